@@ -1,0 +1,250 @@
+//! What `ggzd` and a game server say to each other on descriptor 3.
+
+use crate::wire::{DecodeError, Framing, Message, Reader, Writer};
+use crate::{MAX_SEATS, Outcome, Place, Seat, TableState};
+
+/// The descriptor on which a game server finds its control socket.
+pub const CONTROL_FD: i32 = 3;
+
+/// The environment variable in which `ggzd` lists the game's named bots, as lines of `name=class`.
+pub const NAMED_BOTS_VARIABLE: &str = "GGZ_NAMED_BOTS";
+
+/// The highest number of a spectator's place that a decoder believes.
+pub(crate) const MAX_SPECTATORS: usize = 65535;
+
+/// The two layouts of [`Launch`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// Release 0.0.14, which has no savegame.
+    Old,
+    /// Release 0.99.
+    #[default]
+    New,
+}
+
+/// The first message to a game server.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Launch {
+    /// The layout on the wire.
+    pub dialect: Dialect,
+    /// The name of the game's `.dsc` file, without that suffix.
+    pub game: String,
+    /// What the game last reported as its savegame, if the table is being restored.
+    pub savegame: Option<String>,
+    /// Open, bot and reserved seats. Players arrive later.
+    pub seats: Vec<Seat>,
+}
+
+/// From `ggzd` to a game server.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ToGame {
+    /// Describes the table.
+    Launch(Launch),
+    /// The seat with this number changed.
+    Seat(usize, Seat),
+    /// A spectator took the place with this number, or left it.
+    Spectator(usize, Option<String>),
+    /// Someone moved, and keeps their channel.
+    Reseat {
+        /// Where they were.
+        from: Place,
+        /// Where they are.
+        to: Place,
+    },
+    /// Answers one [`FromGame::State`].
+    StateAck,
+}
+
+impl ToGame {
+    /// Whether a channel's descriptor comes with this message. It is attached to the last byte,
+    /// which must be sent on its own.
+    pub fn carries_channel(&self) -> bool {
+        matches!(self, Self::Seat(_, Seat::Player(_)) | Self::Spectator(_, Some(_)))
+    }
+}
+
+/// From a game server to `ggzd`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FromGame {
+    /// A line for the server's log.
+    Log(String),
+    /// The table's new state.
+    State(TableState),
+    /// Asks for this many seats.
+    Resize(i32),
+    /// Asks to remove this player or spectator.
+    Boot(String),
+    /// Asks for a bot in this open seat.
+    Bot(i32),
+    /// Asks to open this bot's or reserved seat.
+    Open(i32),
+    /// The result of a finished game.
+    Report(Vec<ReportRow>),
+    /// The name under which the game has saved itself.
+    Savegame(String),
+}
+
+/// One seat's part in a [`FromGame::Report`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ReportRow {
+    /// Who played. Type 0 ("none") on the wire reads as an open seat, which voids a report.
+    pub seat: Seat,
+    /// Their team, numbered from 0. A negative number is a team of one.
+    pub team: i32,
+    /// How it ended for them.
+    pub outcome: Outcome,
+    /// Their score.
+    pub score: i32,
+}
+
+impl Message for ToGame {
+    const FRAMING: Framing = Framing::Easysock;
+
+    fn encode(&self, out: &mut Writer) {
+        match self {
+            Self::Launch(launch) => launch.encode(out.int(0)),
+            Self::Seat(number, seat) => out.int(1).count(*number).int(seat.code()).string(seat.name()),
+            Self::Spectator(number, name) => out.int(2).count(*number).string(name.as_deref().unwrap_or("")),
+            Self::Reseat { from, to } => {
+                out.int(3).count(from.number()).int(from.is_spectator().into());
+                out.count(to.number()).int(to.is_spectator().into())
+            }
+            Self::StateAck => out.int(4),
+        };
+        if self.carries_channel() {
+            out.char(0);
+        }
+    }
+
+    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+        let message = match input.int()? {
+            0 => Self::Launch(Launch::decode(input)?),
+            1 => Self::Seat(input.count(MAX_SEATS - 1)?, Seat::from_code(input.int()?, input.string()?)?),
+            2 => Self::Spectator(input.count(MAX_SPECTATORS)?, optional_string(input)?),
+            3 => Self::Reseat { from: decode_place(input)?, to: decode_place(input)? },
+            4 => Self::StateAck,
+            opcode => return Err(DecodeError::unknown("opcode", opcode)),
+        };
+        if message.carries_channel() {
+            input.char()?;
+        }
+        Ok(message)
+    }
+}
+
+impl Launch {
+    fn encode<'a>(&self, out: &'a mut Writer) -> &'a mut Writer {
+        out.string(&self.game);
+        if self.dialect == Dialect::New {
+            out.string(self.savegame.as_deref().unwrap_or(""));
+        }
+        out.count(self.seats.len()).int(0);
+        for seat in &self.seats {
+            out.int(seat.code());
+            if has_name_at_launch(seat.code()) {
+                out.string(seat.name());
+            }
+        }
+        out
+    }
+
+    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+        let game = input.string()?;
+        // In the old layout these five bytes are the spectator count and the top of a seat type,
+        // all zero. In the new one they hold a savegame's first letter or a seat count.
+        let is_old = input.clone().bytes(9)?[4..] == [0; 5];
+        let dialect = if is_old { Dialect::Old } else { Dialect::New };
+        let savegame = if is_old { None } else { optional_string(input)? };
+        let count = input.count(MAX_SEATS)?;
+        let _spectators = input.int()?;
+        let seats = (0..count).map(|_| {
+            let code = input.int()?;
+            Seat::from_code(code, if has_name_at_launch(code) { input.string()? } else { String::new() })
+        });
+        Ok(Self { dialect, game, savegame, seats: seats.collect::<Result<_, _>>()? })
+    }
+}
+
+impl Message for FromGame {
+    const FRAMING: Framing = Framing::Easysock;
+
+    fn encode(&self, out: &mut Writer) {
+        match self {
+            Self::Log(text) => out.int(0).string(text),
+            Self::State(state) => out.int(1).char(*state as i8),
+            Self::Resize(count) => out.int(2).int(*count),
+            Self::Boot(name) => out.int(3).string(name),
+            Self::Bot(seat) => out.int(4).int(*seat),
+            Self::Open(seat) => out.int(5).int(*seat),
+            Self::Report(rows) => out.int(6).list(rows, |out, row| {
+                out.string(row.seat.name()).int(row.seat.code());
+                out.int(row.team).int(row.outcome as i32).int(row.score);
+            }),
+            Self::Savegame(name) => out.int(7).string(name),
+        };
+    }
+
+    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+        Ok(match input.int()? {
+            0 => Self::Log(input.string()?),
+            1 => Self::State(TableState::from_code(input.char()?.into())?),
+            2 => Self::Resize(input.int()?),
+            3 => Self::Boot(input.string()?),
+            4 => Self::Bot(input.int()?),
+            5 => Self::Open(input.int()?),
+            6 => Self::Report(input.list(MAX_SEATS, ReportRow::decode)?),
+            7 => Self::Savegame(input.string()?),
+            opcode => return Err(DecodeError::unknown("opcode", opcode)),
+        })
+    }
+}
+
+impl ReportRow {
+    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+        let name = input.string()?;
+        let seat = Seat::from_code(input.int()?, name).unwrap_or_default();
+        Ok(Self { seat, team: input.int()?, outcome: Outcome::decode(input)?, score: input.int()? })
+    }
+}
+
+/// A string for which empty means none.
+pub(crate) fn optional_string(input: &mut Reader<'_>) -> Result<Option<String>, DecodeError> {
+    Ok(Some(input.string()?).filter(|text| !text.is_empty()))
+}
+
+fn has_name_at_launch(seat_code: i32) -> bool {
+    matches!(seat_code, 2 | 4)
+}
+
+fn decode_place(input: &mut Reader<'_>) -> Result<Place, DecodeError> {
+    Ok(Place::new(input.count(MAX_SPECTATORS)?, input.int()? != 0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hex(message: &impl Message) -> String {
+        message.to_bytes().iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+
+    #[test]
+    fn launch_has_the_bytes_that_each_release_sends() {
+        let seats = vec![Seat::Open, Seat::Bot("Robby".into()), Seat::Reserved("bob".into())];
+        let tail = "0000000300000000000000010000000200000006526f626279000000000400000004626f6200";
+        for (dialect, savegame) in [(Dialect::Old, ""), (Dialect::New, "0000000100")] {
+            let launch = Launch { dialect, game: "probe".into(), savegame: None, seats: seats.clone() };
+            assert_eq!(hex(&ToGame::Launch(launch)), format!("000000000000000670726f626500{savegame}{tail}"));
+        }
+    }
+
+    #[test]
+    fn a_player_comes_with_a_byte_for_the_descriptor() {
+        let seat = ToGame::Seat(0, Seat::Player("alice".into()));
+        assert_eq!(hex(&seat), "00000001000000000000000300000006616c6963650000");
+        let reseat = ToGame::Reseat { from: Place::Spectator(0), to: Place::Seat(2) };
+        assert_eq!(hex(&reseat), "0000000300000000000000010000000200000000");
+    }
+}

@@ -1,0 +1,139 @@
+//! The protocol's closed sets of words.
+
+macro_rules! keywords {
+    ($(#[$doc:meta])* $name:ident { $($variant:ident = $word:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $(#[doc = concat!("`", $word, "`")] $variant,)*
+        }
+
+        impl $name {
+            /// The word on the wire.
+            pub fn keyword(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)*
+                }
+            }
+
+            /// Reads the word in any letter case.
+            pub fn from_keyword(word: &str) -> Option<Self> {
+                [$(Self::$variant),*].into_iter().find(|each| each.keyword().eq_ignore_ascii_case(word))
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.keyword())
+            }
+        }
+    };
+}
+
+keywords! {
+    /// The kind of request that a result answers.
+    Action {
+        Protocol = "protocol",
+        Login = "login",
+        Channel = "channel",
+        Motd = "motd",
+        List = "list",
+        Enter = "enter",
+        Chat = "chat",
+        Pong = "pong",
+        Admin = "admin",
+        Launch = "launch",
+        Join = "join",
+        Leave = "leave",
+        Reseat = "reseat",
+        Update = "update",
+        Info = "info",
+        Rankings = "rankings",
+    }
+}
+
+keywords! {
+    /// How a request ended. `server error` is our own, and stands in for any unknown code.
+    Code {
+        Ok = "ok",
+        UserLookup = "usr lookup",
+        BadOptions = "bad options",
+        RoomFull = "room full",
+        TableFull = "table full",
+        TableEmpty = "table empty",
+        LaunchFail = "launch fail",
+        JoinFail = "join fail",
+        NoTable = "no table",
+        LeaveFail = "leave fail",
+        LeaveForbidden = "leave forbidden",
+        AlreadyLoggedIn = "already logged in",
+        NotLoggedIn = "not logged in",
+        NotInRoom = "not in room",
+        AtTable = "at table",
+        InTransit = "in transit",
+        NoPermission = "no permission",
+        BadXml = "bad xml",
+        SeatAssignFail = "seat assign fail",
+        NoChannel = "no channel",
+        TooLong = "too long",
+        BadUsername = "bad username",
+        WrongLoginType = "wrong login type",
+        UserNotFound = "user not found",
+        UsernameTaken = "username already taken",
+        BadPassword = "bad password",
+        ServerError = "server error",
+    }
+}
+
+keywords! {
+    /// How someone logs in: without an account, with one, or by registering one.
+    LoginKind {
+        Guest = "guest",
+        Normal = "normal",
+        Register = "first",
+    }
+}
+
+keywords! {
+    /// What a list is of.
+    ListKind {
+        Game = "game",
+        Room = "room",
+        Player = "player",
+        Table = "table",
+    }
+}
+
+keywords! {
+    /// Whom a chat message is for.
+    ChatKind {
+        Normal = "normal",
+        Private = "private",
+        Beep = "beep",
+        Announce = "announce",
+        Table = "table",
+    }
+}
+
+keywords! {
+    /// What a host does to a player. `unban` is our own.
+    AdminAction {
+        Gag = "gag",
+        Ungag = "ungag",
+        Kick = "kick",
+        Ban = "ban",
+        Unban = "unban",
+    }
+}
+
+keywords! {
+    /// A player's standing on the server.
+    PlayerKind {
+        Guest = "guest",
+        Bot = "bot",
+        Admin = "admin",
+        Host = "host",
+        Normal = "normal",
+    }
+}

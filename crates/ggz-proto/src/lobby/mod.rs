@@ -1,0 +1,40 @@
+//! Protocol 10, which a core client and `ggzd` speak: one XML document in each direction.
+//!
+//! A client writes [`SESSION_START`] and then [`Request`]s, which a [`RequestDecoder`] reads. The
+//! server writes [`Notice`]s, which a [`NoticeDecoder`] reads.
+
+mod keywords;
+mod listings;
+mod notice;
+mod notice_decode;
+mod notice_encode;
+mod permissions;
+mod request;
+mod request_decode;
+mod request_encode;
+mod xml_read;
+mod xml_write;
+
+pub use keywords::{Action, AdminAction, ChatKind, Code, ListKind, LoginKind, PlayerKind};
+pub use listings::{GameInfo, PlayerDetails, PlayerInfo, Ranking, Record, RoomInfo, Stats, TableInfo};
+pub use notice::{Greeting, LeaveReason, Notice, PlayerChange, RoomChange, TableChange};
+pub use notice_decode::NoticeDecoder;
+pub use permissions::Permissions;
+pub use request::{Request, Reseat, Secret, TableEdit};
+pub use request_decode::RequestDecoder;
+pub use xml_read::StreamError;
+
+/// The protocol's version, which clients compare exactly.
+pub const VERSION: u32 = 10;
+
+/// The port on which servers listen unless told otherwise.
+pub const DEFAULT_PORT: u16 = 5688;
+
+/// What each side writes first.
+pub const SESSION_START: &str = "<?xml version='1.0' encoding='UTF-8'?>\n<SESSION>\n";
+
+/// The extension by which a client proves that a channel is its own: [`Request::ChannelToken`].
+pub const CHANNEL_TOKEN_EXTENSION: &str = "channel-token";
+
+/// The extension that gives rankings away from a table: [`Request::Leaderboard`].
+pub const LEADERBOARD_EXTENSION: &str = "leaderboard";

@@ -1,0 +1,181 @@
+use super::{
+    Action, ChatKind, Code, GameInfo, Permissions, PlayerDetails, PlayerInfo, PlayerKind, Ranking, RoomInfo, Secret,
+    Stats, TableInfo,
+};
+use crate::{Place, Seat, TableState};
+
+/// From the server to a core client.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// Opens the server's document.
+    Greeting(Greeting),
+    /// Closes it.
+    End,
+    /// Answers a request.
+    Result {
+        /// The kind of request.
+        action: Action,
+        /// How it ended.
+        code: Code,
+        /// The cause in words, where the code does not tell it.
+        detail: Option<String>,
+    },
+    /// Answers a request for a channel token.
+    ChannelToken(Secret),
+    /// The message of the day.
+    Motd {
+        /// Its lines.
+        text: String,
+        /// The address of a web page to show instead, or nothing.
+        url: String,
+    },
+    /// Answers a request for the games.
+    Games(Vec<GameInfo>),
+    /// Answers a request for the rooms.
+    Rooms(Vec<RoomInfo>),
+    /// Answers a request for the players, in the room with this number.
+    Players(usize, Vec<PlayerInfo>),
+    /// Answers a request for the tables, in the room with this number.
+    Tables(usize, Vec<TableInfo>),
+    /// News of a player in the room with this number.
+    Player(usize, PlayerChange),
+    /// News of a room.
+    Room(RoomChange),
+    /// News of a table.
+    Table {
+        /// Its room.
+        room: usize,
+        /// Its number there.
+        table: usize,
+        /// How many seats it has. C clients size an array by this.
+        seats: usize,
+        /// What happened.
+        change: TableChange,
+    },
+    /// Someone said something.
+    Chat {
+        /// Whom it is for.
+        kind: ChatKind,
+        /// Who said it.
+        from: String,
+        /// What they said.
+        text: String,
+    },
+    /// Asks for a pong.
+    Ping,
+    /// Answers a ping, with its id.
+    Pong(Option<String>),
+    /// The client is now at a table.
+    Joined {
+        /// The table's number in the room.
+        table: usize,
+        /// Whether they watch.
+        spectator: bool,
+    },
+    /// The client is no longer at a table.
+    Left(LeaveReason),
+    /// Answers a request for the details of players.
+    Info(Vec<PlayerDetails>),
+    /// Answers a request for rankings.
+    Rankings(Vec<Ranking>),
+    /// Answers a request for a leaderboard.
+    Leaderboard(Vec<Ranking>),
+}
+
+impl Notice {
+    /// A result without detail.
+    pub fn result(action: Action, code: Code) -> Self {
+        Self::Result { action, code, detail: None }
+    }
+}
+
+/// What a server says of itself.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Greeting {
+    /// Its software.
+    pub software: String,
+    /// Its name.
+    pub name: String,
+    /// The protocol's version.
+    pub version: u32,
+    /// Whether it has no room for this connection.
+    pub full: bool,
+    /// Whether it offers TLS.
+    pub tls: bool,
+    /// How many bytes a chat message should have at most.
+    pub chat_length: usize,
+    /// The additions to protocol 10 that it understands.
+    pub extensions: Vec<String>,
+}
+
+/// What happened to a player in a room.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PlayerChange {
+    /// They came, from the room with this number or from none.
+    Add(PlayerInfo, Option<usize>),
+    /// They went, to the room with this number or away.
+    Delete(String, Option<usize>),
+    /// They answer more slowly or more quickly.
+    Lag(String, u8),
+    /// Their permissions changed.
+    Permissions(String, PlayerKind, Permissions),
+    /// Their figures changed.
+    Stats(String, Stats),
+}
+
+/// What happened to a room.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RoomChange {
+    /// Its population changed.
+    Players {
+        /// The room.
+        room: usize,
+        /// How many are in it.
+        players: usize,
+    },
+    /// It was opened.
+    Add(RoomInfo),
+    /// The room with this number admits nobody any more.
+    Close(usize),
+    /// The room with this number is gone.
+    Delete(usize),
+}
+
+/// What happened to a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableChange {
+    /// It was launched.
+    Add(TableInfo),
+    /// Its number of seats changed.
+    Resize(TableInfo),
+    /// The named person took a place.
+    Join(Place, String),
+    /// The named person left a place.
+    Leave(Place, String),
+    /// The seat with this number changed, and no person came or went.
+    Seat(usize, Seat),
+    /// Its game's state changed.
+    State(TableState),
+    /// Its description changed.
+    Describe(String),
+    /// It is gone.
+    Delete,
+}
+
+/// Why someone is no longer at a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LeaveReason {
+    /// They asked to leave.
+    Normal,
+    /// The named player removed them.
+    Boot(String),
+    /// The table ended.
+    GameOver,
+    /// The game's server failed.
+    GameError,
+}

@@ -1,0 +1,202 @@
+use std::fmt;
+
+use super::{Action, AdminAction, ChatKind, ListKind, LoginKind, Permissions};
+use crate::Seat;
+
+/// From a core client to the server.
+///
+/// Where the protocol checks a player's state before their words, a word that could not be read is
+/// `None` here, so that the server can refuse in the protocol's order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Request {
+    /// Chooses translations, by a locale name such as `de_AT.UTF-8`.
+    Language(String),
+    /// Logs in.
+    Login {
+        /// As a guest, to an account, or to a new account.
+        kind: LoginKind,
+        /// The player's name.
+        name: String,
+        /// The account's password.
+        password: Option<Secret>,
+        /// A new account's e-mail address.
+        email: Option<String>,
+    },
+    /// Ends the session.
+    Logout,
+    /// Asks for the token that the next channel must show.
+    ChannelToken,
+    /// Makes this connection a player's channel once its session ends.
+    Channel {
+        /// Whose channel it is.
+        player: String,
+        /// The token that they were given.
+        token: Option<Secret>,
+    },
+    /// Asks for the message of the day.
+    Motd,
+    /// Asks for a list.
+    List {
+        /// What to list.
+        kind: ListKind,
+        /// Whether to include descriptions.
+        full: bool,
+    },
+    /// Enters the room with this number.
+    Enter(Option<usize>),
+    /// Says something.
+    Chat {
+        /// Whom it is for.
+        kind: ChatKind,
+        /// The recipient of a private message or beep.
+        to: Option<String>,
+        /// What is said.
+        text: String,
+    },
+    /// Asks for a pong with the same id.
+    Ping(Option<String>),
+    /// Answers the server's ping.
+    Pong,
+    /// Moderates a player.
+    Admin {
+        /// What to do.
+        action: Option<AdminAction>,
+        /// To whom.
+        player: String,
+        /// Why.
+        reason: Option<String>,
+    },
+    /// Grants or withdraws a permission.
+    SetPermission {
+        /// Whose.
+        player: String,
+        /// Which one.
+        permission: Option<Permissions>,
+        /// Whether they are to have it.
+        granted: bool,
+    },
+    /// Starts a table.
+    Launch {
+        /// The room's game.
+        game: Option<usize>,
+        /// Words for the table list.
+        description: String,
+        /// Open, bot and reserved seats.
+        seats: Vec<Option<Seat>>,
+    },
+    /// Sits down at a table, or watches it.
+    Join {
+        /// The table's number in the room.
+        table: Option<usize>,
+        /// A particular seat.
+        seat: Option<usize>,
+        /// Whether to watch.
+        spectator: bool,
+    },
+    /// Leaves the table.
+    Leave {
+        /// Whether to leave even if that ends the game.
+        force: bool,
+        /// Whether the leaver watches. The original server needs to be told.
+        spectator: bool,
+    },
+    /// Changes place at the table.
+    Reseat(Reseat),
+    /// Changes a table as its host.
+    EditTable {
+        /// The table's room, if it is not the player's.
+        room: Option<usize>,
+        /// The table's number in that room.
+        table: Option<usize>,
+        /// The change.
+        edit: TableEdit,
+    },
+    /// Asks about the player in this seat of one's table, or about all.
+    Info(Option<usize>),
+    /// Asks for the best players of the game at one's table.
+    Rankings,
+    /// Asks for the best players of the game with this number, from anywhere.
+    Leaderboard(usize),
+    /// A request of this kind that lacks a part or has a meaningless one. It is never written.
+    Malformed(Action),
+}
+
+/// A change of place at a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reseat {
+    /// A player becomes a spectator.
+    Stand,
+    /// A spectator takes this seat, or any.
+    Sit(Option<usize>),
+    /// A player takes another seat.
+    Move(usize),
+}
+
+/// What a host changes at a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableEdit {
+    /// The description.
+    Describe(String),
+    /// Seats, by number. Each gets a result of its own.
+    Seats(Vec<(usize, Option<Seat>)>),
+    /// Removes the people with these names. Each gets a result of its own.
+    Boot(Vec<String>),
+}
+
+/// A password or token, which `Debug` does not show.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Secret(String);
+
+impl Secret {
+    /// Wraps `text`.
+    pub fn new(text: impl Into<String>) -> Self {
+        Self(text.into())
+    }
+
+    /// The text itself.
+    pub fn expose(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("[hidden]")
+    }
+}
+
+impl Request {
+    /// The action under which a result answers this request, if one ever does.
+    pub fn action(&self) -> Option<Action> {
+        Some(match self {
+            Self::Language(_) | Self::Logout | Self::Ping(_) => return None,
+            Self::Login { .. } => Action::Login,
+            Self::ChannelToken | Self::Channel { .. } => Action::Channel,
+            Self::Motd => Action::Motd,
+            Self::List { .. } => Action::List,
+            Self::Enter(_) => Action::Enter,
+            Self::Chat { .. } => Action::Chat,
+            Self::Pong => Action::Pong,
+            Self::Admin { .. } | Self::SetPermission { .. } => Action::Admin,
+            Self::Launch { .. } => Action::Launch,
+            Self::Join { .. } => Action::Join,
+            Self::Leave { .. } => Action::Leave,
+            Self::Reseat(_) => Action::Reseat,
+            Self::EditTable { .. } => Action::Update,
+            Self::Info(_) => Action::Info,
+            Self::Rankings | Self::Leaderboard(_) => Action::Rankings,
+            Self::Malformed(action) => *action,
+        })
+    }
+
+    /// A copy in which passwords and tokens are blanked out.
+    pub fn redacted(&self) -> Self {
+        let mut copy = self.clone();
+        if let Self::Login { password: Some(secret), .. } | Self::Channel { token: Some(secret), .. } = &mut copy {
+            *secret = Secret::new("[hidden]");
+        }
+        copy
+    }
+}

@@ -1,0 +1,129 @@
+use super::xml_read::{Decode, Element, StreamError, XmlStream};
+use super::{Action, AdminAction, ChatKind, ListKind, LoginKind, Permissions, Request, Reseat, Secret, TableEdit};
+use crate::{MAX_SEATS, Seat};
+
+/// Reads a client's document.
+#[derive(Debug)]
+pub struct RequestDecoder(XmlStream);
+
+impl RequestDecoder {
+    /// A decoder that gives up on a request of more than `max_bytes`.
+    pub fn new(max_bytes: usize) -> Self {
+        Self(XmlStream::new(|tag| decoder_for(tag).is_some(), max_bytes))
+    }
+
+    /// Takes the next request from `input`, or else all of `input` towards it. Nothing is taken
+    /// after [`Request::Logout`].
+    pub fn decode(&mut self, input: &mut &[u8]) -> Result<Option<Request>, StreamError> {
+        self.0.next_message(input, decoder_for, Request::Logout)
+    }
+}
+
+fn decoder_for(tag: &str) -> Option<Decode<Request>> {
+    Some(match tag {
+        "LANGUAGE" => |e| Some(Request::Language(e.text.clone())),
+        "LOGIN" => |e| or_malformed(login(e), Action::Login),
+        "CHANNELTOKEN" => |_| Some(Request::ChannelToken),
+        "CHANNEL" => |e| or_malformed(channel(e), Action::Channel),
+        "MOTD" => |_| Some(Request::Motd),
+        "LIST" => |e| or_malformed(list(e), Action::List),
+        "ENTER" => |e| Some(Request::Enter(e.number("ROOM"))),
+        "CHAT" => |e| or_malformed(chat(e), Action::Chat),
+        "PING" => |e| Some(Request::Ping(e.attr("ID").map(str::to_owned))),
+        "PONG" => |_| Some(Request::Pong),
+        "ADMIN" => admin,
+        "ADMINPERM" => |e| or_malformed(set_permission(e), Action::Admin),
+        "LAUNCH" => |e| or_malformed(launch(e), Action::Launch),
+        "JOIN" => {
+            |e| Some(Request::Join { table: e.number("TABLE"), seat: e.number("SEAT"), spectator: e.flag("SPECTATOR") })
+        }
+        "LEAVE" => |e| Some(Request::Leave { force: e.flag("FORCE"), spectator: e.flag("SPECTATOR") }),
+        "RESEAT" => |e| or_malformed(reseat(e), Action::Reseat),
+        "UPDATE" => |e| or_malformed(edit_table(e), Action::Update),
+        "INFO" => |e| Some(Request::Info(e.number("SEAT"))),
+        "RANKINGS" => |_| Some(Request::Rankings),
+        "LEADERBOARD" => |e| or_malformed(e.number("GAME").map(Request::Leaderboard), Action::Rankings),
+        "NAME" | "PASSWORD" | "EMAIL" | "REASON" => |_| Some(Request::Malformed(Action::Protocol)),
+        _ => return None,
+    })
+}
+
+fn or_malformed(request: Option<Request>, action: Action) -> Option<Request> {
+    request.or(Some(Request::Malformed(action)))
+}
+
+fn login(element: &Element) -> Option<Request> {
+    let kind = element.attr("TYPE").map_or(Some(LoginKind::Guest), LoginKind::from_keyword)?;
+    let password = element.child_text("PASSWORD").map(Secret::new);
+    if kind == LoginKind::Normal && password.is_none() {
+        return None;
+    }
+    Some(Request::Login { kind, name: element.child_text("NAME")?, password, email: element.child_text("EMAIL") })
+}
+
+fn channel(element: &Element) -> Option<Request> {
+    Some(Request::Channel { player: element.attr("ID")?.to_owned(), token: element.attr("TOKEN").map(Secret::new) })
+}
+
+fn list(element: &Element) -> Option<Request> {
+    Some(match ListKind::from_keyword(element.attr("TYPE")?) {
+        Some(kind) => Request::List { kind, full: element.flag("FULL") },
+        None => Request::Malformed(Action::Protocol),
+    })
+}
+
+fn chat(element: &Element) -> Option<Request> {
+    let kind = element.attr("TYPE").map_or(Some(ChatKind::Normal), ChatKind::from_keyword)?;
+    Some(Request::Chat { kind, to: element.attr("TO").map(str::to_owned), text: element.text.clone() })
+}
+
+fn admin(element: &Element) -> Option<Request> {
+    Some(Request::Admin {
+        action: AdminAction::from_keyword(element.attr("ACTION")?),
+        player: element.attr("PLAYER")?.to_owned(),
+        reason: element.child_text("REASON"),
+    })
+}
+
+fn set_permission(element: &Element) -> Option<Request> {
+    Some(Request::SetPermission {
+        player: element.attr("PLAYER")?.to_owned(),
+        permission: element.attr("PERM").and_then(Permissions::from_keyword),
+        granted: element.flag("VALUE"),
+    })
+}
+
+fn launch(element: &Element) -> Option<Request> {
+    let table = element.child("TABLE")?;
+    let mut seats = vec![None; table.number("SEATS").filter(|&count: &usize| count <= MAX_SEATS)?];
+    for child in table.children("SEAT") {
+        *seats.get_mut(child.number::<usize>("NUM")?)? = seat(child);
+    }
+    let description = table.child_text("DESC").unwrap_or_default();
+    Some(Request::Launch { game: table.number("GAME"), description, seats })
+}
+
+fn reseat(element: &Element) -> Option<Request> {
+    Some(Request::Reseat(match (element.word("ACTION").as_str(), element.number("SEAT")) {
+        ("stand", None) => Reseat::Stand,
+        ("sit", seat) => Reseat::Sit(seat),
+        ("move", Some(seat)) => Reseat::Move(seat),
+        _ => return None,
+    }))
+}
+
+fn edit_table(element: &Element) -> Option<Request> {
+    let table = element.child("TABLE").filter(|_| element.word("TYPE") == "table")?;
+    let seats = table.children("SEAT");
+    let edit = match (element.word("ACTION").as_str(), table.child("SEAT")) {
+        ("desc", _) => TableEdit::Describe(table.child_text("DESC").unwrap_or_default()),
+        ("seat", Some(_)) => TableEdit::Seats(seats.map(|e| Some((e.number("NUM")?, seat(e)))).collect::<Option<_>>()?),
+        ("boot", Some(_)) => TableEdit::Boot(seats.map(|e| e.text.clone()).collect()),
+        _ => return None,
+    };
+    Some(Request::EditTable { room: element.number("ROOM"), table: table.number("ID"), edit })
+}
+
+pub(super) fn seat(element: &Element) -> Option<Seat> {
+    Seat::from_keyword(element.attr("TYPE")?, &element.text)
+}

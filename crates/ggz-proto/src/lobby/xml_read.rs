@@ -1,0 +1,190 @@
+//! Cuts a never-ending XML document into small trees, one for each message.
+
+use rxml::error::EndOrError;
+use rxml::parser::CommentMode;
+use rxml::{Options, Parse, RawEvent, RawParser, WithOptions};
+
+/// The protocol's own messages nest five deep.
+const MAX_DEPTH: usize = 32;
+
+/// Why nothing more can be read from a connection.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StreamError {
+    /// The bytes are not XML.
+    #[error("ill-formed XML: {0}")]
+    BadXml(String),
+    /// A message has more than this many bytes.
+    #[error("a message is over the size limit of {0} bytes")]
+    TooLong(usize),
+    /// Elements are nested too deeply.
+    #[error("elements are nested beyond the limit of {MAX_DEPTH}")]
+    TooDeep,
+}
+
+/// An element whose tag and attribute names are in upper case.
+#[derive(Debug, Default)]
+pub struct Element {
+    pub name: String,
+    attributes: Vec<(String, String)>,
+    pub text: String,
+    children: Vec<Element>,
+}
+
+impl Element {
+    pub fn attr(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(each, _)| each == name).map(|(_, value)| value.as_str())
+    }
+
+    pub fn string(&self, name: &str) -> String {
+        self.attr(name).unwrap_or_default().to_owned()
+    }
+
+    /// An attribute that is a keyword, in lower case.
+    pub fn word(&self, name: &str) -> String {
+        self.attr(name).unwrap_or_default().to_ascii_lowercase()
+    }
+
+    pub fn flag(&self, name: &str) -> bool {
+        self.attr(name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
+    }
+
+    /// A decimal or `0x` attribute. For an unsigned `T`, the protocol's -1 reads as none.
+    pub fn number<T: TryFrom<i64>>(&self, name: &str) -> Option<T> {
+        let text = self.attr(name)?.trim();
+        let number = match text.strip_prefix("0x").or_else(|| text.strip_prefix("0X")) {
+            Some(digits) => i64::from_str_radix(digits, 16),
+            None => text.parse(),
+        };
+        T::try_from(number.ok()?).ok()
+    }
+
+    pub fn children<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Element> {
+        self.children.iter().filter(move |child| child.name == name)
+    }
+
+    pub fn child<'a>(&'a self, name: &'a str) -> Option<&'a Element> {
+        self.children(name).next()
+    }
+
+    /// The text of a child. One without text counts as absent.
+    pub fn child_text(&self, name: &str) -> Option<String> {
+        self.child(name).map(|child| child.text.clone()).filter(|text| !text.is_empty())
+    }
+}
+
+/// Reads one kind of message. It gives none for one that is to be passed over.
+pub type Decode<M> = fn(&Element) -> Option<M>;
+
+enum Item {
+    Message(Element),
+    /// The document's closing tag.
+    End,
+}
+
+#[derive(Debug)]
+pub struct XmlStream {
+    parser: RawParser,
+    /// Tells the tags that start a message. Other tags around them are passed over.
+    is_message: fn(&str) -> bool,
+    max_bytes: usize,
+    /// Bytes read since the last tag that was not inside a message.
+    bytes: usize,
+    depth: usize,
+    /// The message being read, and its unfinished descendants.
+    open: Vec<Element>,
+    started: bool,
+    ended: bool,
+}
+
+impl XmlStream {
+    pub fn new(is_message: fn(&str) -> bool, max_bytes: usize) -> Self {
+        let options = Options { comments: CommentMode::Discard, ..Options::default() };
+        let parser = RawParser::with_options(options);
+        Self { parser, is_message, max_bytes, bytes: 0, depth: 0, open: Vec::new(), started: false, ended: false }
+    }
+
+    /// Reads from `input` up to the end of the next message, and no further. The closing tag reads
+    /// as `end`, and bytes after it are left in `input`.
+    pub fn next_message<M>(
+        &mut self,
+        input: &mut &[u8],
+        decoder_for: fn(&str) -> Option<Decode<M>>,
+        end: M,
+    ) -> Result<Option<M>, StreamError> {
+        while let Some(item) = self.next_item(input)? {
+            let Item::Message(element) = item else { return Ok(Some(end)) };
+            if let Some(message) = decoder_for(&element.name).and_then(|decode| decode(&element)) {
+                return Ok(Some(message));
+            }
+        }
+        Ok(None)
+    }
+
+    fn next_item(&mut self, input: &mut &[u8]) -> Result<Option<Item>, StreamError> {
+        if !self.started {
+            // The parser refuses the byte-order mark and white space that XML allows here.
+            let blank = input.iter().take_while(|byte| b"\xef\xbb\xbf \t\r\n".contains(byte)).count();
+            *input = &input[blank..];
+            self.count(blank)?;
+            self.started = !input.is_empty();
+        }
+        while !self.ended {
+            let before = input.len();
+            let event = self.parser.parse(input, false);
+            self.count(before - input.len())?;
+            match event {
+                Ok(Some(event)) => {
+                    if let Some(item) = self.build(event)? {
+                        return Ok(Some(item));
+                    }
+                }
+                Ok(None) | Err(EndOrError::NeedMoreData) => break,
+                Err(EndOrError::Error(error)) => return Err(StreamError::BadXml(error.to_string())),
+            }
+        }
+        // An idle connection should not hold the parser's 8 KiB of scratch space.
+        self.parser.release_temporaries();
+        self.open.shrink_to_fit();
+        Ok(None)
+    }
+
+    fn count(&mut self, bytes: usize) -> Result<(), StreamError> {
+        self.bytes += bytes;
+        if self.bytes > self.max_bytes { Err(StreamError::TooLong(self.max_bytes)) } else { Ok(()) }
+    }
+
+    fn build(&mut self, event: RawEvent) -> Result<Option<Item>, StreamError> {
+        match (event, self.open.last_mut()) {
+            (RawEvent::ElementHeadOpen(_, (_, name)), parent) => {
+                self.depth += 1;
+                if self.depth > MAX_DEPTH {
+                    return Err(StreamError::TooDeep);
+                }
+                let name = name.to_ascii_uppercase();
+                if parent.is_some() || (self.is_message)(&name) {
+                    self.open.push(Element { name, ..Element::default() });
+                }
+            }
+            (RawEvent::Attribute(_, (_, name), value), Some(element)) => {
+                element.attributes.push((name.to_ascii_uppercase(), value));
+            }
+            (RawEvent::Text(_, text), Some(element)) => element.text.push_str(&text),
+            (RawEvent::ElementFoot(_), _) => return Ok(self.close()),
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    fn close(&mut self) -> Option<Item> {
+        self.depth -= 1;
+        let element = self.open.pop();
+        if let Some(parent) = self.open.last_mut() {
+            parent.children.extend(element);
+            return None;
+        }
+        self.bytes = 0;
+        self.ended = self.depth == 0;
+        if self.ended { Some(Item::End) } else { element.map(Item::Message) }
+    }
+}
