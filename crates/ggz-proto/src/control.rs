@@ -9,6 +9,10 @@ pub const CONTROL_FD: i32 = 3;
 /// The environment variable in which `ggzd` lists the game's named bots, as lines of `name=class`.
 pub const NAMED_BOTS_VARIABLE: &str = "GGZ_NAMED_BOTS";
 
+/// Ends the name of a savegame that `ggzd` is to delete if its table ends without a result. A game
+/// cannot do that itself, since to it a table's end looks like a restart of the server.
+pub const MANAGED_SAVEGAME_SUFFIX: &str = ".ggzsave";
+
 /// The highest number of a spectator's place that a decoder believes.
 pub(crate) const MAX_SPECTATORS: usize = 65535;
 

@@ -4,7 +4,7 @@ use crate::control::{MAX_SPECTATORS, optional_string};
 use crate::lobby::{PlayerDetails, Ranking, Record, Stats};
 use crate::table::pick;
 use crate::wire::{DecodeError, Framing, Message, Reader, Writer};
-use crate::{MAX_SEATS, Seat};
+use crate::{MAX_SEATS, Place, Seat};
 
 /// How far a game client is. The game owns this state and reports each change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -102,6 +102,11 @@ pub struct StatsShape {
 }
 
 impl StatsShape {
+    /// The place that each record is for, in order.
+    pub fn places(self) -> impl Iterator<Item = Place> {
+        (0..self.seats).map(Place::Seat).chain((0..self.spectators).map(Place::Spectator))
+    }
+
     /// Takes account of a message that was sent or received.
     pub fn note(&mut self, message: &ToGame) {
         match message {
@@ -155,9 +160,7 @@ impl ToGame {
             ),
             5 => Self::Spectator(input.count(MAX_SPECTATORS)?, optional_string(input)?),
             6 => Self::Chat { from: input.string()?, text: input.string()? },
-            7 => {
-                Self::Stats((0..shape.seats + shape.spectators).map(|_| decode_stats(input)).collect::<Result<_, _>>()?)
-            }
+            7 => Self::Stats(shape.places().map(|_| decode_stats(input)).collect::<Result<_, _>>()?),
             8 => Self::Info(input.list(MAX_SEATS, |input| {
                 let seat = input.count(MAX_SEATS - 1)?;
                 Ok(PlayerDetails { seat, real_name: input.string()?, photo: input.string()?, host: input.string()? })

@@ -3,6 +3,7 @@
 //! A client writes [`SESSION_START`] and then [`Request`]s, which a [`RequestDecoder`] reads. The
 //! server writes [`Notice`]s, which a [`NoticeDecoder`] reads.
 
+mod channel;
 mod keywords;
 mod listings;
 mod notice;
@@ -15,6 +16,7 @@ mod request_encode;
 mod xml_read;
 mod xml_write;
 
+pub use channel::open_channel;
 pub use keywords::{Action, AdminAction, ChatKind, Code, ListKind, LoginKind, PlayerKind};
 pub use listings::{GameInfo, PlayerDetails, PlayerInfo, Ranking, Record, RoomInfo, Stats, TableInfo};
 pub use notice::{Greeting, LeaveReason, Notice, PlayerChange, RoomChange, TableChange};

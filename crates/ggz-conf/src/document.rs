@@ -1,0 +1,130 @@
+//! GGZ's INI dialect, with the line that each thing came from.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use ini::{Ini, ParseOption};
+
+use crate::encoding::decode_lines;
+use crate::{Diagnostics, Severity};
+
+/// A registry of ten thousand modules fits. A film given by mistake does not.
+const MAX_FILE_BYTES: u64 = 4 << 20;
+
+/// The bytes of a configuration file, and the path by which messages call it.
+#[derive(Clone, Debug)]
+pub struct Source {
+    path: PathBuf,
+    bytes: Vec<u8>,
+}
+
+impl Source {
+    /// A file that is already in memory.
+    pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { path: path.into(), bytes: bytes.into() }
+    }
+
+    /// Reads the file at `path`, or reports why not.
+    pub fn read(path: &Path, diagnostics: &mut Diagnostics) -> Option<Self> {
+        let report = |error| diagnostics.add(Severity::Error, path, None, format!("cannot read the file: {error}"));
+        Self::open(path).map_err(report).ok()
+    }
+
+    /// Reads the file at `path`. Anything but a regular file of a sane size is refused, since a
+    /// pipe or a device might never end.
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let metadata = fs::metadata(path)?;
+        if !metadata.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        if metadata.len() > MAX_FILE_BYTES {
+            return Err(io::Error::other(format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20)));
+        }
+        Ok(Self::new(path, fs::read(path)?))
+    }
+
+    /// The file's path.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The file's bytes, as they are.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The file's lines, whatever its encoding and line ends.
+    pub fn lines(&self) -> Vec<String> {
+        decode_lines(&self.bytes)
+    }
+
+    /// The file's name without its suffix.
+    pub fn stem(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Section {
+    pub name: String,
+    pub line: usize,
+    pub entries: Vec<Entry>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub key: String,
+    pub value: String,
+    pub line: usize,
+}
+
+/// The sections of `source`, or none if it is not text.
+pub(crate) fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Vec<Section>> {
+    let lines = source.lines();
+    if let Some(index) = lines.iter().position(|text| text.contains('\0')) {
+        diagnostics.add(Severity::Error, source.path(), Some(index + 1), "this is not a text file".into());
+        return None;
+    }
+    let mut sections: Vec<Section> = Vec::new();
+    for (line, text) in (1..).zip(&lines) {
+        let mut warn = |message| diagnostics.add(Severity::Warning, source.path(), Some(line), message);
+        match (parse_line(text), sections.last_mut()) {
+            (Some(Line::Blank), _) => {}
+            (Some(Line::Header(name)), _) => {
+                if let Some(index) = sections.iter().position(|earlier| earlier.name.eq_ignore_ascii_case(&name)) {
+                    warn(format!("[{name}] replaces the section of that name on line {}", sections.remove(index).line));
+                }
+                sections.push(Section { name, line, entries: Vec::new() });
+            }
+            (Some(Line::Pair(key, value)), Some(section)) => section.entries.push(Entry { key, value, line }),
+            (Some(Line::Pair(key, _)), None) => warn(format!("{key} is ignored, because no [Section] comes before it")),
+            (None, _) => warn("this line is ignored: it is neither [Section] nor Key = value".into()),
+        }
+    }
+    Some(sections)
+}
+
+enum Line {
+    Blank,
+    Header(String),
+    Pair(String, String),
+}
+
+/// `rust-ini` keeps no line numbers and joins some lines to the next, so it gets one at a time.
+fn parse_line(text: &str) -> Option<Line> {
+    let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\x1a');
+    if text.is_empty() || text.starts_with(['#', ';']) {
+        return Some(Line::Blank);
+    }
+    // A comment may follow a header.
+    let text = if text.starts_with('[') { &text[..=text.find(']')?] } else { text };
+    // In this dialect `\` and `:` are plain characters.
+    let escaped = text.replace('\\', r"\\").replace(':', r"\:");
+    let options = ParseOption { enabled_quote: false, enabled_escape: true, ..ParseOption::default() };
+    let ini = Ini::load_from_str_opt(&escaped, options).ok()?;
+    if let Some(name) = ini.sections().flatten().next() {
+        return Some(Line::Header(name.to_owned()));
+    }
+    let (key, value) = ini.section(None::<String>)?.iter().next()?;
+    Some(Line::Pair(key.to_owned(), value.trim_start_matches(['=', ' ', '\t']).to_owned()))
+}

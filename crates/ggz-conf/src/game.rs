@@ -1,0 +1,151 @@
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use ggz_proto::NumberList;
+use ggz_proto::control::Dialect;
+
+use crate::fields::Fields;
+use crate::{Diagnostics, Localized, Severity, Source, paths, split_list};
+
+/// The original's limit. The name also names a folder.
+const MAX_NAME_BYTES: usize = 64;
+
+/// A game server, as its `.dsc` file describes it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GameDescription {
+    /// The file's name without `.dsc`.
+    pub id: String,
+    /// The game's name. Its plain form identifies the game to rooms and in statistics.
+    pub name: Localized,
+    /// What the game is.
+    pub description: Localized,
+    /// The server's version.
+    pub version: String,
+    /// Who wrote it.
+    pub author: String,
+    /// Its web page.
+    pub homepage: String,
+    /// The program to start.
+    pub program: PathBuf,
+    /// The program's arguments, before those of a room.
+    pub arguments: Vec<String>,
+    /// The LAUNCH layout that the program reads, if the file says.
+    pub dialect: Option<Dialect>,
+    /// The protocol that a game client must speak.
+    pub engine: String,
+    /// The version of that protocol.
+    pub protocol_version: String,
+    /// How many seats a table may have.
+    pub players_allowed: NumberList,
+    /// How many of them may be bots, besides none.
+    pub bots_allowed: NumberList,
+    /// Whether players may leave during play, change seats, and be moved by the host.
+    pub allow_leave: bool,
+    /// Whether a table ends when its last player leaves.
+    pub kill_when_empty: bool,
+    /// Whether tables can be watched.
+    pub allow_spectators: bool,
+    /// Whether players may learn each other's addresses.
+    pub allow_peers: bool,
+    /// Whether unfinished tables come back after a restart.
+    pub allow_restore: bool,
+    /// Which figures are kept.
+    pub statistics: KeptStatistics,
+    /// The class of each named bot, by its name.
+    pub named_bots: BTreeMap<String, String>,
+    program_line: usize,
+}
+
+/// Which figures are kept for a game's players.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct KeptStatistics {
+    /// Wins, losses, ties and forfeits.
+    pub records: bool,
+    /// Ratings.
+    pub ratings: bool,
+    /// Best scores.
+    pub highscores: bool,
+}
+
+impl KeptStatistics {
+    /// Whether any are.
+    pub fn any(self) -> bool {
+        self != Self::default()
+    }
+}
+
+impl GameDescription {
+    /// Reads a `.dsc` file. A relative program stays relative until [`locate`](Self::locate).
+    pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Self> {
+        let mut fields = Fields::new(source, Severity::Warning, diagnostics)?;
+        let mut command = split_list(&fields.section("LaunchInfo").required("ExecutablePath")).into_iter();
+        let game = Self {
+            id: source.stem(),
+            program: command.next().unwrap_or_default().into(),
+            arguments: command.collect(),
+            program_line: fields.line("ExecutablePath"),
+            dialect: fields.keyword(
+                "ControlProtocol",
+                &[("0.0.14", Dialect::Old), ("0.99", Dialect::New), ("0.99.5", Dialect::New)],
+            ),
+            name: read_name(fields.section("GameInfo")),
+            description: fields.localized("Description", ""),
+            version: fields.text("Version").unwrap_or_default(),
+            author: fields.text("Author").unwrap_or_default(),
+            homepage: fields.text("Homepage").unwrap_or_default(),
+            engine: fields.section("Protocol").text("Engine").unwrap_or_default(),
+            protocol_version: fields.text("Version").unwrap_or_default(),
+            players_allowed: read_players_allowed(fields.section("TableOptions")),
+            bots_allowed: fields.numbers("BotsAllowed").unwrap_or_default(),
+            allow_leave: fields.flag("AllowLeave", false),
+            kill_when_empty: fields.flag("KillWhenEmpty", true),
+            allow_spectators: fields.flag("AllowSpectators", false),
+            allow_peers: fields.flag("AllowPeers", false),
+            allow_restore: fields.flag("AllowRestore", false),
+            statistics: KeptStatistics {
+                records: fields.section("Statistics").flag("Records", false),
+                ratings: fields.flag("Ratings", false),
+                highscores: fields.flag("Highscores", false),
+            },
+            named_bots: fields.section("NamedBots").pairs(),
+        };
+        fields.finish(game)
+    }
+
+    /// Looks for a relative program in each of `folders`, and reports a program that cannot be run
+    /// as an error in `source`. The game stays usable, since the program may yet be installed.
+    pub fn locate(&mut self, folders: &[PathBuf], source: &Source, diagnostics: &mut Diagnostics) {
+        let mut candidates = folders.iter().map(|folder| folder.join(&self.program));
+        if let Some(program) = candidates.clone().find(|path| path.exists()).or_else(|| candidates.next()) {
+            self.program = program;
+        }
+        if let Some(cause) = paths::not_executable(&self.program) {
+            let message = format!("cannot run {}: {cause}", self.program.display());
+            diagnostics.add(Severity::Error, source.path(), Some(self.program_line), message);
+        }
+    }
+
+    /// The name of the game's own folder under `gamedata`.
+    pub fn folder_name(&self) -> String {
+        self.name.plain().replace('/', "_")
+    }
+}
+
+fn read_name(fields: &mut Fields<'_>) -> Localized {
+    let name = fields.required("Name");
+    if name.len() > MAX_NAME_BYTES {
+        fields.reject("Name", format!("Name is longer than {MAX_NAME_BYTES} bytes"));
+    } else if name == "." || name == ".." {
+        fields.reject("Name", format!("Name = {name} cannot name the game's folder"));
+    }
+    fields.localize("Name", name)
+}
+
+fn read_players_allowed(fields: &mut Fields<'_>) -> NumberList {
+    let allowed = fields.numbers("PlayersAllowed").unwrap_or_else(|| [1].into_iter().collect());
+    if allowed.is_empty() {
+        fields.reject("PlayersAllowed", "PlayersAllowed has no number of seats, so no table could start".into());
+    }
+    allowed
+}

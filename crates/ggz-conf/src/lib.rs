@@ -1,0 +1,31 @@
+//! GGZ's configuration files, read into valid types.
+//!
+//! Reading never stops at the first problem. Each goes into [`Diagnostics`] with its file, line and
+//! cause, and a reader gives `None` only for a file that cannot be used at all.
+
+mod catalog;
+mod diagnostics;
+mod document;
+mod encoding;
+mod fields;
+mod game;
+mod list;
+mod localized;
+mod logs;
+mod module;
+pub mod paths;
+mod registry;
+mod room;
+mod server;
+
+pub use catalog::{Bundle, Catalog};
+pub use diagnostics::{Diagnostic, Diagnostics, Severity};
+pub use document::Source;
+pub use game::{GameDescription, KeptStatistics};
+pub use list::{join_list, split_list};
+pub use localized::Localized;
+pub use logs::{LOG_TYPES, LogConfig, LogDestination};
+pub use module::{Environment, Module};
+pub use registry::Registry;
+pub use room::{EntryRestriction, RoomDescription};
+pub use server::{LegacyDigest, RegistrationPolicy, Selection, ServerConfig};

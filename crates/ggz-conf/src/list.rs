@@ -1,0 +1,26 @@
+/// Splits a value at runs of spaces. A backslash makes the next character part of the item.
+///
+/// ```
+/// assert_eq!(ggz_conf::split_list(r"game  --name=a\ b"), ["game", "--name=a b"]);
+/// ```
+pub fn split_list(text: &str) -> Vec<String> {
+    let mut items = Vec::new();
+    let mut item = String::new();
+    let mut chars = text.chars();
+    while let Some(c) = chars.next() {
+        match c {
+            '\\' => item.extend(chars.next()),
+            ' ' => items.push(std::mem::take(&mut item)),
+            _ => item.push(c),
+        }
+    }
+    items.push(item);
+    items.retain(|item| !item.is_empty());
+    items
+}
+
+/// The value that [`split_list`] reads as `items`.
+pub fn join_list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let escaped = items.into_iter().map(|item| item.as_ref().replace('\\', r"\\").replace(' ', r"\ "));
+    escaped.collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,164 @@
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use ini::{EscapePolicy, Ini, LineSeparator, WriteOption};
+
+use crate::document::{self, Section};
+use crate::module::{OPTIONAL_KEYS, REQUIRED_KEYS};
+use crate::{Diagnostics, Module, Severity, Source, join_list, paths, split_list};
+
+const INDEX: &str = "Games";
+const ENGINES: &str = "*Engines*";
+
+/// One `ggz.modules` file: the game clients that are installed.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Registry {
+    /// By the names of their sections.
+    modules: Vec<(String, Module)>,
+}
+
+impl Registry {
+    /// The name of a folder's main registry.
+    pub const FILE_NAME: &str = "ggz.modules";
+
+    /// The name of the folder, beside that, whose files are further registries.
+    pub const FOLDER_NAME: &str = "ggz.modules.d";
+
+    /// The registries that a core client reads and that exist: the user's, the system's, and those
+    /// in `GGZ_REGISTRIES`.
+    pub fn files() -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        for folder in paths::user_config().into_iter().chain([paths::system_config()]) {
+            let further = fs::read_dir(folder.join(Self::FOLDER_NAME)).into_iter().flatten().flatten();
+            let visible = further.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+            files.push(folder.join(Self::FILE_NAME));
+            files.extend(visible.map(|entry| entry.path()).collect::<BTreeSet<_>>());
+        }
+        files.extend(env::split_paths(&env::var_os("GGZ_REGISTRIES").unwrap_or_default()));
+        let mut seen = BTreeSet::new();
+        files.retain(|path| path.canonicalize().is_ok_and(|real| seen.insert(real)));
+        files
+    }
+
+    /// The modules in all of [`files`](Self::files).
+    pub fn installed(diagnostics: &mut Diagnostics) -> Vec<Module> {
+        let registries = Self::files().into_iter().filter_map(|path| Self::read(&path, diagnostics));
+        registries.flat_map(|registry| registry.modules).map(|(_, module)| module).collect()
+    }
+
+    /// Reads the registry at `path`, which is empty if there is no such file.
+    ///
+    /// Whatever is wrong in it is reported, and what is given is the registry repaired: with every
+    /// complete module, listed or not, and nothing else. It is none if the file is unreadable.
+    pub fn read(path: &Path, diagnostics: &mut Diagnostics) -> Option<Self> {
+        if path.try_exists().is_ok_and(|exists| !exists) {
+            return Some(Self::default());
+        }
+        let mut sections = document::parse(&Source::read(path, diagnostics)?, diagnostics)?;
+        let mut report = |line, message| diagnostics.add(Severity::Error, path, Some(line), message);
+        let index =
+            sections.iter().position(|section| section.name.eq_ignore_ascii_case(INDEX)).map(|at| sections.remove(at));
+        let mut listed = index.as_ref().map(|index| read_index(index, &mut report)).unwrap_or_default();
+
+        let mut registry = Self::default();
+        for section in sections {
+            let (name, line, engine) = (section.name.clone(), section.line, listed.remove(&section.name));
+            let module = read_module(section);
+            if let Some(key) = REQUIRED_KEYS.iter().find(|key| module.get(key).is_empty()) {
+                report(line, format!("the module [{name}] {} has no {key}", module.name()));
+                continue;
+            }
+            match engine {
+                None => report(line, format!("[{name}] is not listed in [{INDEX}]")),
+                Some(engine) if engine != module.engine() => {
+                    report(line, format!("[{name}] is listed under the wrong engine, {engine}"))
+                }
+                Some(_) => {}
+            }
+            registry.modules.push((name, module));
+        }
+        for name in listed.keys() {
+            report(
+                index.as_ref().map_or(1, |index| index.line),
+                format!("[{INDEX}] lists {name}, which has no section"),
+            );
+        }
+        Some(registry)
+    }
+
+    /// The modules.
+    pub fn modules(&self) -> impl Iterator<Item = &Module> {
+        self.modules.iter().map(|(_, module)| module)
+    }
+
+    /// Adds a module, and gives the [same](Module::is_same_as) one that it replaces, if there was one.
+    pub fn insert(&mut self, module: Module) -> Option<Module> {
+        if let Some((_, same)) = self.modules.iter_mut().find(|(_, each)| each.is_same_as(&module)) {
+            return Some(std::mem::replace(same, module));
+        }
+        let numbers = self.modules.iter().filter_map(|(name, _)| name.get(1..)?.parse::<u32>().ok());
+        self.modules.push((format!("p{}", u64::from(numbers.max().unwrap_or(0)) + 1), module));
+        None
+    }
+
+    /// Takes out the module that is the [same](Module::is_same_as) as this one.
+    pub fn remove(&mut self, module: &Module) -> Option<Module> {
+        let at = self.modules.iter().position(|(_, each)| each.is_same_as(module))?;
+        Some(self.modules.remove(at).1)
+    }
+
+    /// The file's contents, laid out as the original writes them.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut by_engine: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        self.modules.iter().for_each(|(name, module)| by_engine.entry(module.engine()).or_default().push(name));
+        let mut index: BTreeMap<_, _> =
+            by_engine.iter().map(|(engine, names)| ((*engine).to_owned(), join_list(names))).collect();
+        if !by_engine.is_empty() {
+            index.insert(ENGINES.into(), join_list(by_engine.keys()));
+        }
+        let modules = self.modules.iter().map(|(name, module)| (name.as_str(), &module.keys));
+        let mut ini = Ini::new();
+        for (name, keys) in modules.chain([(INDEX, &index)]).collect::<BTreeMap<_, _>>() {
+            let section = ini.entry(Some(name.to_owned())).or_insert_with(Default::default);
+            keys.iter().for_each(|(key, value)| section.insert(key, value));
+        }
+        let layout = WriteOption {
+            escape_policy: EscapePolicy::Nothing,
+            line_separator: LineSeparator::CR,
+            kv_separator: " = ",
+        };
+        let mut bytes = Vec::new();
+        ini.write_to_opt(&mut bytes, layout).expect("writing to memory cannot fail");
+        bytes
+    }
+}
+
+/// The engine under which each section is listed.
+fn read_index(index: &Section, report: &mut impl FnMut(usize, String)) -> BTreeMap<String, String> {
+    let (engine_lists, engines): (Vec<_>, Vec<_>) =
+        index.entries.iter().partition(|entry| entry.key.eq_ignore_ascii_case(ENGINES));
+    let named = engine_lists.last().map(|entry| split_list(&entry.value)).unwrap_or_default();
+    // The original does not escape a space in an engine's name, so words are compared.
+    let words: BTreeSet<&str> = named.iter().flat_map(|engine| engine.split(' ')).collect();
+    let with_key: BTreeSet<&str> = engines.iter().flat_map(|entry| entry.key.split(' ')).collect();
+    for engine in words.symmetric_difference(&with_key) {
+        report(index.line, format!("{ENGINES} and the other keys of [{INDEX}] disagree about the engine {engine}"));
+    }
+    engines
+        .iter()
+        .flat_map(|entry| split_list(&entry.value).into_iter().map(|name| (name, entry.key.clone())))
+        .collect()
+}
+
+/// Keys that are not ours are kept, for whoever wrote them.
+fn read_module(section: Section) -> Module {
+    let proper = |key: String| {
+        REQUIRED_KEYS
+            .iter()
+            .chain(&OPTIONAL_KEYS)
+            .find(|known| known.eq_ignore_ascii_case(&key))
+            .map_or(key, |&known| known.into())
+    };
+    Module { keys: section.entries.into_iter().map(|entry| (proper(entry.key), entry.value)).collect() }
+}

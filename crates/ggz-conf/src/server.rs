@@ -1,0 +1,216 @@
+use std::path::{self, Path, PathBuf};
+use std::time::Duration;
+
+use ggz_proto::lobby::DEFAULT_PORT;
+
+use crate::fields::Fields;
+use crate::{Diagnostics, Localized, LogConfig, Severity, Source, paths};
+
+/// Keys of the original that do nothing here, by section. Switches are named only when they are on.
+const UNSUPPORTED_SWITCHES: [(&str, &str); 6] = [
+    ("General", "EncryptionUse"),
+    ("General", "ReconfigureRooms"),
+    ("General", "AnnounceLAN"),
+    ("Miscellaneous", "HostnameLookup"),
+    ("Logs", "Statistics"),
+    ("Logs", "VerboseUpdates"),
+];
+const UNSUPPORTED_VALUES: [(&str, &str); 15] = [
+    ("General", "EncryptionCert"),
+    ("General", "EncryptionKey"),
+    ("General", "EncryptionPassword"),
+    ("General", "DatabaseHost"),
+    ("General", "DatabaseName"),
+    ("General", "DatabaseUsername"),
+    ("General", "DatabasePassword"),
+    ("General", "DatabasePort"),
+    ("General", "DatabaseOption"),
+    ("General", "UsernamePolicy"),
+    ("General", "AnnounceMetaserver"),
+    ("General", "AnnounceMetaserverUsername"),
+    ("General", "AnnounceMetaserverPassword"),
+    ("Logs", "DebugFile"),
+    ("Logs", "DebugTypes"),
+];
+
+/// The contents of `ggzd.conf`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ServerConfig {
+    /// The port to listen on.
+    pub port: u16,
+    /// The address or host name to listen on, unless it is all of them.
+    pub interface: Option<String>,
+    /// The server's name.
+    pub name: String,
+    /// Who runs it.
+    pub admin_name: String,
+    /// Their e-mail address.
+    pub admin_email: String,
+    /// Who may log in and register.
+    pub registration: RegistrationPolicy,
+    /// How the original's database hashed its passwords, if it did.
+    pub legacy_digest: Option<LegacyDigest>,
+    /// Holds `games/*.dsc` and `rooms/*.room`.
+    pub conf_dir: PathBuf,
+    /// Where games' programs with relative paths are looked for, in this order.
+    pub game_dirs: Vec<PathBuf>,
+    /// Holds the database and `gamedata`.
+    pub data_dir: PathBuf,
+    /// Which games load.
+    pub games: Selection,
+    /// Which rooms load.
+    pub rooms: Selection,
+    /// The file with the message of the day, relative to `conf_dir`.
+    pub motd: Localized,
+    /// The address of a web page with that message.
+    pub web_motd: Localized,
+    /// The time from a player's pong to the next ping. Zero is never.
+    pub ping_frequency: Duration,
+    /// The waits for a pong at which a player's lag rises.
+    pub lag_classes: [Duration; 4],
+    /// How often players hear of rooms' head counts. Zero is never.
+    pub room_update_frequency: Duration,
+    /// How many connections may be open. Zero is any number.
+    pub max_clients: usize,
+    /// How many tables may run. Zero is any number.
+    pub max_tables: usize,
+    /// What is logged, and where.
+    pub logs: LogConfig,
+}
+
+/// Who may log in and register.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum RegistrationPolicy {
+    /// Everyone.
+    #[default]
+    Open,
+    /// A new account works once the operator has confirmed it.
+    Confirm,
+    /// Only those who have an account.
+    Closed,
+}
+
+/// A digest under which the original stored passwords.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LegacyDigest {
+    /// MD5.
+    Md5,
+    /// SHA-1.
+    Sha1,
+    /// RIPEMD-160.
+    Ripemd160,
+}
+
+/// Which files of a folder load, by their names without the suffix.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Selection {
+    /// These, in this order.
+    Only(Vec<String>),
+    /// All but these, in order of name.
+    AllExcept(Vec<String>),
+}
+
+impl ServerConfig {
+    /// Reads `ggzd.conf`. A value that cannot be understood rejects it: a server that guessed could
+    /// open the wrong port, or admit the wrong people.
+    pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Self> {
+        let mut fields = Fields::new(source, Severity::Error, diagnostics)?;
+        let config = Self::read(&mut fields);
+        fields.finish(config)
+    }
+
+    /// The settings of a server without a configuration file, which keeps everything in `folder`.
+    pub fn try_out(folder: &Path) -> Self {
+        Self {
+            name: "GGZ try-out server".into(),
+            interface: Some("127.0.0.1".into()),
+            conf_dir: folder.to_owned(),
+            data_dir: folder.to_owned(),
+            game_dirs: [folder.join("bin")].into_iter().chain(paths::own_folder()).collect(),
+            ..Self::default()
+        }
+    }
+
+    fn read(fields: &mut Fields<'_>) -> Self {
+        let policies = [
+            ("open", RegistrationPolicy::Open),
+            ("confirmlater", RegistrationPolicy::Open),
+            ("confirm", RegistrationPolicy::Confirm),
+            ("closed", RegistrationPolicy::Closed),
+        ];
+        let seconds =
+            |fields: &mut Fields<'_>, key, default: u32| Duration::from_secs(fields.number(key, default).into());
+        let config = Self {
+            port: fields.section("General").number("Port", DEFAULT_PORT),
+            interface: fields.text("Interface"),
+            name: fields.text("ServerName").unwrap_or_else(|| "An Unconfigured GGZ Server".into()),
+            admin_name: fields.text("AdminName").unwrap_or_else(|| "<unconfigured>".into()),
+            admin_email: fields.text("AdminEmail").unwrap_or_else(|| "<unconfigured>".into()),
+            registration: fields.keyword("RegistrationPolicy", &policies).unwrap_or_default(),
+            legacy_digest: read_database(fields),
+            conf_dir: folder(fields.section("Directories"), "ConfDir")
+                .unwrap_or_else(|| paths::system_config().join("ggzd")),
+            game_dirs: match folder(fields, "GameDir") {
+                Some(folder) => vec![folder],
+                None => [paths::system_lib().join("ggzd")].into_iter().chain(paths::own_folder()).collect(),
+            },
+            data_dir: folder(fields, "DataDir").unwrap_or_else(|| paths::system_state().join("ggzd")),
+            games: selection(fields.section("Games"), "GameList", "IgnoredGames"),
+            rooms: selection(fields, "RoomList", "IgnoredRooms"),
+            motd: fields.section("Files").localized("MOTD", "ggzd.motd"),
+            web_motd: fields.localized("WebMOTD", ""),
+            ping_frequency: seconds(fields.section("Miscellaneous"), "PingFrequency", 10),
+            lag_classes: [("LagClass1", 500_u32), ("LagClass2", 1000), ("LagClass3", 2000), ("LagClass4", 5000)]
+                .map(|(key, default)| Duration::from_millis(fields.number(key, default).into())),
+            room_update_frequency: seconds(fields, "RoomUpdateFrequency", 60),
+            max_clients: fields.number("MaxClients", 500),
+            max_tables: fields.number("MaxTables", 150),
+            logs: LogConfig::read(fields.section("Logs")),
+        };
+        warn_of_unsupported(fields);
+        config
+    }
+}
+
+/// The settings of an empty file.
+impl Default for ServerConfig {
+    fn default() -> Self {
+        Self::parse(&Source::new("", ""), &mut Diagnostics::default()).expect("every key has a default")
+    }
+}
+
+fn read_database(fields: &mut Fields<'_>) -> Option<LegacyDigest> {
+    if let Some(kind) = fields.text("DatabaseType").filter(|kind| !kind.eq_ignore_ascii_case("sqlite")) {
+        fields.reject("DatabaseType", format!("DatabaseType = {kind} is not supported; only sqlite is"));
+    }
+    // A stored digest shows its encoding by its length, so this key needs no more than checking.
+    fields.keyword("DatabaseHashEncoding", &[("base64", ()), ("base16", ())]);
+    let digests = [
+        ("plain", None),
+        ("md5", Some(LegacyDigest::Md5)),
+        ("sha1", Some(LegacyDigest::Sha1)),
+        ("ripemd160", Some(LegacyDigest::Ripemd160)),
+    ];
+    fields.keyword("DatabaseHashing", &digests).flatten()
+}
+
+/// Made absolute, because games start in folders of their own.
+fn folder(fields: &mut Fields<'_>, key: &'static str) -> Option<PathBuf> {
+    fields.text(key).map(|text| path::absolute(&text).unwrap_or_else(|_| text.into()))
+}
+
+fn selection(fields: &mut Fields<'_>, only: &'static str, except: &'static str) -> Selection {
+    match (fields.list(only), fields.list(except)) {
+        (only, except) if only.is_empty() => Selection::AllExcept(except),
+        (only, _) => Selection::Only(only),
+    }
+}
+
+fn warn_of_unsupported(fields: &mut Fields<'_>) {
+    let switches = UNSUPPORTED_SWITCHES.map(|(section, key)| (section, key, fields.section(section).flag(key, false)));
+    let values = UNSUPPORTED_VALUES.map(|(section, key)| (section, key, fields.section(section).text(key).is_some()));
+    for (section, key, _) in switches.into_iter().chain(values).filter(|(_, _, is_set)| *is_set) {
+        fields.section(section).warn(key, format!("{key} is unsupported, and has no effect"));
+    }
+}
