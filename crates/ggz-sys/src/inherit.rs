@@ -1,0 +1,37 @@
+//! Both ends of handing a control socket to a new process.
+
+use std::io;
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Takes over the socket that this process inherited as descriptor `fd`. It works once.
+pub fn adopt_socket(fd: RawFd) -> io::Result<UnixStream> {
+    static ADOPTED: AtomicBool = AtomicBool::new(false);
+    // SAFETY: `F_GETFD` takes no pointer, and only fails for a number that is not open.
+    let flags = unsafe { libc::fcntl(fd, libc::F_GETFD) };
+    // Rust opens everything close-on-exec, so a descriptor without that flag came from the parent.
+    if fd <= libc::STDERR_FILENO || flags < 0 || flags & libc::FD_CLOEXEC != 0 || ADOPTED.swap(true, Ordering::SeqCst) {
+        return Err(io::Error::other(format!("descriptor {fd} was not inherited, or is in use")));
+    }
+    // SAFETY: as above, the descriptor is open, and nothing in this process owns it.
+    let owned = unsafe { OwnedFd::from_raw_fd(fd) };
+    nix::fcntl::fcntl(&owned, nix::fcntl::FcntlArg::F_SETFD(nix::fcntl::FdFlag::FD_CLOEXEC))?;
+    let socket = UnixStream::from(owned);
+    socket.local_addr().map_err(|error| io::Error::other(format!("descriptor {fd} is no Unix socket: {error}")))?;
+    Ok(socket)
+}
+
+/// Has the process that `command` starts inherit `socket`, and gives the number that it has there.
+pub fn pass_socket(command: &mut Command, socket: UnixStream) -> RawFd {
+    let fd = socket.as_raw_fd();
+    let keep_open = move || {
+        nix::fcntl::fcntl(&socket, nix::fcntl::FcntlArg::F_SETFD(nix::fcntl::FdFlag::empty()))?;
+        Ok(())
+    };
+    // SAFETY: the closure makes one async-signal-safe call and does not allocate.
+    unsafe { command.pre_exec(keep_open) };
+    fd
+}
