@@ -1,0 +1,224 @@
+//! The rules of players, rooms, tables and seats.
+//!
+//! A [`Lobby`] is given [`Event`]s with the time, and answers with [`Effect`]s. It has no sockets,
+//! clock or database, and its state is plain data that names connections and tables by id.
+
+mod channels;
+mod chat;
+mod game;
+mod host;
+mod interface;
+mod jobs;
+mod lag;
+mod launch;
+mod listings;
+mod login;
+mod moderation;
+mod name;
+mod player;
+pub mod records;
+mod results;
+mod rooms;
+mod savegames;
+mod seating;
+mod sessions;
+mod table;
+mod timers;
+
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::sync::Arc;
+use std::time::Instant;
+
+use ggz_conf::{Catalog, GameDescription, ServerConfig};
+use ggz_proto::lobby::{Action, Code, Notice};
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+use rustc_hash::FxHashMap;
+
+pub use interface::{ConnectionId, Effect, Ending, Event, TableKey, TableStart};
+pub use jobs::{Answer, Job, JobId};
+pub use timers::Timers;
+
+use jobs::Purpose;
+use name::Name;
+use player::Player;
+use records::{Remembered, Sanction};
+use rooms::Room;
+use sessions::Session;
+use table::Table;
+
+/// All that a server knows of who is where.
+pub struct Lobby {
+    config: ServerConfig,
+    games: Vec<Arc<GameDescription>>,
+    rooms: Vec<Room>,
+    /// Every open connection but the parked channels.
+    sessions: FxHashMap<ConnectionId, Session>,
+    /// The sessions that have logged in.
+    players: FxHashMap<ConnectionId, Player>,
+    online: HashMap<Name, ConnectionId>,
+    /// Names whose accounts are being made, and which no guest may take meanwhile.
+    registering: HashSet<Name>,
+    sanctions: HashSet<(Name, Sanction)>,
+    /// Every table whose game has not ended, whether or not clients still see it.
+    tables: BTreeMap<TableKey, Table>,
+    jobs: FxHashMap<JobId, Purpose>,
+    timers: Timers<Timer>,
+    effects: VecDeque<Effect>,
+    now: Instant,
+    /// Numbers tables, jobs and changes of population.
+    counter: u64,
+    random: StdRng,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Timer {
+    /// The next ping, or the next rise in lag while one is unanswered.
+    Ping(ConnectionId),
+    HeadCounts(ConnectionId),
+    Launch(TableKey),
+    Unattended(TableKey),
+    SaveAgain(TableKey),
+}
+
+/// Why a request changed nothing.
+#[derive(Debug)]
+struct Refusal {
+    code: Code,
+    detail: Option<String>,
+}
+
+type Handled<T = ()> = Result<T, Refusal>;
+
+impl Lobby {
+    /// An empty lobby that starts the `remembered` tables again. Tokens are drawn from `seed`, so
+    /// it must be secret.
+    pub fn new(config: ServerConfig, catalog: Catalog, remembered: Remembered, seed: [u8; 32], now: Instant) -> Self {
+        let games: Vec<_> = catalog.games.into_iter().map(Arc::new).collect();
+        let mut lobby = Self {
+            config,
+            rooms: catalog.rooms.into_iter().map(|room| Room::new(room, &games)).collect(),
+            games,
+            sessions: FxHashMap::default(),
+            players: FxHashMap::default(),
+            online: HashMap::new(),
+            registering: HashSet::new(),
+            sanctions: remembered.sanctions.iter().map(|(name, sanction)| (Name::new(name), *sanction)).collect(),
+            tables: BTreeMap::new(),
+            jobs: FxHashMap::default(),
+            timers: Timers::default(),
+            effects: VecDeque::new(),
+            now,
+            counter: remembered.tables.iter().map(|saved| saved.key.0).max().unwrap_or(0),
+            random: StdRng::from_seed(seed),
+        };
+        remembered.tables.into_iter().for_each(|saved| lobby.restore(saved));
+        lobby
+    }
+
+    /// Acts on something that happened at `now`.
+    pub fn handle(&mut self, now: Instant, event: Event) {
+        self.now = now;
+        match event {
+            Event::Connected(connection, address) => self.connect(connection, address),
+            Event::Request(connection, request) => self.receive(connection, request),
+            Event::Disconnected(connection) => self.disconnect(connection),
+            Event::FromGame(table, message) => self.hear_game(table, Some(message)),
+            Event::GameEnded(table) => self.hear_game(table, None),
+            Event::Answered(job, answer) => self.finish_job(job, answer),
+            Event::Announce(text) => self.announce_as_server(text),
+            Event::Tick => {
+                while let Some(timer) = self.timers.pop_due(now) {
+                    self.fire(timer);
+                }
+            }
+        }
+    }
+
+    /// The next thing to do. Effects must be carried out in this order.
+    pub fn next_effect(&mut self) -> Option<Effect> {
+        self.effects.pop_front()
+    }
+
+    /// When the lobby next needs an [`Event::Tick`].
+    pub fn next_tick(&self) -> Option<Instant> {
+        self.timers.next()
+    }
+
+    /// How many connections are open, parked channels apart.
+    pub fn connection_count(&self) -> usize {
+        self.sessions.len()
+    }
+
+    /// How many players are logged in.
+    pub fn player_count(&self) -> usize {
+        self.players.len()
+    }
+
+    /// How many tables are starting or running.
+    pub fn table_count(&self) -> usize {
+        self.rooms.iter().map(Room::table_count).sum()
+    }
+
+    /// Whether nothing is left of any connection, table or job.
+    pub fn is_idle(&self) -> bool {
+        let no_people = self.sessions.is_empty() && self.players.is_empty() && self.online.is_empty();
+        let no_work = self.jobs.is_empty() && self.registering.is_empty() && self.timers.next().is_none();
+        no_people && no_work && self.tables.is_empty() && self.rooms.iter().all(Room::is_empty)
+    }
+
+    fn fire(&mut self, timer: Timer) {
+        match timer {
+            Timer::Ping(connection) => self.ping_or_raise_lag(connection),
+            Timer::HeadCounts(connection) => self.send_head_counts(connection),
+            Timer::Launch(table) => self.end_table(table, Ending::NotReady),
+            Timer::Unattended(table) => self.end_table(table, Ending::Unattended),
+            Timer::SaveAgain(table) => self.save_table(table),
+        }
+    }
+
+    fn next_number(&mut self) -> u64 {
+        self.counter += 1;
+        self.counter
+    }
+
+    fn send(&mut self, to: ConnectionId, notice: Notice) {
+        self.effects.push_back(Effect::Send(to, notice));
+    }
+
+    fn broadcast(&mut self, to: Vec<ConnectionId>, notice: Notice) {
+        if !to.is_empty() {
+            self.effects.push_back(Effect::Broadcast(to, notice));
+        }
+    }
+
+    fn confirm(&mut self, to: ConnectionId, action: Action) {
+        self.send(to, Notice::result(action, Code::Ok));
+    }
+
+    fn refuse(&mut self, to: ConnectionId, action: Action, refusal: impl Into<Refusal>) {
+        let Refusal { code, detail } = refusal.into();
+        self.send(to, Notice::Result { action, code, detail });
+    }
+}
+
+impl Refusal {
+    fn because(code: Code, detail: impl Into<String>) -> Self {
+        Self { code, detail: Some(detail.into()) }
+    }
+
+    fn store_failed() -> Self {
+        Self::because(Code::ServerError, "the server cannot use its database just now")
+    }
+}
+
+impl From<Code> for Refusal {
+    fn from(code: Code) -> Self {
+        Self { code, detail: None }
+    }
+}
+
+/// Refuses with `code` unless `allowed`.
+fn require(allowed: bool, code: Code) -> Handled {
+    if allowed { Ok(()) } else { Err(code.into()) }
+}

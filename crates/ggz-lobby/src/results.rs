@@ -1,0 +1,118 @@
+//! Games' reports, and the rankings that come of them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use ggz_proto::Seat;
+use ggz_proto::control::ReportRow;
+use ggz_proto::lobby::{Action, Code, Notice, PlayerChange, Ranking};
+use log::warn;
+
+use crate::jobs::Purpose;
+use crate::name::Name;
+use crate::records::{Competitor, CompetitorKind, Match, MatchPlayer};
+use crate::table::Table;
+use crate::{Answer, ConnectionId, Handled, Job, Lobby, Refusal, TableKey};
+
+/// As many as the original lists.
+const RANKINGS: usize = 10;
+const LEADERBOARD: usize = 100;
+
+impl Lobby {
+    pub(crate) fn record_report(&mut self, key: TableKey, rows: Vec<ReportRow>) -> Handled {
+        let table = self.table(key)?;
+        match match_players(table, rows) {
+            Ok(players) => {
+                let (game, kept) = (table.game.name.plain().to_owned(), table.game.statistics);
+                let finished = Match { table: key, game, kept, savegame: table.saving.name.clone(), players };
+                self.start_job(Job::RecordMatch(finished), Purpose::Report(key));
+                self.forget_savegame(key);
+            }
+            Err(cause) => warn!("{key}: a report of {} is void: {cause}", table.game.name.plain()),
+        }
+        Ok(())
+    }
+
+    pub(crate) fn publish_standings(&mut self, key: TableKey, answer: Answer) {
+        let (Ok(table), Answer::Standings(standings)) = (self.table(key), answer) else { return };
+        let (game, tables_room) = (Arc::clone(&table.game), table.room);
+        for (competitor, standing) in standings {
+            let player = self.online.get(&Name::new(&competitor.name)).and_then(|id| self.players.get_mut(id));
+            let Some(player) = player.filter(|player| player.competitor().kind == competitor.kind) else { continue };
+            player.set_standing(game.name.plain(), standing);
+            let change = PlayerChange::Stats(player.name.clone(), player.stats(Some(&game)));
+            if let Some(room) = player.room.filter(|&room| self.rooms[room].game == self.rooms[tables_room].game) {
+                self.tell_room(room, Notice::Player(room, change));
+            }
+        }
+    }
+
+    /// Away from a table there is no answer, since one would crash a C client.
+    pub(crate) fn start_rankings(&mut self, reader: ConnectionId) -> Handled {
+        match self.place_of(reader)? {
+            Some((table, _)) => self.rank(reader, table.info.game, true),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn start_leaderboard(&mut self, reader: ConnectionId, game: usize) -> Handled {
+        self.player(reader)?;
+        self.rank(reader, game, false)
+    }
+
+    pub(crate) fn send_rankings(&mut self, reader: ConnectionId, game: usize, at_table: bool, answer: Answer) {
+        let Answer::Standings(standings) = answer else {
+            return self.refuse(reader, Action::Rankings, Refusal::store_failed());
+        };
+        let kept = self.games[game].statistics;
+        let rows = (1..).zip(standings).map(|(position, (competitor, standing))| Ranking {
+            position,
+            name: competitor.name,
+            score: standing.highscore,
+            stats: if at_table { Default::default() } else { standing.shown(kept) },
+        });
+        if !at_table {
+            self.send(reader, Notice::Leaderboard(rows.collect()));
+        } else if matches!(self.place_of(reader), Ok(Some(_))) {
+            self.send(reader, Notice::Rankings(rows.collect()));
+        }
+    }
+
+    fn rank(&mut self, reader: ConnectionId, id: usize, at_table: bool) -> Handled {
+        let game = self.games.get(id).ok_or(Code::BadOptions)?;
+        let most = if at_table { RANKINGS } else { LEADERBOARD };
+        let job = Job::Rank { game: game.name.plain().to_owned(), kept: game.statistics, most };
+        self.start_job(job, Purpose::Rankings { reader, game: id, at_table });
+        Ok(())
+    }
+}
+
+/// Who a report is about, or why it is void. A game can report only for those who sat at its table.
+fn match_players(table: &Table, rows: Vec<ReportRow>) -> Result<Vec<MatchPlayer>, String> {
+    if rows.is_empty() {
+        return Err("it has no rows".into());
+    }
+    let bot_seats: BTreeSet<usize> = table.bots_seen.iter().map(|(number, _)| *number).collect();
+    if rows.iter().filter(|row| row.seat.is_bot()).count() > bot_seats.len() {
+        return Err("it has more bots than sat at the table".into());
+    }
+    let player = |(index, row): (usize, ReportRow)| {
+        let (competitor, counts) = match row.seat {
+            Seat::Player(name) | Seat::Abandoned(name) => table
+                .have_sat
+                .get(&Name::new(&name))
+                .cloned()
+                .ok_or_else(|| format!("{name:.32} never sat at the table"))?,
+            Seat::Bot(name) => {
+                // A launcher can call a bot anything, and must not put that name in the rankings.
+                let is_named =
+                    table.game.named_bots.contains_key(&name) && table.bots_seen.iter().any(|bot| bot.1 == name);
+                let name = if is_named { name } else { format!("{index}|AI") };
+                (Competitor { kind: CompetitorKind::Bot, name }, true)
+            }
+            Seat::Open | Seat::Reserved(_) => return Err(format!("row {index} is for neither a player nor a bot")),
+        };
+        Ok(MatchPlayer { competitor, counts, team: row.team, outcome: row.outcome, score: row.score })
+    };
+    rows.into_iter().enumerate().map(player).collect()
+}

@@ -1,0 +1,102 @@
+//! Entering and leaving rooms, and their head counts.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use ggz_conf::{EntryRestriction, GameDescription, RoomDescription};
+use ggz_proto::lobby::{Action, Code, Notice, Permissions, PlayerChange, RoomChange};
+
+use crate::{ConnectionId, Handled, Lobby, TableKey, Timer, require};
+
+pub(crate) struct Room {
+    pub description: RoomDescription,
+    pub game: Option<usize>,
+    pub members: BTreeSet<ConnectionId>,
+    /// The tables that clients know of, by their numbers.
+    pub tables: BTreeMap<usize, TableKey>,
+    /// Tables whose games are not ready yet.
+    pub starting: usize,
+    /// The last change of its population.
+    changed_at: u64,
+}
+
+impl Room {
+    pub fn new(description: RoomDescription, games: &[Arc<GameDescription>]) -> Self {
+        let game = games.iter().position(|game| Some(game.name.plain()) == description.game.as_deref());
+        Self { description, game, members: BTreeSet::new(), tables: BTreeMap::new(), starting: 0, changed_at: 0 }
+    }
+
+    pub fn table_count(&self) -> usize {
+        self.tables.len() + self.starting
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.members.is_empty() && self.table_count() == 0
+    }
+}
+
+impl Lobby {
+    pub(crate) fn enter(&mut self, connection: ConnectionId, target: Option<usize>) -> Handled {
+        let player = self.player(connection)?;
+        require(player.table.is_none(), Code::AtTable)?;
+        let (id, room) = target.and_then(|id| Some((id, self.rooms.get(id)?))).ok_or(Code::BadOptions)?;
+        let from = player.room;
+        if from != Some(id) {
+            let needed = match room.description.restriction {
+                EntryRestriction::None => Permissions::empty(),
+                EntryRestriction::Registered => Permissions::ROOMS_LOGIN,
+                EntryRestriction::Admin => Permissions::ROOMS_ADMIN,
+            };
+            require(player.may(needed), Code::NoPermission)?;
+            require(room.members.len() < room.description.max_players, Code::RoomFull)?;
+
+            self.leave_room(connection, Some(id));
+            self.player_mut(connection)?.room = Some(id);
+            let arrival = PlayerChange::Add(self.player_info(self.player(connection)?), from);
+            self.tell_room(id, Notice::Player(id, arrival));
+            self.rooms[id].members.insert(connection);
+            self.rooms[id].changed_at = self.next_number();
+        }
+        self.confirm(connection, Action::Enter);
+        Ok(())
+    }
+
+    /// Takes a player out of their room and away from any table, on their way to the room `to`.
+    pub(crate) fn leave_room(&mut self, connection: ConnectionId, to: Option<usize>) {
+        let Ok((player, id)) = self.player_in_room(connection) else { return };
+        let name = player.name.clone();
+        self.rooms[id].members.remove(&connection);
+        self.rooms[id].changed_at = self.next_number();
+        self.drop_from_table(connection);
+        self.end_tables_left_behind(id, &name);
+        self.tell_room(id, Notice::Player(id, PlayerChange::Delete(name, to)));
+    }
+
+    pub(crate) fn tell_room(&mut self, room: usize, notice: Notice) {
+        self.broadcast(self.rooms[room].members.iter().copied().collect(), notice);
+    }
+
+    pub(crate) fn game_of(&self, room: usize) -> Option<&Arc<GameDescription>> {
+        self.games.get(self.rooms.get(room)?.game?)
+    }
+
+    /// Notes that a player knows how full each room is now.
+    pub(crate) fn restart_head_counts(&mut self, connection: ConnectionId) {
+        let Some(player) = self.players.get_mut(&connection) else { return };
+        player.head_counts_as_of = self.counter;
+        if !self.config.room_update_frequency.is_zero() {
+            self.timers.set(Timer::HeadCounts(connection), self.now + self.config.room_update_frequency);
+        }
+    }
+
+    pub(crate) fn send_head_counts(&mut self, connection: ConnectionId) {
+        let Ok(known) = self.player(connection).map(|player| player.head_counts_as_of) else { return };
+        for room in 0..self.rooms.len() {
+            if self.rooms[room].changed_at > known {
+                let players = self.rooms[room].members.len();
+                self.send(connection, Notice::Room(RoomChange::Players { room, players }));
+            }
+        }
+        self.restart_head_counts(connection);
+    }
+}
