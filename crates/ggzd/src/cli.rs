@@ -1,0 +1,39 @@
+use std::path::PathBuf;
+
+use clap::{ArgAction, Parser};
+
+/// The GGZ lobby server.
+///
+/// Without a configuration file it is a try-out server: in the foreground, on loopback, with the
+/// bundled games, and with its data in ~/.local/share/ggz/server.
+#[derive(Debug, Parser)]
+#[command(name = "ggzd", version, disable_version_flag = true, infer_long_args = true)]
+pub struct Options {
+    /// Stay in the foreground
+    #[arg(short = 'F', long)]
+    pub foreground: bool,
+
+    /// Read this configuration file instead of the system's ggzd.conf
+    #[arg(short, long, value_name = "PATH")]
+    pub file: Option<PathBuf>,
+
+    /// Listen on this port, whatever the file says; 0 picks a free one
+    #[arg(short, long, value_name = "N")]
+    pub port: Option<u16>,
+
+    /// Log these to the console: all, notices, connections, security, update, tables, admin
+    #[arg(short, long, value_name = "TYPE,TYPE", value_delimiter = ',')]
+    pub log: Vec<String>,
+
+    /// Report every problem in the configuration, games and rooms, and exit: 1 on an error
+    #[arg(long)]
+    pub check: bool,
+
+    /// Print what this build supports
+    #[arg(short, long)]
+    pub specs: bool,
+
+    /// Print the version
+    #[arg(short, long, action = ArgAction::Version)]
+    version: (),
+}

@@ -1,0 +1,68 @@
+//! Which LAUNCH layout a game's executable reads, going by the libraries that it needs.
+
+use std::fs::File;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use ggz_lobby::Ending;
+use ggz_proto::TableState;
+use ggz_proto::control::{Dialect, FromGame};
+use object::read::elf::{Dyn, FileHeader};
+use object::{Endianness, ReadCache, elf};
+
+/// C++ games name only the wrapper.
+const OLD_LIBRARIES: [&[u8]; 2] = [b"libggzdmod.so.6", b"libggzdmod++.so.1"];
+
+const SOON: Duration = Duration::from_secs(2);
+
+/// Scripts, static programs and files that cannot be read get the new layout.
+pub fn of_executable(path: &Path) -> Dialect {
+    // Opening a pipe would wait for a writer.
+    let Some(file) = path.is_file().then(|| File::open(path).ok()).flatten() else { return Dialect::New };
+    let file = ReadCache::new(file);
+    let is_old = needs_old_library::<elf::FileHeader64<Endianness>>(&file)
+        .or_else(|| needs_old_library::<elf::FileHeader32<Endianness>>(&file));
+    if is_old == Some(true) { Dialect::Old } else { Dialect::New }
+}
+
+/// What a running game shows of having been sent the wrong layout.
+pub struct Signs {
+    sent: Dialect,
+    started_at: Instant,
+    has_played: bool,
+    has_complained: bool,
+}
+
+impl Signs {
+    pub fn new(sent: Dialect) -> Self {
+        Self { sent, started_at: Instant::now(), has_played: false, has_complained: false }
+    }
+
+    pub fn note(&mut self, message: &FromGame) {
+        self.has_played |= *message == FromGame::State(TableState::Playing);
+        self.has_complained |= matches!(message, FromGame::Log(text) if text.contains("Unknown seat type"));
+    }
+
+    /// What to tell the operator, if the game's end is suspicious. An old game that is sent the new
+    /// layout complains or soon gives up, and a new one that is sent the old never gets ready.
+    pub fn hint(&self, ending: Ending) -> Option<&'static str> {
+        let gave_up =
+            matches!(ending, Ending::Done | Ending::Failed) && !self.has_played && self.started_at.elapsed() < SOON;
+        (self.has_complained || gave_up || ending == Ending::NotReady).then_some(match self.sent {
+            Dialect::New => {
+                "if it was built for GGZ 0.0.14, put ControlProtocol = 0.0.14 under [LaunchInfo] in its .dsc"
+            }
+            Dialect::Old => "if it was built for GGZ 0.99, put ControlProtocol = 0.99 under [LaunchInfo] in its .dsc",
+        })
+    }
+}
+
+fn needs_old_library<Elf: FileHeader<Endian = Endianness>>(file: &ReadCache<File>) -> Option<bool> {
+    let header = Elf::parse(file).ok()?;
+    let endian = header.endian().ok()?;
+    let sections = header.sections(endian, file).ok()?;
+    let (entries, link) = sections.dynamic(endian, file).ok()??;
+    let strings = sections.strings(endian, file, link).ok()?;
+    let mut needed = entries.iter().filter(|entry| entry.tag(endian) == elf::DT_NEEDED);
+    Some(needed.any(|entry| entry.string(endian, strings).is_ok_and(|name| OLD_LIBRARIES.contains(&name))))
+}

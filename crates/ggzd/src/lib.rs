@@ -1,0 +1,31 @@
+//! The lobby server: one loop that turns I/O into the lobby's events and carries out its effects.
+
+mod cli;
+mod connections;
+mod dialect;
+mod game_output;
+mod games;
+mod launcher;
+mod listeners;
+mod log_sink;
+mod logging;
+mod motd;
+mod server;
+mod source;
+mod startup;
+mod workers;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use ggz_conf::Bundle;
+
+/// Runs `ggzd` with the process's arguments. Without a configuration file it serves `bundle`.
+pub fn main(bundle: &Bundle) -> ExitCode {
+    let outcome = startup::run(&cli::Options::parse(), bundle);
+    log_sink::drain();
+    outcome.unwrap_or_else(|error| {
+        eprintln!("ggzd: {}", ggz_proto::text::printable(&format!("{error:#}")));
+        ExitCode::FAILURE
+    })
+}

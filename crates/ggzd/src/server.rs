@@ -1,0 +1,280 @@
+//! The event loop.
+
+use std::io;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use ggz_conf::ServerConfig;
+use ggz_lobby::{ConnectionId, Effect, Event, Lobby, TableKey, Timers};
+use ggz_store::Store;
+use log::{info, warn};
+use mio::{Events, Interest, Poll, Waker};
+use rustc_hash::FxHashSet;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook_mio::v1_0::Signals;
+
+use crate::connections::Connections;
+use crate::games::Games;
+use crate::launcher::Launcher;
+use crate::listeners::Listeners;
+use crate::log_sink;
+use crate::source::{Input, Source};
+use crate::workers::Workers;
+
+/// How often one source is read in a turn, so that a busy one cannot keep the others waiting.
+const READS_PER_TURN: usize = 16;
+
+/// How long accepting rests when it fails, as it does without free descriptors.
+const ACCEPT_AGAIN_AFTER: Duration = Duration::from_millis(100);
+
+const DRAIN_ANNOUNCEMENT: &str = "The server is shutting down. You can finish your games, but not start new ones.";
+
+pub struct Server {
+    poll: Poll,
+    signals: Signals,
+    listeners: Listeners,
+    lobby: Lobby,
+    connections: Connections,
+    games: Games,
+    workers: Workers,
+    /// Sources that may have more to read, though no event will say so.
+    ready: FxHashSet<mio::Token>,
+    timers: Timers<Timer>,
+    update_interval: Duration,
+    accept_is_failing: bool,
+    phase: Phase,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Timer {
+    Accept,
+    LogUpdate,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Serving,
+    /// Nobody new is let in, and the server stops when the last one has left.
+    Draining,
+    Stopped,
+}
+
+impl Server {
+    pub fn new(config: &ServerConfig, lobby: Lobby, listeners: Listeners, store: Store) -> Result<Self> {
+        let poll = Poll::new()?;
+        let registry = poll.registry();
+        let waker = Arc::new(Waker::new(registry, Source::Waker.token())?);
+        // SIGXFSZ is caught so that a file at its size limit fails one write, as a full disk does.
+        let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM, SIGXFSZ])?;
+        registry.register(&mut signals, Source::Signals.token(), Interest::READABLE)?;
+        listeners.watch(registry)?;
+        let launcher = Launcher::new(config.data_dir.clone(), Arc::clone(&waker))?;
+        let dump = config.logs.dump.as_ref().map(log_sink::open).transpose()?;
+        Ok(Self {
+            connections: Connections::new(registry.try_clone()?, dump),
+            games: Games::new(registry.try_clone()?, launcher, config.logs.game_type),
+            workers: Workers::new(config, store, waker)?,
+            poll,
+            signals,
+            listeners,
+            lobby,
+            ready: FxHashSet::default(),
+            timers: Timers::default(),
+            update_interval: config.logs.update_interval,
+            accept_is_failing: false,
+            phase: Phase::Serving,
+        })
+    }
+
+    pub fn run(mut self) -> io::Result<()> {
+        let mut events = Events::with_capacity(1024);
+        self.schedule_update_line();
+        self.tell_lobby(Event::Tick);
+        while self.phase == Phase::Serving || self.phase == Phase::Draining && self.lobby.connection_count() > 0 {
+            match self.poll.poll(&mut events, self.patience()) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                polled => polled?,
+            }
+            for event in &events {
+                match Source::from_token(event.token()) {
+                    Source::Connection(id) if event.is_writable() => _ = self.connections.flush(id),
+                    Source::Control(key) if event.is_writable() => self.games.flush(key),
+                    _ => {}
+                }
+                self.ready.insert(event.token());
+            }
+            for token in std::mem::take(&mut self.ready) {
+                self.serve(Source::from_token(token));
+            }
+            self.expire(Instant::now());
+            self.flush();
+        }
+        info!(target: "notices", "stopping");
+        self.games.stop_all();
+        self.workers.finish_writes();
+        Ok(())
+    }
+
+    fn patience(&self) -> Option<Duration> {
+        if !self.ready.is_empty() {
+            return Some(Duration::ZERO);
+        }
+        let deadlines =
+            [self.lobby.next_tick(), self.connections.next_deadline(), self.games.next_deadline(), self.timers.next()];
+        Some(deadlines.into_iter().flatten().min()?.saturating_duration_since(Instant::now()))
+    }
+
+    fn serve(&mut self, source: Source) {
+        let has_more = (0..READS_PER_TURN).all(|_| match source {
+            Source::Signals => self.take_signal(),
+            Source::Waker => self.take_finished_work(),
+            Source::Listeners => self.accept(),
+            Source::Connection(id) => self.read_connection(id),
+            Source::Control(key) => self.read_game(key),
+            Source::Output(key) => matches!(self.games.read_output(key), Input::Again),
+            Source::Exit(key) => {
+                self.games.reap(key);
+                self.mark(Source::Control(key));
+                false
+            }
+        });
+        if has_more {
+            self.mark(source);
+        }
+    }
+
+    fn take_signal(&mut self) -> bool {
+        for signal in self.signals.pending() {
+            match signal {
+                SIGHUP if self.phase == Phase::Serving => {
+                    info!(target: "notices", "draining: the server stops when the last player has left");
+                    (self.phase, self.listeners) = (Phase::Draining, Listeners::default());
+                    self.tell_lobby(Event::Announce(DRAIN_ANNOUNCEMENT.into()));
+                }
+                SIGINT | SIGTERM => self.phase = Phase::Stopped,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    fn take_finished_work(&mut self) -> bool {
+        let (started, answer) = (self.games.adopt_next(), self.workers.next_answer());
+        let has_more = started.is_some() || answer.is_some();
+        started.into_iter().for_each(|key| self.mark(Source::Control(key)));
+        answer.into_iter().for_each(|(job, answer)| self.tell_lobby(Event::Answered(job, answer)));
+        has_more
+    }
+
+    fn accept(&mut self) -> bool {
+        match self.listeners.accept() {
+            Ok(Some((socket, address))) => {
+                self.accept_is_failing = false;
+                match self.connections.add(socket.into(), address) {
+                    Ok(id) => self.tell_lobby(Event::Connected(id, address.ip().to_canonical())),
+                    Err(error) => warn!(target: "connections", "cannot serve {address}: {error}"),
+                }
+                true
+            }
+            Ok(None) => false,
+            Err(error) => {
+                if !std::mem::replace(&mut self.accept_is_failing, true) {
+                    warn!(target: "connections", "cannot accept connections just now: {error}");
+                }
+                self.timers.set(Timer::Accept, Instant::now() + ACCEPT_AGAIN_AFTER);
+                false
+            }
+        }
+    }
+
+    fn read_connection(&mut self, id: ConnectionId) -> bool {
+        let input = if self.lobby.session_waits(id) { Input::Idle } else { self.connections.read(id) };
+        self.pass_on(input, |request| Event::Request(id, request), Event::Disconnected(id))
+    }
+
+    fn read_game(&mut self, key: TableKey) -> bool {
+        let input = if self.lobby.table_waits(key) { Input::Idle } else { self.games.read(key) };
+        self.pass_on(input, |message| Event::FromGame(key, message), Event::GameEnded(key))
+    }
+
+    /// Tells the lobby of an input, and says whether its source may have more.
+    fn pass_on<T>(&mut self, input: Input<T>, event: impl FnOnce(T) -> Event, end: Event) -> bool {
+        let has_more = matches!(input, Input::Item(_) | Input::Again);
+        match input {
+            Input::Item(item) => self.tell_lobby(event(item)),
+            Input::End => self.tell_lobby(end),
+            Input::Idle | Input::Again => {}
+        }
+        has_more
+    }
+
+    fn tell_lobby(&mut self, event: Event) {
+        self.lobby.handle(Instant::now(), event);
+        while let Some(effect) = self.lobby.next_effect() {
+            self.carry_out(effect);
+        }
+    }
+
+    fn carry_out(&mut self, effect: Effect) {
+        match effect {
+            Effect::Send(to, notice) => self.connections.send(&[to], &notice),
+            Effect::Broadcast(to, notice) => self.connections.send(&to, &notice),
+            Effect::Close(id) => self.connections.close(id),
+            Effect::Park(id) => self.connections.park(id),
+            Effect::ResumeSession(id) => self.mark(Source::Connection(id)),
+            Effect::StartTable(key, start) => self.games.start(key, start),
+            Effect::ToGame(key, message, channel) => {
+                let channel = channel.and_then(|id| self.connections.take_channel(id));
+                if self.games.send(key, &message, channel) {
+                    self.mark(Source::Control(key));
+                }
+            }
+            Effect::ResumeTable(key) => self.mark(Source::Control(key)),
+            Effect::StopTable(key, ending) => self.games.stop(key, ending),
+            Effect::Work(id, job) => self.workers.start(id, job),
+        }
+    }
+
+    fn expire(&mut self, now: Instant) {
+        self.tell_lobby(Event::Tick);
+        self.connections.expire(now);
+        while let Some(key) = self.games.expire_next(now) {
+            self.mark(Source::Control(key));
+        }
+        while let Some(timer) = self.timers.pop_due(now) {
+            match timer {
+                Timer::Accept => self.mark(Source::Listeners),
+                Timer::LogUpdate => {
+                    let lobby = &self.lobby;
+                    let (connections, players, tables) =
+                        (lobby.connection_count(), lobby.player_count(), lobby.table_count());
+                    info!(target: "update", "connections: {connections}, players: {players}, tables: {tables}");
+                    self.schedule_update_line();
+                }
+            }
+        }
+    }
+
+    /// Writes out the turn's notices. That can lose connections, which makes more to write.
+    fn flush(&mut self) {
+        loop {
+            self.connections.flush_all().into_iter().for_each(|id| self.mark(Source::Connection(id)));
+            let lost = self.connections.take_lost();
+            if lost.is_empty() {
+                return;
+            }
+            lost.into_iter().for_each(|id| self.tell_lobby(Event::Disconnected(id)));
+        }
+    }
+
+    fn schedule_update_line(&mut self) {
+        if !self.update_interval.is_zero() {
+            self.timers.set(Timer::LogUpdate, Instant::now() + self.update_interval);
+        }
+    }
+
+    fn mark(&mut self, source: Source) {
+        self.ready.insert(source.token());
+    }
+}

@@ -1,0 +1,187 @@
+//! From the command line to a running server.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::process::{self, ExitCode};
+use std::time::Instant;
+
+use anyhow::{Context, Result, anyhow, bail};
+use ggz_conf::{Bundle, Catalog, Diagnostics, LogDestination, ServerConfig, Severity, Source, paths};
+use ggz_lobby::Lobby;
+use ggz_proto::lobby::{self, DEFAULT_PORT};
+use ggz_store::Store;
+use log::{Level, info, log, warn};
+
+use crate::cli::Options;
+use crate::launcher::game_folder;
+use crate::listeners::Listeners;
+use crate::logging;
+use crate::server::Server;
+
+pub fn run(options: &Options, bundle: &Bundle) -> Result<ExitCode> {
+    if options.specs {
+        print_specs()?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let file = options.file.clone().or_else(|| Some(paths::server_config_file()).filter(|path| path.exists()));
+    let mut diagnostics = Diagnostics::default();
+    let loaded = load(file.as_deref(), bundle, &mut diagnostics)?;
+    if options.check {
+        return check(loaded.map(|(_, catalog)| catalog).unwrap_or_default(), &diagnostics);
+    }
+    let Some((mut config, catalog)) = loaded.filter(|(_, catalog)| !catalog.rooms.is_empty()) else {
+        diagnostics.errors().for_each(|error| eprintln!("ggzd: {error}"));
+        return Ok(ExitCode::FAILURE);
+    };
+    config.port = options.port.unwrap_or(config.port);
+    for word in &options.log {
+        config.logs.enable(word).map_err(|cause| anyhow!(cause))?;
+        config.logs.destination = Some(LogDestination::Stderr);
+    }
+    let mode = match (&file, options.foreground) {
+        (None, _) => Mode::TryOut,
+        (Some(_), true) => Mode::Foreground,
+        (Some(_), false) => Mode::Detached,
+    };
+    serve(config, catalog, &diagnostics, mode)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    TryOut,
+    Foreground,
+    Detached,
+}
+
+fn load(
+    file: Option<&Path>,
+    bundle: &Bundle,
+    diagnostics: &mut Diagnostics,
+) -> Result<Option<(ServerConfig, Catalog)>> {
+    let (config, bundle) = match file {
+        Some(path) => (
+            Source::read(path, diagnostics).and_then(|source| ServerConfig::parse(&source, diagnostics)),
+            Bundle::default(),
+        ),
+        None => {
+            let folder =
+                paths::try_out_server().context("there is no home folder for a try-out server's data: set HOME")?;
+            (Some(ServerConfig::try_out(&folder)), *bundle)
+        }
+    };
+    Ok(config.map(|config| {
+        let catalog = Catalog::load(&config, &bundle, diagnostics);
+        (config, catalog)
+    }))
+}
+
+fn check(catalog: Catalog, diagnostics: &Diagnostics) -> Result<ExitCode> {
+    let mut out = io::stdout();
+    for diagnostic in diagnostics.iter() {
+        writeln!(out, "{}: {diagnostic}", if diagnostic.severity == Severity::Error { "error" } else { "warning" })?;
+    }
+    let (games, rooms, errors) = (catalog.games.len(), catalog.rooms.len(), diagnostics.errors().count());
+    writeln!(
+        out,
+        "games: {games}, rooms: {rooms}, errors: {errors}, warnings: {}",
+        diagnostics.iter().count() - errors
+    )?;
+    Ok(if errors == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Whatever can fail does so before the server reports itself ready, so that the shell sees it.
+fn serve(mut config: ServerConfig, catalog: Catalog, diagnostics: &Diagnostics, mode: Mode) -> Result<()> {
+    // Before any thread starts and before the database opens: neither survives a fork.
+    let detached = (mode == Mode::Detached).then(ggz_sys::detach).transpose().context("cannot detach")?;
+    let listeners = Listeners::bind(config.interface.as_deref(), config.port)?;
+    let address = listeners.address()?;
+    config.port = address.port();
+    let _pid_file = PidFile::lock(&config.data_dir)?;
+    for game in &catalog.games {
+        let folder = game_folder(&config.data_dir, game);
+        fs::create_dir_all(&folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
+    }
+    let database = || format!("cannot use the database {}", config.data_dir.join(ggz_store::FILE_NAME).display());
+    let (store, imported) = Store::open(&config.data_dir, config.legacy_digest).with_context(database)?;
+    let remembered = store.remembered().with_context(database)?;
+
+    logging::start(&config.logs, detached.is_some())?;
+    for diagnostic in diagnostics.iter() {
+        log!(if diagnostic.severity == Severity::Error { Level::Error } else { Level::Warn }, "{diagnostic}");
+    }
+    if nix::unistd::geteuid().is_root() {
+        warn!("running as root, and so will every game; a public server should have a user of its own");
+    }
+    if imported > 0 {
+        warn!("imported {imported} accounts from ggzd.sqlite, which is not read again");
+    }
+    info!(target: "notices", "listening on {address}, with {} games and {} rooms", catalog.games.len(), catalog.rooms.len());
+
+    let lobby = Lobby::new(config.clone(), catalog, remembered, rand::random(), Instant::now());
+    let server = Server::new(&config, lobby, listeners, store).context("cannot start")?;
+    if let Some(detached) = detached {
+        detached.ready().context("cannot detach")?;
+    }
+    if mode == Mode::TryOut {
+        // Nobody may be reading, and the server is of use all the same.
+        let _ = print_welcome(address, &config.data_dir);
+    }
+    server.run().context("the event loop failed")
+}
+
+fn print_welcome(address: SocketAddr, folder: &Path) -> io::Result<()> {
+    let server = if address.port() == DEFAULT_PORT { String::new() } else { format!(" --server {address}") };
+    writeln!(
+        io::stdout(),
+        "GGZ try-out server listening on {address}, for this machine only.\n\
+         Its data is in {}. Ctrl-C stops it.\n\n\
+         In another terminal, play against a bot, or open the lobby:\n\n    \
+         ggz play tictactoe --bot{server}\n    ggz{server}\n",
+        folder.display()
+    )
+}
+
+fn print_specs() -> io::Result<()> {
+    writeln!(
+        io::stdout(),
+        "ggzd {}\nProtocol: {}\nGame servers: 0.0.14, 0.99\nDatabase: sqlite\nTLS: no\nConfiguration file: {}",
+        env!("CARGO_PKG_VERSION"),
+        lobby::VERSION,
+        paths::server_config_file().display()
+    )
+}
+
+/// Keeps a second server out of the data folder, where it would restore the same tables.
+struct PidFile {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl PidFile {
+    fn lock(folder: &Path) -> Result<Self> {
+        let path = folder.join("ggzd.pid");
+        let unwritable = || format!("cannot write to the data folder {}", folder.display());
+        fs::create_dir_all(folder).with_context(unwritable)?;
+        let mut file = File::options().create(true).append(true).open(&path).with_context(unwritable)?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                let holder = fs::read_to_string(&path).unwrap_or_default();
+                bail!("another ggzd (pid {}) is using the data folder {}", holder.trim(), folder.display());
+            }
+            Err(TryLockError::Error(error)) => return Err(error).with_context(unwritable),
+        }
+        file.set_len(0).and_then(|()| writeln!(file, "{}", process::id())).with_context(unwritable)?;
+        Ok(Self { path, _lock: file })
+    }
+}
+
+impl Drop for PidFile {
+    fn drop(&mut self) {
+        // A file that stays does no harm: it is the lock that counts.
+        let _ = fs::remove_file(&self.path);
+    }
+}

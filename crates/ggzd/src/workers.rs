@@ -1,0 +1,244 @@
+//! Does the lobby's jobs away from the loop.
+//!
+//! Reading, writing and hashing each have their own threads, so that a guest's login waits neither
+//! for the disk nor for other people's passwords. The queues need no bound of their own, since a
+//! connection or table waits for its job before it can cause another.
+
+use std::fmt::Display;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::Duration;
+use std::{fs, io};
+
+use ggz_conf::ServerConfig;
+use ggz_lobby::{Answer, Job, JobId};
+use ggz_proto::control::MANAGED_SAVEGAME_SUFFIX;
+use ggz_proto::lobby::{Code, Secret};
+use ggz_store::Store;
+use ggz_store::password::Hash;
+use log::error;
+use mio::Waker;
+
+use crate::launcher::game_folder;
+use crate::motd::{Counts, Motd};
+
+/// Each hash takes 19 MiB.
+const MAX_HASHERS: usize = 4;
+
+/// How long a server that is stopping waits for its last writes.
+const LAST_WRITES_WITHIN: Duration = Duration::from_secs(3);
+
+pub struct Workers {
+    pools: Pools,
+    motd: Arc<Motd>,
+    data_dir: PathBuf,
+    answers: Receiver<(JobId, Answer)>,
+    answer_sender: Sender<(JobId, Answer)>,
+    waker: Arc<Waker>,
+}
+
+#[derive(Clone)]
+struct Pools {
+    reader: Pool<Store>,
+    writer: Pool<Store>,
+    hashers: Pool<()>,
+}
+
+impl Workers {
+    pub fn new(config: &ServerConfig, writer: Store, waker: Arc<Waker>) -> anyhow::Result<Self> {
+        // One core is left to the loop.
+        let hashers = (thread::available_parallelism().map_or(1, NonZero::get) - 1).clamp(1, MAX_HASHERS);
+        let pools = Pools {
+            reader: Pool::new("reader", [Store::open_reader(&config.data_dir)?])?,
+            writer: Pool::new("writer", [writer])?,
+            hashers: Pool::new("hasher", vec![(); hashers])?,
+        };
+        let (answer_sender, answers) = mpsc::channel();
+        Ok(Self {
+            pools,
+            motd: Arc::new(Motd::new(config)),
+            data_dir: config.data_dir.clone(),
+            answers,
+            answer_sender,
+            waker,
+        })
+    }
+
+    pub fn start(&self, id: JobId, job: Job) {
+        let reply =
+            Reply { id, answer: Answer::Failed, answers: self.answer_sender.clone(), waker: Arc::clone(&self.waker) };
+        let Pools { reader, writer, .. } = &self.pools;
+        let done = |()| Answer::Done;
+        match job {
+            Job::AdmitGuest(name) => reader.answer(reply, "look up a name", move |store| {
+                Ok(store.password_hash(&name)?.map_or(Answer::Done, |_| Answer::Refused(Code::WrongLoginType)))
+            }),
+            Job::Authenticate { name, password } => self.pools.clone().authenticate(reply, name, password),
+            Job::Register { name, password, email, confirmed } => {
+                self.pools.clone().register(reply, name, password, email, confirmed)
+            }
+            Job::SetPermission { name, permission, granted } => {
+                writer.answer(reply, "store a permission", move |store| {
+                    store.set_permission(&name, permission, granted).map(done)
+                });
+            }
+            Job::SetSanction { name, sanction, grounds } => writer.answer(reply, "store a sanction", move |store| {
+                store.set_sanction(&name, sanction, grounds.as_deref()).map(done)
+            }),
+            Job::Rank { game, kept, most } => {
+                reader
+                    .answer(reply, "read rankings", move |store| store.rank(&game, kept, most).map(Answer::Standings));
+            }
+            Job::RecordMatch(finished) => {
+                writer
+                    .answer(reply, "store a result", move |store| store.record_match(&finished).map(Answer::Standings));
+            }
+            Job::SaveTable(table) => {
+                writer.answer(reply, "store a savegame", move |store| store.save_table(&table).map(done))
+            }
+            Job::ForgetTable(key) => {
+                writer.answer(reply, "forget a savegame", move |store| store.forget_table(key).map(done))
+            }
+            Job::DiscardSavegame { game, name } => {
+                let folder = game_folder(&self.data_dir, &game);
+                writer.run(move |_| {
+                    if name.ends_with(MANAGED_SAVEGAME_SUFFIX) && !name.contains('/') {
+                        // The game may have named a file that it never wrote.
+                        let _ = fs::remove_file(folder.join(name));
+                    }
+                    reply.send(Answer::Done);
+                });
+            }
+            Job::Motd { language, connections, tables, waiting_tables } => {
+                let (motd, counts) = (Arc::clone(&self.motd), Counts { connections, tables, waiting_tables });
+                reader.run(move |_| reply.send(motd.render(&language, &counts).map_or(Answer::Done, Answer::Motd)));
+            }
+        }
+    }
+
+    pub fn next_answer(&self) -> Option<(JobId, Answer)> {
+        self.answers.try_recv().ok()
+    }
+
+    pub fn finish_writes(self) {
+        let (reached, end_of_queue) = mpsc::channel();
+        self.pools.writer.run(move |_| _ = reached.send(()));
+        if end_of_queue.recv_timeout(LAST_WRITES_WITHIN).is_err() {
+            error!("stopping before the database has taken every write");
+        }
+    }
+}
+
+impl Pools {
+    fn authenticate(self, reply: Reply, name: String, password: Secret) {
+        let Self { reader, writer, hashers } = self;
+        reader.run(move |store| {
+            let Some(found) = logged("look up an account", store.password_hash(&name)) else { return };
+            let Some(hash) = found else { return reply.send(Answer::Refused(Code::UserNotFound)) };
+            hashers.run(move |()| {
+                if !hash.matches(password.expose()) {
+                    return reply.send(Answer::Refused(Code::UserLookup));
+                }
+                let rehashed =
+                    hash.is_imported().then(|| logged("hash a password", Hash::new(password.expose()))).flatten();
+                // Read by the writer, so that the account has every change that was made before it.
+                writer.answer(reply, "read an account", move |store| {
+                    logged("note a login", store.note_login(&name, rehashed.as_ref()));
+                    account(store, &name)
+                });
+            });
+        });
+    }
+
+    fn register(self, reply: Reply, name: String, password: Secret, email: String, confirmed: bool) {
+        let Self { reader, writer, hashers } = self;
+        reader.run(move |store| {
+            let Some(found) = logged("look up an account", store.password_hash(&name)) else { return };
+            if found.is_some() {
+                return reply.send(Answer::Refused(Code::UsernameTaken));
+            }
+            hashers.run(move |()| {
+                let Some(hash) = logged("hash a password", Hash::new(password.expose())) else { return };
+                writer.answer(reply, "store an account", move |store| {
+                    let is_new = store.register(&name, &hash, &email, confirmed)?;
+                    if is_new { account(store, &name) } else { Ok(Answer::Refused(Code::UsernameTaken)) }
+                });
+            });
+        });
+    }
+}
+
+fn account(store: &Store, name: &str) -> ggz_store::Result<Answer> {
+    Ok(store.account(name)?.map_or(Answer::Refused(Code::UserNotFound), Answer::Account))
+}
+
+fn logged<T>(purpose: &str, result: Result<T, impl Display>) -> Option<T> {
+    result.inspect_err(|error| error!("cannot {purpose}: {error}")).ok()
+}
+
+/// Answers a job when it is dropped, so that every job is answered: by default, as failed.
+struct Reply {
+    id: JobId,
+    answer: Answer,
+    answers: Sender<(JobId, Answer)>,
+    waker: Arc<Waker>,
+}
+
+impl Reply {
+    fn send(mut self, answer: Answer) {
+        self.answer = answer;
+    }
+}
+
+impl Drop for Reply {
+    fn drop(&mut self) {
+        if self.answers.send((self.id, std::mem::replace(&mut self.answer, Answer::Failed))).is_ok() {
+            let _ = self.waker.wake();
+        }
+    }
+}
+
+type Task<State> = Box<dyn FnOnce(&mut State) + Send>;
+
+/// Threads that take tasks in order, each with a state of its own.
+struct Pool<State>(Sender<Task<State>>);
+
+impl<State> Clone for Pool<State> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<State: Send + 'static> Pool<State> {
+    fn new(name: &str, states: impl IntoIterator<Item = State>) -> io::Result<Self> {
+        let (sender, tasks) = mpsc::channel::<Task<State>>();
+        let tasks = Arc::new(Mutex::new(tasks));
+        for mut state in states {
+            let tasks = Arc::clone(&tasks);
+            let next_task = move || tasks.lock().ok()?.recv().ok();
+            thread::Builder::new()
+                .name(name.into())
+                .spawn(move || std::iter::from_fn(next_task).for_each(|task| task(&mut state)))?;
+        }
+        Ok(Self(sender))
+    }
+
+    fn run(&self, task: impl FnOnce(&mut State) + Send + 'static) {
+        // If no thread is left the task is dropped, and with it its reply, which answers for it.
+        let _ = self.0.send(Box::new(task));
+    }
+}
+
+impl Pool<Store> {
+    fn answer(
+        &self,
+        reply: Reply,
+        purpose: &'static str,
+        work: impl FnOnce(&mut Store) -> ggz_store::Result<Answer> + Send + 'static,
+    ) {
+        self.run(move |store| reply.send(logged(purpose, work(store)).unwrap_or(Answer::Failed)));
+    }
+}
