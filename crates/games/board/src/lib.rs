@@ -1,0 +1,139 @@
+//! What the wire protocols of the two-player board games share.
+
+use ggz_proto::text::truncated;
+use ggz_proto::wire::{DecodeError, Reader, Writer};
+use ggz_proto::{Outcome, Seat};
+
+/// To the original clients a longer name is a read error.
+const MAX_NAME_BYTES: usize = 16;
+
+/// Who has the two seats.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Roster(pub [Seat; 2]);
+
+impl Roster {
+    /// The first two of `seats`.
+    pub fn of(seats: &[Seat]) -> Self {
+        Self([0, 1].map(|number| seats.get(number).cloned().unwrap_or_default()))
+    }
+
+    /// Whether both seats are played.
+    pub fn is_full(&self) -> bool {
+        self.0.iter().all(Seat::is_filled)
+    }
+
+    /// What to call the occupant of a seat on screen.
+    pub fn name(&self, seat: usize) -> &str {
+        self.0.get(seat).filter(|seat| seat.is_filled()).map_or("nobody yet", Seat::name)
+    }
+
+    /// A sentence on how a game ended, for whoever has the seat `me`.
+    pub fn describe(&self, end: End, me: Option<usize>) -> String {
+        match end {
+            End::Won(winner) if Some(winner) == me => "You win!".into(),
+            End::Won(winner) => format!("{} wins.", self.name(winner)),
+            End::Drawn => "It is a draw.".into(),
+        }
+    }
+
+    /// A sentence on whom the game waits for, while it is the turn of the seat `turn`.
+    pub fn describe_wait(&self, turn: usize) -> String {
+        if self.is_full() {
+            format!("Waiting for {} to move.", self.name(turn))
+        } else {
+            "Waiting for an opponent.".into()
+        }
+    }
+
+    /// Writes each seat's type, and its name unless it is open.
+    pub fn encode<'a>(&self, out: &'a mut Writer) -> &'a mut Writer {
+        for seat in &self.0 {
+            out.int(seat.code());
+            if *seat != Seat::Open {
+                out.string(truncated(seat.name(), MAX_NAME_BYTES));
+            }
+        }
+        out
+    }
+
+    /// Reads what [`encode`](Self::encode) writes.
+    pub fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+        let mut seat = || match input.int()? {
+            code if code == Seat::Open.code() => Ok(Seat::Open),
+            code => Seat::from_code(code, input.string()?),
+        };
+        Ok(Self([seat()?, seat()?]))
+    }
+}
+
+/// How a game ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// This seat won.
+    Won(usize),
+    /// Nobody did.
+    Drawn,
+}
+
+impl End {
+    /// The two seats' results.
+    pub fn outcomes(self) -> [Outcome; 2] {
+        [0, 1].map(|seat| match self {
+            Self::Won(winner) if winner == seat => Outcome::Win,
+            Self::Won(_) => Outcome::Loss,
+            Self::Drawn => Outcome::Tie,
+        })
+    }
+
+    /// The winner's seat, or 2 for a draw.
+    pub fn code(self) -> i8 {
+        match self {
+            Self::Won(seat) => seat as i8,
+            Self::Drawn => 2,
+        }
+    }
+
+    /// The end with this [`code`](Self::code).
+    pub fn from_code(code: i8) -> Self {
+        seat_from_code(code).map_or(Self::Drawn, Self::Won)
+    }
+}
+
+/// The answer to a move, in the order in which it is judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// The table is not full, or the game is over.
+    NotPlaying = -1,
+    /// It is the other player's turn.
+    NotYourTurn = -2,
+    /// There is no such square or column.
+    OffBoard = -3,
+    /// It is taken, or full.
+    Occupied = -4,
+    /// The move is made.
+    Accepted = 0,
+}
+
+impl Verdict {
+    /// Whether it is still the mover's turn, and they should be asked again.
+    pub fn invites_another(self) -> bool {
+        matches!(self, Self::OffBoard | Self::Occupied)
+    }
+
+    /// Reads a verdict, which is a `char`.
+    pub fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+        let code = input.char()?;
+        let all = [Self::NotPlaying, Self::NotYourTurn, Self::OffBoard, Self::Occupied, Self::Accepted];
+        all.into_iter().find(|&verdict| verdict as i8 == code).ok_or_else(|| DecodeError::unknown("verdict", code))
+    }
+}
+
+/// A seat as a `char`, with -1 for none.
+pub fn seat_code(seat: Option<usize>) -> i8 {
+    seat.map_or(-1, |seat| seat as i8)
+}
+
+/// The seat with this [code](seat_code).
+pub fn seat_from_code(code: i8) -> Option<usize> {
+    usize::try_from(code).ok().filter(|&seat| seat < 2)
+}

@@ -1,0 +1,113 @@
+//! What the bundled game clients share. A game supplies a [`View`], and gets a full screen with a
+//! cursor and table chat on a terminal, or plain lines in a pipe.
+
+mod full_screen;
+mod lines;
+mod table;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use ggzmod::wire::{DecodeError, Message, Reader};
+use ggzmod::{Client, Error, State};
+use ratatui::text::Line;
+
+use crate::{Signals, is_interactive, safe};
+use table::Table;
+
+/// A game as one player or spectator sees it.
+pub trait View {
+    /// What the game's server sends.
+    type Notice: Message;
+
+    /// What is sent to it.
+    type Request: Message;
+
+    /// The game's name.
+    fn title(&self) -> String;
+
+    /// Reads a message. A game whose messages depend on earlier ones does that here.
+    fn decode(&self, input: &mut Reader<'_>) -> Result<Self::Notice, DecodeError> {
+        Self::Notice::decode(input)
+    }
+
+    /// Takes in a message, and gives what is to be sent at once in answer.
+    fn hear(&mut self, notice: Self::Notice) -> Vec<Self::Request>;
+
+    /// The game's picture, with the choice that has this label marked.
+    fn draw(&self, selected: Option<&str>) -> Vec<Line<'static>>;
+
+    /// One sentence on where the game stands, or on what the player is to do.
+    fn status(&self) -> String;
+
+    /// What the game is waiting for.
+    fn phase(&self) -> Phase;
+
+    /// What the player can choose from while it is their turn.
+    fn choices(&self) -> Vec<Choice>;
+
+    /// Acts on what the player chose or typed, or says in a sentence why that will not do.
+    fn choose(&mut self, text: &str) -> Result<Vec<Self::Request>, String>;
+
+    /// Whether the picture should stay for a moment before the next message changes it.
+    fn wants_pause(&self) -> bool {
+        false
+    }
+}
+
+/// What a game is waiting for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// Others.
+    Waiting,
+    /// This player.
+    MyTurn,
+    /// The game is over, and this player can choose to play another.
+    Rematch,
+    /// Nothing: it is over.
+    Over,
+}
+
+/// Something that a player can choose.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Choice {
+    /// What they type for it.
+    pub label: String,
+    /// Its column and row in the picture, in any unit, for the arrow keys.
+    pub at: (usize, usize),
+}
+
+/// Plays one table, and gives the process's exit code.
+pub fn run(view: impl View) -> ExitCode {
+    let title = view.title();
+    match play(view) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::NotUnderGgz) => {
+            eprintln!(
+                "This is the {title} client for GGZ. It is not run by hand: `ggz` starts it when you launch or join a table."
+            );
+            ExitCode::from(2)
+        }
+        Err(error) => {
+            eprintln!("{title}: {}", safe(&error.to_string()));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn play(view: impl View) -> Result<(), Error> {
+    let mut client = Client::connect()?;
+    let channel = client.wait_for_channel()?;
+    client.set_state(State::Playing)?;
+    let (signals, mut table) = (Signals::catch()?, Table::new(view, client, channel));
+    if is_interactive() {
+        full_screen::play(&mut table, &signals)?;
+        // The full screen is gone, and the player will want to see how it ended.
+        if table.has_heard {
+            write!(io::stdout(), "{}", lines::picture(&table.view))?;
+        }
+    } else {
+        lines::play(&mut table, &signals)?;
+    }
+    Ok(())
+}

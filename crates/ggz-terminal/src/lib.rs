@@ -1,0 +1,13 @@
+//! The terminal, as the lobby and the bundled game clients use it.
+
+mod field;
+pub mod game;
+mod screen;
+mod signals;
+mod text;
+
+pub use field::Field;
+pub use ratatui;
+pub use screen::{SavedModes, Screen, is_interactive};
+pub use signals::Signals;
+pub use text::{key_hints, safe, wrap};

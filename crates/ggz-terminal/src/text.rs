@@ -1,0 +1,47 @@
+use ggz_proto::text::printable;
+use ratatui::style::Stylize;
+use ratatui::text::{Line, Span};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+/// Someone else's text, which can no longer steer the terminal.
+pub fn safe(text: &str) -> String {
+    printable(text).into_owned()
+}
+
+/// A line that shows keys, each with what it does.
+pub fn key_hints(hints: &[(&str, &str)]) -> Line<'static> {
+    hints
+        .iter()
+        .flat_map(|(key, action)| [Span::from((*key).to_owned()).bold().cyan(), format!(" {action}  ").into()])
+        .collect()
+}
+
+/// Breaks `text` into lines of at most `columns`, at spaces where it can.
+pub fn wrap(text: &str, columns: usize) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut line = String::new();
+    for word in text.split_inclusive(' ') {
+        if !line.is_empty() && line.width() + word.trim_end().width() > columns && word.width() <= columns {
+            lines.push(std::mem::take(&mut line));
+        }
+        for c in word.chars() {
+            if c != ' ' && !line.is_empty() && line.width() + c.width().unwrap_or(0) > columns {
+                lines.push(std::mem::take(&mut line));
+            }
+            line.push(c);
+        }
+    }
+    lines.push(line);
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_breaks_at_spaces_and_long_words_anywhere() {
+        assert_eq!(wrap("one two three", 7), ["one two ", "three"]);
+        assert_eq!(wrap("a 棋棋棋棋", 6), ["a 棋棋", "棋棋"]);
+    }
+}

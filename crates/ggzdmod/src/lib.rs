@@ -1,0 +1,88 @@
+//! Write a game server for GGZ.
+//!
+//! `ggzd` starts one process of your program for each table, and hands it the players' sockets.
+//! You implement [`Game`], whose callbacks tell you who comes, who goes and what they send, and you
+//! answer through the [`Table`]. This crate does the socket work: you get whole messages, and what
+//! you send is queued, so a player who sends half a message or stops reading never stalls a table.
+//!
+//! ```no_run
+//! use ggzdmod::wire::{DecodeError, Framing, Message, Reader, Writer};
+//! use ggzdmod::{Game, Table};
+//!
+//! struct Line(String);
+//!
+//! impl Message for Line {
+//!     const FRAMING: Framing = Framing::Dio;
+//!
+//!     fn encode(&self, out: &mut Writer) {
+//!         out.string(&self.0);
+//!     }
+//!
+//!     fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+//!         input.string().map(Self)
+//!     }
+//! }
+//!
+//! /// Everyone hears what anyone says.
+//! struct Parlour;
+//!
+//! impl Game for Parlour {
+//!     type Request = Line;
+//!
+//!     fn on_player_data(&mut self, table: &mut Table, _seat: usize, line: Line) {
+//!         table.broadcast(&line);
+//!     }
+//! }
+//!
+//! fn main() -> std::process::ExitCode {
+//!     ggzdmod::run(Parlour)
+//! }
+//! ```
+//!
+//! [`run`] is all that most games need. One with a loop of its own uses [`Server::dispatch`].
+
+mod channel;
+mod error;
+mod game;
+mod save_file;
+mod saves;
+mod server;
+mod session;
+mod table;
+
+use std::env;
+use std::path::Path;
+use std::process::ExitCode;
+
+pub use error::Error;
+pub use game::Game;
+pub use ggz_proto::{Outcome, Place, Seat, TableState, wire};
+pub use server::Server;
+pub use table::{SeatResult, Table};
+
+/// Whether `ggzd` started this process.
+pub fn is_ggz_mode() -> bool {
+    env::var_os("GGZMODE").is_some_and(|mode| mode == "true")
+}
+
+/// Serves one table until it is done, and gives the process's exit code. Started by hand, the
+/// program says what it is and how to run it.
+pub fn run(game: impl Game) -> ExitCode {
+    let program = env::args_os().next().unwrap_or_default();
+    let name = Path::new(&program).file_name().unwrap_or_default().display();
+    match Server::connect(game).and_then(Server::run) {
+        Ok(_) => ExitCode::SUCCESS,
+        Err(Error::NotUnderGgz) => {
+            eprintln!(
+                "{name} is a game server for GGZ. It is not run by hand: ggzd starts it for each table.\n\
+                 To play it, name it as ExecutablePath in a .dsc file, install that with\n\
+                 `ggz-config game install`, start `ggzd`, and launch a table with `ggz`."
+            );
+            ExitCode::from(2)
+        }
+        Err(error) => {
+            eprintln!("{name}: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Saving and restoring, as a game sees it.
+
+use ggz_proto::control::{FromGame, MANAGED_SAVEGAME_SUFFIX};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::Table;
+
+#[derive(Debug, Default)]
+pub(crate) struct Saves {
+    /// Tells this table's files from those of all others.
+    pub stem: String,
+    pub restored_name: Option<String>,
+    pub restored_state: Option<Vec<u8>>,
+    pub unwritten: Vec<Save>,
+    /// The file of the game that is under way.
+    name: Option<String>,
+    games: u32,
+}
+
+#[derive(Debug)]
+pub(crate) enum Save {
+    State {
+        name: String,
+        json: Vec<u8>,
+    },
+    /// The game has a result, and its last state is all that is worth keeping.
+    Finished,
+}
+
+impl Saves {
+    pub fn new(stem: String, restored_state: Option<Vec<u8>>) -> Self {
+        Self { stem, restored_state, ..Self::default() }
+    }
+
+    pub fn finish(&mut self) {
+        self.unwritten.extend(self.name.take().map(|_| Save::Finished));
+    }
+}
+
+/// Saving and restoring. With `AllowRestore` in its `.dsc` file, a table that has saved and has not
+/// [reported](Self::report) a result since comes back after a restart of `ggzd`.
+impl Table {
+    /// Saves `state` as JSON in the game's folder, before anything that is sent in this callback
+    /// goes out. So save each move as it is accepted, and none that was acknowledged is ever lost.
+    ///
+    /// # Panics
+    ///
+    /// If JSON cannot hold `state`, as with a map whose keys are neither strings nor numbers.
+    pub fn save(&mut self, state: &impl Serialize) {
+        let json = serde_json::to_vec(state).expect("a game's state can be written as JSON");
+        let Saves { stem, name, games, unwritten, .. } = &mut self.saves;
+        let name = name.get_or_insert_with(|| {
+            *games += 1;
+            let name = format!("{stem}-{games}{MANAGED_SAVEGAME_SUFFIX}");
+            self.to_server.push(FromGame::Savegame(name.clone()));
+            name
+        });
+        unwritten.push(Save::State { name: name.clone(), json });
+    }
+
+    /// The state that was last [saved](Self::save), if this table is being restored. A savegame that
+    /// does not fit `T` is logged and left as it is.
+    pub fn restore<T: DeserializeOwned>(&mut self) -> Option<T> {
+        let restored = serde_json::from_slice(&self.saves.restored_state.take()?);
+        let name = self.saved_game().unwrap_or_default();
+        let state = restored.inspect_err(|error| eprintln!("cannot go on from the savegame {name}: {error}")).ok()?;
+        self.saves.name = self.saves.restored_name.clone();
+        Some(state)
+    }
+
+    /// For a game that writes its own files: says that it can go on from the one with this name.
+    pub fn report_savegame(&mut self, name: &str) {
+        self.to_server.push(FromGame::Savegame(name.to_owned()));
+    }
+
+    /// The name of the savegame from which this table is being restored.
+    pub fn saved_game(&self) -> Option<&str> {
+        self.saves.restored_name.as_deref()
+    }
+}

@@ -1,0 +1,5 @@
+//! The lobby server.
+
+fn main() -> std::process::ExitCode {
+    ggzd::main(&ggz::BUNDLE)
+}

@@ -1,0 +1,16 @@
+//! The package that a user installs. It owns every binary, and the files that are compiled into them.
+
+use ggz_conf::Bundle;
+
+macro_rules! files {
+    ($folder:literal, $suffix:literal, $($id:literal),*) => {
+        &[$(($id, include_str!(concat!("../../", $folder, "/", $id, $suffix)))),*]
+    };
+}
+
+/// The bundled games, their rooms and their clients, which need no installing or registering.
+pub const BUNDLE: Bundle = Bundle {
+    games: files!("dsc", ".dsc", "tictactoe"),
+    rooms: files!("rooms", ".room", "entry", "tictactoe"),
+    modules: files!("dsc/clients", ".dsc", "tictactoe"),
+};

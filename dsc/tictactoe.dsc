@@ -1,0 +1,27 @@
+[GameInfo]
+Name = TicTacToe
+Description = Three in a row wins
+Description[de] = Drei in einer Reihe gewinnen
+Author = The GGZ project
+Version = 0.1.0
+
+[LaunchInfo]
+ExecutablePath = ggzd-tictactoe
+
+[Protocol]
+Engine = TicTacToe
+Version = 5
+
+[TableOptions]
+PlayersAllowed = 2
+BotsAllowed = 1
+AllowLeave = 1
+AllowSpectators = 1
+AllowRestore = 1
+
+[Statistics]
+Records = 1
+
+[NamedBots]
+Alfred = easy
+Tarantula = hard
