@@ -126,6 +126,11 @@ impl GameDescription {
         }
     }
 
+    /// The line of the file that has `ExecutablePath`, from 1.
+    pub fn program_line(&self) -> usize {
+        self.program_line
+    }
+
     /// The name of the game's own folder under `gamedata`.
     pub fn folder_name(&self) -> String {
         self.name.plain().replace('/', "_")

@@ -97,6 +97,11 @@ impl Module {
         candidates.find(|path| paths::not_executable(path).is_none())
     }
 
+    /// Whether a person can play with it: its program is there, and it is not a chat bot's player.
+    pub fn is_playable(&self) -> bool {
+        self.frontend() != "guru" && self.program().is_some()
+    }
+
     /// Changes its program and arguments.
     pub fn set_command(&mut self, command: &[String]) {
         self.keys.insert("CommandLine".into(), join_list(command));

@@ -37,6 +37,11 @@ pub fn server_config_file() -> PathBuf {
     system_config().join("ggzd/ggzd.conf")
 }
 
+/// That file, if there is one. Without it `ggzd` is a try-out server.
+pub fn server_config_file_if_present() -> Option<PathBuf> {
+    Some(server_config_file()).filter(|path| path.exists())
+}
+
 /// The user's settings for GGZ, `~/.config/ggz`, if they have a home.
 pub fn user_config() -> Option<PathBuf> {
     user_folder("XDG_CONFIG_HOME", ".config")

@@ -34,11 +34,13 @@ impl Signals {
         let _ = self.0.compare_exchange(SIGINT as usize, 0, Ordering::SeqCst, Ordering::SeqCst);
     }
 
-    /// Waits until one of `fds` is readable, a signal comes, or a quarter of a second has passed.
-    pub fn wait(&self, fds: &[BorrowedFd<'_>]) -> io::Result<()> {
+    /// Waits until one of `fds` is readable, a signal comes, or a quarter of a second has passed,
+    /// and says whether one is readable.
+    pub fn wait(&self, fds: &[BorrowedFd<'_>]) -> io::Result<bool> {
         let mut fds: Vec<_> = fds.iter().map(|&fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
         match poll(&mut fds, PollTimeout::try_from(TICK).unwrap_or(PollTimeout::ZERO)) {
-            Ok(_) | Err(Errno::EINTR) => Ok(()),
+            Ok(ready) => Ok(ready > 0),
+            Err(Errno::EINTR) => Ok(false),
             Err(errno) => Err(errno.into()),
         }
     }

@@ -1,6 +1,7 @@
 use ggz_proto::text::printable;
 use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
+use ratatui::widgets::{Block, BorderType, Padding};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// Someone else's text, which can no longer steer the terminal.
@@ -8,11 +9,19 @@ pub fn safe(text: &str) -> String {
     printable(text).into_owned()
 }
 
+/// A box with a title.
+pub fn framed(title: &str) -> Block<'static> {
+    Block::bordered()
+        .border_type(BorderType::Rounded)
+        .title(format!(" {} ", safe(title)).bold())
+        .padding(Padding::horizontal(1))
+}
+
 /// A line that shows keys, each with what it does.
 pub fn key_hints(hints: &[(&str, &str)]) -> Line<'static> {
     hints
         .iter()
-        .flat_map(|(key, action)| [Span::from((*key).to_owned()).bold().cyan(), format!(" {action}  ").into()])
+        .flat_map(|(key, action)| [Span::from(format!(" {key}")).bold().cyan(), format!(" {action} ").into()])
         .collect()
 }
 

@@ -10,11 +10,11 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Stylize;
 use ratatui::text::Line;
-use ratatui::widgets::{Block, BorderType, Padding, Paragraph};
+use ratatui::widgets::Paragraph;
 
-use super::table::Table;
+use super::table::{COMMANDS, Table};
 use super::{Choice, Phase, View};
-use crate::{Field, Screen, Signals, key_hints, safe, wrap};
+use crate::{Field, Screen, Signals, framed, key_hints, safe, wrap};
 
 const PAUSE: Duration = Duration::from_millis(900);
 const SIDE_COLUMNS: u16 = 26;
@@ -126,6 +126,7 @@ fn draw(frame: &mut Frame<'_>, table: &Table<impl View>, controls: &Controls) {
     let is_asked = matches!(table.view.phase(), Phase::MyTurn | Phase::Rematch);
     let sentence = match &controls.complaint {
         Some(complaint) => format!(" {complaint}").red().bold(),
+        None if !controls.chatting && controls.field.text().starts_with('/') => format!(" {COMMANDS}").cyan(),
         None if is_asked => format!(" {}", safe(&table.view.status())).green().bold(),
         None => format!(" {}", safe(&table.view.status())).into(),
     };
@@ -135,9 +136,9 @@ fn draw(frame: &mut Frame<'_>, table: &Table<impl View>, controls: &Controls) {
     frame.set_cursor_position((input.x + line.width() as u16, input.y));
     frame.render_widget(line, input);
     let hints: &[_] = if controls.chatting {
-        &[(" Enter", "send"), ("Esc", "back to the game")]
+        &[("Enter", "send"), ("Esc", "back to the game")]
     } else {
-        &[(" Arrows", "or typing choose"), ("Enter", "play"), ("Tab", "chat"), ("Esc", "leave the table")]
+        &[("Arrows", "or typing choose"), ("Enter", "play"), ("Tab", "chat"), ("/", "commands"), ("Esc", "leave")]
     };
     frame.render_widget(key_hints(hints), keys);
 }
@@ -165,11 +166,4 @@ fn draw_side(frame: &mut Frame<'_>, area: Rect, table: &Table<impl View>) {
     let lines: Vec<String> =
         table.chat[table.chat.len().saturating_sub(rows)..].iter().flat_map(|line| wrap(line, columns)).collect();
     frame.render_widget(Paragraph::new(lines[lines.len().saturating_sub(rows)..].join("\n")).block(block), below);
-}
-
-fn framed(title: &str) -> Block<'static> {
-    Block::bordered()
-        .border_type(BorderType::Rounded)
-        .title(format!(" {} ", safe(title)).bold())
-        .padding(Padding::horizontal(1))
 }

@@ -55,9 +55,7 @@ fn act_on(table: &mut Table<impl View>, line: &str) -> Result<(), Error> {
     let first = table.view.choices().into_iter().next().filter(|_| line.trim().is_empty());
     let line = first.as_ref().map_or(line, |choice| &choice.label);
     writeln!(io::stdout(), "> {}", safe(line))?;
-    if let Some(text) = line.strip_prefix("/say ") {
-        table.client.chat(text)?;
-    } else if let Err(cause) = table.choose(line) {
+    if let Err(cause) = table.choose(line) {
         writeln!(io::stdout(), "{cause}")?;
     }
     Ok(())

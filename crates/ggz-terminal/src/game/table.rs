@@ -1,10 +1,12 @@
 use std::os::fd::{AsFd, BorrowedFd};
 
 use ggzmod::wire::Message;
-use ggzmod::{Channel, Client, Error, Event, State};
+use ggzmod::{Channel, Client, Error, Event, Seat, State};
 
 use super::{Phase, View};
 use crate::safe;
+
+pub const COMMANDS: &str = "/stand  /sit [SEAT]   For the host: /bot [SEAT]  /open SEAT  /boot NAME";
 
 /// A game with its two connections.
 pub struct Table<V> {
@@ -53,12 +55,36 @@ impl<V: View> Table<V> {
 
     /// Acts on a line that the player typed, or says why it will not do.
     pub fn choose(&mut self, text: &str) -> Result<(), String> {
+        if let Some(command) = text.trim().strip_prefix('/') {
+            return self.command(command).ok_or(COMMANDS)?.map_err(|error| error.to_string());
+        }
         if !matches!(self.view.phase(), Phase::MyTurn | Phase::Rematch) {
             return Err("It is not your turn.".into());
         }
         let requests = self.view.choose(text.trim()).map_err(|cause| safe(&cause))?;
         self.send(&requests);
         Ok(())
+    }
+
+    /// Passes a request on to the core client, if it is one. People count seats from 1.
+    fn command(&mut self, command: &str) -> Option<Result<(), Error>> {
+        let (verb, rest) = command.split_once(' ').unwrap_or((command, ""));
+        let seat = rest
+            .trim()
+            .parse::<usize>()
+            .ok()
+            .and_then(|seat| seat.checked_sub(1))
+            .filter(|&seat| seat < self.client.seats().len());
+        let first_open = self.client.seats().iter().position(|seat| *seat == Seat::Open);
+        Some(match verb {
+            "say" => self.client.chat(rest),
+            "bot" => self.client.request_bot(seat.or(first_open)?),
+            "open" => self.client.request_open(seat?),
+            "boot" if !rest.is_empty() => self.client.request_boot(rest.trim()),
+            "stand" => self.client.request_stand(),
+            "sit" => self.client.request_sit(seat),
+            _ => return None,
+        })
     }
 
     /// If the server has gone, the next read says so.

@@ -1,0 +1,159 @@
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+
+use crate::seats::Wish;
+
+/// Play on a GGZ server. Without a command this opens the full-screen lobby.
+///
+/// The server and your name are remembered from last time. At first they are this machine and your
+/// login name. Without a password you are a guest. ROOM is a room's name or number, a game's name,
+/// or a ggz:// address.
+#[derive(Debug, Parser)]
+#[command(name = "ggz", version, after_help = "Try: ggz play tictactoe --bot")]
+pub struct Options {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
+    /// Open the lobby at [ggz://][NAME[:PASSWORD]@]HOST[:PORT][/ROOM[/TABLE]]
+    #[arg(value_name = "URI")]
+    pub uri: Option<String>,
+
+    /// The server, as HOST[:PORT] or as a whole URI
+    #[arg(short, long, global = true, env = "GGZ_SERVER", hide_env_values = true, value_name = "ADDRESS")]
+    pub server: Option<String>,
+
+    /// Your name
+    #[arg(short, long, global = true, env = "GGZ_NAME")]
+    pub name: Option<String>,
+
+    /// Ask for your password; GGZ_PASSWORD in the environment works too
+    #[arg(short = 'p', long, global = true, conflicts_with = "password_file")]
+    pub ask_password: bool,
+
+    /// Read your password from the first line of this file
+    #[arg(long, global = true, value_name = "PATH")]
+    pub password_file: Option<PathBuf>,
+
+    /// Register your name, with that password
+    #[arg(long, global = true)]
+    pub register: bool,
+
+    /// Use the game client of this name, if several fit
+    #[arg(long, global = true, value_name = "NAME")]
+    pub client: Option<String>,
+
+    /// Print lists as JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    #[command(flatten)]
+    Table(TableCommand),
+
+    #[command(flatten)]
+    List(ListCommand),
+
+    /// Say something in a room, or to one player
+    Say {
+        /// The room; by default the first
+        #[arg(short, long)]
+        room: Option<String>,
+        /// Say it to this player alone
+        #[arg(long, value_name = "NAME", conflicts_with = "announce")]
+        to: Option<String>,
+        /// Say it in every room, if you may
+        #[arg(long)]
+        announce: bool,
+        /// What to say
+        #[arg(required = true)]
+        text: Vec<String>,
+    },
+
+    /// Check a server. Exits with 0 if it is well, 1 if it is full or slow, 2 if it is down
+    Ping {
+        /// The server, as for --server
+        #[arg(id = "address", value_name = "ADDRESS")]
+        address: Option<String>,
+    },
+}
+
+#[derive(Debug, Subcommand)]
+pub enum TableCommand {
+    /// Play a game: at a table that is waiting for someone, or else at a new one
+    Play {
+        /// The game or its room
+        game: String,
+        /// Play against bots: the default ones, or the one with this name
+        #[arg(long, value_name = "NAME", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+        bot: Option<String>,
+    },
+
+    /// Launch a table and sit down at it
+    Launch {
+        /// The room
+        room: String,
+        /// Each seat: me, open, bot, bot:NAME or reserved:NAME. By default you and as few open ones as can be
+        #[arg(value_name = "SEAT")]
+        seats: Vec<Wish>,
+        /// Words for the table list
+        #[arg(short, long, default_value = "", hide_default_value = true, value_name = "TEXT")]
+        description: String,
+    },
+
+    /// Sit down at a table
+    Join {
+        /// The room
+        room: Option<String>,
+        /// The table's number; by default the first with a seat for you
+        table: Option<usize>,
+    },
+
+    /// Watch a table
+    Watch {
+        /// The room
+        room: Option<String>,
+        /// The table's number; by default the first
+        table: Option<usize>,
+    },
+}
+
+#[derive(Debug, Subcommand)]
+pub enum ListCommand {
+    /// List the rooms
+    Rooms,
+    /// List the games
+    Games,
+    /// List the tables
+    Tables {
+        /// The room; by default all
+        room: Option<String>,
+    },
+    /// List the players
+    Players {
+        /// The room; by default all
+        room: Option<String>,
+    },
+    /// List the best players
+    Rankings {
+        /// The game or its room; by default all
+        game: Option<String>,
+    },
+}
+
+impl Command {
+    /// The argument that names a room, and which may be a URI.
+    pub fn room(&self) -> Option<&str> {
+        match self {
+            Self::Table(TableCommand::Play { game: room, .. } | TableCommand::Launch { room, .. }) => Some(room),
+            Self::Table(TableCommand::Join { room, .. } | TableCommand::Watch { room, .. })
+            | Self::List(
+                ListCommand::Tables { room } | ListCommand::Players { room } | ListCommand::Rankings { game: room },
+            )
+            | Self::Say { room, .. } => room.as_deref(),
+            Self::List(ListCommand::Rooms | ListCommand::Games) | Self::Ping { .. } => None,
+        }
+    }
+}

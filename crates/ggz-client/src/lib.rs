@@ -1,0 +1,96 @@
+//! `ggz`, the core client: a full-screen lobby, and the same for scripts.
+
+mod cli;
+mod game_clients;
+mod lists;
+mod lobby;
+mod login;
+mod memory;
+mod play;
+mod seats;
+mod words;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use clap::Parser;
+use ggz_conf::Bundle;
+use ggz_terminal::safe;
+use ggzcore::lobby::{ChatKind, Request};
+use ggzcore::{Client, Error};
+
+use cli::{Command, Options};
+use game_clients::GameClients;
+use login::Target;
+
+/// A server that takes longer to answer a ping is in trouble.
+const SLOW: Duration = Duration::from_secs(1);
+
+/// Runs `ggz` with the process's arguments. The game clients in `bundle` need no registering.
+pub fn main(bundle: &Bundle) -> ExitCode {
+    run(Options::parse(), bundle).unwrap_or_else(|error| {
+        // Whoever was reading, such as `head`, has seen enough.
+        if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return ExitCode::SUCCESS;
+        }
+        let _ = writeln!(io::stderr(), "ggz: {}", words::sentence(&error));
+        ExitCode::FAILURE
+    })
+}
+
+fn run(options: Options, bundle: &Bundle) -> Result<ExitCode> {
+    let target = Target::new(&options)?;
+    let game_clients = GameClients::new(bundle, options.client);
+    match options.command {
+        None if ggz_terminal::is_interactive() => lobby::run(target, game_clients)?,
+        None => bail!("the lobby needs a terminal; `ggz --help` lists the commands for scripts"),
+        Some(Command::Ping { .. }) => return ping(&target, options.json),
+        Some(Command::List(list)) => {
+            target.session(|client| lists::print(client, &list, target.room.as_deref(), options.json))?
+        }
+        Some(Command::Table(table)) => target.session(|client| play::run(client, &table, &target, &game_clients))?,
+        Some(Command::Say { to, announce, text, .. }) => target.session(|client| {
+            let first_room = client.view().rooms.keys().next().copied().unwrap_or(0);
+            client.enter(
+                target
+                    .room
+                    .as_ref()
+                    .map_or(Ok(first_room), |room| client.view().find_room(room).map(|room| room.id))?,
+            )?;
+            let kind = match (&to, announce) {
+                (Some(_), _) => ChatKind::Private,
+                (None, true) => ChatKind::Announce,
+                (None, false) => ChatKind::Normal,
+            };
+            Ok(client.request(&Request::Chat { kind, to, text: text.join(" ") })?)
+        })?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Prints one line, and exits as a Nagios plug-in does.
+fn ping(target: &Target, json: bool) -> Result<ExitCode> {
+    let answer = Client::connect(&target.address).and_then(|mut client| {
+        let answer = (client.greeting().name.clone(), client.ping()?);
+        client.logout();
+        Ok(answer)
+    });
+    let (status, code) = match &answer {
+        Ok((_, time)) if *time < SLOW => ("ok", 0),
+        Ok(_) | Err(Error::Full) => ("warning", 1),
+        Err(_) => ("critical", 2),
+    };
+    let millis = answer.as_ref().ok().map(|(_, time)| time.as_secs_f64() * 1000.0);
+    let message = match &answer {
+        Ok((name, _)) => format!("{name} at {} answers in {:.1} ms", target.address, millis.unwrap_or_default()),
+        Err(error) => error.to_string(),
+    };
+    if json {
+        lists::print_json(&serde_json::json!({ "status": status, "message": message, "milliseconds": millis }))?;
+    } else {
+        writeln!(io::stdout(), "GGZ {}: {}", status.to_uppercase(), safe(&message))?;
+    }
+    Ok(ExitCode::from(code))
+}

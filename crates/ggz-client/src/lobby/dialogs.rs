@@ -1,0 +1,201 @@
+//! What each dialog asks, and what its answers mean.
+
+use anyhow::{Result, ensure};
+use crossterm::event::KeyEvent;
+use ggzcore::lobby::{GameInfo, Ranking, Request, Secret, TableEdit, TableInfo};
+use ggzcore::{Credentials, Seat, Uri};
+
+use super::Lobby;
+use super::form::{Form, Row};
+use crate::login::Target;
+use crate::seats::{self, Wish};
+use crate::{lists, play, words};
+
+const HELP: &str = "\
+Tab       go to the next pane      Up, Down  choose
+Enter     enter the room, join the table, write to the player
+n         launch a new table       b         play against bots
+w         watch the table          h         change it as host
+t         talk                     r         rankings
+a         log in or register       q         quit
+
+In the chat:
+/msg NAME TEXT   /beep NAME   /table TEXT
+
+For the server's hosts and administrators:
+/gag NAME   /ungag NAME   /kick NAME REASON   /announce TEXT
+/ban NAME REASON   /unban NAME
+/grant NAME PERMISSION   /revoke NAME PERMISSION";
+
+/// As many as fit in 24 rows.
+const RANKINGS_SHOWN: usize = 18;
+
+pub struct Dialog {
+    pub form: Form,
+    kind: Kind,
+}
+
+enum Kind {
+    Login,
+    Launch(Box<GameInfo>),
+    /// With what each option of each row after the description would do.
+    Host(TableInfo, Vec<Vec<Option<TableEdit>>>),
+    Message,
+}
+
+impl Dialog {
+    pub fn login(target: &Target) -> Self {
+        let rows = vec![
+            Row::typed("Name", &target.name),
+            Row::secret("Password"),
+            Row::stepped("Account", vec!["I have one, or am a guest".into(), "Register this name".into()], 0),
+            Row::typed("Server", &target.address.to_string()),
+        ];
+        Self { form: Form::new("Log in", rows, "Leave the password empty to play as a guest."), kind: Kind::Login }
+    }
+
+    pub fn launch(game: &GameInfo) -> Self {
+        let usual = seats::for_people(game).len();
+        let counts = game.players_allowed.iter().map(|count| count.to_string()).collect();
+        let rows = vec![
+            Row::typed("Description", ""),
+            Row::stepped("Seats", counts, game.players_allowed.iter().position(|count| count == usual).unwrap_or(0)),
+        ];
+        let form = Form::new(format!("New table of {}", game.name), rows, "Type a name on a seat to reserve it.");
+        let mut dialog = Self { form, kind: Kind::Launch(Box::new(game.clone())) };
+        dialog.fit_seat_rows();
+        dialog
+    }
+
+    pub fn host(table: &TableInfo) -> Self {
+        let boot = |name: &str| ("remove from the table", TableEdit::Boot(vec![name.to_owned()]));
+        let seats = table.seats.iter().enumerate().map(|(number, seat)| {
+            let set = |label, seat| (label, TableEdit::Seats(vec![(number, Some(seat))]));
+            let changes = match seat {
+                Seat::Player(name) => vec![boot(name)],
+                Seat::Bot(_) => vec![set("open it", Seat::Open)],
+                Seat::Reserved(_) => {
+                    vec![set("open it", Seat::Open), set("give it to a bot", Seat::Bot(String::new()))]
+                }
+                _ => vec![set("give it to a bot", Seat::Bot(String::new()))],
+            };
+            (format!("Seat {}", number + 1), words::seat(seat), changes)
+        });
+        let spectators = table.spectators.values().map(|name| ("Watching".to_owned(), name.clone(), vec![boot(name)]));
+        let (mut rows, mut edits) = (vec![Row::typed("Description", &table.description)], Vec::new());
+        for (label, now, changes) in seats.chain(spectators) {
+            rows.push(Row::stepped(
+                &label,
+                [now].into_iter().chain(changes.iter().map(|(words, _)| (*words).to_owned())).collect(),
+                0,
+            ));
+            edits.push([None].into_iter().chain(changes.into_iter().map(|(_, edit)| Some(edit))).collect());
+        }
+        let form =
+            Form::new(format!("Table {}", table.id), rows, "Only the table's host, or the server's, can change it.");
+        Self { form, kind: Kind::Host(table.clone(), edits) }
+    }
+
+    pub fn rankings(game: &str, rankings: &[Ranking]) -> Self {
+        let rows = rankings.iter().take(RANKINGS_SHOWN).map(|row| {
+            [row.position.to_string(), row.name.clone()].into_iter().chain(lists::figures(&row.stats)).collect()
+        });
+        let table = lists::columns(&["RANK", "PLAYER", "RATING", "W-L-T", "HIGHSCORE"], rows).join("\n");
+        Self::message(
+            format!("Rankings of {game}"),
+            if rankings.is_empty() { "Nobody has finished a game yet." } else { &table },
+        )
+    }
+
+    pub fn help() -> Self {
+        Self::message("Keys".into(), HELP)
+    }
+
+    pub fn is_form(&self) -> bool {
+        !matches!(self.kind, Kind::Message)
+    }
+
+    pub fn press(&mut self, key: KeyEvent) {
+        self.form.press(key);
+        self.fit_seat_rows();
+    }
+
+    fn message(title: String, text: &str) -> Self {
+        Self { form: Form::new(title, Vec::new(), text), kind: Kind::Message }
+    }
+
+    /// Gives a launch as many rows as it has seats.
+    fn fit_seat_rows(&mut self) {
+        let Kind::Launch(game) = &self.kind else { return };
+        let count = game.players_allowed.iter().nth(self.form.rows[1].chosen).unwrap_or(0);
+        self.form.rows.truncate(count + 2);
+        for number in self.form.rows.len() - 2..count {
+            let labels =
+                seat_options(game).into_iter().map(|(label, _)| label).chain(["reserved for".into()]).collect();
+            self.form.rows.push(Row::stepped(&format!("Seat {}", number + 1), labels, number.min(1)).or_typed());
+        }
+    }
+}
+
+impl Lobby {
+    /// Acts on the open dialog, which stays open if that fails.
+    pub(super) fn submit(&mut self) -> Result<()> {
+        let Some(Dialog { form: Form { rows, .. }, kind }) = &self.dialog else { return Ok(()) };
+        match kind {
+            Kind::Login => {
+                self.target = login_target(rows, &self.target)?;
+                return self.connect();
+            }
+            Kind::Launch(game) => {
+                let options = seat_options(game);
+                let wish = |row: &Row| match options.get(row.chosen) {
+                    Some((_, wish)) => Ok(wish.clone()),
+                    None => format!("reserved:{}", row.text().trim())
+                        .parse()
+                        .map_err(|_| anyhow::anyhow!("a reserved seat needs a name")),
+                };
+                let wishes = rows[2..].iter().map(wish).collect::<Result<Vec<_>>>()?;
+                self.start_game(play::launch_goal(self.view()?, &wishes, rows[0].text())?)?;
+            }
+            Kind::Host(table, edits) => {
+                let described =
+                    (rows[0].text() != table.description).then(|| TableEdit::Describe(rows[0].text().to_owned()));
+                let chosen = rows[1..].iter().zip(edits).filter_map(|(row, edits)| edits[row.chosen].clone());
+                let (room, table) = (self.view()?.room, Some(table.id));
+                for edit in described.into_iter().chain(chosen).collect::<Vec<_>>() {
+                    self.client()?.request(&Request::EditTable { room, table, edit })?;
+                }
+            }
+            Kind::Message => {}
+        }
+        self.dialog = None;
+        Ok(())
+    }
+}
+
+fn login_target(rows: &[Row], old: &Target) -> Result<Target> {
+    let (name, password, registers) = (rows[0].text().trim(), rows[1].text(), rows[2].chosen == 1);
+    ensure!(!name.is_empty(), "type a name");
+    ensure!(!registers || !password.is_empty(), "a new account needs a password");
+    let credentials = match Secret::new(password) {
+        _ if password.is_empty() => Credentials::Guest,
+        password if registers => Credentials::Register(password),
+        password => Credentials::Password(password),
+    };
+    let Uri { address, room, table, .. } = rows[3].text().parse()?;
+    Ok(Target {
+        address,
+        name: name.to_owned(),
+        credentials,
+        room: room.or(old.room.clone()),
+        table: table.or(old.table),
+        ..old.clone()
+    })
+}
+
+fn seat_options(game: &GameInfo) -> Vec<(String, Wish)> {
+    let named = game.named_bots.iter().map(|(name, class)| (format!("bot: {name} ({class})"), name.clone()));
+    let bots = [("bot".to_owned(), String::new())].into_iter().chain(named).filter(|_| !game.bots_allowed.is_empty());
+    let people = [("me".to_owned(), Wish::Me), ("open".to_owned(), Wish::Other(Seat::Open))];
+    people.into_iter().chain(bots.map(|(label, name)| (label, Wish::Other(Seat::Bot(name))))).collect()
+}

@@ -1,0 +1,147 @@
+//! What the keys do.
+
+use anyhow::{Context, Result, ensure};
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use ggz_terminal::Field;
+use ggzcore::lobby::TableInfo;
+use ggzcore::{Error, Goal};
+
+use super::dialogs::Dialog;
+use super::{Lobby, Pane, chat};
+use crate::{lists, play, seats};
+
+const PANES: [Pane; 4] = [Pane::Rooms, Pane::Tables, Pane::Players, Pane::Chat];
+const SCROLL_ROWS: usize = 5;
+
+impl Lobby {
+    pub(super) fn press(&mut self, key: KeyEvent) -> Result<()> {
+        match (key.code, &mut self.dialog) {
+            (KeyCode::Char('c'), _) if key.modifiers.contains(KeyModifiers::CONTROL) => self.quitting = true,
+            (KeyCode::Esc, Some(_)) => (self.dialog, self.quitting) = (None, self.client.is_none()),
+            (KeyCode::Enter, Some(_)) => self.submit()?,
+            (_, Some(dialog)) if dialog.is_form() => dialog.press(key),
+            (_, Some(_)) => self.dialog = None,
+            (KeyCode::Tab, None) => self.focus = PANES[(self.focus as usize + 1) % PANES.len()],
+            (KeyCode::BackTab, None) => self.focus = PANES[(self.focus as usize + PANES.len() - 1) % PANES.len()],
+            (KeyCode::PageUp, None) => self.log.scrolled += SCROLL_ROWS,
+            (KeyCode::PageDown, None) => self.log.scrolled = self.log.scrolled.saturating_sub(SCROLL_ROWS),
+            (_, None) if self.focus == Pane::Chat => self.press_in_chat(key)?,
+            (code, None) => self.press_in_list(code)?,
+        }
+        Ok(())
+    }
+
+    /// The keys that matter where the user is.
+    pub(super) fn key_hints(&self) -> &'static [(&'static str, &'static str)] {
+        match (&self.dialog, self.focus) {
+            (Some(_), _) if self.client.is_none() => {
+                &[("Enter", "log in"), ("↑↓", "row"), ("←→", "change"), ("Esc", "quit")]
+            }
+            (Some(dialog), _) if dialog.is_form() => {
+                &[("Enter", "go ahead"), ("↑↓", "row"), ("←→", "change"), ("Esc", "cancel")]
+            }
+            (Some(_), _) => &[("Esc", "close")],
+            (None, Pane::Rooms) => &[
+                ("↑↓", "choose"),
+                ("Enter", "enter"),
+                ("Tab", "pane"),
+                ("t", "talk"),
+                ("a", "account"),
+                ("?", "help"),
+                ("q", "quit"),
+            ],
+            (None, Pane::Tables) => &[
+                ("Enter", "join"),
+                ("n", "new"),
+                ("b", "bots"),
+                ("w", "watch"),
+                ("h", "host"),
+                ("Tab", "pane"),
+                ("?", "help"),
+                ("q", "quit"),
+            ],
+            (None, Pane::Players) => &[
+                ("Enter", "write to"),
+                ("r", "rankings"),
+                ("Tab", "pane"),
+                ("t", "talk"),
+                ("?", "help"),
+                ("q", "quit"),
+            ],
+            (None, Pane::Chat) => &[("Enter", "send"), ("PgUp", "scroll"), ("Tab", "pane"), ("Esc", "stop talking")],
+        }
+    }
+
+    fn press_in_chat(&mut self, key: KeyEvent) -> Result<()> {
+        match key.code {
+            KeyCode::Esc => self.focus = if self.view()?.game().is_ok() { Pane::Tables } else { Pane::Rooms },
+            KeyCode::Enter if !self.input.text().trim().is_empty() => {
+                let (request, note) = chat::parse(self.input.text().trim())?;
+                self.client()?.request(&request)?;
+                note.into_iter().for_each(|note| self.log.note(note));
+                (self.input, self.log.scrolled) = (Field::default(), 0);
+            }
+            _ => self.input.press(key),
+        }
+        Ok(())
+    }
+
+    fn press_in_list(&mut self, code: KeyCode) -> Result<()> {
+        let row = self.selected[self.focus as usize];
+        match code {
+            // Drawing keeps the selection inside the list.
+            KeyCode::Up | KeyCode::Char('k') => self.selected[self.focus as usize] = row.saturating_sub(1),
+            KeyCode::Down | KeyCode::Char('j') => self.selected[self.focus as usize] = row + 1,
+            KeyCode::Left => self.focus = PANES[(self.focus as usize).saturating_sub(1)],
+            KeyCode::Right => self.focus = PANES[(self.focus as usize + 1).min(Pane::Players as usize)],
+            KeyCode::Enter => self.open_selected(row)?,
+            KeyCode::Char('n') => self.dialog = Some(Dialog::launch(self.view()?.game()?)),
+            KeyCode::Char('b') => {
+                self.start_game(play::launch_goal(self.view()?, &seats::against_bots(self.view()?.game()?, "")?, "")?)?
+            }
+            KeyCode::Char('w') => self.start_game(play::watch_goal(self.view()?, Some(self.selected_table()?.id))?)?,
+            KeyCode::Char('h') => self.dialog = Some(Dialog::host(self.selected_table()?)),
+            KeyCode::Char('r') => {
+                let view = self.view()?;
+                let (game, room) = (
+                    view.game()?.name.clone(),
+                    view.room.and_then(|id| view.rooms.get(&id)).ok_or(Error::NoGame)?.clone(),
+                );
+                self.dialog = Some(Dialog::rankings(&game, &lists::rankings(self.client()?, &room)?));
+            }
+            KeyCode::Char('t') => self.focus = Pane::Chat,
+            KeyCode::Char('/') => (self.focus, self.input) = (Pane::Chat, Field::new("/")),
+            KeyCode::Char('a') => self.dialog = Some(Dialog::login(&self.target)),
+            KeyCode::Char('?') | KeyCode::F(1) => self.dialog = Some(Dialog::help()),
+            KeyCode::Char('q') => self.quitting = true,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn open_selected(&mut self, row: usize) -> Result<()> {
+        let view = self.view()?;
+        match self.focus {
+            Pane::Rooms => view.rooms.keys().nth(row).copied().map_or(Ok(()), |room| self.enter(room)),
+            Pane::Tables => {
+                let table = self.selected_table()?;
+                ensure!(table.seat_for(&view.name).is_some(), "the table is full");
+                self.start_game(Goal::Join(table.id))
+            }
+            Pane::Players | Pane::Chat => {
+                let name = view.players.keys().nth(row).context("nobody is here")?;
+                (self.input, self.focus) = (Field::new(format!("/msg {name} ")), Pane::Chat);
+                Ok(())
+            }
+        }
+    }
+
+    fn selected_table(&self) -> Result<&TableInfo> {
+        let view = self.view()?;
+        view.game()?;
+        view.tables
+            .values()
+            .nth(self.selected[Pane::Tables as usize])
+            .context("there is no table here yet; n launches one")
+    }
+}

@@ -1,0 +1,206 @@
+//! The full-screen lobby.
+
+mod chat;
+mod dialogs;
+mod draw;
+mod form;
+mod keys;
+
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+
+use anyhow::Result;
+use ggz_terminal::{Field, Screen, Signals};
+use ggzcore::lobby::Notice;
+use ggzcore::{Client, Environment, Error, GameSession, Goal, Module, View};
+
+use crate::game_clients::GameClients;
+use crate::login::Target;
+use crate::{play, words};
+use chat::Log;
+use dialogs::Dialog;
+
+/// So that a flood of chat cannot keep the keys from being read.
+const NOTICES_PER_FRAME: usize = 500;
+
+pub struct Lobby {
+    target: Target,
+    game_clients: GameClients,
+    client: Option<Client>,
+    /// A game that runs in a window of its own.
+    game: Option<GameSession>,
+    /// A game that is about to be given the terminal.
+    console_game: Option<(Module, Goal)>,
+    focus: Pane,
+    /// The selected row of each of the three lists.
+    selected: [usize; 3],
+    log: Log,
+    input: Field,
+    dialog: Option<Dialog>,
+    quitting: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pane {
+    Rooms,
+    Tables,
+    Players,
+    Chat,
+}
+
+pub fn run(target: Target, game_clients: GameClients) -> Result<()> {
+    let (signals, mut lobby) = (Signals::catch()?, Lobby::new(target, game_clients));
+    if lobby.target.name_is_given || lobby.target.server_is_given {
+        lobby.attempt(Lobby::connect);
+    }
+    loop {
+        lobby.show(&signals)?;
+        let Some((module, goal)) = lobby.console_game.take() else { break };
+        lobby.give_terminal_to(&module, goal, &signals)?;
+    }
+    lobby.disconnect();
+    Ok(())
+}
+
+impl Lobby {
+    fn new(target: Target, game_clients: GameClients) -> Self {
+        Self {
+            dialog: Some(Dialog::login(&target)),
+            target,
+            game_clients,
+            client: None,
+            game: None,
+            console_game: None,
+            focus: Pane::Rooms,
+            selected: [0; 3],
+            log: Log::default(),
+            input: Field::default(),
+            quitting: false,
+        }
+    }
+
+    /// Holds the screen until the user quits or a game needs the terminal.
+    fn show(&mut self, signals: &Signals) -> io::Result<()> {
+        let (mut screen, stdin) = (Screen::open()?, io::stdin());
+        while !self.quitting && !signals.asked_to_stop() && self.console_game.is_none() {
+            self.attempt(Self::listen);
+            screen.draw(|frame| draw::lobby(frame, self))?;
+            if let Some(key) = screen.next_key()? {
+                self.attempt(|lobby| lobby.press(key));
+                continue;
+            }
+            let sockets = [self.client.as_ref().map(AsFd::as_fd), self.game.as_ref().map(AsFd::as_fd)];
+            signals.wait(&sockets.into_iter().flatten().chain([stdin.as_fd()]).collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+
+    /// Does something, and shows the user why if it fails.
+    fn attempt(&mut self, action: impl FnOnce(&mut Self) -> Result<()>) {
+        let Err(error) = action(self) else { return };
+        if error.downcast_ref().is_some_and(Error::is_fatal) {
+            (self.game, self.client) = (None, None);
+            self.dialog = Some(Dialog::login(&self.target));
+        }
+        match &mut self.dialog {
+            Some(dialog) if dialog.is_form() => dialog.form.error = Some(words::sentence(&error)),
+            _ => self.log.error(words::sentence(&error)),
+        }
+    }
+
+    fn client(&mut self) -> Result<&mut Client, Error> {
+        self.client.as_mut().ok_or(Error::Disconnected)
+    }
+
+    fn view(&self) -> Result<&View, Error> {
+        self.client.as_ref().map(Client::view).ok_or(Error::Disconnected)
+    }
+
+    /// Logs in, and goes to the room and table that the target names.
+    fn connect(&mut self) -> Result<()> {
+        self.disconnect();
+        self.client = Some(self.target.login()?);
+        (self.dialog, self.focus) = (None, Pane::Rooms);
+        self.listen()?;
+        if let Some(&first) = self.view()?.rooms.keys().next() {
+            self.enter(first)?;
+        }
+        if let Some(room) = self.target.room.take() {
+            self.enter(self.view()?.find_room(&room)?.id)?;
+        }
+        self.target.table.take().map_or(Ok(()), |table| self.start_game(Goal::Join(table)))
+    }
+
+    fn disconnect(&mut self) {
+        self.game = None;
+        self.client.take().into_iter().for_each(Client::logout);
+    }
+
+    fn enter(&mut self, id: usize) -> Result<()> {
+        if self.view()?.room != Some(id) {
+            self.client()?.enter(id)?;
+            let view = self.client.as_ref().ok_or(Error::Disconnected)?.view();
+            self.selected = [view.rooms.keys().position(|&each| each == id).unwrap_or(0), 0, 0];
+            self.log.note(
+                view.rooms
+                    .get(&id)
+                    .map(|room| format!("You are in {}. {}", room.name, room.description))
+                    .unwrap_or_default(),
+            );
+        }
+        if self.view()?.game().is_ok() {
+            self.focus = Pane::Tables;
+        }
+        Ok(())
+    }
+
+    fn listen(&mut self) -> Result<()> {
+        let Some(client) = &mut self.client else { return Ok(()) };
+        for _ in 0..NOTICES_PER_FRAME {
+            let Some(notice) = client.next_notice()? else { break };
+            self.log.hear(&notice);
+            self.game.iter_mut().for_each(|game| game.hear(&notice));
+        }
+        Ok(self.game.take_if(|game| !game.step(client)).map_or(Ok(()), |game| game.finish(client))?)
+    }
+
+    fn start_game(&mut self, goal: Goal) -> Result<()> {
+        anyhow::ensure!(self.game.is_none(), "you are already at a table");
+        let client = self.client.as_ref().ok_or(Error::Disconnected)?;
+        let module =
+            self.game_clients.choose(client.view().game()?, |problem| self.log.error(words::sentence(&problem)))?;
+        if module.environment() == Environment::Console {
+            self.console_game = Some((module, goal));
+        } else {
+            self.game = Some(GameSession::start(client, &module, goal)?);
+            self.log.note(format!("{} is starting.", module.name()));
+        }
+        Ok(())
+    }
+
+    fn give_terminal_to(&mut self, module: &Module, goal: Goal, signals: &Signals) -> io::Result<()> {
+        let Some(client) = &mut self.client else { return Ok(()) };
+        let outcome = play::in_foreground(client, module, goal, signals, |notice: &Notice| self.log.hear(notice));
+        signals.forget_interrupt();
+        if outcome.is_ok() && !signals.asked_to_stop() {
+            self.wait_for_enter(signals)?;
+        }
+        self.attempt(|_| outcome);
+        Ok(())
+    }
+
+    /// Leaves the game's last picture in view.
+    fn wait_for_enter(&mut self, signals: &Signals) -> io::Result<()> {
+        write!(io::stdout(), "\nPress Enter to return to the lobby. ")?;
+        io::stdout().flush()?;
+        let stdin = io::stdin();
+        while !signals.asked_to_stop() && !signals.wait(&[stdin.as_fd()])? {
+            self.attempt(Self::listen);
+        }
+        if !signals.asked_to_stop() {
+            stdin.read_line(&mut String::new())?;
+        }
+        signals.forget_interrupt();
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! Which server to use, as whom, and getting in.
+
+use std::env;
+use std::io::{self, IsTerminal};
+
+use anyhow::{Context, Result, bail};
+use ggz_conf::Source;
+use ggz_terminal::safe;
+use ggzcore::lobby::{Code, Request, Secret};
+use ggzcore::{Address, Client, Credentials, Error, Uri};
+
+use crate::cli::{Command, Options};
+use crate::memory::Memory;
+
+/// Leaves room for the digits that make a taken name free.
+const STEM_CHARS: usize = 12;
+
+#[derive(Clone)]
+pub struct Target {
+    pub address: Address,
+    pub name: String,
+    /// Whether the user gave the name now. Otherwise a similar one will do.
+    pub name_is_given: bool,
+    pub server_is_given: bool,
+    pub credentials: Credentials,
+    pub room: Option<String>,
+    pub table: Option<usize>,
+}
+
+impl Target {
+    pub fn new(options: &Options) -> Result<Self> {
+        let memory = Memory::recall();
+        let room = options.command.as_ref().and_then(Command::room);
+        let (room_uri, room) = (room.filter(|room| room.contains("://")), room.filter(|room| !room.contains("://")));
+        let pinged = if let Some(Command::Ping { address }) = &options.command { address.as_deref() } else { None };
+        let given = room_uri.or(pinged).or(options.uri.as_deref()).or(options.server.as_deref());
+        let uri: Uri = match given {
+            Some(text) => text.parse()?,
+            None => memory.server.and_then(|server| server.parse().ok()).unwrap_or_default(),
+        };
+        let given_name = uri.name.or(options.name.clone());
+        let name = given_name.clone().or(memory.name).unwrap_or_else(login_name);
+        let credentials = match (password(options, uri.password, &name)?, options.register) {
+            (Some(password), true) => Credentials::Register(password),
+            (Some(password), false) => Credentials::Password(password),
+            (None, _) => Credentials::Guest,
+        };
+        let (name_is_given, server_is_given) = (given_name.is_some(), given.is_some());
+        let room = room.map(str::to_owned).or(uri.room);
+        Ok(Self { address: uri.address, name, name_is_given, server_is_given, credentials, room, table: uri.table })
+    }
+
+    /// Logs in, does `work`, and logs out.
+    pub fn session(&self, work: impl FnOnce(&mut Client) -> Result<()>) -> Result<()> {
+        let is_guest = matches!(self.credentials, Credentials::Guest);
+        let mut client = match self.login() {
+            Err(error) if is_guest && error.code() == Some(Code::WrongLoginType) && io::stdin().is_terminal() => {
+                Self { credentials: Credentials::Password(prompt(&self.name)?), ..self.clone() }.login()?
+            }
+            Err(error)
+                if is_guest
+                    && !self.name_is_given
+                    && matches!(error.code(), Some(Code::AlreadyLoggedIn | Code::WrongLoginType)) =>
+            {
+                let stem: String = self.name.chars().take(STEM_CHARS).collect();
+                self.login_as(&format!("{stem}{}", rand::random_range(1000..10_000)))?
+            }
+            Err(error @ Error::Unreachable(..)) if self.address == Address::default() => {
+                bail!("{error}; start one with `ggzd`")
+            }
+            logged_in => logged_in?,
+        };
+        let outcome = work(&mut client);
+        client.logout();
+        outcome
+    }
+
+    /// Logs in on a new connection, and remembers the server and name if that works.
+    pub fn login(&self) -> Result<Client, Error> {
+        let client = self.login_as(&self.name)?;
+        Memory { server: Some(self.address.to_string()), name: Some(self.name.clone()) }.keep();
+        Ok(client)
+    }
+
+    fn login_as(&self, name: &str) -> Result<Client, Error> {
+        let mut client = Client::connect(&self.address)?;
+        if let Some(locale) = ["LC_ALL", "LC_MESSAGES", "LANG"]
+            .iter()
+            .filter_map(|name| env::var(name).ok())
+            .find(|locale| !locale.is_empty())
+        {
+            client.send(&Request::Language(locale))?;
+        }
+        client.login(name, &self.credentials)?;
+        Ok(client)
+    }
+}
+
+fn login_name() -> String {
+    let login = env::var("LOGNAME").or_else(|_| env::var("USER")).unwrap_or_default();
+    let name: String =
+        login.chars().filter(|c| c.is_ascii_alphanumeric() || "-_.".contains(*c)).take(STEM_CHARS).collect();
+    if name.is_empty() { "player".into() } else { name }
+}
+
+fn password(options: &Options, in_uri: Option<Secret>, name: &str) -> Result<Option<Secret>> {
+    if let Some(path) = &options.password_file {
+        // Not only regular files: a shell's `<(...)` is a good way to hand over a password.
+        let bytes = std::fs::read(path).with_context(|| format!("cannot read the password from {}", path.display()))?;
+        let line = Source::new(path, bytes).lines().into_iter().next().filter(|line| !line.is_empty());
+        return Ok(Some(Secret::new(
+            line.with_context(|| format!("there is no password on the first line of {}", path.display()))?,
+        )));
+    }
+    let known = in_uri.or_else(|| env::var("GGZ_PASSWORD").ok().filter(|text| !text.is_empty()).map(Secret::new));
+    if options.ask_password || options.register && known.is_none() {
+        let password = prompt(name)?;
+        if options.register && rpassword::prompt_password("The same again: ")? != password.expose() {
+            bail!("the two passwords differ");
+        }
+        return Ok(Some(password));
+    }
+    Ok(known)
+}
+
+fn prompt(name: &str) -> Result<Secret> {
+    let typed = rpassword::prompt_password(format!("Password for {}: ", safe(name)));
+    Ok(Secret::new(
+        typed.ok().context("cannot ask for a password without a terminal; use --password-file or GGZ_PASSWORD")?,
+    ))
+}

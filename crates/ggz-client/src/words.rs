@@ -1,0 +1,47 @@
+//! How things are put to the user, in the lobby and on the command line alike.
+
+use std::fmt::Display;
+
+use ggz_terminal::safe;
+use ggzcore::lobby::Stats;
+use ggzcore::{Seat, TableState};
+
+/// An error with its causes, as one sentence that is safe to print.
+pub fn sentence(error: &impl Display) -> String {
+    let text = safe(&format!("{error:#}"));
+    let mut chars = text.chars();
+    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).chain(['.']).collect()
+}
+
+pub fn seat(seat: &Seat) -> String {
+    match seat {
+        Seat::Open | Seat::Abandoned(_) => "(open)".into(),
+        Seat::Bot(name) if name.is_empty() => "(bot)".into(),
+        Seat::Bot(name) => format!("{name} (bot)"),
+        Seat::Player(name) => name.clone(),
+        Seat::Reserved(name) => format!("(for {name})"),
+    }
+}
+
+pub fn seats(seats: &[Seat]) -> String {
+    seats.iter().map(seat).collect::<Vec<_>>().join(", ")
+}
+
+pub fn state(state: TableState) -> &'static str {
+    match state {
+        TableState::Created => "starting",
+        TableState::Waiting => "waiting",
+        TableState::Playing => "playing",
+        TableState::Done => "done",
+    }
+}
+
+/// Wins, losses and ties, where a forfeit is a loss.
+pub fn record(stats: &Stats) -> String {
+    let losses = |record: ggzcore::lobby::Record| record.losses.saturating_add(record.forfeits);
+    stats.record.map(|record| format!("{}-{}-{}", record.wins, losses(record), record.ties)).unwrap_or_default()
+}
+
+pub fn optional(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}

@@ -1,0 +1,116 @@
+use std::io;
+
+use crate::Address;
+use crate::lobby::{self, Action, Code, StreamError};
+
+/// What went wrong, as one sentence for the player. It can hold other people's text.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The text is no address of a server.
+    #[error("{0} is not a server's address, which looks like host, host:port or ggz://name@host:port/room/table")]
+    BadUri(String),
+    /// No server could be reached.
+    #[error("cannot reach a server at {0}: {1}")]
+    Unreachable(Address, io::Error),
+    /// The server speaks another version of the protocol.
+    #[error("the server speaks protocol {0}, and this client speaks {version}", version = lobby::VERSION)]
+    WrongVersion(u32),
+    /// The server has no room for another connection.
+    #[error("the server is full")]
+    Full,
+    /// The server has closed the connection.
+    #[error("the server has gone away")]
+    Disconnected,
+    /// The server did not answer in time.
+    #[error("the server does not answer")]
+    Silent,
+    /// The server's bytes are not the protocol.
+    #[error("cannot understand the server, which may not be a GGZ server: {0}")]
+    Garbled(#[from] StreamError),
+    /// The server refused a request.
+    #[error("{}", explain(*action, *code, detail.as_deref()))]
+    Refused {
+        /// The kind of request.
+        action: Action,
+        /// The server's code.
+        code: Code,
+        /// The server's own words.
+        detail: Option<String>,
+    },
+    /// The server has no such room or game.
+    #[error("the server has no room or game called {0}")]
+    NoSuchRoom(String),
+    /// The player is in no room of a game.
+    #[error("no game is played in this room")]
+    NoGame,
+    /// No installed game client speaks the game's protocol.
+    #[error("no game client {} {engine} version {version}; install one with `ggz-config --install --modfile=module.dsc`", if *needs_display { "runs without a display and speaks" } else { "speaks" })]
+    NoModule {
+        /// The protocol's name.
+        engine: String,
+        /// Its version.
+        version: String,
+        /// Whether one is installed that needs a graphical display.
+        needs_display: bool,
+    },
+    /// The channel for a game could not be opened.
+    #[error("cannot open a channel for the game: {0}")]
+    Channel(io::Error),
+    /// The game client failed.
+    #[error("the game client {name} {cause}")]
+    GameClient {
+        /// The module's name.
+        name: String,
+        /// What it did.
+        cause: String,
+    },
+    /// The game's server failed.
+    #[error("the game's server failed, so the table has closed")]
+    GameServer,
+    /// The named player removed this one from the table.
+    #[error("{0} removed you from the table")]
+    Booted(String),
+}
+
+impl Error {
+    /// The server's code, if it refused a request.
+    pub fn code(&self) -> Option<Code> {
+        if let Self::Refused { code, .. } = self { Some(*code) } else { None }
+    }
+
+    /// Whether the lobby connection is of no more use.
+    pub fn is_fatal(&self) -> bool {
+        matches!(
+            self,
+            Self::Disconnected | Self::Silent | Self::Garbled(_) | Self::Refused { action: Action::Protocol, .. }
+        )
+    }
+}
+
+fn explain(action: Action, code: Code, detail: Option<&str>) -> String {
+    let sentence = match (action, code) {
+        _ if detail.is_some() => detail.unwrap_or_default(),
+        (Action::Login, Code::UserLookup) => "the password is wrong",
+        (Action::Login, Code::UserNotFound) => "there is no account of that name",
+        (Action::Login, Code::WrongLoginType) => "that name needs a password",
+        (Action::Login, Code::AlreadyLoggedIn) => "someone of that name is already logged in",
+        (Action::Login, Code::TooLong) => "a name can have at most 16 characters",
+        (_, Code::BadUsername) => "a name can have only ASCII letters, digits and punctuation, without %, & or \\",
+        (_, Code::BadPassword) => "the server does not accept that password",
+        (_, Code::UsernameTaken) => "that name is already registered",
+        (_, Code::UserLookup) => "nobody of that name is here",
+        (Action::Launch, Code::RoomFull) => "there is no room for another table",
+        (_, Code::RoomFull) => "the room is full",
+        (_, Code::TableFull) => "the table is full",
+        (_, Code::NoTable) => "there is no such table",
+        (_, Code::LaunchFail) => "the game's server did not start",
+        (_, Code::NoPermission) => "you are not allowed to do that",
+        (Action::Chat, Code::AtTable) => "private chat is not allowed at a table",
+        (_, Code::AtTable) => "you must leave your table first",
+        (_, Code::LeaveForbidden) => "the game does not allow that change of seats",
+        (_, Code::SeatAssignFail) => "that seat is not free",
+        _ => return format!("the server refused the {action} request: {code}"),
+    };
+    sentence.to_owned()
+}

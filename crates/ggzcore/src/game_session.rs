@@ -1,0 +1,289 @@
+use std::os::fd::{AsFd, BorrowedFd};
+use std::time::{Duration, Instant};
+
+use ggz_proto::ggzmod::{State, ToCore, ToGame};
+
+use crate::client::wait_readable;
+use crate::game_process::{GameProcess, Heard};
+use crate::lobby::{ChatKind, LeaveReason, Notice, Request, Reseat, Stats, TableEdit, TableInfo};
+use crate::{Client, Environment, Error, Module, Place, Seat, View};
+
+/// Enough for a JVM or a large toolkit on a slow disk.
+const READY_WITHIN: Duration = Duration::from_secs(30);
+
+/// How long a game that has the terminal may stay once its table is over.
+const LINGER: Duration = Duration::from_secs(2);
+
+const TICK: Duration = Duration::from_millis(250);
+const MESSAGES_PER_STEP: usize = 64;
+
+/// The table that a game client is started for, in the player's room.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// A new one.
+    Launch {
+        /// Words for the table list.
+        description: String,
+        /// Open, bot and reserved seats.
+        seats: Vec<Seat>,
+    },
+    /// A seat at the table with this number.
+    Join(usize),
+    /// A spectator's place at the table with this number.
+    Watch(usize),
+}
+
+/// One game client, from its start until the player has left its table.
+///
+/// A program that does nothing else meanwhile calls [`run`](Self::run). Any other passes the
+/// session each of the client's notices with [`hear`](Self::hear), calls [`step`](Self::step) after
+/// those, when the session is [readable](AsFd), and a few times a second, and at last calls
+/// [`finish`](Self::finish).
+#[derive(Debug)]
+pub struct GameSession {
+    process: GameProcess,
+    name: String,
+    environment: Environment,
+    goal: Goal,
+    stage: Stage,
+    /// When the present stage began.
+    since: Instant,
+    failure: Option<Error>,
+    told: Told,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Stage {
+    Started,
+    HasChannel,
+    AtTable,
+    TableOver,
+}
+
+/// What the game client knows.
+#[derive(Debug, Default)]
+struct Told {
+    place: Option<Place>,
+    table: TableInfo,
+    stats: Vec<Stats>,
+}
+
+impl GameSession {
+    /// Starts `module`'s program. A console one takes over the terminal until it is finished.
+    pub fn start(client: &Client, module: &Module, goal: Goal) -> Result<Self, Error> {
+        let name = module.name().to_owned();
+        let mut process =
+            GameProcess::start(module).map_err(|cause| Error::GameClient { name: name.clone(), cause })?;
+        process.send(&ToGame::Player { name: client.view().name.clone(), spectator: false, number: None });
+        process.send(&ToGame::Launch);
+        let (environment, since) = (module.environment(), Instant::now());
+        Ok(Self {
+            process,
+            name,
+            environment,
+            goal,
+            stage: Stage::Started,
+            since,
+            failure: None,
+            told: Told::default(),
+        })
+    }
+
+    /// Serves the game until it is finished.
+    pub fn run(self, client: &mut Client) -> Result<(), Error> {
+        self.run_while(client, |_| true)
+    }
+
+    /// As [`run`](Self::run), for as long as `go_on` says so. That is given each notice, and is
+    /// asked without one a few times a second.
+    pub fn run_while(
+        mut self,
+        client: &mut Client,
+        mut go_on: impl FnMut(Option<&Notice>) -> bool,
+    ) -> Result<(), Error> {
+        while self.step(client) {
+            let notice = client.next_notice()?;
+            match &notice {
+                Some(notice) => self.hear(notice),
+                None => wait_readable(&[client.as_fd(), self.as_fd()], TICK),
+            }
+            if !go_on(notice.as_ref()) {
+                self.stage = Stage::TableOver;
+                break;
+            }
+        }
+        self.finish(client)
+    }
+
+    /// Passes on a notice, if it is for the game.
+    pub fn hear(&mut self, notice: &Notice) {
+        self.process.send(&match notice {
+            Notice::Chat { kind: ChatKind::Table, from, text } => {
+                ToGame::Chat { from: from.clone(), text: text.clone() }
+            }
+            Notice::Info(players) => ToGame::Info(players.clone()),
+            Notice::Rankings(rankings) => ToGame::Rankings(rankings.clone()),
+            _ => return,
+        });
+    }
+
+    /// Tells the game what has changed and does what it asks, and says whether it goes on.
+    pub fn step(&mut self, client: &mut Client) -> bool {
+        self.advance(client).unwrap_or_else(|error| {
+            self.failure = Some(error);
+            false
+        })
+    }
+
+    /// Stops the game client if it still runs, leaves the table, and says what went wrong, if anything did.
+    pub fn finish(mut self, client: &mut Client) -> Result<(), Error> {
+        let status = self.process.stop();
+        if client.view().table.is_some() {
+            let leave = Request::Leave { force: true, spectator: matches!(self.told.place, Some(Place::Spectator(_))) };
+            client.ask(&leave, |notice| matches!(notice, Notice::Left(_)).then_some(()))?;
+        }
+        match (self.failure.take(), &client.view().left_because, self.stage, status) {
+            (Some(error), ..) => Err(error),
+            (_, _, Stage::Started | Stage::HasChannel, Some(status)) => {
+                Err(self.fault(format!("ended before it reached the table ({status})")))
+            }
+            (_, _, Stage::Started | Stage::HasChannel, None) => {
+                Err(self.fault("gave up before it reached the table".into()))
+            }
+            (_, Some(LeaveReason::Boot(by)), ..) => Err(Error::Booted(by.clone())),
+            (_, Some(LeaveReason::GameError), ..) => Err(Error::GameServer),
+            (_, _, Stage::AtTable, Some(status)) if !status.success() => Err(self.fault(format!("died ({status})"))),
+            _ => Ok(()),
+        }
+    }
+
+    fn advance(&mut self, client: &mut Client) -> Result<bool, Error> {
+        for _ in 0..MESSAGES_PER_STEP {
+            self.follow_table(client.view());
+            match self.process.exchange().map_err(|cause| self.fault(cause))? {
+                Heard::Message(message) => self.obey(client, message)?,
+                Heard::Nothing => break,
+                Heard::End => return Ok(false),
+            }
+        }
+        match self.stage {
+            Stage::Started | Stage::HasChannel if self.since.elapsed() > READY_WITHIN => {
+                Err(self.fault(format!("was not ready in {READY_WITHIN:?}")))
+            }
+            // A window can stay open on the result for as long as the player likes.
+            Stage::TableOver if client.view().left_because == Some(LeaveReason::GameOver) => {
+                Ok(self.environment == Environment::Graphical || self.since.elapsed() < LINGER)
+            }
+            stage => Ok(stage != Stage::TableOver),
+        }
+    }
+
+    fn obey(&mut self, client: &mut Client, message: ToCore) -> Result<(), Error> {
+        let (room, table) = (client.view().room, client.view().table);
+        let edit = |edit| Request::EditTable { room, table, edit };
+        let request = match (message, self.stage) {
+            (ToCore::State(State::Connected), Stage::Started) => {
+                self.process.send(&ToGame::Stats(Vec::new()));
+                self.process.send_channel(client.open_channel()?.into());
+                self.enter(Stage::HasChannel);
+                return Ok(());
+            }
+            (ToCore::State(State::Waiting | State::Playing), Stage::HasChannel) => return self.go_to_table(client),
+            (_, Stage::Started | Stage::HasChannel | Stage::TableOver) => return Ok(()),
+            (ToCore::Stand, _) => Request::Reseat(Reseat::Stand),
+            (ToCore::Sit(Some(seat)), _) if matches!(self.told.place, Some(Place::Seat(_))) => {
+                Request::Reseat(Reseat::Move(seat))
+            }
+            (ToCore::Sit(seat), _) => Request::Reseat(Reseat::Sit(seat)),
+            (ToCore::Boot(name), _) => edit(TableEdit::Boot(vec![name])),
+            (ToCore::Bot(seat), _) => edit(TableEdit::Seats(vec![(seat, Some(Seat::Bot(String::new())))])),
+            (ToCore::Open(seat), _) => edit(TableEdit::Seats(vec![(seat, Some(Seat::Open))])),
+            (ToCore::Chat(text), _) => {
+                let text = ggz_proto::text::truncated(&text, client.greeting().chat_length).to_owned();
+                Request::Chat { kind: ChatKind::Table, to: None, text }
+            }
+            (ToCore::Info(seat), _) => Request::Info(seat),
+            (ToCore::Rankings, _) => Request::Rankings,
+            _ => return Ok(()),
+        };
+        client.send(&request)
+    }
+
+    fn go_to_table(&mut self, client: &mut Client) -> Result<(), Error> {
+        let spectator = matches!(self.goal, Goal::Watch(_));
+        let request = match self.goal.clone() {
+            Goal::Launch { description, seats } => Request::Launch {
+                game: Some(client.view().game()?.id),
+                description,
+                seats: seats.into_iter().map(Some).collect(),
+            },
+            Goal::Join(table) | Goal::Watch(table) => Request::Join { table: Some(table), seat: None, spectator },
+        };
+        self.process.send(&ToGame::Player { name: client.view().name.clone(), spectator, number: None });
+        client.ask(&request, |notice| matches!(notice, Notice::Joined { .. }).then_some(()))?;
+        self.enter(Stage::AtTable);
+        Ok(())
+    }
+
+    /// Sends the difference between the table and what the game knows of it.
+    fn follow_table(&mut self, view: &View) {
+        if self.stage == Stage::AtTable && view.table.is_none() {
+            self.enter(Stage::TableOver);
+        }
+        let Some(table) = view.table.and_then(|id| view.tables.get(&id)).filter(|_| self.stage == Stage::AtTable)
+        else {
+            return;
+        };
+        let Some(place) = table.place_of(&view.name) else { return };
+        if self.told.place.replace(place) != Some(place) {
+            let player = ToGame::Player {
+                name: view.name.clone(),
+                spectator: place.is_spectator(),
+                number: Some(place.number()),
+            };
+            self.process.send(&player);
+        }
+        let known = std::mem::replace(&mut self.told.table, table.clone());
+        let seats = table.seats.iter().enumerate().filter(|&(number, seat)| known.seats.get(number) != Some(seat));
+        let gone = known.spectators.keys().filter(|number| !table.spectators.contains_key(number));
+        let come = table.spectators.iter().filter(|&(number, name)| known.spectators.get(number) != Some(name));
+        let changes = seats
+            .map(|(number, seat)| ToGame::Seat(number, seat.clone()))
+            .chain(gone.map(|&number| ToGame::Spectator(number, None)))
+            .chain(come.map(|(&number, name)| ToGame::Spectator(number, Some(name.clone()))));
+        for change in changes {
+            self.process.send(&change);
+            self.send_stats(view, table, true);
+        }
+        self.send_stats(view, table, false);
+    }
+
+    fn send_stats(&mut self, view: &View, table: &TableInfo, even_if_known: bool) {
+        let name_at = |place| match place {
+            Place::Seat(number) => table.seats.get(number).filter(|seat| seat.is_player()).map(Seat::name),
+            Place::Spectator(number) => table.spectators.get(&number).map(String::as_str),
+        };
+        let stats_at = |place| name_at(place).and_then(|name| view.players.get(name)).map(|player| player.stats);
+        let stats: Vec<Stats> = self.process.shape.places().map(|place| stats_at(place).unwrap_or_default()).collect();
+        if even_if_known || stats != self.told.stats {
+            self.process.send(&ToGame::Stats(stats.clone()));
+            self.told.stats = stats;
+        }
+    }
+
+    fn enter(&mut self, stage: Stage) {
+        (self.stage, self.since) = (stage, Instant::now());
+    }
+
+    fn fault(&self, cause: String) -> Error {
+        Error::GameClient { name: self.name.clone(), cause }
+    }
+}
+
+/// A descriptor that becomes readable when the game client has sent something or has ended.
+impl AsFd for GameSession {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.process.as_fd()
+    }
+}

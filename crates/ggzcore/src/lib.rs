@@ -1,0 +1,36 @@
+//! Write a core client for GGZ: a program that holds the lobby connection, and starts a game client
+//! for each table.
+//!
+//! ```no_run
+//! use ggzcore::{Client, Credentials, GameSession, Goal, Seat, Uri};
+//!
+//! # fn main() -> Result<(), ggzcore::Error> {
+//! let uri: Uri = "ggz://127.0.0.1".parse()?;
+//! let mut client = Client::connect(&uri.address)?;
+//! client.login("alice", &Credentials::Guest)?;
+//! client.enter(client.view().find_room("TicTacToe")?.id)?;
+//!
+//! let installed = ggzcore::Registry::installed(&mut Default::default());
+//! let module = ggzcore::choose_module(&installed, client.view().game()?, ggzcore::has_display())?;
+//! let seats = vec![Seat::Open, Seat::Bot(String::new())];
+//! GameSession::start(&client, module, Goal::Launch { description: String::new(), seats })?.run(&mut client)?;
+//! # Ok(())
+//! # }
+//! ```
+
+mod client;
+mod error;
+mod game_process;
+mod game_session;
+mod modules;
+mod uri;
+mod view;
+
+pub use client::{Client, Credentials};
+pub use error::Error;
+pub use game_session::{GameSession, Goal};
+pub use ggz_conf::{Environment, Module, Registry};
+pub use ggz_proto::{Place, Seat, TableState, lobby};
+pub use modules::{choose_module, has_display};
+pub use uri::{Address, Uri};
+pub use view::View;

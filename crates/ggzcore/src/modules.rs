@@ -1,0 +1,26 @@
+use std::env;
+
+use crate::lobby::GameInfo;
+use crate::{Environment, Error, Module};
+
+/// Whether graphical programs have somewhere to show themselves.
+pub fn has_display() -> bool {
+    ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|variable| env::var_os(variable).is_some_and(|value| !value.is_empty()))
+}
+
+/// The newest of `modules` that speaks the game's protocol and can show itself. One that is not
+/// [playable](Module::is_playable) is chosen only if there is no other.
+pub fn choose_module<'a>(modules: &'a [Module], game: &GameInfo, has_display: bool) -> Result<&'a Module, Error> {
+    let speaking = modules
+        .iter()
+        .filter(|module| module.engine() == game.engine && module.protocol_version() == game.protocol_version);
+    let visible = speaking.clone().filter(|module| has_display || module.environment() != Environment::Graphical);
+    // Of equals the last is the greatest, and the user's own registry is read first.
+    visible.rev().max_by(|a, b| a.is_playable().cmp(&b.is_playable()).then_with(|| a.compare_version(b))).ok_or_else(
+        || Error::NoModule {
+            engine: game.engine.clone(),
+            version: game.protocol_version.clone(),
+            needs_display: speaking.count() > 0,
+        },
+    )
+}

@@ -1,0 +1,149 @@
+use std::collections::BTreeMap;
+
+use crate::lobby::{
+    GameInfo, LeaveReason, Notice, PlayerChange, PlayerInfo, RoomChange, RoomInfo, TableChange, TableInfo,
+};
+use crate::{Error, Place, Seat};
+
+/// The lobby as the server has described it so far.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct View {
+    /// The local player's name, once they have logged in.
+    pub name: String,
+    /// The server's games, by id.
+    pub games: BTreeMap<usize, GameInfo>,
+    /// The server's rooms, by id.
+    pub rooms: BTreeMap<usize, RoomInfo>,
+    /// The room that the player is in.
+    pub room: Option<usize>,
+    /// Who is in that room, by name.
+    pub players: BTreeMap<String, PlayerInfo>,
+    /// That room's tables, by number.
+    pub tables: BTreeMap<usize, TableInfo>,
+    /// The table that the player is at.
+    pub table: Option<usize>,
+    /// Why they left the last one.
+    pub left_because: Option<LeaveReason>,
+}
+
+impl View {
+    /// The game of the room that the player is in.
+    pub fn game(&self) -> Result<&GameInfo, Error> {
+        self.room.and_then(|room| self.game_of(self.rooms.get(&room)?)).ok_or(Error::NoGame)
+    }
+
+    /// The game of a room.
+    pub fn game_of(&self, room: &RoomInfo) -> Option<&GameInfo> {
+        self.games.get(&room.game?)
+    }
+
+    /// The room with this number or name, or else the first of the game with this name. Case and
+    /// punctuation do not count, so `tictactoe` finds `Tic-Tac-Toe`.
+    pub fn find_room(&self, wanted: &str) -> Result<&RoomInfo, Error> {
+        let simplify = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+        let is_wanted = |name: &str| simplify(name) == simplify(wanted);
+        let tests: [&dyn Fn(&RoomInfo) -> bool; 4] = [
+            &|room| room.name == wanted || room.plain_name == wanted,
+            &|room| room.id.to_string() == wanted,
+            &|room| is_wanted(&room.name) || is_wanted(&room.plain_name),
+            &|room| {
+                self.game_of(room)
+                    .is_some_and(|game| is_wanted(&game.name) || game.name.rsplit('-').next().is_some_and(is_wanted))
+            },
+        ];
+        tests
+            .iter()
+            .find_map(|test| self.rooms.values().find(|room| test(room)))
+            .ok_or_else(|| Error::NoSuchRoom(wanted.to_owned()))
+    }
+
+    pub(crate) fn apply(&mut self, notice: &Notice) {
+        let is_here = |room: &usize| self.room == Some(*room);
+        match notice {
+            Notice::Games(games) => self.games = games.iter().map(|game| (game.id, game.clone())).collect(),
+            Notice::Rooms(rooms) => self.rooms = rooms.iter().map(|room| (room.id, room.clone())).collect(),
+            Notice::Players(room, players) if is_here(room) => {
+                self.players = players.iter().map(|player| (player.name.clone(), player.clone())).collect();
+                self.count_heads();
+            }
+            Notice::Tables(room, tables) if is_here(room) => {
+                self.tables = tables.iter().map(|table| (table.id, table.clone())).collect()
+            }
+            Notice::Player(room, change) if is_here(room) => self.change_player(change),
+            Notice::Table { room, table, change, .. } if is_here(room) => self.change_table(*table, change),
+            Notice::Room(RoomChange::Players { room, players }) => self.change_heads(Some(*room), |_| *players),
+            Notice::Room(RoomChange::Add(room)) => _ = self.rooms.insert(room.id, room.clone()),
+            Notice::Room(RoomChange::Close(room) | RoomChange::Delete(room)) if !is_here(room) => {
+                _ = self.rooms.remove(room)
+            }
+            Notice::Joined { table, .. } => (self.table, self.left_because) = (Some(*table), None),
+            Notice::Left(reason) if self.table.is_some() => {
+                (self.table, self.left_because) = (None, Some(reason.clone()))
+            }
+            _ => {}
+        }
+    }
+
+    pub(crate) fn move_to(&mut self, room: usize) {
+        self.change_heads(self.room, |heads| heads.saturating_sub(1));
+        (self.room, self.players, self.tables) = (Some(room), BTreeMap::new(), BTreeMap::new());
+    }
+
+    fn change_player(&mut self, change: &PlayerChange) {
+        let mut edit =
+            |name: &str, edit: &dyn Fn(&mut PlayerInfo)| self.players.get_mut(name).into_iter().for_each(edit);
+        match change {
+            PlayerChange::Lag(name, lag) => edit(name, &|player| player.lag = *lag),
+            PlayerChange::Stats(name, stats) => edit(name, &|player| player.stats = *stats),
+            PlayerChange::Permissions(name, kind, held) => {
+                edit(name, &|player| (player.kind, player.permissions) = (*kind, *held))
+            }
+            PlayerChange::Add(player, from) => {
+                self.players.insert(player.name.clone(), player.clone());
+                self.change_heads(*from, |heads| heads.saturating_sub(1));
+            }
+            PlayerChange::Delete(name, to) => {
+                self.players.remove(name);
+                self.change_heads(*to, |heads| heads + 1);
+            }
+            _ => {}
+        }
+        self.count_heads();
+    }
+
+    fn change_table(&mut self, id: usize, change: &TableChange) {
+        if let TableChange::Join(_, name) | TableChange::Leave(_, name) = change {
+            let table = matches!(change, TableChange::Join(..)).then_some(id);
+            self.players.entry(name.clone()).and_modify(|player| player.table = table);
+        }
+        let set_seat = |table: &mut TableInfo, number: usize, seat| table.seats.get_mut(number).map(|old| *old = seat);
+        match (change, self.tables.get_mut(&id)) {
+            (TableChange::Add(table) | TableChange::Resize(table), _) => _ = self.tables.insert(id, table.clone()),
+            (TableChange::Delete, _) => _ = self.tables.remove(&id),
+            (TableChange::Join(Place::Seat(number), name), Some(table)) => {
+                _ = set_seat(table, *number, Seat::Player(name.clone()))
+            }
+            (TableChange::Leave(Place::Seat(number), _), Some(table)) => _ = set_seat(table, *number, Seat::Open),
+            (TableChange::Seat(number, seat), Some(table)) => _ = set_seat(table, *number, seat.clone()),
+            (TableChange::Join(Place::Spectator(number), name), Some(table)) => {
+                _ = table.spectators.insert(*number, name.clone())
+            }
+            (TableChange::Leave(Place::Spectator(number), _), Some(table)) => _ = table.spectators.remove(number),
+            (TableChange::State(state), Some(table)) => table.state = *state,
+            (TableChange::Describe(text), Some(table)) => table.description.clone_from(text),
+            _ => {}
+        }
+    }
+
+    fn count_heads(&mut self) {
+        let here = self.players.len();
+        self.change_heads(self.room, |_| here);
+    }
+
+    fn change_heads(&mut self, room: Option<usize>, change: impl FnOnce(usize) -> usize) {
+        if let Some(room) = room.and_then(|room| self.rooms.get_mut(&room)) {
+            room.players = change(room.players);
+        }
+    }
+}
