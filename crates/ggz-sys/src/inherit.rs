@@ -35,3 +35,25 @@ pub fn pass_socket(command: &mut Command, socket: UnixStream) -> RawFd {
     unsafe { command.pre_exec(keep_open) };
     fd
 }
+
+/// Has the process that `command` starts find `socket` under both of `numbers`.
+pub fn pass_socket_as(command: &mut Command, socket: &UnixStream, numbers: [RawFd; 2]) -> io::Result<()> {
+    let duplicate = |lowest| {
+        let fd = nix::fcntl::fcntl(socket, nix::fcntl::FcntlArg::F_DUPFD_CLOEXEC(lowest))?;
+        // SAFETY: `fcntl` has just opened this, so nothing else owns it.
+        io::Result::Ok(unsafe { OwnedFd::from_raw_fd(fd) })
+    };
+    // Taking the numbers, if they are free, keeps `spawn` from using them for its own pipe.
+    let placeholders = [duplicate(numbers[0])?, duplicate(numbers[1])?];
+    let source = duplicate(numbers[0].max(numbers[1]) + 1)?;
+    let place = move || {
+        let _held = &placeholders;
+        // SAFETY: `dup2` takes no pointer. What it closes belongs to a process that is about to exec.
+        numbers.iter().try_for_each(|&number| {
+            Ok(nix::errno::Errno::result(unsafe { libc::dup2(source.as_raw_fd(), number) }).map(drop)?)
+        })
+    };
+    // SAFETY: the closure makes only async-signal-safe calls and does not allocate.
+    unsafe { command.pre_exec(place) };
+    Ok(())
+}

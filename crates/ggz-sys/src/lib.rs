@@ -8,6 +8,6 @@ mod socket;
 mod spawn;
 
 pub use daemon::{Detached, detach};
-pub use inherit::{adopt_socket, pass_socket};
+pub use inherit::{adopt_socket, pass_socket, pass_socket_as};
 pub use socket::{Outbox, peek, receive, receive_with_descriptors, send};
 pub use spawn::{Child, Program, Spawner};

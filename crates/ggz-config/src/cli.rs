@@ -1,0 +1,127 @@
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args, Parser, Subcommand};
+
+/// Installs GGZ game clients into the registry, and game servers with `ggz-config game`.
+///
+/// Someone who cannot write to the system's registry has one of their own, in ~/.config/ggz.
+#[derive(Debug, Parser)]
+#[command(
+    name = "ggz-config",
+    infer_long_args = true,
+    args_override_self = true,
+    args_conflicts_with_subcommands = true
+)]
+pub struct Options {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
+    /// Register the module of --modfile
+    #[arg(short, long)]
+    pub install: bool,
+
+    /// Take the module of --modfile out of the registry
+    #[arg(short, long)]
+    pub remove: bool,
+
+    /// Repair the registry, and say what was wrong
+    #[arg(short = 'C', long)]
+    pub check: bool,
+
+    /// List the modules that a core client finds
+    #[arg(short, long)]
+    pub list: bool,
+
+    /// A game client's description
+    #[arg(short, long, value_name = "FILE")]
+    pub modfile: Option<PathBuf>,
+
+    /// Let --install update a module that is there already
+    #[arg(short, long)]
+    pub force: bool,
+
+    /// Put $DESTDIR before the paths that are written
+    #[arg(short = 'D', long)]
+    pub destdir: bool,
+
+    /// Use your own registry, even if you can write to the system's
+    #[arg(long)]
+    pub personal: bool,
+
+    /// Use ggz.modules.d/NAME in place of ggz.modules
+    #[arg(short = 'R', long, value_name = "NAME")]
+    pub registry: Option<String>,
+
+    /// Only copy --modfile to DIR; without --modfile, install or remove every file in DIR
+    #[arg(short, long, value_name = "DIR")]
+    pub noregistry: Option<PathBuf>,
+
+    /// Install this icon for the module
+    #[arg(short = 'I', long, value_name = "FILE")]
+    pub iconfile: Option<PathBuf>,
+
+    /// Print the folder for configuration
+    #[arg(short, long)]
+    configdir: bool,
+
+    /// Print the folder for game clients
+    #[arg(short, long)]
+    gamedir: bool,
+
+    /// Print the folder for shared data
+    #[arg(short, long)]
+    datadir: bool,
+
+    /// Print the version
+    #[arg(short, long)]
+    version: bool,
+
+    /// Print the version of the lobby protocol
+    #[arg(short, long)]
+    protocol: bool,
+
+    /// Print a short help
+    #[arg(short, long, action = ArgAction::HelpShort)]
+    usage: (),
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Install, remove and list game servers
+    #[command(subcommand)]
+    Game(GameCommand),
+}
+
+#[derive(Debug, Subcommand)]
+pub enum GameCommand {
+    /// Check a game and install all of it, or nothing
+    Install {
+        /// A .dsc file, or a folder with a .dsc, programs, and any .room and module.dsc files
+        path: PathBuf,
+        /// Replace files of the same names that were not installed by this command
+        #[arg(long)]
+        force: bool,
+        #[command(flatten)]
+        server: Server,
+    },
+    /// Remove an installed game with its rooms and clients. Its savegames and statistics stay
+    Remove {
+        /// The game's name, or that of its .dsc file
+        name: String,
+        #[command(flatten)]
+        server: Server,
+    },
+    /// List the server's games
+    List {
+        #[command(flatten)]
+        server: Server,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct Server {
+    /// The server's configuration file. By default it is the one that ggzd would read, and without
+    /// one the game is for your try-out server
+    #[arg(short, long, value_name = "PATH")]
+    pub file: Option<PathBuf>,
+}

@@ -1,0 +1,195 @@
+//! Installing game servers.
+//!
+//! A game's programs and their files go into a folder of their own under `GameDir`, with a receipt
+//! that lists its rooms and holds its clients' descriptions. Its `.dsc` and `.room` files go where
+//! `ggzd` looks for them.
+
+mod package;
+mod receipt;
+mod swap;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use ggz_conf::{Bundle, Catalog, Diagnostics, GameDescription, Selection, ServerConfig, Source, paths};
+
+use crate::cli::{GameCommand, Server};
+use crate::registry_file::RegistryFile;
+use crate::{complain, files, report, say};
+use package::Package;
+use receipt::Receipt;
+use swap::Swap;
+
+/// The server that games are installed for.
+struct Site {
+    config: ServerConfig,
+    bundle: Bundle,
+    is_try_out: bool,
+}
+
+pub fn run(command: &GameCommand, bundle: &Bundle) -> Result<()> {
+    match command {
+        GameCommand::Install { path, force, server } => Site::find(server, bundle)?.install(path, *force),
+        GameCommand::Remove { name, server } => Site::find(server, bundle)?.remove(name),
+        GameCommand::List { server } => Site::find(server, bundle)?.list(),
+    }
+}
+
+impl Site {
+    fn find(server: &Server, bundle: &Bundle) -> Result<Self> {
+        let Some(path) = server.file.clone().or_else(paths::server_config_file_if_present) else {
+            let folder = paths::try_out_server().context("you have no home folder for a try-out server")?;
+            return Ok(Self { config: ServerConfig::try_out(&folder), bundle: *bundle, is_try_out: true });
+        };
+        let mut diagnostics = Diagnostics::default();
+        let config =
+            Source::read(&path, &mut diagnostics).and_then(|source| ServerConfig::parse(&source, &mut diagnostics));
+        if config.is_none() {
+            report(&diagnostics);
+        }
+        Ok(Self {
+            config: config.with_context(|| format!("cannot use {}", path.display()))?,
+            bundle: Bundle::default(),
+            is_try_out: false,
+        })
+    }
+
+    fn install(&self, path: &Path, force: bool) -> Result<()> {
+        let package = Package::read(path, &self.config.game_dirs).context("nothing was installed")?;
+        let (id, name) = (&package.game.id, package.game.name.plain());
+        let _lock = self.lock()?;
+        if let Some(twin) = self.catalog().games.iter().find(|game| game.name.plain() == name && game.id != *id) {
+            bail!(
+                "the server already has a game called {name}, in {}.dsc; remove that one, or give this one another Name",
+                twin.id
+            );
+        }
+        let (home, old) = (self.home_of(id), Receipt::read(&self.home_of(id))?);
+        let owned = old.as_ref().map(|old| self.files_of(id, old)).unwrap_or_default();
+        let receipt = package.receipt(&home);
+        let taken = self
+            .files_of(id, &receipt)
+            .into_iter()
+            .find(|path| path.symlink_metadata().is_ok() && !owned.contains(path));
+        if let Some(taken) = taken.filter(|_| !force) {
+            bail!("{} is there already, and was not installed by this command; --force replaces it", taken.display());
+        }
+
+        let mut swap = Swap::default();
+        owned.iter().try_for_each(|path| swap.remove(path))?;
+        swap.put_folder(&home, |draft| package.copy_to(draft).and_then(|()| receipt.write(draft)))?;
+        package.rooms.iter().try_for_each(|room| swap.put_file(&self.room_file(&room.stem()), room.bytes()))?;
+        swap.put_file(&self.game_file(id), package.description_in(&home).as_bytes())?;
+        self.register(old.as_ref(), Some(&receipt))?;
+        swap.keep();
+
+        say(format!(
+            "Installed {name} in {}, with these rooms: {}.",
+            self.config.conf_dir.display(),
+            receipt.rooms.join(", ")
+        ))?;
+        let leaves_out = |selection: &Selection, id: &String| match selection {
+            Selection::Only(ids) => !ids.contains(id),
+            Selection::AllExcept(ids) => ids.contains(id),
+        };
+        if leaves_out(&self.config.games, id) || receipt.rooms.iter().any(|room| leaves_out(&self.config.rooms, room)) {
+            complain("warning: the lists under [Games] in ggzd.conf leave out this game or one of its rooms");
+        }
+        say("ggzd offers it from its next start.")
+    }
+
+    fn remove(&self, name: &str) -> Result<()> {
+        let _lock = self.lock()?;
+        let catalog = self.catalog();
+        let named = catalog
+            .games
+            .iter()
+            .find(|game| game.name.plain().eq_ignore_ascii_case(name) || game.id.eq_ignore_ascii_case(name));
+        let id = named.map_or(name, |game| &game.id);
+        ensure!(
+            !id.contains('/') && self.game_file(id).exists(),
+            "no installed game is called {name}; `ggz-config game list` shows them"
+        );
+        let receipt = Receipt::read(&self.home_of(id))?;
+        let receipt = receipt.with_context(|| {
+            format!("{} was not installed by this command, so remove it by hand", self.game_file(id).display())
+        })?;
+
+        let mut swap = Swap::default();
+        self.files_of(id, &receipt).iter().try_for_each(|path| swap.remove(path))?;
+        self.register(Some(&receipt), None)?;
+        swap.keep();
+        say(format!("Removed {}. Its savegames and statistics stay.", named.map_or(name, |game| game.name.plain())))
+    }
+
+    fn list(&self) -> Result<()> {
+        let catalog = self.catalog();
+        let origin = |game: &GameDescription| match (
+            self.game_file(&game.id).exists(),
+            Receipt::read(&self.home_of(&game.id)),
+        ) {
+            (false, _) => "bundled",
+            (true, Ok(Some(_))) => "installed",
+            (true, _) => "copied by hand",
+        };
+        let width = catalog.games.iter().map(|game| game.name.plain().chars().count()).max().unwrap_or(0);
+        catalog.games.iter().try_for_each(|game| {
+            let rooms = catalog.rooms.iter().filter(|room| room.game.as_deref() == Some(game.name.plain()));
+            let rooms = rooms.map(|room| room.name.plain()).collect::<Vec<_>>().join(", ");
+            let fault = paths::not_executable(&game.program)
+                .map(|cause| format!("; cannot run {}: {cause}", game.program.display()));
+            say(format!(
+                "{:width$}  {:8}  {}; rooms: {rooms}{}",
+                game.name.plain(),
+                game.version,
+                origin(game),
+                fault.unwrap_or_default()
+            ))
+        })
+    }
+
+    /// The registry is changed last, since it is the one step that a [`Swap`] cannot take back.
+    fn register(&self, old: Option<&Receipt>, new: Option<&Receipt>) -> Result<()> {
+        let [old, new] = [old, new].map(|receipt| receipt.map_or(&[][..], |receipt| &receipt.modules));
+        if old.is_empty() && new.is_empty() {
+            return Ok(());
+        }
+        RegistryFile::locate(None, None, self.is_try_out)?.edit(|registry| {
+            old.iter().for_each(|module| _ = registry.remove(module));
+            new.iter().for_each(|module| _ = registry.insert(module.clone()));
+            Ok(())
+        })
+    }
+
+    /// Every game and room, whatever the server's lists select.
+    fn catalog(&self) -> Catalog {
+        let mut config = self.config.clone();
+        (config.games, config.rooms) = (Selection::AllExcept(Vec::new()), Selection::AllExcept(Vec::new()));
+        Catalog::load(&config, &self.bundle, &mut Diagnostics::default())
+    }
+
+    fn lock(&self) -> Result<fs::File> {
+        let folder = self.config.conf_dir.join("games");
+        files::lock(&folder).with_context(|| format!("cannot write to {}", folder.display()))
+    }
+
+    fn files_of(&self, id: &str, receipt: &Receipt) -> Vec<PathBuf> {
+        [self.game_file(id), self.home_of(id)]
+            .into_iter()
+            .chain(receipt.rooms.iter().map(|room| self.room_file(room)))
+            .collect()
+    }
+
+    fn home_of(&self, id: &str) -> PathBuf {
+        self.config.game_dirs[0].join(format!("{id}.game"))
+    }
+
+    fn game_file(&self, id: &str) -> PathBuf {
+        self.config.conf_dir.join(format!("games/{id}.dsc"))
+    }
+
+    fn room_file(&self, id: &str) -> PathBuf {
+        self.config.conf_dir.join(format!("rooms/{id}.room"))
+    }
+}

@@ -1,0 +1,181 @@
+//! A game that is to be installed, read and checked.
+
+use std::collections::BTreeSet;
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{self, Component, Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use ggz_conf::{Catalog, Diagnostics, GameDescription, Module, Source, join_list, paths};
+
+use super::receipt::Receipt;
+use crate::{files, modules, report};
+
+/// Builds and caches, of which only a program that a description names is installed.
+const NOT_COPIED: [&str; 3] = ["target", "node_modules", "__pycache__"];
+
+pub struct Package {
+    pub game: GameDescription,
+    pub rooms: Vec<Source>,
+    description: Source,
+    modules: Vec<Module>,
+    folder: PathBuf,
+    /// Whether the folder is the game's own, and is installed whole.
+    is_whole_folder: bool,
+}
+
+impl Package {
+    pub fn read(path: &Path, game_dirs: &[PathBuf]) -> Result<Self> {
+        let path = path.canonicalize().with_context(|| format!("cannot read {}", path.display()))?;
+        let is_whole_folder = path.is_dir();
+        let folder = if is_whole_folder { path.clone() } else { path.parent().unwrap_or(&path).to_owned() };
+        let members =
+            if is_whole_folder { children(&folder)? } else { vec![path.with_extension("room"), path.clone()] };
+        let with_suffix = |suffix| {
+            members.iter().filter(move |path| {
+                path.is_file() && path.extension().is_some_and(|each| each.eq_ignore_ascii_case(suffix))
+            })
+        };
+        let (modfiles, descriptions): (Vec<_>, Vec<_>) = with_suffix("dsc").partition(|path| is_module(path));
+        let [description] = descriptions[..] else {
+            bail!("{} has {} .dsc files for game servers, and must have one", path.display(), descriptions.len());
+        };
+
+        let mut diagnostics = Diagnostics::default();
+        let mut read = |path: &PathBuf| Source::open(path).with_context(|| format!("cannot read {}", path.display()));
+        let (description, mut rooms) =
+            (read(description)?, with_suffix("room").map(&mut read).collect::<Result<Vec<_>>>()?);
+        let search = [folder.clone()].into_iter().chain(game_dirs.iter().cloned()).collect::<Vec<_>>();
+        let catalog = Catalog::from_sources(std::slice::from_ref(&description), &rooms, &search, &mut diagnostics);
+        report(&diagnostics);
+        let Some(game) = catalog.games.into_iter().next().filter(|_| !diagnostics.has_errors()) else {
+            bail!("the game has errors")
+        };
+        ensure!(game.id != "entry" && !game.id.starts_with('.'), "{}.dsc needs another file name", game.id);
+        if !catalog.rooms.iter().any(|room| room.game.is_some()) {
+            ensure!(rooms.is_empty(), "none of the rooms has GameType = {}", game.name.plain());
+            rooms.push(default_room(&game));
+        }
+
+        let modules = modfiles.iter().map(|path| Ok(modules::read(path)?.1)).collect::<Result<Vec<_>>>()?;
+        let package = Self { game, rooms, description, modules, folder, is_whole_folder };
+        package.modules.iter().try_for_each(|module| package.check_module(module))?;
+        Ok(package)
+    }
+
+    pub fn receipt(&self, home: &Path) -> Receipt {
+        let moved = self.modules.iter().cloned().map(|mut module| {
+            module.set_command(&self.moved_to(home, &module.command()));
+            module
+        });
+        Receipt { rooms: self.rooms.iter().map(Source::stem).collect(), modules: moved.collect() }
+    }
+
+    /// The `.dsc` file as it is to be installed: in UTF-8, and naming the installed program.
+    pub fn description_in(&self, home: &Path) -> String {
+        let command = format!("ExecutablePath = {}", join_list(self.moved_to(home, &self.command())));
+        let lines = (1..)
+            .zip(self.description.lines())
+            .map(|(number, line)| if number == self.game.program_line() { command.clone() } else { line });
+        lines.collect::<Vec<_>>().join("\n")
+    }
+
+    pub fn copy_to(&self, home: &Path) -> Result<()> {
+        let commands = self.modules.iter().map(Module::command).chain([self.command()]);
+        let mut wanted: BTreeSet<PathBuf> = commands.flatten().filter_map(|word| self.own_file(&word)).collect();
+        if self.is_whole_folder {
+            self.collect(Path::new(""), home, &mut wanted)?;
+        }
+        wanted.iter().try_for_each(|file| {
+            copy(&self.folder.join(file), &home.join(file)).with_context(|| format!("cannot copy {}", file.display()))
+        })
+    }
+
+    fn command(&self) -> Vec<String> {
+        [self.game.program.to_string_lossy().into_owned()]
+            .into_iter()
+            .chain(self.game.arguments.iter().cloned())
+            .collect()
+    }
+
+    fn check_module(&self, module: &Module) -> Result<()> {
+        let (name, game) = (module.name(), &self.game);
+        ensure!(
+            module.engine() == game.engine && module.protocol_version() == game.protocol_version,
+            "the client {name} speaks {} {}, but the game {} {}",
+            module.engine(),
+            module.protocol_version(),
+            game.engine,
+            game.protocol_version
+        );
+        let program = module.command().into_iter().next().unwrap_or_default();
+        let is_ours =
+            self.own_file(&program).is_some_and(|file| paths::not_executable(&self.folder.join(file)).is_none());
+        ensure!(is_ours || module.program().is_some(), "the client {name} names {program}, which cannot be run");
+        Ok(())
+    }
+
+    /// `command` with each word that names one of the game's own files naming its copy in `home`.
+    fn moved_to(&self, home: &Path, command: &[String]) -> Vec<String> {
+        let absolute = |word: &String| self.own_file(word).and_then(|file| path::absolute(home.join(file)).ok());
+        command
+            .iter()
+            .map(|word| absolute(word).map_or_else(|| word.clone(), |path| path.to_string_lossy().into_owned()))
+            .collect()
+    }
+
+    /// The file in the game's folder that `word` names, relative to that folder.
+    fn own_file(&self, word: &str) -> Option<PathBuf> {
+        let path = self.folder.join(word);
+        let relative = path.strip_prefix(&self.folder).ok()?;
+        (path.is_file() && relative.components().all(|part| part != Component::ParentDir)).then(|| relative.to_owned())
+    }
+
+    /// Links to folders are passed over, since they can go round in circles, and so is `home` itself.
+    fn collect(&self, relative: &Path, home: &Path, files: &mut BTreeSet<PathBuf>) -> Result<()> {
+        for child in children(&self.folder.join(relative))? {
+            let name = child.file_name().unwrap_or_default();
+            if child.is_file() {
+                files.insert(relative.join(name));
+            } else if child.is_dir()
+                && !child.is_symlink()
+                && !home.starts_with(&child)
+                && !NOT_COPIED.iter().any(|each| name == *each)
+            {
+                self.collect(&relative.join(name), home, files)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What is in a folder and not hidden, in order.
+fn children(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder)
+        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
+        .with_context(|| format!("cannot read {}", folder.display()))?;
+    let visible = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    Ok(visible.map(fs::DirEntry::path).collect::<BTreeSet<_>>().into_iter().collect())
+}
+
+fn is_module(path: &Path) -> bool {
+    let is_header = |line: &String| line.trim().to_ascii_lowercase().starts_with("[moduleinfo]");
+    path.file_name().is_some_and(|name| name == "module.dsc")
+        || Source::open(path).is_ok_and(|source| source.lines().iter().any(is_header))
+}
+
+fn default_room(game: &GameDescription) -> Source {
+    let name = game.name.plain();
+    let description = Some(game.description.plain()).filter(|text| !text.is_empty()).unwrap_or(name);
+    Source::new(
+        format!("{}.room", game.id),
+        format!("[RoomInfo]\nName = {name}\nDescription = {description}\nGameType = {name}\n"),
+    )
+}
+
+/// The copy is for every user to read, and has no set-user-id bit.
+fn copy(from: &Path, to: &Path) -> std::io::Result<()> {
+    files::make_folder(to.parent().unwrap_or(to))?;
+    fs::copy(from, to)?;
+    fs::set_permissions(to, Permissions::from_mode(if paths::not_executable(from).is_none() { 0o755 } else { 0o644 }))
+}

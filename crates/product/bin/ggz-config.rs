@@ -1,0 +1,5 @@
+//! The installer of games.
+
+fn main() -> std::process::ExitCode {
+    ggz_config::main(&ggz::BUNDLE)
+}
