@@ -124,4 +124,8 @@ pub struct Server {
     /// one the game is for your try-out server
     #[arg(short, long, value_name = "PATH")]
     pub file: Option<PathBuf>,
+
+    /// Use your try-out server even if the system has a ggzd.conf
+    #[arg(long, conflicts_with = "file")]
+    pub try_out: bool,
 }

@@ -17,6 +17,10 @@ pub struct Options {
     #[arg(short, long, value_name = "PATH")]
     pub file: Option<PathBuf>,
 
+    /// Be a try-out server even if the system has a ggzd.conf
+    #[arg(long, conflicts_with = "file")]
+    pub try_out: bool,
+
     /// Listen on this port, whatever the file says; 0 picks a free one
     #[arg(short, long, value_name = "N")]
     pub port: Option<u16>,

@@ -179,6 +179,8 @@ impl Games {
         let program = game.description.program.display();
         if game.ending == Some(Ending::Failed) || game.ending.is_none() && !status.success() {
             error!(target: "tables", "{}: {program} ended with {status}", game.label);
+        } else {
+            info!(target: "tables", "{} is reaped ({status})", game.label);
         }
         self.forget_if_finished(key);
     }

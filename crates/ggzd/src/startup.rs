@@ -25,7 +25,7 @@ pub fn run(options: &Options, bundle: &Bundle) -> Result<ExitCode> {
         print_specs()?;
         return Ok(ExitCode::SUCCESS);
     }
-    let file = options.file.clone().or_else(paths::server_config_file_if_present);
+    let file = options.file.clone().or_else(paths::server_config_file_if_present).filter(|_| !options.try_out);
     let mut diagnostics = Diagnostics::default();
     let loaded = load(file.as_deref(), bundle, &mut diagnostics)?;
     if options.check {

@@ -38,7 +38,8 @@ pub fn run(command: &GameCommand, bundle: &Bundle) -> Result<()> {
 
 impl Site {
     fn find(server: &Server, bundle: &Bundle) -> Result<Self> {
-        let Some(path) = server.file.clone().or_else(paths::server_config_file_if_present) else {
+        let Some(path) = server.file.clone().or_else(paths::server_config_file_if_present).filter(|_| !server.try_out)
+        else {
             let folder = paths::try_out_server().context("you have no home folder for a try-out server")?;
             return Ok(Self { config: ServerConfig::try_out(&folder), bundle: *bundle, is_try_out: true });
         };

@@ -1,0 +1,123 @@
+//! `ggz-config`.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use crate::support::{Home, Outcome, Server, assert_has};
+
+const STAGED: &str = "stage/etc/ggz.modules";
+const SERVER: &str = ".local/share/ggz/server";
+
+fn module(engine: &str, command: &str) -> String {
+    format!(
+        "[ModuleInfo]\nName = {engine}\nVersion = 1\nAuthor = A\nFrontend = any\nEnvironment = console\nProtocolEngine = {engine}\nProtocolVersion = 5\nCommandLine = {command}\n"
+    )
+}
+
+fn staged(home: &Home, arguments: &str) -> Outcome {
+    Outcome::of(home.command(&format!("ggz-config -D {arguments}")).env("DESTDIR", home.path("stage")), "")
+}
+
+/// A folder with a game whose server and client are scripts that start the bundled Tic-Tac-Toe's.
+fn package(home: &Home) {
+    home.write("noughts/noughts.dsc", "[GameInfo]\r\nName = Noughts\r\n[LaunchInfo]\r\nExecutablePath = bin/server\r\n[Protocol]\r\nEngine = Noughts\r\nVersion = 5\r\n[TableOptions]\r\nPlayersAllowed = 2\r\nBotsAllowed = 1\r\n");
+    home.script("noughts/bin/server", &format!("exec {}", Home::binaries().join("ggzd-tictactoe").display()));
+    home.script("noughts/client", "exec ggz-tictactoe");
+    home.write("noughts/module.dsc", module("Noughts", "client"));
+}
+
+#[test]
+fn twenty_installs_at_once_lose_nothing() {
+    let home = Home::new();
+    std::thread::scope(|scope| {
+        for number in 0..20 {
+            let home = &home;
+            home.write(&format!("{number}.dsc"), module(&format!("Game {number}"), "true"));
+            scope.spawn(move || staged(home, &format!("--inst -m {number}.dsc")).success());
+        }
+    });
+    let listed = Outcome::of(home.command("ggz-config --list").env("GGZ_REGISTRIES", home.path(STAGED)), "");
+    assert_eq!((listed.out.matches("Module: Game ").count(), listed.err.as_str()), (20, ""));
+    assert_has(&home.read(STAGED), r"Game\ 19");
+    assert_eq!(fs::read_dir(home.path("stage/etc")).unwrap().count(), 1);
+}
+
+#[test]
+fn exit_codes_are_the_originals_and_folders_are_open_to_all() {
+    let home = Home::new();
+    home.write("a.dsc", module("A", "true"));
+    home.write("a.png", "icon");
+    home.script("shy", "umask 077; DESTDIR=$PWD/stage exec ggz-config -D -i -m a.dsc -R extra -I a.png");
+    home.run("./shy").success();
+    let mode = |name| home.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    assert_eq!(
+        ["stage/etc/ggz.modules.d", "stage/etc/ggz.modules.d/extra", "stage/usr/share/ggz/ggz-config/a.png"].map(mode),
+        [0o755, 0o644, 0o644]
+    );
+
+    let codes = ["-i -m a.dsc -R extra", "-r -m a.dsc", "-i -m none.dsc", "--fromfile=a.dsc", "-r -m a.dsc -R extra"]
+        .map(|line| staged(&home, line).code);
+    assert_eq!(codes, [255, 255, 1, 1, 0].map(Some));
+    assert!(!home.path("stage/usr/share/ggz/ggz-config/a.png").exists());
+    assert_eq!(home.run("ggz-config --protocol --configdir").success(), "10\n");
+}
+
+#[test]
+fn a_broken_registry_is_left_alone_until_check_repairs_it() {
+    let home = Home::new();
+    home.write("b.dsc", module("B", "true"));
+    let broken = module("A", "true").replace("ModuleInfo", "p1") + "[p2]\nName = Halfway\n";
+    home.write(STAGED, &broken);
+    let refused = staged(&home, "-i -m b.dsc");
+    assert_has(&refused.err, "`ggz-config --check` repairs it");
+    assert_eq!((refused.code, home.read(STAGED)), (Some(255), broken));
+
+    assert_has(&staged(&home, "--check").success(), "the module [p2] Halfway has no Version");
+    staged(&home, "-i -m b.dsc").success();
+    assert!(home.read(STAGED).starts_with("[Games]\n*Engines* = A B\nA = p1\nB = p2\n\n[p1]\nAuthor = A\n"));
+}
+
+#[test]
+fn an_installed_game_is_playable_on_a_try_out_server_until_it_is_removed() {
+    let home = Home::new();
+    package(&home);
+    for _ in 0..2 {
+        home.run("ggz-config game install noughts --try-out").success();
+    }
+    fs::remove_dir_all(home.path("noughts")).unwrap();
+    assert_has(&home.run("ggz-config game list --try-out").success(), "installed; rooms: Noughts");
+
+    let server = Server::start(home, Server::TRY_OUT);
+    let home = &server.home;
+    assert_has(
+        &Outcome::of(&mut home.command(&server.ggz("play noughts --bot")), &"\n".repeat(5)).success(),
+        "AI wins.",
+    );
+    home.run("ggz-config game remove noughts --try-out").success();
+    assert!(
+        ["games", "rooms", "bin"]
+            .iter()
+            .all(|folder| fs::read_dir(home.path(SERVER).join(folder)).unwrap().count() == 0)
+    );
+    assert!(!home.run("ggz-config --list").success().contains("Noughts"));
+}
+
+#[test]
+fn a_game_is_installed_whole_or_not_at_all() {
+    let faults: [(&str, &str, &str); 4] = [
+        ("noughts/bin/server", "", "it is not executable"),
+        ("noughts/a.room", "[RoomInfo]\nGameType = Nought\n", "did you mean Noughts?"),
+        (".local/share/ggz/server/rooms/noughts.room", "[RoomInfo]\n", "--force replaces it"),
+        (".config/ggz/ggz.modules", "[p1]\n", "is broken"),
+    ];
+    for (name, contents, cause) in faults {
+        let home = Home::new();
+        package(&home);
+        let _ = fs::remove_file(home.path(name));
+        home.write(name, contents);
+        let outcome = home.run("ggz-config game install noughts --try-out");
+        assert_has(&outcome.err, cause);
+        let left = home.run(&format!("find . -path ./{SERVER}/*/* ! -path ./{name}")).success();
+        assert_eq!((outcome.code == Some(0), left.as_str()), (false, ""), "{name}");
+    }
+}

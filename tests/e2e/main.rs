@@ -1,0 +1,17 @@
+//! End-to-end tests. Each runs the real executables in a folder of its own, on loopback.
+
+mod accounts;
+mod channels;
+mod client;
+mod installer;
+mod lobby;
+mod lobby_screen;
+mod moderation;
+mod processes;
+mod savegames;
+mod seats;
+mod startup;
+mod statistics;
+mod support;
+mod tictactoe;
+mod wrapper;
