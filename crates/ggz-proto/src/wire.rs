@@ -120,6 +120,14 @@ impl<'a> Reader<'a> {
         std::mem::take(&mut self.rest)
     }
 
+    /// Reads items until a packet or line has no more.
+    pub fn until_end<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<T, DecodeError>,
+    ) -> Result<Vec<T>, DecodeError> {
+        std::iter::from_fn(|| (!self.rest.is_empty()).then(|| item(self))).collect()
+    }
+
     /// Reads an `int`.
     pub fn int(&mut self) -> Result<i32, DecodeError> {
         self.array().map(i32::from_be_bytes)

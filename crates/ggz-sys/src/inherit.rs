@@ -48,10 +48,11 @@ pub fn pass_socket_as(command: &mut Command, socket: &UnixStream, numbers: [RawF
     let source = duplicate(numbers[0].max(numbers[1]) + 1)?;
     let place = move || {
         let _held = &placeholders;
-        // SAFETY: `dup2` takes no pointer. What it closes belongs to a process that is about to exec.
-        numbers.iter().try_for_each(|&number| {
-            Ok(nix::errno::Errno::result(unsafe { libc::dup2(source.as_raw_fd(), number) }).map(drop)?)
-        })
+        for number in numbers {
+            // SAFETY: `dup2` takes no pointer. What it closes belongs to a process that is about to exec.
+            nix::errno::Errno::result(unsafe { libc::dup2(source.as_raw_fd(), number) })?;
+        }
+        Ok(())
     };
     // SAFETY: the closure makes only async-signal-safe calls and does not allocate.
     unsafe { command.pre_exec(place) };

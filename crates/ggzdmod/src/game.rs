@@ -1,5 +1,5 @@
 use crate::wire::Message;
-use crate::{Error, Seat, Table, TableState};
+use crate::{Error, Seat, Table, TableState, Thought};
 
 /// A game's reactions to what happens at its table. Each has a default that does nothing.
 ///
@@ -47,4 +47,7 @@ pub trait Game {
 
     /// The timer that was [set](Table::set_timer) with this `id` has run out.
     fn on_timer(&mut self, table: &mut Table, id: u32) {}
+
+    /// The work that was given to [`Table::think`] has finished.
+    fn on_thought(&mut self, table: &mut Table, thought: Thought) {}
 }

@@ -1,5 +1,8 @@
 //! Write a game server for GGZ.
 //!
+//! For a turn-based game, start with [`turns`], which asks only for the rules. [`testing`] has the
+//! means to test a game of either kind.
+//!
 //! `ggzd` starts one process of your program for each table, and hands it the players' sockets.
 //! You implement [`Game`], whose callbacks tell you who comes, who goes and what they send, and you
 //! answer through the [`Table`]. This crate does the socket work: you get whole messages, and what
@@ -49,8 +52,12 @@ mod saves;
 mod server;
 mod session;
 mod table;
+pub mod testing;
+mod thought;
+pub mod turns;
 
 use std::env;
+use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -59,10 +66,21 @@ pub use game::Game;
 pub use ggz_proto::{Outcome, Place, Seat, TableState, wire};
 pub use server::Server;
 pub use table::{SeatResult, Table};
+pub use thought::Thought;
 
 /// Whether `ggzd` started this process.
 pub fn is_ggz_mode() -> bool {
     env::var_os("GGZMODE").is_some_and(|mode| mode == "true")
+}
+
+/// Takes over the control socket that this process was started with. [`run`] and [`Server::connect`]
+/// do this themselves. Programs that are started afterwards do not inherit it.
+pub fn take_control_socket() -> Result<UnixStream, Error> {
+    if !is_ggz_mode() {
+        return Err(Error::NotUnderGgz);
+    }
+    let fd = env::var("GGZSOCKET").ok().and_then(|number| number.parse().ok());
+    Ok(ggz_sys::adopt_socket(fd.unwrap_or(ggz_proto::control::CONTROL_FD))?)
 }
 
 /// Serves one table until it is done, and gives the process's exit code. Started by hand, the

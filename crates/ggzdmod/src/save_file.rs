@@ -40,8 +40,11 @@ impl SaveFile {
     /// A game that cannot be saved is better played on than stopped.
     pub fn write(&mut self, save: &Save) {
         let written = match save {
+            // A restored game that ends before it has saved again leaves its file as it is.
+            Save::Finished | Save::Discarded if self.name.is_empty() => Ok(()),
             Save::State { name, json } => self.append(name, json),
             Save::Finished => self.rewrite(),
+            Save::Discarded => fs::remove_file(&self.name),
         };
         if let Err(error) = &written {
             self.file = None;

@@ -26,6 +26,8 @@ pub(crate) enum Save {
     },
     /// The game has a result, and its last state is all that is worth keeping.
     Finished,
+    /// The game is not worth keeping at all.
+    Discarded,
 }
 
 impl Saves {
@@ -67,6 +69,14 @@ impl Table {
         let state = restored.inspect_err(|error| eprintln!("cannot go on from the savegame {name}: {error}")).ok()?;
         self.saves.name = self.saves.restored_name.clone();
         Some(state)
+    }
+
+    /// Deletes what was [saved](Self::save), for a game that ends without a result to report.
+    pub fn discard_save(&mut self) {
+        if self.saves.name.take().is_some() {
+            self.saves.unwritten.push(Save::Discarded);
+            self.report_savegame("");
+        }
     }
 
     /// For a game that writes its own files: says that it can go on from the one with this name.

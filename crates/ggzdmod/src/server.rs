@@ -6,7 +6,7 @@ use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 use std::{env, io};
 
-use ggz_proto::control::{CONTROL_FD, NAMED_BOTS_VARIABLE, ToGame};
+use ggz_proto::control::{NAMED_BOTS_VARIABLE, ToGame};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent};
@@ -14,11 +14,13 @@ use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent};
 use crate::channel::Channel;
 use crate::save_file::{self, SaveFile};
 use crate::session::Session;
+use crate::thought::Thinker;
 use crate::wire::{DecodeError, Inbox, Message};
-use crate::{Error, Game, Table, TableState, is_ggz_mode};
+use crate::{Error, Game, Table, TableState, take_control_socket};
 
 /// People's ids start at 1.
 const CONTROL: u64 = 0;
+const THINKER: u64 = u64::MAX;
 
 /// Someone who leaves this much unread, beyond the kernel's buffers, has stopped reading.
 const MAX_QUEUED_BYTES: usize = 1 << 20;
@@ -39,6 +41,7 @@ pub struct Server<G> {
     descriptors: VecDeque<OwnedFd>,
     /// By their people's ids. One that has broken is missing.
     channels: BTreeMap<u64, Channel>,
+    thinker: Thinker,
     save_file: SaveFile,
     started_at: Instant,
 }
@@ -46,11 +49,7 @@ pub struct Server<G> {
 impl<G: Game> Server<G> {
     /// Takes over the control socket that this process was started with.
     pub fn connect(game: G) -> Result<Self, Error> {
-        if !is_ggz_mode() {
-            return Err(Error::NotUnderGgz);
-        }
-        let fd = env::var("GGZSOCKET").ok().and_then(|number| number.parse().ok()).unwrap_or(CONTROL_FD);
-        Self::with_socket(game, ggz_sys::adopt_socket(fd)?)
+        Self::with_socket(game, take_control_socket()?)
     }
 
     /// Uses `control` as the control socket.
@@ -59,6 +58,7 @@ impl<G: Game> Server<G> {
         Ok(Self {
             session: Session::new(game, env::var(NAMED_BOTS_VARIABLE).ok().as_deref()),
             control: Channel::open(control.into(), CONTROL, &epoll)?,
+            thinker: Thinker::new(&epoll, THINKER)?,
             epoll,
             from_server: Inbox::default(),
             descriptors: VecDeque::new(),
@@ -122,6 +122,12 @@ impl<G: Game> Server<G> {
         for event in &events[..count] {
             match event.data() {
                 CONTROL => self.read_control(&mut buffer)?,
+                THINKER => {
+                    let thought = self.thinker.collect(&self.session.table.thinking);
+                    if let Some(thought) = thought.filter(|_| self.session.table.state != TableState::Done) {
+                        self.session.call(|game, table| game.on_thought(table, thought));
+                    }
+                }
                 id => self.read_channel(id, &mut buffer),
             }
         }
@@ -176,6 +182,7 @@ impl<G: Game> Server<G> {
         let end = self.session.table.to_server.pop_if(|_| is_done);
         self.flush_control();
         self.flush_channels();
+        self.thinker.start(&mut self.session.table.thinking);
         if is_done {
             let deadline = Instant::now() + LAST_WORDS_WITHIN;
             while self.wait_for_room(self.channels.values(), deadline) {

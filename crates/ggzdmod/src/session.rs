@@ -86,6 +86,11 @@ impl<G: Game> Session<G> {
     /// Ends the table for a reason that is not the game's.
     pub fn fail(&mut self, error: &Error) {
         self.call(|game, table| {
+            // A game that has not been launched has no table to hear of.
+            if table.state == TableState::Created {
+                table.state = TableState::Done;
+                return table.to_server.push(FromGame::State(TableState::Done));
+            }
             game.on_error(table, error);
             table.force_state(TableState::Done);
         });

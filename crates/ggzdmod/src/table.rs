@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::collections::{BTreeMap, VecDeque};
+use std::path::Path;
 use std::time::Duration;
 
 use ggz_proto::MAX_SEATS;
@@ -9,6 +10,7 @@ use ggz_proto::control::{FromGame, ReportRow};
 use ggz_proto::wire::{Inbox, Message};
 
 use crate::saves::Saves;
+use crate::thought::Thinking;
 use crate::{Outcome, Place, Seat, TableState};
 
 /// What the C library calls a bot without a name, and so what clients expect.
@@ -30,6 +32,7 @@ pub struct Table {
     pub(crate) to_server: Vec<FromGame>,
     /// The time since the process started.
     pub(crate) now: Duration,
+    pub(crate) thinking: Thinking,
     pub(crate) timers: BTreeMap<u32, Duration>,
 }
 
@@ -66,6 +69,11 @@ impl SeatResult {
     pub fn score(self, score: i32) -> Self {
         Self { score, ..self }
     }
+
+    /// How it ended for the seat.
+    pub fn outcome(self) -> Outcome {
+        self.outcome
+    }
 }
 
 impl From<Outcome> for SeatResult {
@@ -79,6 +87,12 @@ impl Table {
     /// The name of the game's `.dsc` file, without that suffix.
     pub fn game_name(&self) -> &str {
         &self.game
+    }
+
+    /// The folder for the game's own files, which all its tables share and no other game uses.
+    /// It is the working folder, and a game should not change that.
+    pub fn folder(&self) -> &Path {
+        Path::new(".")
     }
 
     /// How far the game is.
@@ -245,6 +259,11 @@ impl Table {
     /// any call that was due for that `id`.
     pub fn set_timer(&mut self, id: u32, after: Duration) {
         self.timers.insert(id, self.now.saturating_add(after));
+    }
+
+    /// How long the timer with this `id` has left, if it is set.
+    pub fn timer(&self, id: u32) -> Option<Duration> {
+        Some(self.timers.get(&id)?.saturating_sub(self.now))
     }
 
     /// Calls off the timer with this `id`.

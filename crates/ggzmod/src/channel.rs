@@ -41,8 +41,7 @@ impl Channel {
         }
     }
 
-    /// As [`try_receive`](Self::try_receive), for a message whose layout depends on earlier ones.
-    pub fn try_receive_with<M>(
+    pub(crate) fn try_receive_with<M>(
         &mut self,
         framing: Framing,
         decode: impl Fn(&mut Reader<'_>) -> Result<M, DecodeError>,
