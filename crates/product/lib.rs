@@ -10,7 +10,7 @@ macro_rules! files {
 
 /// The bundled games, their rooms and their clients, which need no installing or registering.
 pub const BUNDLE: Bundle = Bundle {
-    games: files!("dsc", ".dsc", "tictactoe"),
-    rooms: files!("rooms", ".room", "entry", "tictactoe"),
-    modules: files!("dsc/clients", ".dsc", "tictactoe"),
+    games: files!("dsc", ".dsc", "connectx", "hearts", "reversi", "spades", "tictactoe"),
+    rooms: files!("rooms", ".room", "entry", "connectx", "hearts", "reversi", "spades", "tictactoe"),
+    modules: files!("dsc/clients", ".dsc", "cards", "connectx", "json", "reversi", "tictactoe"),
 };

@@ -30,6 +30,8 @@ pub struct GameDescription {
     pub program: PathBuf,
     /// The program's arguments, before those of a room.
     pub arguments: Vec<String>,
+    /// How the program is spoken to.
+    pub interface: Interface,
     /// The LAUNCH layout that the program reads, if the file says.
     pub dialect: Option<Dialect>,
     /// The protocol that a game client must speak.
@@ -44,6 +46,8 @@ pub struct GameDescription {
     pub allow_leave: bool,
     /// Whether a table ends when its last player leaves.
     pub kill_when_empty: bool,
+    /// Whether such a table stays for as long as someone watches it.
+    pub spectators_keep_table: bool,
     /// Whether tables can be watched.
     pub allow_spectators: bool,
     /// Whether players may learn each other's addresses.
@@ -55,6 +59,17 @@ pub struct GameDescription {
     /// The class of each named bot, by its name.
     pub named_bots: BTreeMap<String, String>,
     program_line: usize,
+}
+
+/// How a game's program is spoken to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Interface {
+    /// With the control protocol.
+    #[default]
+    Control,
+    /// With lines of JSON on its standard input and output.
+    JsonLines,
 }
 
 /// Which figures are kept for a game's players.
@@ -80,7 +95,10 @@ impl GameDescription {
     pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Self> {
         let mut fields = Fields::new(source, Severity::Warning, diagnostics)?;
         let mut command = split_list(&fields.section("LaunchInfo").required("ExecutablePath")).into_iter();
+        let interface =
+            fields.keyword("Interface", &[("ggzdmod", Interface::Control), ("jsonl", Interface::JsonLines)]);
         let game = Self {
+            interface: interface.unwrap_or_default(),
             id: source.stem(),
             program: command.next().unwrap_or_default().into(),
             arguments: command.collect(),
@@ -100,6 +118,7 @@ impl GameDescription {
             bots_allowed: fields.numbers("BotsAllowed").unwrap_or_default(),
             allow_leave: fields.flag("AllowLeave", false),
             kill_when_empty: fields.flag("KillWhenEmpty", true),
+            spectators_keep_table: fields.flag("SpectatorsKeepTable", false),
             allow_spectators: fields.flag("AllowSpectators", false),
             allow_peers: fields.flag("AllowPeers", false),
             allow_restore: fields.flag("AllowRestore", false),

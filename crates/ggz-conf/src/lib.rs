@@ -21,7 +21,7 @@ mod server;
 pub use catalog::{Bundle, Catalog};
 pub use diagnostics::{Diagnostic, Diagnostics, Severity};
 pub use document::Source;
-pub use game::{GameDescription, KeptStatistics};
+pub use game::{GameDescription, Interface, KeptStatistics};
 pub use list::{join_list, split_list};
 pub use localized::Localized;
 pub use logs::{LOG_TYPES, LogConfig, LogDestination};

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use clap::{ArgAction, Args, Parser, Subcommand};
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
 
 /// Installs GGZ game clients into the registry, and game servers with `ggz-config game`.
 ///
@@ -87,13 +87,25 @@ pub struct Options {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Install, remove and list game servers
+    /// Write, install, remove and list game servers
     #[command(subcommand)]
     Game(GameCommand),
 }
 
 #[derive(Debug, Subcommand)]
 pub enum GameCommand {
+    /// Start a game of your own: a working guess-the-number, in a new folder
+    New {
+        /// The game's name, and the folder's
+        name: String,
+        /// The language to write it in
+        #[arg(long, value_enum, default_value_t = Language::Rust)]
+        lang: Language,
+        /// Where a Rust game gets the ggzdmod crate: a checkout or a git URL. By default it is the
+        /// checkout that this program was built from
+        #[arg(long, value_name = "PATH|GIT-URL")]
+        ggzdmod: Option<String>,
+    },
     /// Check a game and install all of it, or nothing
     Install {
         /// A .dsc file, or a folder with a .dsc, programs, and any .room and module.dsc files
@@ -116,6 +128,12 @@ pub enum GameCommand {
         #[command(flatten)]
         server: Server,
     },
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Language {
+    Rust,
+    Python,
 }
 
 #[derive(Debug, Args)]

@@ -99,8 +99,8 @@ impl Lobby {
     pub(crate) fn end_if_deserted(&mut self, key: TableKey, place: Place) {
         let Ok(table) = self.table(key) else { return };
         let deserted = match place {
-            Place::Seat(_) => !table.has_players(),
-            Place::Spectator(_) => table.occupants.is_empty() && !table.have_sat.is_empty(),
+            Place::Seat(_) if !table.game.spectators_keep_table => !table.has_players(),
+            _ => table.occupants.is_empty() && !table.have_sat.is_empty(),
         };
         if deserted && table.game.kill_when_empty {
             self.end_table(key, Ending::Deserted);

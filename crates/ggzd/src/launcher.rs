@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::{env, thread};
 
-use ggz_conf::GameDescription;
+use ggz_conf::{GameDescription, Interface, paths};
 use ggz_lobby::{TableKey, TableStart};
 use ggz_proto::control::{CONTROL_FD, Dialect, Launch, NAMED_BOTS_VARIABLE, ToGame};
 use ggz_proto::wire::Message;
@@ -42,7 +42,9 @@ pub fn game_folder(data_dir: &Path, game: &GameDescription) -> PathBuf {
 
 impl Launcher {
     pub fn new(data_dir: PathBuf, waker: Arc<Waker>) -> io::Result<Self> {
-        let mut workshop = Workshop { spawner: Spawner::new()?, null: File::open("/dev/null")?, data_dir };
+        let jsonl_adapter = paths::own_folder().unwrap_or_default().join("ggzd-jsonl");
+        let mut workshop =
+            Workshop { spawner: Spawner::new()?, null: File::open("/dev/null")?, data_dir, jsonl_adapter };
         let (orders, incoming) = mpsc::channel::<(TableKey, TableStart)>();
         let (finished, started) = mpsc::channel();
         // The kernel kills every game when this thread ends, and so also when ggzd is killed.
@@ -70,13 +72,17 @@ struct Workshop {
     spawner: Spawner,
     null: File,
     data_dir: PathBuf,
+    /// The game server that runs a `jsonl` program, and translates for it.
+    jsonl_adapter: PathBuf,
 }
 
 impl Workshop {
     fn start(&mut self, TableStart { game, arguments, seats, savegame }: TableStart) -> io::Result<Process> {
+        let adapter = (game.interface == Interface::JsonLines).then(|| self.jsonl_adapter.clone());
+        let words = adapter.is_some().then(|| game.program.clone().into()).into_iter();
         let program = Program {
-            path: game.program.clone(),
-            arguments: game.arguments.iter().chain(&arguments).map(OsString::from).collect(),
+            path: adapter.unwrap_or_else(|| game.program.clone()),
+            arguments: words.chain(game.arguments.iter().chain(&arguments).map(OsString::from)).collect(),
             environment: environment(&game),
             folder: game_folder(&self.data_dir, &game),
         };
@@ -89,7 +95,7 @@ impl Workshop {
             .spawn(&program, [self.null.as_fd(), its_output.as_fd(), its_output.as_fd(), its_control.as_fd()])?;
 
         // The program is still being linked, so this costs the launch no time.
-        let dialect = game.dialect.unwrap_or_else(|| dialect::of_executable(&game.program));
+        let dialect = game.dialect.unwrap_or_else(|| dialect::of_executable(&program.path));
         let mut outbox = Outbox::default();
         outbox.push(&ToGame::Launch(Launch { dialect, game: game.id.clone(), savegame, seats }).to_bytes());
         outbox.flush(&control)?;

@@ -6,6 +6,7 @@
 
 mod package;
 mod receipt;
+mod scaffold;
 mod swap;
 
 use std::fs;
@@ -30,6 +31,7 @@ struct Site {
 
 pub fn run(command: &GameCommand, bundle: &Bundle) -> Result<()> {
     match command {
+        GameCommand::New { name, lang, ggzdmod } => scaffold::write(name, *lang, ggzdmod.as_deref()),
         GameCommand::Install { path, force, server } => Site::find(server, bundle)?.install(path, *force),
         GameCommand::Remove { name, server } => Site::find(server, bundle)?.remove(name),
         GameCommand::List { server } => Site::find(server, bundle)?.list(),

@@ -8,7 +8,7 @@ mod table;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use ggzmod::wire::{DecodeError, Message, Reader};
+use ggzmod::wire::Message;
 use ggzmod::{Client, Error, State};
 use ratatui::text::Line;
 
@@ -25,11 +25,6 @@ pub trait View {
 
     /// The game's name.
     fn title(&self) -> String;
-
-    /// Reads a message. A game whose messages depend on earlier ones does that here.
-    fn decode(&self, input: &mut Reader<'_>) -> Result<Self::Notice, DecodeError> {
-        Self::Notice::decode(input)
-    }
 
     /// Takes in a message, and gives what is to be sent at once in answer.
     fn hear(&mut self, notice: Self::Notice) -> Vec<Self::Request>;

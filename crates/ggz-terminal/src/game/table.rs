@@ -1,6 +1,5 @@
 use std::os::fd::{AsFd, BorrowedFd};
 
-use ggzmod::wire::Message;
 use ggzmod::{Channel, Client, Error, Event, Seat, State};
 
 use super::{Phase, View};
@@ -39,7 +38,7 @@ impl<V: View> Table<V> {
                 self.chat.push(safe(&format!("{from}: {text}")));
             }
         }
-        match self.channel.try_receive_with(V::Notice::FRAMING, |input| self.view.decode(input)) {
+        match self.channel.try_receive() {
             Ok(Some(notice)) => {
                 self.has_heard = true;
                 let answers = self.view.hear(notice);

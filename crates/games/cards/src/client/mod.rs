@@ -1,0 +1,201 @@
+//! The terminal client: what it knows, and what the player can answer. Seat 0 is its own.
+
+mod picture;
+
+use ggz_terminal::game::{Choice, Phase, View};
+use ggz_terminal::ratatui::text::Line;
+use ggzdmod::Seat;
+
+use crate::card::Card;
+use crate::protocol::{Notice, Prompt, Request};
+
+const START: &str = "start";
+const AGAIN: &str = "again";
+
+/// A card game as one player or spectator sees it.
+#[derive(Debug, Default)]
+pub struct CardsClient {
+    title: Option<String>,
+    seats: Vec<SeatView>,
+    asked: Option<Asked>,
+    /// The cards that were last asked for, since a refusal asks for them again.
+    last_legal: Vec<Card>,
+    refusal: Option<String>,
+    awaited: Option<usize>,
+    /// The seat that took the trick which is still shown on the table.
+    taker: Option<usize>,
+    has_just_taken: bool,
+    winners: Option<Vec<usize>>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct SeatView {
+    seat: Seat,
+    team: usize,
+    label: String,
+    hand: Vec<Card>,
+    on_table: Option<Card>,
+}
+
+#[derive(Debug)]
+enum Asked {
+    Options(Vec<Prompt>),
+    /// With the bids' short names.
+    Bid(Vec<String>),
+    Card,
+    Again,
+}
+
+impl View for CardsClient {
+    type Notice = Notice;
+    type Request = Request;
+
+    fn title(&self) -> String {
+        self.title.clone().unwrap_or_else(|| "Cards".into())
+    }
+
+    fn hear(&mut self, notice: Notice) -> Vec<Request> {
+        self.has_just_taken = matches!(notice, Notice::Trick(_));
+        match notice {
+            Notice::AskReady if self.winners.is_none() => return vec![Request::Ready],
+            Notice::AskReady => self.asked = Some(Asked::Again),
+            Notice::ChooseOptions(prompts) => self.asked = Some(Asked::Options(prompts)),
+            Notice::AskBid(offers) => {
+                self.asked = Some(Asked::Bid(offers.into_iter().map(|(_, short, _)| short.to_lowercase()).collect()))
+            }
+            Notice::AskPlay(cards) => (self.asked, self.last_legal) = (Some(Asked::Card), cards),
+            Notice::BadPlay(reason) => (self.asked, self.refusal) = (Some(Asked::Card), Some(reason)),
+            Notice::NewGame(_) => self.winners = None,
+            Notice::GameOver(winners) => self.winners = Some(winners),
+            Notice::Players(players) => {
+                self.seats.resize(players.len(), SeatView::default());
+                self.seats
+                    .iter_mut()
+                    .zip(players)
+                    .for_each(|(view, player)| (view.seat, view.team) = (player.seat, player.team));
+            }
+            Notice::NewHand(..) => self.clear_table(),
+            Notice::Status(bidder, player) => self.awaited = bidder.or(player),
+            Notice::Hand(seat, cards) => self.change(seat, |view| view.hand = cards),
+            Notice::Label(seat, text) => self.change(seat, |view| view.label = text),
+            Notice::Play(seat, card) => self.show_play(seat, card),
+            Notice::Trick(taker) => self.taker = Some(taker),
+            Notice::Table(cards) => {
+                self.taker = None;
+                self.seats
+                    .iter_mut()
+                    .zip(cards)
+                    .for_each(|(view, card)| view.on_table = (card != Card::NONE).then_some(card));
+            }
+            Notice::Text(mark, text) if mark == "game" => self.title = Some(text),
+            // The labels say the rest.
+            _ => {}
+        }
+        Vec::new()
+    }
+
+    fn draw(&self, selected: Option<&str>) -> Vec<Line<'static>> {
+        picture::draw(self, selected)
+    }
+
+    fn status(&self) -> String {
+        let name = |seat: &usize| self.seats.get(*seat).map_or("somebody", |view| view.seat.name());
+        match (&self.asked, &self.winners) {
+            (asked, Some(winners)) => {
+                let verb = if winners.len() == 1 { "wins" } else { "win" };
+                let invitation = if asked.is_some() { " Press Enter for another game." } else { "" };
+                format!("{} {verb}.{invitation}", winners.iter().map(name).collect::<Vec<_>>().join(" and "))
+            }
+            (Some(Asked::Options(_)), _) => "Enter changes an option, or starts the game.".into(),
+            (Some(Asked::Bid(_)), _) => "Your bid: how many tricks will you take?".into(),
+            (Some(_), _) => {
+                self.refusal.clone().unwrap_or_else(|| "Your card: choose one, or type it like qs or 10h.".into())
+            }
+            _ if self.has_just_taken => format!("{} takes the trick.", self.taker.as_ref().map_or("", name)),
+            _ if !self.seats.iter().all(|view| view.seat.is_filled()) => "Waiting for the table to fill.".into(),
+            _ => format!("Waiting for {}.", self.awaited.as_ref().map_or("the others", name)),
+        }
+    }
+
+    fn phase(&self) -> Phase {
+        match self.asked {
+            Some(Asked::Again) => Phase::Rematch,
+            Some(_) => Phase::MyTurn,
+            None => Phase::Waiting,
+        }
+    }
+
+    fn choices(&self) -> Vec<Choice> {
+        let labels: Vec<String> = match &self.asked {
+            Some(Asked::Options(prompts)) => {
+                let labels = [START.to_owned()].into_iter().chain((1..=prompts.len()).map(|number| number.to_string()));
+                return labels.enumerate().map(|(row, label)| Choice { label, at: (0, row) }).collect();
+            }
+            Some(Asked::Bid(names)) => names.clone(),
+            Some(Asked::Card) => self.last_legal.iter().map(|card| card.label()).collect(),
+            Some(Asked::Again) => vec![AGAIN.into()],
+            None => Vec::new(),
+        };
+        // Two decks can put the same card in a hand twice, and the arrows must get past it.
+        let distinct = labels.chunk_by(|a, b| a == b).map(|same| same[0].clone());
+        distinct.enumerate().map(|(column, label)| Choice { label, at: (column, 0) }).collect()
+    }
+
+    fn choose(&mut self, text: &str) -> Result<Vec<Request>, String> {
+        let text = text.to_lowercase();
+        let request = match &mut self.asked {
+            Some(Asked::Options(prompts)) if text == START => {
+                Request::Options(prompts.iter().map(|prompt| prompt.default as i32).collect())
+            }
+            Some(Asked::Options(prompts)) => {
+                let prompt = text.parse::<usize>().ok().and_then(|number| prompts.get_mut(number.checked_sub(1)?));
+                let prompt = prompt.ok_or("Type an option's number, or start.")?;
+                prompt.default = (prompt.default + 1) % prompt.labels.len().max(2);
+                return Ok(Vec::new());
+            }
+            Some(Asked::Bid(names)) => Request::Bid(
+                names.iter().position(|name| *name == text).ok_or_else(|| format!("You cannot bid {text}."))? as i32,
+            ),
+            // The server says best why a card that is held may not be played.
+            Some(Asked::Card) => {
+                let mut held = self.seats.iter().take(1).flat_map(|view| &view.hand).chain(&self.last_legal);
+                Request::Play(
+                    *held.find(|card| card.label() == text).ok_or_else(|| format!("You have no card {text}."))?,
+                )
+            }
+            Some(Asked::Again) => {
+                self.winners = None;
+                Request::Ready
+            }
+            None => return Ok(Vec::new()),
+        };
+        (self.asked, self.refusal) = (None, None);
+        Ok(vec![request])
+    }
+
+    fn wants_pause(&self) -> bool {
+        self.has_just_taken
+    }
+}
+
+impl CardsClient {
+    fn change(&mut self, seat: usize, change: impl FnOnce(&mut SeatView)) {
+        self.seats.get_mut(seat).map(change);
+    }
+
+    fn clear_table(&mut self) {
+        self.taker = None;
+        self.seats.iter_mut().for_each(|view| view.on_table = None);
+    }
+
+    fn show_play(&mut self, seat: usize, card: Card) {
+        if self.taker.is_some() {
+            self.clear_table();
+        }
+        self.change(seat, |view| {
+            let held = view.hand.iter().position(|&held| held == card).or(view.hand.len().checked_sub(1));
+            held.map(|at| view.hand.remove(at));
+            view.on_table = Some(card);
+        });
+    }
+}

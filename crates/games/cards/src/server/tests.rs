@@ -1,0 +1,116 @@
+use ggzdmod::testing::TestTable;
+use ggzdmod::{Outcome, Seat};
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+use crate::card::Card;
+
+/// A table of ann and bots whose options are all fixed, at their defaults unless `chosen` says otherwise.
+fn fixed(rules: &dyn Variant, chosen: impl FnMut(&Question) -> usize) -> Cards {
+    let mut chosen = chosen;
+    let options = variants::questions(rules)
+        .into_iter()
+        .map(|question| format!("--option={}:{}", question.key, chosen(&question)));
+    Cards::from_arguments(options.chain([format!("--game={}", rules.name())])).unwrap()
+}
+
+fn with_bots(game: Cards, seats: usize) -> TestTable<Cards> {
+    let mut table =
+        TestTable::new(game, (0..seats).map(|seat| if seat == 1 { Seat::Open } else { Seat::Bot(String::new()) }));
+    table.sit("ann");
+    table.send("ann", &Request::Ready);
+    table
+}
+
+/// Has ann make the last bid or play the first card on offer, and gives what she had been sent.
+fn answer(table: &mut TestTable<Cards>) -> Vec<Notice> {
+    let notices = table.received("ann");
+    let request = notices.iter().rev().find_map(|notice| match notice {
+        Notice::AskBid(offers) => Some(Request::Bid(offers.len() as i32 - 1)),
+        Notice::AskPlay(cards) => Some(Request::Play(cards[0])),
+        _ => None,
+    });
+    request.iter().for_each(|request| table.send("ann", request));
+    notices
+}
+
+#[test]
+fn with_any_options_there_is_always_a_move_and_no_hidden_card_is_sent() {
+    for seed in 0..60 {
+        let mut random = StdRng::seed_from_u64(seed);
+        let rules = variants::ALL[seed as usize % 2];
+        let game = fixed(rules, |question| match question.key {
+            "open_hands" | "blind_spectators" => question.default,
+            _ => random.random_range(0..question.labels.len().max(2)),
+        });
+        let mut table = with_bots(game, random.random_range(rules.seats()));
+        table.watch("fan");
+        for _ in 0..40 {
+            let (anns, fans) = (answer(&mut table), table.received::<Notice>("fan"));
+            let shows_cards = |notice: &Notice, but: Option<usize>| matches!(notice, Notice::Hand(seat, cards) if Some(*seat) != but && cards.iter().any(|card| *card != Card::HIDDEN));
+            assert!(
+                !anns.iter().any(|notice| shows_cards(notice, Some(0)))
+                    && !fans.iter().any(|notice| shows_cards(notice, None))
+            );
+            if anns.contains(&Notice::AskReady) && anns.iter().any(|notice| matches!(notice, Notice::GameOver(_))) {
+                break;
+            }
+            assert!(
+                anns.iter().any(|notice| matches!(notice, Notice::AskBid(_) | Notice::AskPlay(_))),
+                "seed {seed} has stalled"
+            );
+        }
+    }
+}
+
+#[test]
+fn only_a_rated_game_is_reported() {
+    for rated in [0, 1] {
+        let one_hand = |question: &Question| match question.key {
+            "max_hands" => 1,
+            "rated_game" => rated,
+            _ => question.default,
+        };
+        let mut table = with_bots(fixed(variants::ALL[0], one_hand), 4);
+        (0..14).for_each(|_| _ = answer(&mut table));
+        assert!(table.received::<Notice>("ann").ends_with(&[Notice::AskReady]));
+        assert_eq!(table.reports().iter().filter(|outcomes| outcomes.contains(&Outcome::Win)).count(), rated);
+        assert!(table.restart(fixed(variants::ALL[0], one_hand)).game().game.is_none());
+    }
+}
+
+#[test]
+fn a_game_goes_on_after_a_return_and_after_a_restart() {
+    let hearts = || Cards::from_arguments(["--game=hearts"]).unwrap();
+    let mut left = with_bots(hearts(), 4);
+    left.send("ann", &Request::Options(vec![1, 1, 0, 9, 0, 1, 0]));
+    assert_eq!(
+        left.received::<Notice>("ann").iter().filter(|notice| matches!(notice, Notice::ChooseOptions(_))).count(),
+        2
+    );
+    left.send("ann", &Request::Options(vec![1, 1, 0, 0, 0, 1, 0]));
+    (0..3).for_each(|_| _ = answer(&mut left));
+    let asked = left.received::<Notice>("ann").into_iter().find(|notice| matches!(notice, Notice::AskPlay(_))).unwrap();
+
+    let restored = left.restart(hearts());
+    left.leave("ann");
+    for mut table in [left, restored] {
+        table.sit("ann");
+        assert_eq!(table.received::<Notice>("ann").iter().filter(|notice| **notice == asked).count(), 1);
+    }
+}
+
+#[test]
+fn the_lowest_score_wins_hearts_even_if_it_is_negative() {
+    let rules = variants::ALL[1];
+    let options = Options::defaults(&variants::questions(rules));
+    let winners = |scores: [i32; 3]| {
+        rules.winners(&Match {
+            options: options.clone(),
+            sheet: vec![scores.map(|score| vec![score]).to_vec()],
+            ..Match::default()
+        })
+    };
+    assert_eq!([winners([5, -26, 100]), winners([5, 5, 100]), winners([5, -26, 99])], [Some(vec![1]), None, None]);
+}

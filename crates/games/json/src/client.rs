@@ -1,0 +1,134 @@
+//! Shows any game of the turn-based layer plainly.
+
+use ggz_terminal::game::{Choice, Phase, View};
+use ggz_terminal::ratatui::style::Stylize;
+use ggz_terminal::ratatui::text::{Line as Row, Span};
+use ggz_terminal::{safe, wrap};
+use ggzdmod::turns::json::{Line, Notice, Request, State, Value};
+
+const COLUMNS: usize = 48;
+
+/// More moves than this are typed, and not listed.
+const MOVES_LISTED: usize = 30;
+
+/// A game that has no client of its own, as one player or spectator sees it.
+#[derive(Debug, Default)]
+pub struct GenericClient {
+    state: State,
+    /// The last line that was not the layer's. A `jsonl` game may have messages of its own.
+    other: Option<Value>,
+    refusal: Option<String>,
+    awaits_answer: bool,
+}
+
+impl View for GenericClient {
+    type Notice = Line<Value>;
+    type Request = Request;
+
+    fn title(&self) -> String {
+        "GGZ".into()
+    }
+
+    fn hear(&mut self, Line(value): Line<Value>) -> Vec<Request> {
+        (self.awaits_answer, self.refusal) = (false, None);
+        match serde_json::from_value(value.clone()) {
+            Ok(Notice::State(state)) => (self.state, self.other) = (state, None),
+            Ok(Notice::Refused { reason }) => self.refusal = Some(reason),
+            _ => self.other = Some(value),
+        }
+        Vec::new()
+    }
+
+    fn draw(&self, selected: Option<&str>) -> Vec<Row<'static>> {
+        let text = [Some(&self.state.view), self.other.as_ref()].into_iter().flatten().flat_map(describe);
+        let mut rows: Vec<Row<'_>> = text.flat_map(|line| wrap(&safe(&line), COLUMNS)).map(Row::from).collect();
+        let choices = self.choices();
+        for (index, Choice { label, at }) in choices.iter().enumerate().take(MOVES_LISTED) {
+            rows.extend(std::iter::repeat_n(Row::default(), usize::from(index == 0) + usize::from(at.0 == 0)));
+            let span = Span::from(format!(" {} ", safe(label)));
+            rows.last_mut().into_iter().for_each(|row| {
+                row.push_span(if selected == Some(label) { span.clone().reversed() } else { span.clone().cyan() })
+            });
+        }
+        if let Some(last) = choices.get(MOVES_LISTED..).and_then(<[_]>::last) {
+            rows.push(Row::from(format!(" … {}", safe(&last.label))).dim());
+        }
+        rows
+    }
+
+    fn status(&self) -> String {
+        let State { seat, seats, turn, seconds, results, .. } = &self.state;
+        let name = |seat: usize| seats.get(seat).map_or("somebody", |each| each.name.as_str());
+        let clock = seconds.map(|seconds| format!(" The turn had {seconds} s left.")).unwrap_or_default();
+        match (results, turn) {
+            (Some(results), _) => {
+                let winners: Vec<_> = (0..results.len()).filter(|&seat| results[seat] == "win").collect();
+                match &winners[..] {
+                    _ if seat.is_some_and(|seat| winners.contains(&seat)) => "You win!".into(),
+                    [] => "Nobody wins.".into(),
+                    [winner] => format!("{} wins.", name(*winner)),
+                    _ => format!("{} win.", winners.into_iter().map(name).collect::<Vec<_>>().join(" and ")),
+                }
+            }
+            _ if self.phase() == Phase::MyTurn => self.refusal.clone().unwrap_or_else(|| format!("Your move.{clock}")),
+            (None, Some(turn)) => format!("Waiting for {} to move.", name(*turn)),
+            (None, None) => "Waiting for the table to fill.".into(),
+        }
+    }
+
+    fn phase(&self) -> Phase {
+        let is_asked = self.state.turn.is_some() && self.state.turn == self.state.seat;
+        let knows_no_turns = self.other.is_some() && self.state.seats.is_empty();
+        match self.state.results {
+            Some(_) => Phase::Over,
+            None if knows_no_turns || is_asked && !self.awaits_answer => Phase::MyTurn,
+            None => Phase::Waiting,
+        }
+    }
+
+    fn choices(&self) -> Vec<Choice> {
+        let mut at = (0, 0);
+        let choice = |action| {
+            let label = plain(action);
+            let width = label.chars().count() + 2;
+            at = if at.0 > 0 && at.0 + width > COLUMNS { (width, at.1 + 1) } else { (at.0 + width, at.1) };
+            Choice { label, at: (at.0 - width, at.1 * COLUMNS) }
+        };
+        self.state.moves.iter().filter(|_| !self.awaits_answer).map(choice).collect()
+    }
+
+    fn choose(&mut self, text: &str) -> Result<Vec<Request>, String> {
+        let listed = self.state.moves.iter().find(|action| plain(action) == text).cloned();
+        self.awaits_answer = true;
+        Ok(vec![Request::new(listed.or_else(|| serde_json::from_str(text).ok()).unwrap_or_else(|| text.into()))])
+    }
+}
+
+/// A value on one line, without quotes if it is text.
+fn plain(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Null => "·".into(),
+        other => other.to_string(),
+    }
+}
+
+/// Text is shown as it is, a list of lists as a grid, and an object as a line for each key.
+fn describe(value: &Value) -> Vec<String> {
+    let row = |cells: &[Value]| cells.iter().map(|cell| format!("{:>2}", plain(cell))).collect::<Vec<_>>().join(" ");
+    match value {
+        Value::Null => Vec::new(),
+        Value::Array(items) if items.iter().any(|item| item.is_array() || item.is_object()) => {
+            items.iter().flat_map(describe).collect()
+        }
+        Value::Array(cells) => vec![row(cells)],
+        Value::Object(fields) => {
+            let field = |(key, value)| match &describe(value)[..] {
+                [line] => vec![format!("{key}: {line}")],
+                lines => [format!("{key}:")].into_iter().chain(lines.iter().map(|line| format!("  {line}"))).collect(),
+            };
+            fields.iter().flat_map(field).collect()
+        }
+        other => plain(other).lines().map(str::to_owned).collect(),
+    }
+}

@@ -1,0 +1,87 @@
+//! What a `jsonl` program can ask for.
+
+use std::time::Duration;
+
+use ggzdmod::turns::json::{Line, Value};
+use ggzdmod::{Outcome, Place, SeatResult, Table, TableState};
+use serde::Deserialize;
+
+const OUTCOMES: [Outcome; 5] = [Outcome::Win, Outcome::Loss, Outcome::Tie, Outcome::Forfeit, Outcome::None];
+
+#[derive(Deserialize)]
+#[serde(tag = "command", rename_all = "snake_case", deny_unknown_fields)]
+pub enum Command {
+    Ready {},
+    Send { data: Value, seat: Option<usize>, spectator: Option<usize>, to: Option<Audience> },
+    State { state: State },
+    Report { results: Vec<String>, teams: Option<Vec<usize>>, scores: Option<Vec<i32>> },
+    Save { data: Value },
+    Timer { id: u32, seconds: Option<f64> },
+    Log { text: String },
+    Boot { name: String },
+    Bot { seat: usize },
+    Open { seat: usize },
+    Resize { seats: usize },
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Audience {
+    All,
+    Players,
+    Spectators,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum State {
+    Waiting,
+    Playing,
+    Done,
+}
+
+impl Command {
+    pub fn carry_out(self, table: &mut Table) -> Result<(), String> {
+        match self {
+            Self::Ready {} => {}
+            Self::Send { data, seat, spectator, to } => match (seat, spectator, to) {
+                (Some(seat), None, None) => table.send(Place::Seat(seat), &Line(data)),
+                (None, Some(number), None) => table.send(Place::Spectator(number), &Line(data)),
+                (None, None, Some(Audience::All)) => table.broadcast(&Line(data)),
+                (None, None, Some(Audience::Players)) => table.send_where(|place| !place.is_spectator(), &Line(data)),
+                (None, None, Some(Audience::Spectators)) => table.send_where(Place::is_spectator, &Line(data)),
+                _ => return Err("it needs exactly one of seat, spectator and to".into()),
+            },
+            Self::State { state: State::Waiting } => _ = table.set_state(TableState::Waiting),
+            Self::State { state: State::Playing } => _ = table.set_state(TableState::Playing),
+            Self::State { state: State::Done } => _ = table.set_state(TableState::Done),
+            Self::Report { results, teams, scores } => {
+                let lengths = [Some(results.len()), teams.as_ref().map(Vec::len), scores.as_ref().map(Vec::len)];
+                if lengths.into_iter().flatten().any(|length| length != table.seats().len()) {
+                    return Err("each list needs one entry for each seat".into());
+                }
+                let result = |(seat, word): (usize, &String)| {
+                    let outcome = OUTCOMES
+                        .into_iter()
+                        .find(|outcome| outcome.keyword() == word)
+                        .ok_or(format!("{word} is no result"))?;
+                    let result = SeatResult::new(outcome).score(scores.as_ref().map_or(0, |scores| scores[seat]));
+                    Ok(teams.as_ref().map_or(result, |teams| result.team(teams[seat])))
+                };
+                table.report(results.iter().enumerate().map(result).collect::<Result<Vec<_>, String>>()?);
+            }
+            Self::Save { data: Value::Null } => table.discard_save(),
+            Self::Save { data } => table.save(&data),
+            Self::Timer { id, seconds: None } => table.cancel_timer(id),
+            Self::Timer { id, seconds: Some(seconds) } => {
+                table.set_timer(id, Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string())?)
+            }
+            Self::Log { text } => table.log(text),
+            Self::Boot { name } => table.request_boot(&name),
+            Self::Bot { seat } => table.request_bot(seat),
+            Self::Open { seat } => table.request_open(seat),
+            Self::Resize { seats } => table.request_seat_count(seats),
+        }
+        Ok(())
+    }
+}

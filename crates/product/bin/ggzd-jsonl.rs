@@ -1,0 +1,5 @@
+//! The game server that runs a `jsonl` program.
+
+fn main() -> std::process::ExitCode {
+    ggz_json::host()
+}

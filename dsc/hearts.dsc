@@ -1,0 +1,24 @@
+[GameInfo]
+Name = GGZCards-Hearts
+Description = Avoid the hearts and the queen of spades
+Author = The GGZ project
+Version = 0.1.0
+
+[LaunchInfo]
+ExecutablePath = ggzd-cards --game=hearts
+
+[Protocol]
+Engine = GGZCards
+Version = 17
+
+[TableOptions]
+PlayersAllowed = 3..6
+BotsAllowed = 1..5
+AllowLeave = 1
+AllowSpectators = 1
+AllowRestore = 1
+SpectatorsKeepTable = 1
+
+[Statistics]
+Records = 1
+Ratings = 1

@@ -1,0 +1,27 @@
+[GameInfo]
+Name = Reversi
+Description = Enclose discs to turn them over
+Author = The GGZ project
+Version = 0.1.0
+
+[LaunchInfo]
+ExecutablePath = ggzd-reversi
+
+[Protocol]
+Engine = Reversi
+Version = 4
+
+[TableOptions]
+PlayersAllowed = 2
+BotsAllowed = 1
+AllowLeave = 1
+AllowSpectators = 1
+AllowRestore = 1
+
+[Statistics]
+Records = 1
+Ratings = 1
+
+[NamedBots]
+Flipper = easy
+Cornerstone = hard

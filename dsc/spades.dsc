@@ -1,0 +1,24 @@
+[GameInfo]
+Name = GGZCards-Spades
+Description = Bid your tricks with a partner
+Author = The GGZ project
+Version = 0.1.0
+
+[LaunchInfo]
+ExecutablePath = ggzd-cards --game=spades
+
+[Protocol]
+Engine = GGZCards
+Version = 17
+
+[TableOptions]
+PlayersAllowed = 4
+BotsAllowed = 1..3
+AllowLeave = 1
+AllowSpectators = 1
+AllowRestore = 1
+SpectatorsKeepTable = 1
+
+[Statistics]
+Records = 1
+Ratings = 1
