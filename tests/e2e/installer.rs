@@ -121,3 +121,22 @@ fn a_game_is_installed_whole_or_not_at_all() {
         assert_eq!((outcome.code == Some(0), left.as_str()), (false, ""), "{name}");
     }
 }
+
+#[test]
+fn latin_1_and_quotes_are_warned_of_but_stop_nothing() {
+    let latin_1 = |text: String| text.replace("Author = A", "Author = Ä").chars().map(|c| c as u8).collect::<Vec<_>>();
+    let home = Home::new();
+    home.write(
+        STAGED,
+        latin_1("[Games]\n*Engines* = A\nA = p1\n".to_owned() + &module("A", "true").replace("ModuleInfo", "p1")),
+    );
+    home.write("b.dsc", latin_1(module("\"B\"", "true")));
+    let installed = staged(&home, "-i -m b.dsc");
+    assert_has(&installed.err, "warning: b.dsc:4: this is not UTF-8");
+    assert_has(&installed.err, "warning: b.dsc:7: the quotes in ProtocolEngine");
+    installed.success();
+    staged(&home, "-r -m b.dsc").success();
+
+    home.write(&format!("{SERVER}/rooms/mill.room"), latin_1("[RoomInfo]\nName = Mühle\n".into()));
+    assert_has(&home.run("ggzd --try-out --check").success(), "mill.room:2: this is not UTF-8");
+}

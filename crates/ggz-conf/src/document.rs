@@ -5,11 +5,19 @@ use std::{fs, io};
 
 use ini::{Ini, ParseOption};
 
-use crate::encoding::decode_lines;
+use crate::encoding::decode;
 use crate::{Diagnostics, Severity};
 
 /// A registry of ten thousand modules fits. A film given by mistake does not.
 const MAX_FILE_BYTES: u64 = 4 << 20;
+
+/// The sections and keys by which a game and its clients find each other.
+const PROTOCOL_KEYS: [(&str, &str); 4] = [
+    ("Protocol", "Engine"),
+    ("Protocol", "Version"),
+    ("ModuleInfo", "ProtocolEngine"),
+    ("ModuleInfo", "ProtocolVersion"),
+];
 
 /// The bytes of a configuration file, and the path by which messages call it.
 #[derive(Clone, Debug)]
@@ -55,7 +63,7 @@ impl Source {
 
     /// The file's lines, whatever its encoding and line ends.
     pub fn lines(&self) -> Vec<String> {
-        decode_lines(&self.bytes)
+        decode(&self.bytes).lines
     }
 
     /// The file's name without its suffix.
@@ -78,8 +86,37 @@ pub(crate) struct Entry {
     pub line: usize,
 }
 
-/// The sections of `source`, or none if it is not text.
+/// The [`sections`] of a file that a person wrote, with warnings of what may not be read as they meant it.
 pub(crate) fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Vec<Section>> {
+    let sections = sections(source, diagnostics)?;
+    let mut warn = |line, message| diagnostics.add(Severity::Warning, source.path(), Some(line), message);
+    if let Some(line) = decode(source.bytes()).first_latin1 {
+        warn(line, "this is not UTF-8, and is read as Latin-1".into());
+    }
+    for section in &sections {
+        for Entry { key, value, line } in section.entries.iter().filter(|entry| is_quoted(&entry.value)) {
+            let is_here = |(name, known): &(&str, &str)| {
+                name.eq_ignore_ascii_case(&section.name) && known.eq_ignore_ascii_case(key)
+            };
+            if PROTOCOL_KEYS.iter().any(is_here) {
+                warn(
+                    *line,
+                    format!(
+                        "the quotes in {key} = {value} are part of the value, which a game and its clients must share"
+                    ),
+                );
+            }
+        }
+    }
+    Some(sections)
+}
+
+fn is_quoted(value: &str) -> bool {
+    ['"', '\''].into_iter().any(|quote| value.strip_prefix(quote).is_some_and(|rest| rest.ends_with(quote)))
+}
+
+/// The sections of `source`, or none if it is not text.
+pub(crate) fn sections(source: &Source, diagnostics: &mut Diagnostics) -> Option<Vec<Section>> {
     let lines = source.lines();
     if let Some(index) = lines.iter().position(|text| text.contains('\0')) {
         diagnostics.add(Severity::Error, source.path(), Some(index + 1), "this is not a text file".into());

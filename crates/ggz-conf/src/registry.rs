@@ -55,7 +55,7 @@ impl Registry {
         if path.try_exists().is_ok_and(|exists| !exists) {
             return Some(Self::default());
         }
-        let mut sections = document::parse(&Source::read(path, diagnostics)?, diagnostics)?;
+        let mut sections = document::sections(&Source::read(path, diagnostics)?, diagnostics)?;
         let mut report = |line, message| diagnostics.add(Severity::Error, path, Some(line), message);
         let index =
             sections.iter().position(|section| section.name.eq_ignore_ascii_case(INDEX)).map(|at| sections.remove(at));

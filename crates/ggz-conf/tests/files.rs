@@ -64,7 +64,6 @@ fn every_way_of_saving_gives_the_same_game() {
             .replace("= 0\n", "= OFF\n")
             .into(),
         (GAME.to_owned() + "; one\n  # two = 2\n").into(),
-        GAME.chars().map(|c| c as u8).collect(),
         marked.clone().into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
@@ -73,6 +72,23 @@ fn every_way_of_saving_gives_the_same_game() {
     for variant in variants {
         assert_eq!(game(variant.clone()), game(GAME), "{}", String::from_utf8_lossy(&variant));
     }
+}
+
+#[test]
+fn latin_1_gives_the_same_game_with_one_warning() {
+    let (loaded, problems) = game(GAME.chars().map(|c| c as u8).collect::<Vec<_>>());
+    assert_eq!(loaded, game(GAME).0);
+    assert_eq!(problems, ["mill.dsc:2: this is not UTF-8, and is read as Latin-1"]);
+}
+
+#[test]
+fn a_quoted_protocol_keeps_its_quotes_with_a_warning() {
+    let (loaded, problems) =
+        game(GAME.replace("Author = A.", "Version = \"1\"\n#") + "[Protocol]\nEngine = \"Mill\"\nVersion = '2'\n");
+    assert_eq!(loaded.unwrap().engine, "\"Mill\"");
+    let [engine, version] = &problems[..] else { panic!("{problems:?}") };
+    assert!(engine.starts_with("mill.dsc:17: the quotes in Engine = \"Mill\" are part of the value"), "{engine}");
+    assert!(version.starts_with("mill.dsc:18: the quotes in Version = '2' "), "{version}");
 }
 
 #[test]
