@@ -140,3 +140,21 @@ fn latin_1_and_quotes_are_warned_of_but_stop_nothing() {
     home.write(&format!("{SERVER}/rooms/mill.room"), latin_1("[RoomInfo]\nName = Mühle\n".into()));
     assert_has(&home.run("ggzd --try-out --check").success(), "mill.room:2: this is not UTF-8");
 }
+
+#[test]
+fn an_engine_that_a_registry_cannot_list_is_refused_or_dropped() {
+    let home = Home::new();
+    for engine in ["[A]", "[A", "#A", ";A", "A=B", "*engines*"] {
+        home.write("a.dsc", module(engine, "true"));
+        let refused = staged(&home, "-i -m a.dsc");
+        assert_has(&refused.err, &format!("a.dsc:7: the engine cannot be called {engine}:"));
+        assert_eq!(refused.code, Some(1));
+
+        home.write(STAGED, module(engine, "true").replace("ModuleInfo", "p1"));
+        assert_has(&staged(&home, "--check").success(), "the engine cannot be called");
+        assert_has(&staged(&home, "--check").success(), "is sound");
+    }
+    home.write("a.dsc", module("C# [x]: 1;2", "true"));
+    staged(&home, "-i -m a.dsc").success();
+    assert_has(&staged(&home, "--check").success(), "is sound");
+}

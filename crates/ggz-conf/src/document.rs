@@ -141,6 +141,11 @@ pub(crate) fn sections(source: &Source, diagnostics: &mut Diagnostics) -> Option
     Some(sections)
 }
 
+/// Whether `text` would be read back if it were written as a key.
+pub(crate) fn can_be_key(text: &str) -> bool {
+    matches!(parse_line(&format!("{text} = value")), Some(Line::Pair(key, _)) if key == text)
+}
+
 enum Line {
     Blank,
     Header(String),

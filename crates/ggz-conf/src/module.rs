@@ -4,6 +4,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 use crate::fields::Fields;
+use crate::registry::engine_fault;
 use crate::{Diagnostics, Severity, Source, join_list, paths, split_list};
 
 pub(crate) const REQUIRED_KEYS: [&str; 7] =
@@ -41,7 +42,11 @@ impl Module {
         if !keys.contains_key("Homepage") {
             fields.warn("Homepage", "there is no Homepage".into());
         }
-        fields.finish(Self { keys })
+        let module = Self { keys };
+        if let Some(fault) = Some(module.engine()).filter(|engine| !engine.is_empty()).and_then(engine_fault) {
+            fields.reject("ProtocolEngine", fault);
+        }
+        fields.finish(module)
     }
 
     /// The value of a key, or nothing.

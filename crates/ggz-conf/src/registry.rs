@@ -69,6 +69,10 @@ impl Registry {
                 report(line, format!("the module [{name}] {} has no {key}", module.name()));
                 continue;
             }
+            if let Some(fault) = engine_fault(module.engine()) {
+                report(line, format!("in the module [{name}] {}, {fault}", module.name()));
+                continue;
+            }
             match engine {
                 None => report(line, format!("[{name}] is not listed in [{INDEX}]")),
                 Some(engine) if engine != module.engine() => {
@@ -132,6 +136,15 @@ impl Registry {
         ini.write_to_opt(&mut bytes, layout).expect("writing to memory cannot fail");
         bytes
     }
+}
+
+/// Why no registry can list `engine`, which becomes a key of the index.
+pub(crate) fn engine_fault(engine: &str) -> Option<String> {
+    (!document::can_be_key(engine) || engine.eq_ignore_ascii_case(ENGINES)).then(|| {
+        format!(
+            "the engine cannot be called {engine}: a name must not start with [, # or ;, contain =, or be {ENGINES}"
+        )
+    })
 }
 
 /// The engine under which each section is listed.
