@@ -1,7 +1,7 @@
 //! `ggz-config`.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 
 use crate::support::{Home, Outcome, Server, assert_has};
 
@@ -157,4 +157,20 @@ fn an_engine_that_a_registry_cannot_list_is_refused_or_dropped() {
     home.write("a.dsc", module("C# [x]: 1;2", "true"));
     staged(&home, "-i -m a.dsc").success();
     assert_has(&staged(&home, "--check").success(), "is sound");
+}
+
+#[test]
+fn a_registry_keeps_its_owner_and_mode() {
+    let home = Home::new();
+    home.write("a.dsc", module("A", "true"));
+    let registry = home.write(STAGED, "");
+    fs::set_permissions(&registry, fs::Permissions::from_mode(0o664)).unwrap();
+    // Anyone but root can at most move it to another of their groups.
+    if chown(&registry, Some(1), Some(2)).is_err() {
+        nix::unistd::getgroups().unwrap().iter().for_each(|group| _ = chown(&registry, None, Some(group.as_raw())));
+    }
+    let access = || registry.metadata().map(|file| (file.uid(), file.gid(), file.mode())).unwrap();
+    let before = access();
+    staged(&home, "-i -m a.dsc").success();
+    assert_eq!(access(), before);
 }

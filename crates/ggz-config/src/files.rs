@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 
 use nix::unistd::{AccessFlags, access};
@@ -20,14 +20,20 @@ pub fn make_folder(path: &Path) -> io::Result<()> {
     }
 }
 
-/// Replaces the file at `path` in one step, with mode 644 if it is new. A link there is followed.
+/// Replaces the file at `path` in one step, keeping its owner and mode, or with mode 644 if it is
+/// new. A link there is followed.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().unwrap_or(Path::new("."));
     make_folder(folder)?;
     let mut draft = tempfile::Builder::new().prefix(".ggz-config").tempfile_in(folder)?;
     draft.write_all(bytes)?;
-    draft.as_file().set_permissions(path.metadata().map_or(Permissions::from_mode(0o644), |old| old.permissions()))?;
+    let old = path.metadata().ok();
+    if let Some(old) = &old {
+        // Only root can give a file away, but a member of its group can still keep that.
+        let _ = fchown(&draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&draft, None, Some(old.gid())));
+    }
+    draft.as_file().set_permissions(old.map_or(Permissions::from_mode(0o644), |old| old.permissions()))?;
     draft.as_file().sync_all()?;
     draft.persist(&path)?;
     Ok(())
