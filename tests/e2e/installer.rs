@@ -69,7 +69,7 @@ fn a_broken_registry_is_left_alone_until_check_repairs_it() {
     let broken = module("A", "true").replace("ModuleInfo", "p1") + "[p2]\nName = Halfway\n";
     home.write(STAGED, &broken);
     let refused = staged(&home, "-i -m b.dsc");
-    assert_has(&refused.err, "`ggz-config --check` repairs it");
+    assert_has(&refused.err, " ggz-config --check -D` repairs it");
     assert_eq!((refused.code, home.read(STAGED)), (Some(255), broken));
 
     assert_has(&staged(&home, "--check").success(), "the module [p2] Halfway has no Version");
@@ -173,4 +173,26 @@ fn a_registry_keeps_its_owner_and_mode() {
     let before = access();
     staged(&home, "-i -m a.dsc").success();
     assert_eq!(access(), before);
+}
+
+#[test]
+fn the_advice_for_a_broken_registry_repairs_that_registry() {
+    let registries = [
+        ("it's staged/etc/ggz.modules", "-D"),
+        ("it's staged/etc/ggz.modules.d/a;b", "-D -R a;b"),
+        (".config/ggz/ggz.modules", "--personal"),
+        (".config/ggz/ggz.modules.d/extra", "--personal --registry=extra"),
+    ];
+    for (registry, flags) in registries {
+        let home = Home::new();
+        home.write("a.dsc", module("A", "true"));
+        home.write(registry, "[p1]\n");
+        let mut install = home.command(&format!("ggz-config -i -m a.dsc {flags}"));
+        let refused = Outcome::of(install.env("DESTDIR", home.path("it's staged")), "");
+        let advice = refused.err.split('`').nth(1).unwrap();
+        // A bare --check would go to the system's registry.
+        assert!(advice.contains(" -D") || advice.contains(" --personal"), "{advice}");
+        Outcome::of(home.command("sh -c").arg(advice), "").success();
+        Outcome::of(&mut install, "").success();
+    }
 }

@@ -1,4 +1,5 @@
 use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -91,6 +92,23 @@ impl Registry {
         Some(registry)
     }
 
+    /// The shell command that repairs the registry at `path`, or its copy under the staging folder
+    /// `destdir`. There is none for a file that only `GGZ_REGISTRIES` names.
+    pub fn repair_command(path: &Path, destdir: Option<&Path>) -> Option<String> {
+        let (name, folder) = (path.file_name()?, path.parent()?);
+        let (config, registry) = if folder.ends_with(Self::FOLDER_NAME) {
+            (folder.parent()?, format!(" --registry={}", shell_word(name)))
+        } else {
+            (Some(folder).filter(|_| name == Self::FILE_NAME)?, String::new())
+        };
+        let is_personal = paths::user_config().is_some_and(|own| own == config);
+        let command = format!("ggz-config --check{}{registry}", if is_personal { " --personal" } else { "" });
+        (is_personal || config == paths::system_config()).then(|| match destdir {
+            Some(stage) => format!("DESTDIR={} {command} -D", shell_word(stage.as_os_str())),
+            None => command,
+        })
+    }
+
     /// The modules.
     pub fn modules(&self) -> impl Iterator<Item = &Module> {
         self.modules.iter().map(|(_, module)| module)
@@ -174,4 +192,10 @@ fn read_module(section: Section) -> Module {
             .map_or(key, |&known| known.into())
     };
     Module { keys: section.entries.into_iter().map(|entry| (proper(entry.key), entry.value)).collect() }
+}
+
+fn shell_word(word: &OsStr) -> String {
+    let word = word.to_string_lossy();
+    let is_plain = word.chars().all(|c| c.is_alphanumeric() || "/._-+".contains(c));
+    if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

@@ -12,6 +12,7 @@ pub struct RegistryFile {
     /// Where its modules' icons go.
     pub icons: PathBuf,
     pub is_personal: bool,
+    repair_command: Option<String>,
 }
 
 impl RegistryFile {
@@ -35,8 +36,10 @@ impl RegistryFile {
             }
             None => Registry::FILE_NAME.into(),
         };
+        let path = config.join(file);
         Ok(Self {
-            path: staged(stage, &config.join(file)),
+            path: staged(stage, &path),
+            repair_command: Registry::repair_command(&path, stage),
             icons: staged(stage, &data.join("ggz-config")),
             is_personal,
         })
@@ -47,7 +50,8 @@ impl RegistryFile {
         self.rewrite(|registry, diagnostics| {
             if diagnostics.iter().next().is_some() {
                 report(diagnostics);
-                bail!("{} is broken, and is left as it is; `ggz-config --check` repairs it", self.path.display());
+                let advice = self.repair_command.as_ref().map(|command| format!("; `{command}` repairs it"));
+                bail!("{} is broken, and is left as it is{}", self.path.display(), advice.unwrap_or_default());
             }
             change(registry)
         })
