@@ -196,3 +196,24 @@ fn the_advice_for_a_broken_registry_repairs_that_registry() {
         Outcome::of(&mut install, "").success();
     }
 }
+
+#[test]
+fn the_first_query_or_help_ends_the_run() {
+    let home = Home::new();
+    for line in ["--p", "-p -h", "-ph", "-p -u", "-p --fromfile", "-f -p -v"] {
+        assert_eq!(home.run(&format!("ggz-config {line}")).success(), "10\n", "{line}");
+    }
+    for line in ["-h -p", "-hp", "-u -p", "--he --fromfile", "game new -h"] {
+        assert_has(&home.run(&format!("ggz-config {line}")).success(), "Usage:");
+    }
+    assert_eq!(home.run("ggz-config --fromfile -p").code, Some(1));
+}
+
+#[test]
+fn a_plain_install_prints_nothing() {
+    let home = Home::new();
+    home.write(STAGED, "");
+    home.write("a.dsc", module("A", "true") + "Homepage = http://example.com\nGame = A\n");
+    let installed = staged(&home, "-i -m a.dsc");
+    assert_eq!((installed.code, installed.out + &installed.err), (Some(0), String::new()));
+}

@@ -39,6 +39,8 @@ impl Module {
         }
         let mut keys: BTreeMap<_, _> = REQUIRED_KEYS.map(|key| (key.to_owned(), fields.required(key))).into();
         keys.extend(OPTIONAL_KEYS.into_iter().filter_map(|key| Some((key.to_owned(), fields.text(key)?))));
+        // Shipped files have this key, which no core client reads.
+        fields.text("Game");
         if !keys.contains_key("Homepage") {
             fields.warn("Homepage", "there is no Homepage".into());
         }

@@ -77,7 +77,8 @@ pub struct Options {
     version: bool,
 
     /// Print the version of the lobby protocol
-    #[arg(short, long)]
+    // The original has no --personal, so --p is enough there.
+    #[arg(short, long, alias = "p")]
     protocol: bool,
 
     /// Print a short help

@@ -4,14 +4,15 @@ mod cli;
 mod files;
 mod games;
 mod modules;
+mod query;
 mod registry_file;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
-use clap::{CommandFactory, FromArgMatches};
-use ggz_conf::{Bundle, Diagnostics, Severity, paths};
+use clap::Parser;
+use ggz_conf::{Bundle, Diagnostics, Severity};
 use ggz_proto::text::printable;
 
 use cli::{Command, Options};
@@ -31,12 +32,10 @@ impl std::error::Error for RegistryFailure {}
 
 /// Runs `ggz-config` with the process's arguments. `bundle` has the games that need no installing.
 pub fn main(bundle: &Bundle) -> ExitCode {
-    let outcome = match Options::command().try_get_matches() {
-        Ok(matches) => match first_query(&matches) {
-            Some(answer) => say(answer),
-            None => Options::from_arg_matches(&matches).map_err(Into::into).and_then(|options| run(&options, bundle)),
-        },
-        Err(error) => {
+    let outcome = match (query::first_answer(), Options::try_parse()) {
+        (Some(answer), _) => say(answer),
+        (None, Ok(options)) => run(&options, bundle),
+        (None, Err(error)) => {
             let _ = error.print();
             return ExitCode::from(u8::from(error.use_stderr()));
         }
@@ -44,20 +43,6 @@ pub fn main(bundle: &Bundle) -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     complain(format!("{error:#}"));
     ExitCode::from(if error.is::<RegistryFailure>() { 255 } else { 1 })
-}
-
-/// The first query on the command line ends the run. Its folders are the system's for every user,
-/// since a package is configured by one user and installed by another.
-fn first_query(matches: &clap::ArgMatches) -> Option<String> {
-    let answers = [
-        ("configdir", paths::system_config().display().to_string()),
-        ("gamedir", paths::client_games().display().to_string()),
-        ("datadir", paths::system_data().join("ggz").display().to_string()),
-        ("version", env!("CARGO_PKG_VERSION").to_owned()),
-        ("protocol", ggz_proto::lobby::VERSION.to_string()),
-    ];
-    let asked = answers.into_iter().filter(|(flag, _)| matches.get_flag(flag));
-    asked.min_by_key(|(flag, _)| matches.index_of(flag)).map(|(_, answer)| answer)
 }
 
 fn run(options: &Options, bundle: &Bundle) -> Result<()> {
