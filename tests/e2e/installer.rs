@@ -26,6 +26,18 @@ fn package(home: &Home) {
     home.write("noughts/module.dsc", module("Noughts", "client"));
 }
 
+/// A folder `name` with a game of that name, in the file `id.dsc`.
+fn bare_package(home: &Home, name: &str, id: &str, command: &str) {
+    home.write(
+        &format!("{name}/{id}.dsc"),
+        format!("[GameInfo]\nName = {name}\n[LaunchInfo]\nExecutablePath = {command}\n"),
+    );
+}
+
+fn game(home: &Home, arguments: &str) -> Outcome {
+    home.run(&format!("ggz-config game {arguments} --try-out"))
+}
+
 #[test]
 fn twenty_installs_at_once_lose_nothing() {
     let home = Home::new();
@@ -216,4 +228,42 @@ fn a_plain_install_prints_nothing() {
     home.write("a.dsc", module("A", "true") + "Homepage = http://example.com\nGame = A\n");
     let installed = staged(&home, "-i -m a.dsc");
     assert_eq!((installed.code, installed.out + &installed.err), (Some(0), String::new()));
+}
+
+#[test]
+fn another_game_with_the_same_file_name_is_replaced_only_by_force() {
+    let home = Home::new();
+    for (name, id) in [("Chess", "game"), ("Go", "game"), ("Othello", "reversi")] {
+        bare_package(&home, name, id, "/bin/sh");
+    }
+    game(&home, "install Chess").success();
+    game(&home, "install Go").fails_with("game.dsc is already the file of another game, Chess;");
+    game(&home, "install Othello").fails_with("another game, Reversi;");
+    assert_has(&game(&home, "list").success(), "Chess");
+
+    game(&home, "install Go --force").success();
+    let listed = game(&home, "list").success();
+    assert!(listed.contains("installed; rooms: Go") && !listed.contains("Chess"), "{listed}");
+}
+
+#[test]
+fn rooms_of_the_same_file_name_do_not_replace_each_other() {
+    let home = Home::new();
+    for name in ["Chess", "Go"] {
+        bare_package(&home, name, name, "/bin/sh");
+        for room in ["beginners", "entry", "reversi"] {
+            home.write(
+                &format!("{name}/{room}.room"),
+                format!("[RoomInfo]\nName = {name}-{room}\nGameType = {name}\n"),
+            );
+        }
+        game(&home, &format!("install {name}")).success();
+    }
+    bare_package(&home, "Thief", "Go.entry", "/bin/sh");
+    game(&home, "install Thief --force").fails_with("Go.entry.room is a room of Go;");
+    game(&home, "remove Chess").success();
+    let listed = game(&home, "list").success();
+    assert_has(&listed, "installed; rooms: Go-beginners, Go-entry, Go-reversi\n");
+    assert_has(&listed, "bundled; rooms: Reversi\n");
+    assert!(!home.path(SERVER).join("rooms/entry.room").exists());
 }

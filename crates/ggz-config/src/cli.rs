@@ -111,7 +111,7 @@ pub enum GameCommand {
     Install {
         /// A .dsc file, or a folder with a .dsc, programs, and any .room and module.dsc files
         path: PathBuf,
-        /// Replace files of the same names that were not installed by this command
+        /// Replace another game with the same file name, and files that were copied by hand
         #[arg(long)]
         force: bool,
         #[command(flatten)]

@@ -62,15 +62,10 @@ impl Site {
         let package = Package::read(path, &self.config.game_dirs).context("nothing was installed")?;
         let (id, name) = (&package.game.id, package.game.name.plain());
         let _lock = self.lock()?;
-        if let Some(twin) = self.catalog().games.iter().find(|game| game.name.plain() == name && game.id != *id) {
-            bail!(
-                "the server already has a game called {name}, in {}.dsc; remove that one, or give this one another Name",
-                twin.id
-            );
-        }
         let (home, old) = (self.home_of(id), Receipt::read(&self.home_of(id))?);
         let owned = old.as_ref().map(|old| self.files_of(id, old)).unwrap_or_default();
         let receipt = package.receipt(&home);
+        self.check_other_games(&package.game, &receipt, force)?;
         let taken = self
             .files_of(id, &receipt)
             .into_iter()
@@ -102,9 +97,35 @@ impl Site {
         say("ggzd offers it from its next start.")
     }
 
+    /// Refuses a game that would take the name, the file or a room of another.
+    fn check_other_games(&self, game: &GameDescription, receipt: &Receipt, force: bool) -> Result<()> {
+        let (id, name) = (&game.id, game.name.plain());
+        for other in self.catalog(&mut Diagnostics::default()).games {
+            let other_name = other.name.plain();
+            if other.id == *id {
+                ensure!(
+                    force || other_name == name,
+                    "{id}.dsc is already the file of another game, {other_name}; give this one another file name, or replace that one with --force"
+                );
+                continue;
+            }
+            ensure!(
+                other_name != name,
+                "the server already has a game called {name}, in {}.dsc; remove that one, or give this one another Name",
+                other.id
+            );
+            // Not even by force, since removing the other game would then remove this one's room.
+            let rooms = Receipt::read(&self.home_of(&other.id)).ok().flatten().map(|other| other.rooms);
+            if let Some(room) = rooms.iter().flatten().find(|room| receipt.rooms.contains(room)) {
+                bail!("{room}.room is a room of {other_name}; give this game's files other names");
+            }
+        }
+        Ok(())
+    }
+
     fn remove(&self, name: &str) -> Result<()> {
         let _lock = self.lock()?;
-        let catalog = self.catalog();
+        let catalog = self.catalog(&mut Diagnostics::default());
         let named = catalog
             .games
             .iter()
@@ -127,7 +148,7 @@ impl Site {
     }
 
     fn list(&self) -> Result<()> {
-        let catalog = self.catalog();
+        let catalog = self.catalog(&mut Diagnostics::default());
         let origin = |game: &GameDescription| match (
             self.game_file(&game.id).exists(),
             Receipt::read(&self.home_of(&game.id)),
@@ -166,10 +187,10 @@ impl Site {
     }
 
     /// Every game and room, whatever the server's lists select.
-    fn catalog(&self) -> Catalog {
+    fn catalog(&self, diagnostics: &mut Diagnostics) -> Catalog {
         let mut config = self.config.clone();
         (config.games, config.rooms) = (Selection::AllExcept(Vec::new()), Selection::AllExcept(Vec::new()));
-        Catalog::load(&config, &self.bundle, &mut Diagnostics::default())
+        Catalog::load(&config, &self.bundle, diagnostics)
     }
 
     fn lock(&self) -> Result<fs::File> {

@@ -56,6 +56,7 @@ impl Package {
             ensure!(rooms.is_empty(), "none of the rooms has GameType = {}", game.name.plain());
             rooms.push(default_room(&game));
         }
+        let rooms = rooms.into_iter().map(|room| named_after(&game, room)).collect();
 
         let modules = modfiles.iter().map(|path| Ok(modules::read(path)?.1)).collect::<Result<Vec<_>>>()?;
         let package = Self { game, rooms, description, modules, folder, is_whole_folder };
@@ -162,6 +163,14 @@ fn is_module(path: &Path) -> bool {
     let is_header = |line: &String| line.trim().to_ascii_lowercase().starts_with("[moduleinfo]");
     path.file_name().is_some_and(|name| name == "module.dsc")
         || Source::open(path).is_ok_and(|source| source.lines().iter().any(is_header))
+}
+
+/// All of a server's rooms share one folder, where `beginners.room` or `entry.room` may be another's.
+fn named_after(game: &GameDescription, room: Source) -> Source {
+    match room.stem() {
+        stem if stem == game.id => room,
+        stem => Source::new(format!("{}.{stem}.room", game.id), room.bytes()),
+    }
 }
 
 fn default_room(game: &GameDescription) -> Source {
