@@ -1,7 +1,7 @@
 //! `ggz-config`.
 
 use std::fs;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 
 use crate::support::{Home, Outcome, Server, assert_has};
 
@@ -266,4 +266,72 @@ fn rooms_of_the_same_file_name_do_not_replace_each_other() {
     assert_has(&listed, "installed; rooms: Go-beginners, Go-entry, Go-reversi\n");
     assert_has(&listed, "bundled; rooms: Reversi\n");
     assert!(!home.path(SERVER).join("rooms/entry.room").exists());
+}
+
+#[test]
+fn a_wrapped_client_is_registered_with_its_installed_files() {
+    let home = Home::new();
+    package(&home);
+    home.write("noughts/target/book", "");
+    let wrap = |exec| home.write("noughts/module.dsc", module("Noughts", &format!("ggzwrap --exec={exec} -i 0 -o 1")));
+    wrap("./missing");
+    assert_has(&game(&home, "install noughts").err, "names ./missing, which cannot be run");
+
+    wrap(r"./client\ --book=target/book");
+    let spaced = Outcome::of(
+        home.command("ggz-config game install noughts --try-out").env("XDG_DATA_HOME", home.path("a b")),
+        "",
+    );
+    assert_has(&spaced.err, "ggzwrap splits its command at spaces");
+
+    game(&home, "install noughts").success();
+    let [client, book] = ["client", "target/book"].map(|file| home.path(SERVER).join("bin/noughts.game").join(file));
+    let expected = format!(r"= ggzwrap --exec={}\ --book={} -i 0 -o 1", client.display(), book.display());
+    assert_has(&home.read(".config/ggz/ggz.modules"), &expected);
+    assert!(client.exists() && book.exists());
+}
+
+#[test]
+fn what_an_install_does_not_take_is_named() {
+    let home = Home::new();
+    bare_package(&home, "Go", "go", "../shared/server ../shared/book ../Go/rules");
+    let [server, book] =
+        [home.script("shared/server", ""), home.write("shared/book", "")].map(|file| file.canonicalize().unwrap());
+    for file in ["Go/rules", "Go/rooms/blitz.room", "Go/client/module.dsc"] {
+        home.write(file, "");
+    }
+    symlink("../shared", home.path("Go/data")).unwrap();
+    let installed = game(&home, "install Go");
+    let warnings = [
+        "shared/server is outside the game's folder",
+        "shared/book is outside the game's folder",
+        "rooms/blitz.room is in a subfolder",
+        "client/module.dsc is in a subfolder",
+        "Go/data is a link to a folder",
+    ];
+    warnings.iter().for_each(|warning| assert_has(&installed.err, warning));
+    assert_eq!((installed.code, installed.err.lines().count()), (Some(0), warnings.len()));
+    let rules = home.path(SERVER).join("bin/go.game/rules");
+    let command = format!("= {} {} {}\n", server.display(), book.display(), rules.display());
+    assert_has(&home.read(&format!("{SERVER}/games/go.dsc")), &command);
+}
+
+#[test]
+fn a_script_needs_its_interpreter() {
+    let first_lines = [
+        ("#!/no/such/python2.7 -u", 1, "try `#!/usr/bin/env python3`"),
+        ("#!/no/such/ruby", 1, "try `#!/usr/bin/env ruby`"),
+        ("#!/usr/bin/env sh\r", 1, "ends in CRLF"),
+        ("#!/usr/bin/env no-such-language", 0, "needs no-such-language, which is not in PATH"),
+    ];
+    for (line, code, advice) in first_lines {
+        for program in ["noughts/bin/server", "noughts/client"] {
+            let home = Home::new();
+            package(&home);
+            home.write(program, format!("{line}\n"));
+            let outcome = game(&home, "install noughts");
+            assert_has(&outcome.err, advice);
+            assert_eq!(outcome.code, Some(code));
+        }
+    }
 }

@@ -4,6 +4,8 @@
 //! that lists its rooms and holds its clients' descriptions. Its `.dsc` and `.room` files go where
 //! `ggzd` looks for them.
 
+mod command_line;
+mod interpreter;
 mod package;
 mod receipt;
 mod scaffold;
@@ -64,6 +66,7 @@ impl Site {
         let _lock = self.lock()?;
         let (home, old) = (self.home_of(id), Receipt::read(&self.home_of(id))?);
         let owned = old.as_ref().map(|old| self.files_of(id, old)).unwrap_or_default();
+        package.check_home(&home)?;
         let receipt = package.receipt(&home);
         self.check_other_games(&package.game, &receipt, force)?;
         let taken = self

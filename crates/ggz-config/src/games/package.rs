@@ -8,8 +8,10 @@ use std::path::{self, Component, Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use ggz_conf::{Catalog, Diagnostics, GameDescription, Module, Source, join_list, paths};
 
+use super::command_line::{self, Part, Role};
+use super::interpreter;
 use super::receipt::Receipt;
-use crate::{files, modules, report};
+use crate::{complain, files, modules, report};
 
 /// Builds and caches, of which only a program that a description names is installed.
 const NOT_COPIED: [&str; 3] = ["target", "node_modules", "__pycache__"];
@@ -31,11 +33,7 @@ impl Package {
         let folder = if is_whole_folder { path.clone() } else { path.parent().unwrap_or(&path).to_owned() };
         let members =
             if is_whole_folder { children(&folder)? } else { vec![path.with_extension("room"), path.clone()] };
-        let with_suffix = |suffix| {
-            members.iter().filter(move |path| {
-                path.is_file() && path.extension().is_some_and(|each| each.eq_ignore_ascii_case(suffix))
-            })
-        };
+        let with_suffix = |suffix| members.iter().filter(move |path| path.is_file() && has_suffix(path, suffix));
         let (modfiles, descriptions): (Vec<_>, Vec<_>) = with_suffix("dsc").partition(|path| is_module(path));
         let [description] = descriptions[..] else {
             bail!("{} has {} .dsc files for game servers, and must have one", path.display(), descriptions.len());
@@ -61,7 +59,22 @@ impl Package {
         let modules = modfiles.iter().map(|path| Ok(modules::read(path)?.1)).collect::<Result<Vec<_>>>()?;
         let package = Self { game, rooms, description, modules, folder, is_whole_folder };
         package.modules.iter().try_for_each(|module| package.check_module(module))?;
+        package
+            .commands()
+            .iter()
+            .flat_map(|command| command_line::parts(command))
+            .try_for_each(|part| package.check_part(&part))?;
         Ok(package)
+    }
+
+    /// Refuses a `home` that the game's command lines could not name.
+    pub fn check_home(&self, home: &Path) -> Result<()> {
+        let commands = self.commands();
+        let wrapped = commands.iter().flat_map(|command| command_line::parts(command)).filter(|part| part.is_wrapped);
+        match wrapped.filter_map(|part| self.installed_path(home, part.text)).find(|path| path.contains(' ')) {
+            Some(path) => bail!("ggzwrap splits its command at spaces, so it cannot be given {path}"),
+            None => Ok(()),
+        }
     }
 
     pub fn receipt(&self, home: &Path) -> Receipt {
@@ -82,14 +95,20 @@ impl Package {
     }
 
     pub fn copy_to(&self, home: &Path) -> Result<()> {
-        let commands = self.modules.iter().map(Module::command).chain([self.command()]);
-        let mut wanted: BTreeSet<PathBuf> = commands.flatten().filter_map(|word| self.own_file(&word)).collect();
+        let commands = self.commands();
+        let parts = commands.iter().flat_map(|command| command_line::parts(command));
+        let mut wanted: BTreeSet<PathBuf> = parts.filter_map(|part| self.own_file(part.text)).collect();
         if self.is_whole_folder {
             self.collect(Path::new(""), home, &mut wanted)?;
         }
         wanted.iter().try_for_each(|file| {
             copy(&self.folder.join(file), &home.join(file)).with_context(|| format!("cannot copy {}", file.display()))
         })
+    }
+
+    /// The server's and the clients'.
+    fn commands(&self) -> Vec<Vec<String>> {
+        [self.command()].into_iter().chain(self.modules.iter().map(Module::command)).collect()
     }
 
     fn command(&self) -> Vec<String> {
@@ -109,27 +128,58 @@ impl Package {
             game.engine,
             game.protocol_version
         );
-        let program = module.command().into_iter().next().unwrap_or_default();
-        let is_ours =
-            self.own_file(&program).is_some_and(|file| paths::not_executable(&self.folder.join(file)).is_none());
-        ensure!(is_ours || module.program().is_some(), "the client {name} names {program}, which cannot be run");
+        let command = module.command();
+        for Part { text, .. } in command_line::parts(&command).filter(|part| part.role == Role::Program) {
+            let mut alone = module.clone();
+            alone.set_command(&[self.installed_path(&self.folder, text).unwrap_or_else(|| text.to_owned())]);
+            ensure!(alone.program().is_some(), "the client {name} names {text}, which cannot be run");
+        }
         Ok(())
     }
 
-    /// `command` with each word that names one of the game's own files naming its copy in `home`.
+    fn check_part(&self, part: &Part<'_>) -> Result<()> {
+        if let Some(file) = self.neighbour(part.text) {
+            complain(format!(
+                "warning: {} is outside the game's folder, so it is not copied and must stay where it is",
+                file.display()
+            ));
+        }
+        if part.role == Role::Program {
+            let program = self.folder.join(part.text);
+            if let Some(fault) = interpreter::fault(&program) {
+                bail!("cannot run {}: {fault}", program.display());
+            }
+            if let Some(name) = interpreter::not_in_path(&program) {
+                complain(format!("warning: {} needs {name}, which is not in PATH", program.display()));
+            }
+        }
+        Ok(())
+    }
+
+    /// `command` as it must read once the game's own files are in `home`.
     fn moved_to(&self, home: &Path, command: &[String]) -> Vec<String> {
-        let absolute = |word: &String| self.own_file(word).and_then(|file| path::absolute(home.join(file)).ok());
-        command
-            .iter()
-            .map(|word| absolute(word).map_or_else(|| word.clone(), |path| path.to_string_lossy().into_owned()))
-            .collect()
+        command_line::rewrite(command, |text| self.installed_path(home, text))
+    }
+
+    /// Where the file that `word` names from the game's folder will be, once that is copied to `home`.
+    fn installed_path(&self, home: &Path, word: &str) -> Option<String> {
+        let own = self.own_file(word).and_then(|file| path::absolute(home.join(file)).ok());
+        Some(own.or_else(|| self.neighbour(word))?.to_string_lossy().into_owned())
+    }
+
+    /// The file outside the game's folder that `word` reaches from it with `..`.
+    fn neighbour(&self, word: &str) -> Option<PathBuf> {
+        let path = self.folder.join(word);
+        (path.starts_with(&self.folder) && path.is_file() && self.own_file(word).is_none())
+            .then(|| resolve_folder(&path))?
     }
 
     /// The file in the game's folder that `word` names, relative to that folder.
     fn own_file(&self, word: &str) -> Option<PathBuf> {
         let path = self.folder.join(word);
-        let relative = path.strip_prefix(&self.folder).ok()?;
-        (path.is_file() && relative.components().all(|part| part != Component::ParentDir)).then(|| relative.to_owned())
+        let path =
+            if path.components().any(|part| part == Component::ParentDir) { resolve_folder(&path)? } else { path };
+        path.strip_prefix(&self.folder).ok().filter(|_| path.is_file()).map(Path::to_owned)
     }
 
     /// Links to folders are passed over, since they can go round in circles, and so is `home` itself.
@@ -137,12 +187,18 @@ impl Package {
         for child in children(&self.folder.join(relative))? {
             let name = child.file_name().unwrap_or_default();
             if child.is_file() {
+                if relative != Path::new("") && ["dsc", "room"].iter().any(|suffix| has_suffix(&child, suffix)) {
+                    complain(format!("warning: {} is in a subfolder, so it is copied but not used", child.display()));
+                }
                 files.insert(relative.join(name));
-            } else if child.is_dir()
-                && !child.is_symlink()
-                && !home.starts_with(&child)
-                && !NOT_COPIED.iter().any(|each| name == *each)
-            {
+            } else if !child.is_dir() || home.starts_with(&child) || NOT_COPIED.iter().any(|each| name == *each) {
+                continue;
+            } else if child.is_symlink() {
+                complain(format!(
+                    "warning: {} is a link to a folder, so only the files in it that a command line names are copied",
+                    child.display()
+                ));
+            } else {
                 self.collect(&relative.join(name), home, files)?;
             }
         }
@@ -157,6 +213,15 @@ fn children(folder: &Path) -> Result<Vec<PathBuf>> {
         .with_context(|| format!("cannot read {}", folder.display()))?;
     let visible = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
     Ok(visible.map(fs::DirEntry::path).collect::<BTreeSet<_>>().into_iter().collect())
+}
+
+/// The file keeps its name even if it is a link, since a program may go by that.
+fn resolve_folder(file: &Path) -> Option<PathBuf> {
+    Some(file.parent()?.canonicalize().ok()?.join(file.file_name()?))
+}
+
+fn has_suffix(path: &Path, suffix: &str) -> bool {
+    path.extension().is_some_and(|each| each.eq_ignore_ascii_case(suffix))
 }
 
 fn is_module(path: &Path) -> bool {
