@@ -335,3 +335,14 @@ fn a_script_needs_its_interpreter() {
         }
     }
 }
+
+#[test]
+fn the_list_says_why_a_game_is_missing_and_a_bundled_one_stays() {
+    let home = Home::new();
+    game(&home, "remove tictactoe").fails_with("TicTacToe is bundled with ggzd");
+    assert_eq!(game(&home, "list").err, "");
+    home.write(&format!("{SERVER}/games/go.dsc"), "[GameInfo]\nName = Go\n");
+    let listed = game(&home, "list");
+    assert_has(&listed.err, "go.dsc:1: [LaunchInfo] needs a value for ExecutablePath");
+    assert_has(&listed.success(), "bundled; rooms: ");
+}

@@ -134,6 +134,9 @@ impl Site {
             .iter()
             .find(|game| game.name.plain().eq_ignore_ascii_case(name) || game.id.eq_ignore_ascii_case(name));
         let id = named.map_or(name, |game| &game.id);
+        if let Some(game) = named.filter(|game| self.is_bundled(game)) {
+            bail!("{} is bundled with ggzd, so it cannot be removed", game.name.plain());
+        }
         ensure!(
             !id.contains('/') && self.game_file(id).exists(),
             "no installed game is called {name}; `ggz-config game list` shows them"
@@ -151,20 +154,20 @@ impl Site {
     }
 
     fn list(&self) -> Result<()> {
-        let catalog = self.catalog(&mut Diagnostics::default());
-        let origin = |game: &GameDescription| match (
-            self.game_file(&game.id).exists(),
-            Receipt::read(&self.home_of(&game.id)),
-        ) {
-            (false, _) => "bundled",
-            (true, Ok(Some(_))) => "installed",
-            (true, _) => "copied by hand",
+        let mut diagnostics = Diagnostics::default();
+        let catalog = self.catalog(&mut diagnostics);
+        report(&diagnostics);
+        let origin = |game: &GameDescription| match Receipt::read(&self.home_of(&game.id)) {
+            _ if self.is_bundled(game) => "bundled",
+            Ok(Some(_)) => "installed",
+            _ => "copied by hand",
         };
         let width = catalog.games.iter().map(|game| game.name.plain().chars().count()).max().unwrap_or(0);
         catalog.games.iter().try_for_each(|game| {
             let rooms = catalog.rooms.iter().filter(|room| room.game.as_deref() == Some(game.name.plain()));
             let rooms = rooms.map(|room| room.name.plain()).collect::<Vec<_>>().join(", ");
             let fault = paths::not_executable(&game.program)
+                .or_else(|| interpreter::fault(&game.program))
                 .map(|cause| format!("; cannot run {}: {cause}", game.program.display()));
             say(format!(
                 "{:width$}  {:8}  {}; rooms: {rooms}{}",
@@ -194,6 +197,10 @@ impl Site {
         let mut config = self.config.clone();
         (config.games, config.rooms) = (Selection::AllExcept(Vec::new()), Selection::AllExcept(Vec::new()));
         Catalog::load(&config, &self.bundle, diagnostics)
+    }
+
+    fn is_bundled(&self, game: &GameDescription) -> bool {
+        self.bundle.games.iter().any(|(id, _)| *id == game.id) && !self.game_file(&game.id).exists()
     }
 
     fn lock(&self) -> Result<fs::File> {
