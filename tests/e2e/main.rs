@@ -9,6 +9,7 @@ mod lobby_screen;
 mod moderation;
 mod processes;
 mod savegames;
+mod scaffold;
 mod seats;
 mod startup;
 mod statistics;

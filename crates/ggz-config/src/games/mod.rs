@@ -33,7 +33,7 @@ struct Site {
 
 pub fn run(command: &GameCommand, bundle: &Bundle) -> Result<()> {
     match command {
-        GameCommand::New { name, lang, ggzdmod } => scaffold::write(name, *lang, ggzdmod.as_deref()),
+        GameCommand::New { name, lang, ggzdmod } => scaffold::write(name, *lang, ggzdmod.as_deref(), bundle),
         GameCommand::Install { path, force, server } => Site::find(server, bundle)?.install(path, *force),
         GameCommand::Remove { name, server } => Site::find(server, bundle)?.remove(name),
         GameCommand::List { server } => Site::find(server, bundle)?.list(),

@@ -5,6 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use ggz_conf::Bundle;
 
 use super::swap::Swap;
 use crate::cli::Language;
@@ -18,13 +19,11 @@ macro_rules! template {
 
 const MAX_NAME_CHARS: usize = 32;
 
-pub fn write(name: &str, language: Language, ggzdmod: Option<&str>) -> Result<()> {
-    let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-    ensure!(
-        is_plain && name.len() <= MAX_NAME_CHARS,
-        "a game's name is a letter and then letters, digits, - and _, up to {MAX_NAME_CHARS} in all"
-    );
+/// The first room's file, and the `GameType` of a room without a game.
+const RESERVED_NAMES: [&str; 2] = ["entry", "none"];
+
+pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bundle) -> Result<()> {
+    check_name(name, bundle)?;
     let folder = std::path::absolute(name)?;
     ensure!(folder.symlink_metadata().is_err(), "{} is there already", folder.display());
 
@@ -46,6 +45,7 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>) -> Result<()
             let texts = vec![
                 ("game.py", template!("python/game.py").into()),
                 ("test_game.py", template!("python/test_game.py").into()),
+                (".gitignore", "__pycache__/\n".into()),
             ];
             ("ExecutablePath = game.py\nInterface = jsonl".to_owned(), &["python3 -m unittest"][..], texts)
         }
@@ -75,12 +75,25 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>) -> Result<()
         .try_for_each(|step| say(format!("    {step}")))
 }
 
+/// Refuses now a name with which the game could not be installed later.
+fn check_name(name: &str, bundle: &Bundle) -> Result<()> {
+    let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+    ensure!(
+        is_plain && name.len() <= MAX_NAME_CHARS,
+        "a game's name is a letter and then letters, digits, - and _, up to {MAX_NAME_CHARS} in all"
+    );
+    let mut taken = RESERVED_NAMES.into_iter().chain(bundle.games.iter().map(|(id, _)| *id));
+    ensure!(!taken.any(|each| each.eq_ignore_ascii_case(name)), "ggzd already uses the name {name}; choose another");
+    Ok(())
+}
+
 /// What follows `ggzdmod =` in the manifest.
 fn dependency(given: Option<&str>) -> Result<String> {
     // A JSON string is a TOML string too.
     let entry = |key, value: &str| Ok(format!("{{ {key} = {} }}", serde_json::to_string(value)?));
-    if let Some(url) = given.filter(|text| text.contains("://")) {
-        return entry("git", url);
+    if let Some(url) = given.and_then(git_url) {
+        return entry("git", &url);
     }
     let built_from = Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("ggzdmod");
     let root = given.map_or(built_from.as_path(), Path::new);
@@ -95,4 +108,13 @@ fn dependency(given: Option<&str>) -> Result<String> {
         )
     })?;
     entry("path", &folder.canonicalize()?.to_string_lossy())
+}
+
+/// Cargo does not take git's short form, `user@host:path`.
+fn git_url(text: &str) -> Option<String> {
+    if text.contains("://") {
+        return Some(text.to_owned());
+    }
+    let (login, path) = text.split_once(':').filter(|(login, _)| login.contains('@') && !login.contains('/'))?;
+    Some(format!("ssh://{login}/{}", path.trim_start_matches('/')))
 }

@@ -76,7 +76,11 @@ class Table:
             self.game.apply(guess, len(self.seats))
             yield from self.go_on()
             return
-        yield {"command": "send", "seat": seat, "data": {"type": "refused", "reason": reason}}
+        yield {
+            "command": "send",
+            "seat": seat,
+            "data": {"type": "refused", "reason": reason},
+        }
 
     def go_on(self) -> Iterator[Json]:
         """Plays the bots, saves, shows everyone the table, and ends it if somebody has won."""
@@ -100,7 +104,10 @@ class Table:
     def results(self) -> list[str] | None:
         if self.game.winner is None:
             return None
-        return ["win" if seat == self.game.winner else "loss" for seat in range(len(self.seats))]
+        return [
+            "win" if seat == self.game.winner else "loss"
+            for seat in range(len(self.seats))
+        ]
 
     def state_for(self, seat: int | None) -> Json:
         is_asked = seat is not None and seat == self.turn()
@@ -118,8 +125,9 @@ class Table:
 def main() -> None:
     table = Table()
     for line in sys.stdin:
-        commands = table.handle(json.loads(line))
-        print("".join(json.dumps(command) + "\n" for command in commands), end="", flush=True)
+        for command in table.handle(json.loads(line)):
+            print(json.dumps(command))
+        sys.stdout.flush()
 
 
 if __name__ == "__main__":

@@ -20,7 +20,14 @@ impl Rules for Guess {
 
     fn new(seats: usize, random: &mut Random) -> Self {
         let secret = 1 + random.below(HIGHEST);
-        Self { secret, low: 1, high: HIGHEST, seats, turn: 0, winner: None }
+        Self {
+            secret,
+            low: 1,
+            high: HIGHEST,
+            seats,
+            turn: 0,
+            winner: None,
+        }
     }
 
     fn turn(&self) -> usize {
@@ -72,14 +79,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_player_whose_turn_it_is_wins_by_hitting_the_number() {
+    fn a_hit_in_turn_ends_the_game() {
         let mut table = TestTable::new(Referee::<Guess>::with_seed(1), [Seat::Open, Seat::Open]);
         table.sit("ann");
         table.sit("bob");
         let secret = table.game().state().unwrap().secret;
 
         table.send("bob", &Request::new(secret));
-        assert!(matches!(table.received("bob").pop(), Some(Notice::Refused { .. })));
+        assert!(matches!(
+            table.received("bob").pop(),
+            Some(Notice::Refused { .. })
+        ));
         table.send("ann", &Request::new(secret));
         assert_eq!(table.reports(), [[Outcome::Win, Outcome::Loss]]);
     }
