@@ -93,8 +93,8 @@ fn a_broken_registry_is_left_alone_until_check_repairs_it() {
 fn an_installed_game_is_playable_on_a_try_out_server_until_it_is_removed() {
     let home = Home::new();
     package(&home);
-    for _ in 0..2 {
-        home.run("ggz-config game install noughts --try-out").success();
+    for advice in ["from its next start", "New tables run the new program"] {
+        assert_has(&game(&home, "install noughts").success(), advice);
     }
     fs::remove_dir_all(home.path("noughts")).unwrap();
     assert_has(&home.run("ggz-config game list --try-out").success(), "installed; rooms: Noughts");

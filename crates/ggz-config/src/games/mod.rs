@@ -97,7 +97,10 @@ impl Site {
         if leaves_out(&self.config.games, id) || receipt.rooms.iter().any(|room| leaves_out(&self.config.rooms, room)) {
             complain("warning: the lists under [Games] in ggzd.conf leave out this game or one of its rooms");
         }
-        say("ggzd offers it from its next start.")
+        say(match old {
+            Some(_) => "New tables run the new program. ggzd reads the .dsc and the rooms at its next start.",
+            None => "ggzd offers it from its next start.",
+        })
     }
 
     /// Refuses a game that would take the name, the file or a room of another.
