@@ -106,7 +106,9 @@ fn ping_exits_as_a_monitor_expects() {
     assert_eq!(code(server.address), Some(1));
     let nobody = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
     assert_eq!(code(nobody), Some(2));
-    Home::new().run(&format!("ggz -s {nobody} rooms")).fails_with(&format!("Cannot reach a server at {nobody}"));
+    Home::new()
+        .run(&format!("ggz -s {nobody} rooms"))
+        .fails_with(&format!("Cannot reach a server at {nobody}: Connection refused."));
 }
 
 #[test]

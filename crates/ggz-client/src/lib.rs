@@ -17,7 +17,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use clap::Parser;
 use ggz_conf::Bundle;
-use ggz_terminal::safe;
+use ggz_terminal::{reason, safe};
 use ggzcore::lobby::{ChatKind, Request};
 use ggzcore::{Client, Error};
 
@@ -85,7 +85,7 @@ fn ping(target: &Target, json: bool) -> Result<ExitCode> {
     let millis = answer.as_ref().ok().map(|(_, time)| time.as_secs_f64() * 1000.0);
     let message = match &answer {
         Ok((name, _)) => format!("{name} at {} answers in {:.1} ms", target.address, millis.unwrap_or_default()),
-        Err(error) => error.to_string(),
+        Err(error) => reason(error),
     };
     if json {
         lists::print_json(&serde_json::json!({ "status": status, "message": message, "milliseconds": millis }))?;

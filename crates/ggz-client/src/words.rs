@@ -2,13 +2,13 @@
 
 use std::fmt::Display;
 
-use ggz_terminal::safe;
+use ggz_terminal::reason;
 use ggzcore::lobby::Stats;
 use ggzcore::{Seat, TableState};
 
 /// An error with its causes, as one sentence that is safe to print.
 pub fn sentence(error: &impl Display) -> String {
-    let text = safe(&format!("{error:#}"));
+    let text = reason(error);
     let mut chars = text.chars();
     chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).chain(['.']).collect()
 }

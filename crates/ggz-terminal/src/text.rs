@@ -1,3 +1,5 @@
+use std::fmt::Display;
+
 use ggz_proto::text::printable;
 use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
@@ -7,6 +9,14 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 /// Someone else's text, which can no longer steer the terminal.
 pub fn safe(text: &str) -> String {
     printable(text).into_owned()
+}
+
+/// An error with its causes, safe to print and without the system's error numbers.
+pub fn reason(error: &impl Display) -> String {
+    let text = format!("{error:#}");
+    let mut pieces = text.split(" (os error ");
+    let first = pieces.next().into_iter();
+    safe(&first.chain(pieces.map(|piece| piece.split_once(')').map_or(piece, |(_, rest)| rest))).collect::<String>())
 }
 
 /// A box with a title.
@@ -47,6 +57,15 @@ pub fn wrap(text: &str, columns: usize) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_reason_has_no_error_numbers() {
+        let error = std::io::Error::from_raw_os_error(111);
+        assert_eq!(
+            reason(&format!("{error}; then (again): {error}")),
+            "Connection refused; then (again): Connection refused"
+        );
+    }
 
     #[test]
     fn text_breaks_at_spaces_and_long_words_anywhere() {

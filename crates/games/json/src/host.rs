@@ -7,6 +7,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::process::{Command, ExitCode, Stdio};
 
+use ggz_terminal::reason;
 use ggzdmod::{Server, Table, TableState};
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -27,7 +28,7 @@ pub fn host() -> ExitCode {
     };
     serve(Command::new(program).args(arguments)).map_or_else(
         |error| {
-            eprintln!("{}: {error}", program.display());
+            eprintln!("{}: {}", program.display(), reason(&error));
             ExitCode::FAILURE
         },
         |()| ExitCode::SUCCESS,

@@ -12,7 +12,7 @@ use ggzmod::wire::Message;
 use ggzmod::{Client, Error, State};
 use ratatui::text::Line;
 
-use crate::{Signals, is_interactive, safe};
+use crate::{Signals, is_interactive, reason};
 use table::Table;
 
 /// A game as one player or spectator sees it.
@@ -84,7 +84,7 @@ pub fn run(view: impl View) -> ExitCode {
             ExitCode::from(2)
         }
         Err(error) => {
-            eprintln!("{title}: {}", safe(&error.to_string()));
+            eprintln!("{title}: {}", reason(&error));
             ExitCode::FAILURE
         }
     }

@@ -3,7 +3,7 @@ use std::os::fd::{AsFd, BorrowedFd};
 use ggzmod::{Channel, Client, Error, Event, Seat, State};
 
 use super::{Phase, View};
-use crate::safe;
+use crate::{reason, safe};
 
 pub const COMMANDS: &str = "/stand  /sit [SEAT]   For the host: /bot [SEAT]  /open SEAT  /boot NAME";
 
@@ -55,7 +55,7 @@ impl<V: View> Table<V> {
     /// Acts on a line that the player typed, or says why it will not do.
     pub fn choose(&mut self, text: &str) -> Result<(), String> {
         if let Some(command) = text.trim().strip_prefix('/') {
-            return self.command(command).ok_or(COMMANDS)?.map_err(|error| error.to_string());
+            return self.command(command).ok_or(COMMANDS)?.map_err(|error| reason(&error));
         }
         if !matches!(self.view.phase(), Phase::MyTurn | Phase::Rematch) {
             return Err("It is not your turn.".into());
