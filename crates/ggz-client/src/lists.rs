@@ -191,7 +191,7 @@ fn player_row(room: &RoomInfo, player: &PlayerInfo) -> Row {
 
 fn ranking_row(game: &GameInfo, Ranking { position, name, stats, .. }: &Ranking) -> Row {
     let json = json!({ "game": game.name, "position": position, "name": name });
-    with_figures(vec![game.name.clone(), position.to_string(), name.clone()], json, stats)
+    with_figures(vec![game.name.clone(), position.to_string(), words::ranked_name(name).into()], json, stats)
 }
 
 fn with_figures(mut cells: Vec<String>, mut json: Value, stats: &Stats) -> Row {

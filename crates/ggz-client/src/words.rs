@@ -27,6 +27,14 @@ pub fn seats(seats: &[Seat]) -> String {
     seats.iter().map(seat).collect::<Vec<_>>().join(", ")
 }
 
+/// A server ranks an unnamed bot under its seat, as in `1|AI`.
+pub fn ranked_name(name: &str) -> &str {
+    match name.split_once('|') {
+        Some((seat, bot @ "AI")) if seat.parse::<usize>().is_ok() => bot,
+        _ => name,
+    }
+}
+
 pub fn state(state: TableState) -> &'static str {
     match state {
         TableState::Created => "starting",

@@ -98,7 +98,10 @@ impl Dialog {
 
     pub fn rankings(game: &str, rankings: &[Ranking]) -> Self {
         let rows = rankings.iter().take(RANKINGS_SHOWN).map(|row| {
-            [row.position.to_string(), row.name.clone()].into_iter().chain(lists::figures(&row.stats)).collect()
+            [row.position.to_string(), words::ranked_name(&row.name).into()]
+                .into_iter()
+                .chain(lists::figures(&row.stats))
+                .collect()
         });
         let table = lists::columns(&["RANK", "PLAYER", "RATING", "W-L-T", "HIGHSCORE"], rows).join("\n");
         Self::message(
