@@ -8,7 +8,7 @@ use ggz_proto::lobby::{Code, Request, TableEdit};
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
-use crate::support::{Home, Lines, Outcome, Server, Setup, assert_has};
+use crate::support::{Home, Lines, Outcome, Server, Setup, Terminal, assert_has};
 
 const EVERY_SQUARE: &str = "1\n2\n3\n4\n5\n6\n7\n8\n9\n";
 
@@ -92,16 +92,29 @@ fn lists_come_as_columns_or_json_and_cannot_steer_the_terminal() {
 }
 
 #[test]
-fn the_server_and_name_are_remembered_and_the_password_comes_from_a_file_or_the_environment() {
+fn the_password_comes_from_a_file_or_the_environment() {
     let server = Setup::new().start();
     let ([mut bob], home) = (server.guests(["bob"]), &server.home);
     home.write("password", "\u{feff}Plum tree\r\n");
     home.run(&format!("ggz say --room ggz://ann@{}/stage --register --password-file password one", server.address))
         .success();
-    Outcome::of(home.command("ggz say -r puppet two").env("GGZ_PASSWORD", "Plum tree"), "").success();
+    let say = server.ggz("-n ann say -r puppet two");
+    Outcome::of(home.command(&say).env("GGZ_PASSWORD", "Plum tree"), "").success();
     assert_eq!(bob.heard(), ["ann: one", "ann: two"]);
-    assert!(!home.read(".config/ggz/last-login.json").contains("Plum"));
-    Outcome::of(home.command("ggz rooms").env("GGZ_PASSWORD", "Pear"), "").fails_with("The password is wrong.");
+    Outcome::of(home.command(&say).env("GGZ_PASSWORD", "Pear"), "").fails_with("The password is wrong.");
+    home.run(&say).fails_with("That name needs a password; give it with --password-file or GGZ_PASSWORD.");
+}
+
+#[test]
+fn the_server_and_name_of_a_person_are_remembered_and_those_of_a_script_are_not() {
+    let server = Server::try_out();
+    let home = &server.home;
+    let mut screen = Terminal::run(home, &format!("ggz --register ggz://ann:Plum@{}", server.address));
+    assert!(screen.see("ann at GGZ try-out server").press("q").finish().success());
+    Outcome::of(&mut home.command("ggz -n script play tictactoe --bot"), EVERY_SQUARE).success();
+    home.run("ggz -n cron rooms").success();
+    let remembered: Value = serde_json::from_str(&home.read(".config/ggz/last-login.json")).unwrap();
+    assert_eq!(remembered, json!({ "server": server.address.to_string(), "name": "ann" }));
 }
 
 #[test]

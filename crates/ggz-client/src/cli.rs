@@ -6,8 +6,10 @@ use crate::seats::Wish;
 
 /// Play on a GGZ server. Without a command this opens the full-screen lobby.
 ///
-/// The server and your name are remembered from last time. At first they are this machine and your
-/// login name. Without a password you are a guest. ROOM is a room's name or number, a game's name,
+/// The server and your name are those with which you last played. At first they are this machine
+/// and your login name.
+///
+/// Without a password you are a guest. ROOM is a room's name or number, a game's name,
 /// or a ggz:// address.
 #[derive(Debug, Parser)]
 #[command(name = "ggz", version, after_help = "Try: ggz play tictactoe --bot")]

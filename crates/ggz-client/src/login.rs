@@ -65,6 +65,9 @@ impl Target {
                 let stem: String = self.name.chars().take(STEM_CHARS).collect();
                 self.login_as(&format!("{stem}{}", rand::random_range(1000..10_000)))?
             }
+            Err(error) if is_guest && error.code() == Some(Code::WrongLoginType) => {
+                bail!("{error}; give it with --password-file or GGZ_PASSWORD")
+            }
             Err(error @ Error::Unreachable(..)) if self.address == Address::default() => {
                 bail!("{error}; start one with `ggzd`")
             }
@@ -75,11 +78,14 @@ impl Target {
         outcome
     }
 
-    /// Logs in on a new connection, and remembers the server and name if that works.
+    /// Logs in on a new connection.
     pub fn login(&self) -> Result<Client, Error> {
-        let client = self.login_as(&self.name)?;
+        self.login_as(&self.name)
+    }
+
+    /// Makes this server and name the defaults. That is for a person's logins, and not for a script's.
+    pub fn remember(&self) {
         Memory { server: Some(self.address.to_string()), name: Some(self.name.clone()) }.keep();
-        Ok(client)
     }
 
     fn login_as(&self, name: &str) -> Result<Client, Error> {

@@ -1,7 +1,7 @@
 //! The commands that take a player to a table.
 
 use anyhow::{Context, Result};
-use ggz_terminal::{SavedModes, Signals};
+use ggz_terminal::{SavedModes, Signals, is_interactive};
 use ggzcore::lobby::Notice;
 use ggzcore::{Client, GameSession, Goal, Module, TableState, View};
 
@@ -12,6 +12,9 @@ use crate::seats::{self, Wish};
 use crate::words;
 
 pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_clients: &GameClients) -> Result<()> {
+    if is_interactive() {
+        target.remember();
+    }
     let room = target.room.as_deref().context("name a room; `ggz tables` lists the tables in all of them")?;
     client.enter(client.view().find_room(room)?.id)?;
     let goal = goal(client.view(), command, target.table)?;

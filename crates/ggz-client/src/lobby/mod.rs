@@ -120,6 +120,7 @@ impl Lobby {
     fn connect(&mut self) -> Result<()> {
         self.disconnect();
         self.client = Some(self.target.login()?);
+        self.target.remember();
         (self.dialog, self.focus) = (None, Pane::Rooms);
         self.listen()?;
         if let Some(&first) = self.view()?.rooms.keys().next() {
