@@ -39,7 +39,7 @@ pub enum Heard {
 }
 
 impl GameProcess {
-    pub fn start(module: &Module) -> Result<Self, String> {
+    pub fn start(module: &Module, game: &str) -> Result<Self, String> {
         let words = module.command();
         let named = words.first().map_or("", String::as_str);
         let program = module.program().ok_or_else(|| format!("cannot be started: there is no program {named}"))?;
@@ -47,6 +47,7 @@ impl GameProcess {
             let mut command = Command::new(&program);
             let fd = ggz_sys::pass_socket(&mut command, its_control);
             command.args(&words[1..]).envs([("GGZMODE", "true"), ("GGZPORT", "-1"), ("GGZSOCKET", &fd.to_string())]);
+            command.env("GGZGAME", game);
             let (inbox, outbox, shape) = Default::default();
             Ok(Self { child: command.spawn()?, control, inbox, outbox, shape })
         });

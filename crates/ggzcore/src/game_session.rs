@@ -73,8 +73,9 @@ impl GameSession {
     /// Starts `module`'s program. A console one takes over the terminal until it is finished.
     pub fn start(client: &Client, module: &Module, goal: Goal) -> Result<Self, Error> {
         let name = module.name().to_owned();
+        let game = client.view().game().map_or("", |game| &game.name);
         let mut process =
-            GameProcess::start(module).map_err(|cause| Error::GameClient { name: name.clone(), cause })?;
+            GameProcess::start(module, game).map_err(|cause| Error::GameClient { name: name.clone(), cause })?;
         process.send(&ToGame::Player { name: client.view().name.clone(), spectator: false, number: None });
         process.send(&ToGame::Launch);
         let (environment, since) = (module.environment(), Instant::now());
