@@ -77,8 +77,7 @@ impl View for ReversiClient {
     fn status(&self) -> String {
         let pass = self.passed.map(|seat| format!("{} had to pass. ", self.roster.name(seat))).unwrap_or_default();
         match (self.end, self.phase()) {
-            (Some(end), Phase::Rematch) => self.roster.describe(end, self.me) + " Press Enter for another game.",
-            (Some(end), Phase::Over) => self.roster.describe(end, self.me),
+            (Some(end), Phase::Rematch | Phase::Over) => self.roster.describe(end, self.me),
             (Some(_), _) => "Waiting for your opponent to agree to another game.".into(),
             (None, Phase::MyTurn) => pass + "Your move: choose one of the squares with a dot.",
             (None, _) => pass + &self.roster.describe_wait(self.board.turn),

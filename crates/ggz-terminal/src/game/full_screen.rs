@@ -25,6 +25,7 @@ struct Controls {
     field: Field,
     chatting: bool,
     complaint: Option<String>,
+    is_asked_to_confirm: bool,
     leaving: bool,
 }
 
@@ -69,9 +70,15 @@ impl Controls {
 
     fn press(&mut self, key: KeyEvent, table: &mut Table<impl View>) -> Result<(), Error> {
         self.complaint = None;
+        let was_asked_to_confirm = std::mem::take(&mut self.is_asked_to_confirm);
         match key.code {
             KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => self.leaving = true,
-            KeyCode::Esc if !self.chatting => self.leaving = true,
+            code if was_asked_to_confirm => self.leaving = matches!(code, KeyCode::Char('y' | 'Y')),
+            KeyCode::Esc if !self.chatting && !self.field.text().is_empty() => self.field = Field::default(),
+            KeyCode::Esc if !self.chatting => {
+                self.leaving = table.client.is_spectator() || table.view.phase() == Phase::Rematch;
+                self.is_asked_to_confirm = !self.leaving;
+            }
             KeyCode::Esc | KeyCode::Tab => (self.chatting, self.field) = (!self.chatting, Field::default()),
             KeyCode::Enter if self.chatting => {
                 self.chatting = false;
@@ -124,19 +131,26 @@ fn draw(frame: &mut Frame<'_>, table: &Table<impl View>, controls: &Controls) {
     draw_side(frame, side, table);
 
     let is_asked = matches!(table.view.phase(), Phase::MyTurn | Phase::Rematch);
+    let invitation = (table.view.phase() == Phase::Rematch).then(|| "Press Enter for another game.".to_owned());
+    let news = format!(" {} {}", safe(&table.view.status()), invitation.or(table.clock()).unwrap_or_default());
     let sentence = match &controls.complaint {
+        _ if controls.is_asked_to_confirm => " The game is not over. Leave the table?".yellow().bold(),
         Some(complaint) => format!(" {complaint}").red().bold(),
         None if !controls.chatting && controls.field.text().starts_with('/') => format!(" {COMMANDS}").cyan(),
-        None if is_asked => format!(" {}", safe(&table.view.status())).green().bold(),
-        None => format!(" {}", safe(&table.view.status())).into(),
+        None if is_asked => news.green().bold(),
+        None => news.into(),
     };
     frame.render_widget(sentence, status);
     let prompt = if controls.chatting { " Say: " } else { " > " };
     let line = Line::from(vec![prompt.dim(), controls.field.tail(usize::from(input.width).saturating_sub(8)).into()]);
     frame.set_cursor_position((input.x + line.width() as u16, input.y));
     frame.render_widget(line, input);
-    let hints: &[_] = if controls.chatting {
+    let hints: &[_] = if controls.is_asked_to_confirm {
+        &[("y", "leave"), ("Any other key", "stay")]
+    } else if controls.chatting {
         &[("Enter", "send"), ("Esc", "back to the game")]
+    } else if table.client.is_spectator() {
+        &[("Tab", "chat"), ("/", "commands"), ("Esc", "leave")]
     } else {
         &[("Arrows", "or typing choose"), ("Enter", "play"), ("Tab", "chat"), ("/", "commands"), ("Esc", "leave")]
     };
@@ -147,16 +161,20 @@ fn draw_side(frame: &mut Frame<'_>, area: Rect, table: &Table<impl View>) {
     let client = &table.client;
     let seats = client.seats().iter().enumerate().map(|(number, seat)| {
         let rating = client.stats(Place::Seat(number)).rating.map(|rating| format!(" {rating}")).unwrap_or_default();
-        match seat {
+        let mut line = match seat {
             Seat::Player(name) if name == client.name() => Line::from(vec![safe(name).bold(), rating.dim()]),
             Seat::Player(name) => Line::from(vec![safe(name).into(), rating.dim()]),
             Seat::Bot(name) => Line::from(format!("{} (bot)", if name.is_empty() { "AI".into() } else { safe(name) })),
             Seat::Reserved(name) => Line::from(format!("for {}", safe(name))).dim(),
             Seat::Open | Seat::Abandoned(_) => Line::from("open seat").dim(),
-        }
+        };
+        // The commands name seats by these numbers.
+        line.spans.insert(0, format!("{} ", number + 1).dim());
+        line
     });
-    let people: Vec<Line<'_>> =
-        seats.chain(client.spectators().map(|(_, name)| Line::from(format!("{} watches", safe(name))).dim())).collect();
+    let people: Vec<Line<'_>> = seats
+        .chain(client.spectators().map(|(_, name)| Line::from(format!("  {} watches", safe(name))).dim()))
+        .collect();
     let height = (people.len() as u16).saturating_add(2).min(area.height / 2);
     let [above, below] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
     frame.render_widget(Paragraph::new(people).block(framed("Table")), above);

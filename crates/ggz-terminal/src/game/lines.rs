@@ -16,9 +16,10 @@ pub fn play(table: &mut Table<impl View>, signals: &Signals) -> Result<(), Error
     while !signals.asked_to_stop() {
         while !table.is_finished() && table.hear_next()? && !table.view.wants_pause() {}
         table.chat.drain(..).try_for_each(|line| writeln!(out, "{line}"))?;
-        let now = picture(&table.view);
+        let now = picture(&table.view, &table.view.status());
         if table.has_heard && now != shown {
             write!(out, "{now}")?;
+            table.clock().into_iter().try_for_each(|clock| writeln!(out, "{clock}"))?;
             shown = now;
         }
         // A script's input was not written with a second game in mind.
@@ -44,9 +45,9 @@ pub fn play(table: &mut Table<impl View>, signals: &Signals) -> Result<(), Error
     Ok(())
 }
 
-/// The game's picture and status as plain text.
-pub fn picture(view: &impl View) -> String {
-    let lines = view.draw(None).into_iter().map(|line| line.to_string()).chain([view.status()]);
+/// The game's picture with a sentence under it, as plain text.
+pub fn picture(view: &impl View, sentence: &str) -> String {
+    let lines = view.draw(None).into_iter().map(|line| line.to_string()).chain([sentence.to_owned()]);
     lines.fold("\n".to_owned(), |text, line| text + safe(&line).trim_end() + "\n")
 }
 

@@ -7,9 +7,10 @@ mod table;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::time::Instant;
 
 use ggzmod::wire::Message;
-use ggzmod::{Client, Error, State};
+use ggzmod::{Client, Error, Seat, State};
 use ratatui::text::Line;
 
 use crate::{Signals, is_interactive, reason};
@@ -48,6 +49,11 @@ pub trait View {
     fn wants_pause(&self) -> bool {
         false
     }
+
+    /// When the time for the present move runs out, if there is a clock.
+    fn deadline(&self) -> Option<Instant> {
+        None
+    }
 }
 
 /// What a game is waiting for.
@@ -70,6 +76,12 @@ pub struct Choice {
     pub label: String,
     /// Its column and row in the picture, in any unit, for the arrow keys.
     pub at: (usize, usize),
+}
+
+/// What to call the occupant of the table seat `number`. Bots of one name go by their seats.
+pub fn distinct_name<'a>(seat: &Seat, number: usize, all: impl IntoIterator<Item = &'a Seat>) -> String {
+    let has_namesake = seat.is_bot() && all.into_iter().filter(|other| *other == seat).count() > 1;
+    if has_namesake { format!("{} {}", seat.name(), number + 1) } else { seat.name().to_owned() }
 }
 
 /// Plays one table, and gives the process's exit code.
@@ -97,12 +109,19 @@ fn play(view: impl View) -> Result<(), Error> {
     let (signals, mut table) = (Signals::catch()?, Table::new(view, client, channel));
     if is_interactive() {
         full_screen::play(&mut table, &signals)?;
-        // The full screen is gone, and the player will want to see how it ended.
-        if table.has_heard {
-            write!(io::stdout(), "{}", lines::picture(&table.view))?;
-        }
+        write!(io::stdout(), "{}", parting_words(&table))?;
     } else {
         lines::play(&mut table, &signals)?;
     }
     Ok(())
+}
+
+/// What stays on the terminal when the full screen has gone. A question would now be out of date.
+fn parting_words(table: &Table<impl View>) -> String {
+    match table.view.phase() {
+        Phase::Over | Phase::Rematch => lines::picture(&table.view, &table.view.status()),
+        _ if !table.has_heard => String::new(),
+        _ if table.is_finished() => lines::picture(&table.view, "You are no longer at the table."),
+        _ => "You have left the table.\n".into(),
+    }
 }

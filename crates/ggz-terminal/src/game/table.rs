@@ -1,4 +1,5 @@
 use std::os::fd::{AsFd, BorrowedFd};
+use std::time::Instant;
 
 use ggzmod::{Channel, Client, Error, Event, Seat, State};
 
@@ -25,6 +26,11 @@ impl<V: View> Table<V> {
 
     pub fn is_finished(&self) -> bool {
         self.is_closed || self.view.phase() == Phase::Over
+    }
+
+    /// A sentence on the time for this move, if there is a clock.
+    pub fn clock(&self) -> Option<String> {
+        Some(format!("{} s left.", self.view.deadline()?.saturating_duration_since(Instant::now()).as_secs()))
     }
 
     pub fn descriptors(&self) -> Vec<BorrowedFd<'_>> {
@@ -58,7 +64,10 @@ impl<V: View> Table<V> {
             return self.command(command).ok_or(COMMANDS)?.map_err(|error| reason(&error));
         }
         if !matches!(self.view.phase(), Phase::MyTurn | Phase::Rematch) {
-            return Err("It is not your turn.".into());
+            let is_watching = self.client.is_spectator();
+            return Err(
+                if is_watching { "You are watching. /sit takes a free seat." } else { "It is not your turn." }.into()
+            );
         }
         let requests = self.view.choose(text.trim()).map_err(|cause| safe(&cause))?;
         self.send(&requests);

@@ -101,10 +101,9 @@ impl View for CardsClient {
     fn status(&self) -> String {
         let name = |seat: &usize| self.seats.get(*seat).map_or("somebody", |view| view.seat.name());
         match (&self.asked, &self.winners) {
-            (asked, Some(winners)) => {
+            (_, Some(winners)) => {
                 let verb = if winners.len() == 1 { "wins" } else { "win" };
-                let invitation = if asked.is_some() { " Press Enter for another game." } else { "" };
-                format!("{} {verb}.{invitation}", winners.iter().map(name).collect::<Vec<_>>().join(" and "))
+                format!("{} {verb}.", winners.iter().map(name).collect::<Vec<_>>().join(" and "))
             }
             (Some(Asked::Options(_)), _) => "Enter changes an option, or starts the game.".into(),
             (Some(Asked::Bid(_)), _) => "Your bid: how many tricks will you take?".into(),
