@@ -22,6 +22,11 @@ impl Roster {
         self.0.iter().all(Seat::is_filled)
     }
 
+    /// `seat`, unless no person has it any more. Nothing else tells a client that its player has stood up.
+    pub fn still_held(&self, seat: Option<usize>) -> Option<usize> {
+        seat.filter(|&seat| self.0.get(seat).is_some_and(Seat::is_player))
+    }
+
     /// What to call the occupant of a seat on screen.
     pub fn name(&self, seat: usize) -> &str {
         self.0.get(seat).filter(|seat| seat.is_filled()).map_or("nobody yet", Seat::name)

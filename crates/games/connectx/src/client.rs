@@ -41,7 +41,12 @@ impl View for ConnectXClient {
     fn hear(&mut self, notice: Notice) -> Vec<Request> {
         match notice {
             Notice::Seat(seat) => self.me = Some(seat),
-            Notice::Players(roster) => (self.is_asked, self.roster) = (self.is_asked && roster.is_full(), roster),
+            Notice::Players(roster) => {
+                self.me = roster.still_held(self.me);
+                self.is_asked &= roster.is_full();
+                self.is_choosing &= self.me.is_some();
+                self.roster = roster;
+            }
             Notice::Move(column) => self.drop_piece(column),
             Notice::Verdict(Verdict::Accepted, column) => self.drop_piece(column as usize),
             Notice::YourTurn => self.is_asked = true,

@@ -37,7 +37,9 @@ impl View for ReversiClient {
     fn hear(&mut self, notice: Notice) -> Vec<Request> {
         match notice {
             Notice::Seat(seat) => self.me = Some(seat),
-            Notice::Players(roster) => (self.roster, self.is_running) = (roster, false),
+            Notice::Players(roster) => {
+                (self.me, self.roster, self.is_running) = (roster.still_held(self.me), roster, false)
+            }
             Notice::Move(square) => {
                 (self.board, self.last) = (self.board.after(square).unwrap_or(self.board), Some(square));
                 (self.awaits_answer, self.passed) = (false, None);

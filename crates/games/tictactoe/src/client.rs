@@ -32,7 +32,11 @@ impl View for TicTacToeClient {
     fn hear(&mut self, notice: Notice) -> Vec<Request> {
         match notice {
             Notice::Seat(seat) => self.me = Some(seat),
-            Notice::Players(roster) => (self.is_asked, self.roster) = (self.is_asked && roster.is_full(), roster),
+            Notice::Players(roster) => {
+                self.me = roster.still_held(self.me);
+                self.is_asked &= roster.is_full();
+                self.roster = roster;
+            }
             Notice::Move(_, square) => self.mark(square),
             Notice::YourTurn => self.is_asked = true,
             Notice::Verdict(verdict) => self

@@ -2,12 +2,12 @@
 
 mod picture;
 
-use ggz_terminal::game::{Choice, Phase, View};
+use ggz_terminal::game::{Choice, Phase, View, distinct_name};
 use ggz_terminal::ratatui::text::Line;
 use ggzdmod::Seat;
 
 use crate::card::Card;
-use crate::protocol::{Notice, Prompt, Request};
+use crate::protocol::{Notice, Player, Prompt, Request};
 
 const START: &str = "start";
 const AGAIN: &str = "again";
@@ -31,6 +31,9 @@ pub struct CardsClient {
 #[derive(Clone, Debug, Default)]
 struct SeatView {
     seat: Seat,
+    name: String,
+    /// Its number at the table.
+    number: usize,
     team: usize,
     label: String,
     hand: Vec<Card>,
@@ -67,13 +70,7 @@ impl View for CardsClient {
             Notice::BadPlay(reason) => (self.asked, self.refusal) = (Some(Asked::Card), Some(reason)),
             Notice::NewGame(_) => self.winners = None,
             Notice::GameOver(winners) => self.winners = Some(winners),
-            Notice::Players(players) => {
-                self.seats.resize(players.len(), SeatView::default());
-                self.seats
-                    .iter_mut()
-                    .zip(players)
-                    .for_each(|(view, player)| (view.seat, view.team) = (player.seat, player.team));
-            }
+            Notice::Players(players) => self.seat(&players),
             Notice::NewHand(..) => self.clear_table(),
             Notice::Status(bidder, player) => self.awaited = bidder.or(player),
             Notice::Hand(seat, cards) => self.change(seat, |view| view.hand = cards),
@@ -99,7 +96,7 @@ impl View for CardsClient {
     }
 
     fn status(&self) -> String {
-        let name = |seat: &usize| self.seats.get(*seat).map_or("somebody", |view| view.seat.name());
+        let name = |seat: &usize| self.seats.get(*seat).map_or("somebody", |view| view.name.as_str());
         match (&self.asked, &self.winners) {
             (_, Some(winners)) => {
                 let verb = if winners.len() == 1 { "wins" } else { "win" };
@@ -178,6 +175,20 @@ impl View for CardsClient {
 }
 
 impl CardsClient {
+    fn seat(&mut self, players: &[Player]) {
+        // A question was for the place that the player has now left.
+        if self.seats.first().map(|view| (view.number, &view.seat))
+            != players.first().map(|own| (own.number, &own.seat))
+        {
+            (self.asked, self.refusal) = (None, None);
+        }
+        self.seats.resize(players.len(), SeatView::default());
+        for (view, Player { seat, number, team }) in self.seats.iter_mut().zip(players) {
+            view.name = distinct_name(seat, *number, players.iter().map(|player| &player.seat));
+            (view.seat, view.number, view.team) = (seat.clone(), *number, *team);
+        }
+    }
+
     fn change(&mut self, seat: usize, change: impl FnOnce(&mut SeatView)) {
         self.seats.get_mut(seat).map(change);
     }

@@ -11,6 +11,7 @@ use crate::protocol::Prompt;
 
 const COLUMNS: usize = 48;
 const CARDS_IN_A_ROW: usize = 16;
+const OPEN_CARDS_IN_A_ROW: usize = 20;
 
 pub fn draw(client: &CardsClient, selected: Option<&str>) -> Vec<Line<'static>> {
     let marked = |label: &str, text: String| if selected == Some(label) { text.reversed() } else { text.into() };
@@ -25,7 +26,8 @@ pub fn draw(client: &CardsClient, selected: Option<&str>) -> Vec<Line<'static>> 
     for (number, view) in client.seats.iter().enumerate().cycle().skip(1).take(client.seats.len()) {
         lines.push(seat_row(client, number, view));
         if number != 0 && view.hand.iter().any(|card| card.face > 0) {
-            lines.push(view.hand.iter().map(|&card| Span::styled(card.to_string(), ink(card))).collect());
+            let row = |cards: &[Card]| cards.iter().map(|&card| Span::styled(card.to_string(), ink(card))).collect();
+            lines.extend(view.hand.chunks(OPEN_CARDS_IN_A_ROW).map(row));
         }
     }
     let legal: Vec<String> = client.choices().into_iter().map(|choice| choice.label).collect();
@@ -61,7 +63,7 @@ pub fn draw(client: &CardsClient, selected: Option<&str>) -> Vec<Line<'static>> 
 }
 
 fn seat_row(client: &CardsClient, number: usize, view: &SeatView) -> Line<'static> {
-    let name = format!("{:10.10} ", safe(if view.seat.is_filled() { view.seat.name() } else { "(empty)" }));
+    let name = format!("{:10.10} ", safe(if view.seat.is_filled() { &view.name } else { "(empty)" }));
     let is_ours = client.seats.first().is_some_and(|own| own.team == view.team);
     let mark = match number {
         _ if client.taker == Some(number) => "★ ".yellow(),
