@@ -20,6 +20,7 @@ pub struct ReversiClient {
     me: Option<usize>,
     is_running: bool,
     awaits_answer: bool,
+    has_just_moved: bool,
     last: Option<usize>,
     /// The seat that has just had to pass.
     passed: Option<usize>,
@@ -35,6 +36,7 @@ impl View for ReversiClient {
     }
 
     fn hear(&mut self, notice: Notice) -> Vec<Request> {
+        self.has_just_moved = matches!(notice, Notice::Move(_)) && self.me == Some(self.board.turn);
         match notice {
             Notice::Seat(seat) => self.me = Some(seat),
             Notice::Players(roster) => {
@@ -114,6 +116,11 @@ impl View for ReversiClient {
         };
         self.awaits_answer = true;
         Ok(vec![request])
+    }
+
+    /// A bot answers at once, and would turn the discs back before the player has seen them.
+    fn wants_pause(&self) -> bool {
+        self.has_just_moved && self.board.moves() != 0 && self.roster.0[self.board.turn].is_bot()
     }
 }
 
