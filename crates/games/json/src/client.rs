@@ -1,15 +1,18 @@
 //! Shows any game of the turn-based layer plainly.
 
-use ggz_terminal::game::{Choice, Phase, View};
+use std::time::{Duration, Instant};
+
+use ggz_terminal::game::{Choice, Phase, View, distinct_name};
 use ggz_terminal::ratatui::style::Stylize;
 use ggz_terminal::ratatui::text::{Line as Row, Span};
 use ggz_terminal::{safe, wrap};
+use ggzdmod::Seat;
 use ggzdmod::turns::json::{Line, Notice, Request, State, Value};
 
 const COLUMNS: usize = 48;
 
-/// More moves than this are typed, and not listed.
-const MOVES_LISTED: usize = 30;
+/// The rows of moves that are shown at a time.
+const PAGE_ROWS: usize = 4;
 
 /// A game that has no client of its own, as one player or spectator sees it.
 #[derive(Debug, Default)]
@@ -18,6 +21,7 @@ pub struct GenericClient {
     /// The last line that was not the layer's. A `jsonl` game may have messages of its own.
     other: Option<Value>,
     refusal: Option<String>,
+    deadline: Option<Instant>,
     awaits_answer: bool,
 }
 
@@ -26,13 +30,16 @@ impl View for GenericClient {
     type Request = Request;
 
     fn title(&self) -> String {
-        "GGZ".into()
+        std::env::var("GGZGAME").unwrap_or_else(|_| "GGZ".into())
     }
 
     fn hear(&mut self, Line(value): Line<Value>) -> Vec<Request> {
         (self.awaits_answer, self.refusal) = (false, None);
         match serde_json::from_value(value.clone()) {
-            Ok(Notice::State(state)) => (self.state, self.other) = (state, None),
+            Ok(Notice::State(state)) => {
+                self.deadline = state.seconds.and_then(|left| Instant::now().checked_add(Duration::from_secs(left)));
+                (self.state, self.other) = (state, None);
+            }
             Ok(Notice::Refused { reason }) => self.refusal = Some(reason),
             _ => self.other = Some(value),
         }
@@ -42,24 +49,13 @@ impl View for GenericClient {
     fn draw(&self, selected: Option<&str>) -> Vec<Row<'static>> {
         let text = [Some(&self.state.view), self.other.as_ref()].into_iter().flatten().flat_map(describe);
         let mut rows: Vec<Row<'_>> = text.flat_map(|line| wrap(&safe(&line), COLUMNS)).map(Row::from).collect();
-        let choices = self.choices();
-        for (index, Choice { label, at }) in choices.iter().enumerate().take(MOVES_LISTED) {
-            rows.extend(std::iter::repeat_n(Row::default(), usize::from(index == 0) + usize::from(at.0 == 0)));
-            let span = Span::from(format!(" {} ", safe(label)));
-            rows.last_mut().into_iter().for_each(|row| {
-                row.push_span(if selected == Some(label) { span.clone().reversed() } else { span.clone().cyan() })
-            });
-        }
-        if let Some(last) = choices.get(MOVES_LISTED..).and_then(<[_]>::last) {
-            rows.push(Row::from(format!(" … {}", safe(&last.label))).dim());
-        }
+        rows.extend(self.draw_moves(selected));
         rows
     }
 
     fn status(&self) -> String {
-        let State { seat, seats, turn, seconds, results, .. } = &self.state;
-        let name = |seat: usize| seats.get(seat).map_or("somebody", |each| each.name.as_str());
-        let clock = seconds.map(|seconds| format!(" The turn had {seconds} s left.")).unwrap_or_default();
+        let State { seat, turn, results, .. } = &self.state;
+        let name = |seat| self.name(seat);
         match (results, turn) {
             (Some(results), _) => {
                 let winners: Vec<_> = (0..results.len()).filter(|&seat| results[seat] == "win").collect();
@@ -70,7 +66,7 @@ impl View for GenericClient {
                     _ => format!("{} win.", winners.into_iter().map(name).collect::<Vec<_>>().join(" and ")),
                 }
             }
-            _ if self.phase() == Phase::MyTurn => self.refusal.clone().unwrap_or_else(|| format!("Your move.{clock}")),
+            _ if self.phase() == Phase::MyTurn => self.refusal.clone().unwrap_or_else(|| "Your move.".into()),
             (None, Some(turn)) => format!("Waiting for {} to move.", name(*turn)),
             (None, None) => "Waiting for the table to fill.".into(),
         }
@@ -102,6 +98,35 @@ impl View for GenericClient {
         self.awaits_answer = true;
         Ok(vec![Request::new(listed.or_else(|| serde_json::from_str(text).ok()).unwrap_or_else(|| text.into()))])
     }
+
+    fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+}
+
+impl GenericClient {
+    fn name(&self, number: usize) -> String {
+        let seats = self.state.seats.iter().map(|each| Seat::from_keyword(&each.kind, &each.name).unwrap_or_default());
+        let seats: Vec<Seat> = seats.collect();
+        seats.get(number).map_or_else(|| "somebody".into(), |seat| distinct_name(seat, number, &seats))
+    }
+
+    /// The page of moves that has the selected one.
+    fn draw_moves(&self, selected: Option<&str>) -> Vec<Row<'static>> {
+        let choices = self.choices();
+        let is_selected = |choice: &Choice| selected == Some(&choice.label);
+        let rows: Vec<&[Choice]> = choices.chunk_by(|a, b| a.at.1 == b.at.1).collect();
+        let has_selected = |page: &&[&[Choice]]| page.iter().copied().flatten().any(is_selected);
+        let Some(page) = rows.chunks(PAGE_ROWS).find(has_selected).or(rows.chunks(PAGE_ROWS).next()) else {
+            return Vec::new();
+        };
+        let span = |choice: &Choice| {
+            let span = Span::from(format!(" {} ", safe(&choice.label)));
+            if is_selected(choice) { span.reversed() } else { span.cyan() }
+        };
+        let more = (rows.len() > PAGE_ROWS).then(|| Row::from(format!(" … of {} moves", choices.len())).dim());
+        [Row::default()].into_iter().chain(page.iter().map(|row| row.iter().map(span).collect())).chain(more).collect()
+    }
 }
 
 /// A value on one line, without quotes if it is text.
@@ -130,5 +155,24 @@ fn describe(value: &Value) -> Vec<String> {
             fields.iter().flat_map(field).collect()
         }
         other => plain(other).lines().map(str::to_owned).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ggzdmod::turns::json::json;
+
+    use super::*;
+
+    #[test]
+    fn the_selected_move_is_always_shown() {
+        let mut client = GenericClient::default();
+        client.hear(Line(json!({ "type": "state", "seat": 0, "turn": 0, "moves": Vec::from_iter(0..200) })));
+        for Choice { label, .. } in client.choices() {
+            let rows = client.draw(Some(&label));
+            assert!(
+                rows.len() <= PAGE_ROWS + 2 && rows.iter().any(|row| row.to_string().contains(&format!(" {label} ")))
+            );
+        }
     }
 }
