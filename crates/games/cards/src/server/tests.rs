@@ -35,6 +35,34 @@ fn answer(table: &mut TestTable<Cards>) -> Vec<Notice> {
     notices
 }
 
+/// Whether any notice since the last deal names one of the cards that are `held`.
+fn reveal(notices: &[Notice], held: &[Card]) -> bool {
+    let names_one = |cards: &[Card]| cards.iter().any(|card| held.contains(card));
+    notices.iter().rev().take_while(|notice| !matches!(notice, Notice::NewHand(..))).any(|notice| match notice {
+        Notice::Hand(_, cards) | Notice::AskPlay(cards) | Notice::Table(cards) => names_one(cards),
+        Notice::Play(_, card) => held.contains(card),
+        Notice::CardList(_, lists) => names_one(&lists.concat()),
+        Notice::Text(_, text) | Notice::Label(_, text) | Notice::BadPlay(text) => {
+            held.iter().any(|card| text.contains(&card.to_string()))
+        }
+        // Listed, so that a new notice has to be considered here.
+        Notice::AskReady
+        | Notice::NewGame(_)
+        | Notice::GameOver(_)
+        | Notice::Players(_)
+        | Notice::Scores(..)
+        | Notice::Tricks(_)
+        | Notice::ChooseOptions(_)
+        | Notice::NewHand(..)
+        | Notice::Trump(_)
+        | Notice::Status(..)
+        | Notice::AskBid(_)
+        | Notice::Bid(..)
+        | Notice::Trick(_)
+        | Notice::Specific(_) => false,
+    })
+}
+
 #[test]
 fn with_any_options_there_is_always_a_move_and_no_hidden_card_is_sent() {
     for seed in 0..60 {
@@ -47,12 +75,15 @@ fn with_any_options_there_is_always_a_move_and_no_hidden_card_is_sent() {
         let mut table = with_bots(game, random.random_range(rules.seats()));
         table.watch("fan");
         for _ in 0..40 {
-            let (anns, fans) = (answer(&mut table), table.received::<Notice>("fan"));
-            let shows_cards = |notice: &Notice, but: Option<usize>| matches!(notice, Notice::Hand(seat, cards) if Some(*seat) != but && cards.iter().any(|card| *card != Card::HIDDEN));
-            assert!(
-                !anns.iter().any(|notice| shows_cards(notice, Some(0)))
-                    && !fans.iter().any(|notice| shows_cards(notice, None))
-            );
+            ["ann", "fan"].into_iter().for_each(|name| table.send(name, &Request::Sync));
+            let hands = table.game().game.as_ref().map(|game| game.seats.clone()).unwrap_or_default();
+            let fans = table.received::<Notice>("fan");
+            let anns = answer(&mut table);
+            for (seat, hand) in hands.iter().enumerate() {
+                let is_hidden_from_ann = seat != 1 || hand.is_face_down;
+                assert!(!reveal(&fans, &hand.cards), "seed {seed} shows seat {seat} to a spectator");
+                assert!(!(is_hidden_from_ann && reveal(&anns, &hand.cards)), "seed {seed} shows seat {seat} to ann");
+            }
             if anns.contains(&Notice::AskReady) && anns.iter().any(|notice| matches!(notice, Notice::GameOver(_))) {
                 break;
             }
