@@ -35,13 +35,6 @@ fn one_command_plays_a_game_against_a_bot() {
 }
 
 #[test]
-fn an_unnamed_bot_is_ranked_as_ai() {
-    let server = Server::try_out();
-    Outcome::of(&mut server.home.command(&server.ggz("-n ann play tictactoe --bot")), EVERY_SQUARE).success();
-    assert_has(&server.home.run(&server.ggz("rankings tictactoe")).success(), "  AI  ");
-}
-
-#[test]
 fn two_people_play_and_a_third_watches() {
     let server = Server::try_out();
     let start = |arguments: &str| {

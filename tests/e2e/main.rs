@@ -3,7 +3,9 @@
 mod accounts;
 mod channels;
 mod client;
+mod game_clients;
 mod installer;
+mod json_games;
 mod lobby;
 mod lobby_screen;
 mod moderation;

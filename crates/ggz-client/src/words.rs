@@ -53,3 +53,13 @@ pub fn record(stats: &Stats) -> String {
 pub fn optional(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_unnamed_bot_is_ranked_under_another_name() {
+        assert_eq!(["1|AI", "12|AI", "x|AI", "1|ann"].map(ranked_name), ["AI", "AI", "x|AI", "1|ann"]);
+    }
+}
