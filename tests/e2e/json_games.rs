@@ -105,6 +105,15 @@ fn a_program_that_is_missing_or_crashes_fails_the_launch() {
 }
 
 #[test]
+fn a_program_is_spared_the_interrupt_that_ends_its_table() {
+    let program = "ExecutablePath = /bin/grep SigBlk /proc/self/status\nInterface = jsonl";
+    let mut server = json_game().game("LaunchInfo", program).start();
+    let [mut ann] = server.guests(["ann"]);
+    ann.start_launch(&["open"]);
+    assert_has(&server.log.expect("SigBlk"), "0000000000000002");
+}
+
+#[test]
 fn a_program_that_ends_in_mid_game_closes_its_table() {
     let mut server = jsonl_game(&format!("{READY}; read join")).start();
     let [mut ann] = server.guests(["ann"]);

@@ -58,7 +58,8 @@ impl Relay {
 
     /// The launch fails unless this returns, and `ggzd` limits how long that may take.
     fn wait_until_ready(&mut self, table: &mut Table) -> Option<()> {
-        self.input.write_all(&std::mem::take(&mut self.queued)).ok()?;
+        // If the program has ended already, its last words are still worth logging.
+        let _ = self.input.write_all(&std::mem::take(&mut self.queued));
         loop {
             let mut line = Vec::new();
             (&mut self.output)

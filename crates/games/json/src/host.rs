@@ -5,12 +5,13 @@ use std::error::Error;
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::{Child, Command, ExitCode, Stdio};
 
 use ggz_terminal::reason;
 use ggzdmod::{Server, Table, TableState};
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 
 use crate::events::{MAX_LINE_BYTES, Relay};
 
@@ -38,7 +39,8 @@ pub fn host() -> ExitCode {
 fn serve(command: &mut Command) -> Result<(), Box<dyn Error>> {
     // Taken first, so that the program does not inherit it.
     let control = ggzdmod::take_control_socket()?;
-    let mut child = command.env_remove("GGZSOCKET").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+    let mut child =
+        spawn_deaf_to_interrupts(command.env_remove("GGZSOCKET").stdin(Stdio::piped()).stdout(Stdio::piped()))?;
     let (input, output) = child.stdin.take().zip(child.stdout.take()).ok_or("the pipes are missing")?;
     let pipes: [OwnedFd; 2] = [input.as_fd().try_clone_to_owned()?, output.as_fd().try_clone_to_owned()?];
     let mut server = Server::with_socket(Relay { input, output: BufReader::new(output), queued: Vec::new() }, control)?;
@@ -65,6 +67,14 @@ fn serve(command: &mut Command) -> Result<(), Box<dyn Error>> {
         wait(&mut fds[..2 + usize::from(has_queued)], if has_more { PollTimeout::ZERO } else { timeout });
     }
     Ok(())
+}
+
+/// `ggzd` ends an empty table with SIGINT to the whole group, which Python, for one, would log as a crash.
+fn spawn_deaf_to_interrupts(command: &mut Command) -> io::Result<Child> {
+    let mask = SigSet::from(Signal::SIGINT).thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
+    let child = command.spawn();
+    mask.thread_set_mask()?;
+    child
 }
 
 /// An interruption is no different from an early wake.
