@@ -113,7 +113,7 @@ fn play(view: impl View) -> Result<(), Error> {
     } else {
         lines::play(&mut table, &signals)?;
     }
-    Ok(())
+    table.await_verdict(&signals)
 }
 
 /// What stays on the terminal when the full screen has gone. A question would now be out of date.

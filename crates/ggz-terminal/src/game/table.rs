@@ -1,12 +1,15 @@
 use std::os::fd::{AsFd, BorrowedFd};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ggzmod::{Channel, Client, Error, Event, Seat, State};
 
 use super::{Phase, View};
-use crate::{reason, safe};
+use crate::{Signals, reason, safe};
 
 pub const COMMANDS: &str = "/stand  /sit [SEAT]   For the host: /bot [SEAT]  /open SEAT  /boot NAME";
+
+/// How long the lobby gets to say why a channel has closed.
+const VERDICT_WITHIN: Duration = Duration::from_secs(1);
 
 /// A game with its two connections.
 pub struct Table<V> {
@@ -56,6 +59,18 @@ impl<V: View> Table<V> {
             Err(error) => return Err(error),
         }
         Ok(false)
+    }
+
+    /// If the channel has closed in mid-game, waits for the core client to hear why. Otherwise it
+    /// would take this program's exit for the player's wish to leave, and tell them nothing.
+    pub fn await_verdict(&mut self, signals: &Signals) -> Result<(), Error> {
+        let (is_cut_off, since) = (self.is_closed && self.view.phase() != Phase::Over, Instant::now());
+        while is_cut_off && self.client.state() != State::Done && since.elapsed() < VERDICT_WITHIN {
+            if self.client.next_event()?.is_none() {
+                signals.wait(&[self.client.as_fd()])?;
+            }
+        }
+        Ok(())
     }
 
     /// Acts on a line that the player typed, or says why it will not do.
