@@ -17,6 +17,9 @@ BotsAllowed = 1
 AllowLeave = 1
 AllowSpectators = 1
 AllowRestore = 1
+ResumeAfterCrash = 1
+HoldSeat = 120
+AfterHold = forfeit
 
 [Statistics]
 Records = 1

@@ -17,6 +17,9 @@ BotsAllowed = 1..5
 AllowLeave = 1
 AllowSpectators = 1
 AllowRestore = 1
+ResumeAfterCrash = 1
+HoldSeat = 120
+AfterHold = bot
 SpectatorsKeepTable = 1
 
 [Statistics]

@@ -32,15 +32,32 @@ impl Catalog {
     /// Reads the games and rooms that `config` selects, from its folders and from `bundle`. A file
     /// takes the place of a bundled one of its name. One that cannot be used is left out.
     pub fn load(config: &ServerConfig, bundle: &Bundle, diagnostics: &mut Diagnostics) -> Self {
+        Self::default().reload(config, bundle, diagnostics)
+    }
+
+    /// As [`load`](Self::load), except that a file with an error leaves its present definition in force.
+    pub fn reload(&self, config: &ServerConfig, bundle: &Bundle, diagnostics: &mut Diagnostics) -> Self {
         let games = Folder::scan(config.conf_dir.join("games"), "dsc", bundle.games, diagnostics);
         let rooms = Folder::scan(config.conf_dir.join("rooms"), "room", bundle.rooms, diagnostics);
         let mut room_ids = rooms.select(&config.rooms);
         room_ids.retain(|id| *id != ENTRY_ROOM);
         room_ids.splice(..0, rooms.files.contains_key(ENTRY_ROOM).then_some(ENTRY_ROOM));
 
-        let game_files = games.read(&games.select(&config.games), diagnostics);
-        let room_files = rooms.read(&room_ids, diagnostics);
-        let catalog = Self::from_sources(&game_files, &room_files, &config.game_dirs, diagnostics);
+        let mut catalog = Self::default();
+        for id in games.select(&config.games) {
+            let present = self.games.iter().find(|game| game.id == id);
+            let game = games.define(id, present, diagnostics, |source, diagnostics| {
+                catalog.read_game(source, &config.game_dirs, diagnostics)
+            });
+            catalog.games.extend(game);
+        }
+        for id in room_ids {
+            let is_loaded = |name: &String| catalog.games.iter().any(|game| game.name.plain() == name);
+            let present = self.rooms.iter().find(|room| room.id == id && room.game.iter().all(is_loaded));
+            let room =
+                rooms.define(id, present, diagnostics, |source, diagnostics| catalog.read_room(source, diagnostics));
+            catalog.rooms.extend(room);
+        }
         if catalog.rooms.is_empty() {
             diagnostics.add(
                 Severity::Error,
@@ -61,31 +78,34 @@ impl Catalog {
     ) -> Self {
         let mut catalog = Self::default();
         for source in games {
-            let Some(mut game) = GameDescription::parse(source, diagnostics) else {
-                report_skipped(source, diagnostics);
-                continue;
-            };
-            game.locate(game_dirs, source, diagnostics);
-            if let Some(twin) = catalog.games.iter().find(|each| each.name.plain() == game.name.plain()) {
-                let message = format!("{}.dsc has the same Name, and rooms will use that one", twin.id);
-                diagnostics.add(Severity::Warning, source.path(), None, message);
-            }
-            catalog.games.push(game);
+            catalog.games.extend(catalog.read_game(source, game_dirs, diagnostics));
         }
         for source in rooms {
-            let Some(mut room) = RoomDescription::parse(source, diagnostics) else {
-                report_skipped(source, diagnostics);
-                continue;
-            };
-            room.check_game(&catalog.games, source, diagnostics);
-            catalog.rooms.push(room);
+            catalog.rooms.extend(catalog.read_room(source, diagnostics));
         }
         catalog
     }
-}
 
-fn report_skipped(source: &Source, diagnostics: &mut Diagnostics) {
-    diagnostics.add(Severity::Warning, source.path(), None, "this file is skipped".into());
+    fn read_game(
+        &self,
+        source: &Source,
+        game_dirs: &[PathBuf],
+        diagnostics: &mut Diagnostics,
+    ) -> Option<GameDescription> {
+        let mut game = GameDescription::parse(source, diagnostics)?;
+        game.locate(game_dirs, source, diagnostics);
+        if let Some(twin) = self.games.iter().find(|each| each.name.plain() == game.name.plain()) {
+            let message = format!("{}.dsc has the same Name, and rooms will use that one", twin.id);
+            diagnostics.add(Severity::Warning, source.path(), None, message);
+        }
+        Some(game)
+    }
+
+    fn read_room(&self, source: &Source, diagnostics: &mut Diagnostics) -> Option<RoomDescription> {
+        let mut room = RoomDescription::parse(source, diagnostics)?;
+        room.check_game(&self.games, source, diagnostics);
+        Some(room)
+    }
 }
 
 /// The files of one kind, by their names without the suffix.
@@ -130,16 +150,32 @@ impl Folder {
         ids.into_iter().map(String::as_str).collect()
     }
 
-    fn read(&self, ids: &[&str], diagnostics: &mut Diagnostics) -> Vec<Source> {
-        let read = |id: &&str| {
-            let name = format!("{id}.{}", self.suffix);
-            match self.files.get(*id) {
-                Some(File::Bundled(text)) => Some(Source::new(Path::new("(bundled)").join(name), *text)),
-                Some(File::OnDisk(path)) => Source::read(path, diagnostics),
-                None => Source::read(&self.path.join(name), diagnostics),
+    /// What `parse` makes of a file, unless that has an error and there is a `present` definition.
+    fn define<T: Clone>(
+        &self,
+        id: &str,
+        present: Option<&T>,
+        diagnostics: &mut Diagnostics,
+        parse: impl FnOnce(&Source, &mut Diagnostics) -> Option<T>,
+    ) -> Option<T> {
+        let (name, errors) = (format!("{id}.{}", self.suffix), diagnostics.errors().count());
+        let (path, source) = match self.files.get(id) {
+            Some(File::Bundled(text)) => {
+                let path = Path::new("(bundled)").join(name);
+                (path.clone(), Some(Source::new(path, *text)))
             }
+            Some(File::OnDisk(path)) => (path.clone(), Source::read(path, diagnostics)),
+            None => (self.path.join(&name), Source::read(&self.path.join(name), diagnostics)),
         };
-        ids.iter().filter_map(read).collect()
+        let parsed = source.as_ref().and_then(|source| parse(source, diagnostics));
+        if present.is_some() && self.files.contains_key(id) && diagnostics.errors().count() > errors {
+            diagnostics.add(Severity::Warning, &path, None, "the previous definition stays in force".into());
+            return present.cloned();
+        }
+        if source.is_some() && parsed.is_none() {
+            diagnostics.add(Severity::Warning, &path, None, "this file is skipped".into());
+        }
+        parsed
     }
 }
 

@@ -2,7 +2,9 @@
 //! second list of them exists to fall behind.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::ops::RangeInclusive;
+use std::path::{self, Path, PathBuf};
+use std::time::Duration;
 
 use ggz_proto::{MAX_SEATS, NumberList};
 
@@ -103,6 +105,24 @@ impl<'a> Fields<'a> {
             self.complain(key, format!("{key} = {number} is out of range"));
             default
         })
+    }
+
+    pub fn number_in(&mut self, key: &'static str, default: usize, allowed: RangeInclusive<usize>) -> usize {
+        let number = self.number(key, default);
+        if !allowed.contains(&number) {
+            self.complain(key, format!("{key} = {number} is not from {} to {}", allowed.start(), allowed.end()));
+            return default;
+        }
+        number
+    }
+
+    pub fn seconds(&mut self, key: &'static str, default: u32) -> Duration {
+        Duration::from_secs(self.number(key, default).into())
+    }
+
+    /// Made absolute, because games start in folders of their own.
+    pub fn path(&mut self, key: &'static str) -> Option<PathBuf> {
+        self.text(key).map(|text| path::absolute(&text).unwrap_or_else(|_| text.into()))
     }
 
     pub fn flag(&mut self, key: &'static str, default: bool) -> bool {

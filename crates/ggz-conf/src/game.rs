@@ -1,11 +1,12 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use ggz_proto::NumberList;
 use ggz_proto::control::Dialect;
 
 use crate::fields::Fields;
-use crate::{Diagnostics, Localized, Severity, Source, paths, split_list};
+use crate::{Diagnostics, Localized, Sandbox, Severity, Source, paths, split_list};
 
 /// The original's limit. The name also names a folder.
 const MAX_NAME_BYTES: usize = 64;
@@ -54,11 +55,30 @@ pub struct GameDescription {
     pub allow_peers: bool,
     /// Whether unfinished tables come back after a restart.
     pub allow_restore: bool,
+    /// Whether a table's program is started again from its savegame when it crashes.
+    pub resume_after_crash: bool,
+    /// How long the seat of a player whose connection is lost is kept for them.
+    pub hold_seat: Duration,
+    /// What happens to a game that is under way when that time is up.
+    pub after_hold: AfterHold,
+    /// What the program may do.
+    pub sandbox: Sandbox,
     /// Which figures are kept.
     pub statistics: KeptStatistics,
     /// The class of each named bot, by its name.
     pub named_bots: BTreeMap<String, String>,
     program_line: usize,
+}
+
+/// What happens to a game whose player has not come back.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AfterHold {
+    /// A bot takes the seat. Where the game allows no further bot, they forfeit.
+    #[default]
+    Bot,
+    /// They forfeit, and the table ends.
+    Forfeit,
 }
 
 /// How a game's program is spoken to.
@@ -122,6 +142,12 @@ impl GameDescription {
             allow_spectators: fields.flag("AllowSpectators", false),
             allow_peers: fields.flag("AllowPeers", false),
             allow_restore: fields.flag("AllowRestore", false),
+            resume_after_crash: fields.flag("ResumeAfterCrash", false),
+            hold_seat: fields.seconds("HoldSeat", 0),
+            after_hold: fields
+                .keyword("AfterHold", &[("bot", AfterHold::Bot), ("forfeit", AfterHold::Forfeit)])
+                .unwrap_or_default(),
+            sandbox: Sandbox::read(fields.section("Sandbox")),
             statistics: KeptStatistics {
                 records: fields.section("Statistics").flag("Records", false),
                 ratings: fields.flag("Ratings", false),

@@ -78,7 +78,7 @@ impl LogConfig {
             time: fields.flag("TimeInLogs", false),
             game_type: fields.flag("GameTypeInLogs", true),
             thread: fields.flag("ThreadLogs", false),
-            update_interval: Duration::from_secs(fields.number("UpdateInterval", 600_u32).into()),
+            update_interval: fields.seconds("UpdateInterval", 600),
             dump: fields.text("DumpFile").map(destination),
         };
         for word in fields.list("LogTypes").iter().flat_map(|item| item.split_terminator(',')) {

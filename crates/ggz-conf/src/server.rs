@@ -1,23 +1,19 @@
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ggz_proto::lobby::DEFAULT_PORT;
 
 use crate::fields::Fields;
-use crate::{Diagnostics, Localized, LogConfig, Severity, Source, paths};
+use crate::{Diagnostics, Limits, Localized, LogConfig, Severity, Source, paths};
 
 /// Keys of the original that do nothing here, by section. Switches are named only when they are on.
-const UNSUPPORTED_SWITCHES: [(&str, &str); 6] = [
-    ("General", "EncryptionUse"),
-    ("General", "ReconfigureRooms"),
+const UNSUPPORTED_SWITCHES: [(&str, &str); 4] = [
     ("General", "AnnounceLAN"),
     ("Miscellaneous", "HostnameLookup"),
     ("Logs", "Statistics"),
     ("Logs", "VerboseUpdates"),
 ];
-const UNSUPPORTED_VALUES: [(&str, &str); 15] = [
-    ("General", "EncryptionCert"),
-    ("General", "EncryptionKey"),
+const UNSUPPORTED_VALUES: [(&str, &str); 13] = [
     ("General", "EncryptionPassword"),
     ("General", "DatabaseHost"),
     ("General", "DatabaseName"),
@@ -49,6 +45,12 @@ pub struct ServerConfig {
     pub admin_email: String,
     /// Who may log in and register.
     pub registration: RegistrationPolicy,
+    /// The user to become once the ports are bound.
+    pub user: Option<String>,
+    /// TLS, if it is offered.
+    pub encryption: Option<Encryption>,
+    /// Whether games and rooms are read again when their files change.
+    pub reconfigure: bool,
     /// How the original's database hashed its passwords, if it did.
     pub legacy_digest: Option<LegacyDigest>,
     /// Holds `games/*.dsc` and `rooms/*.room`.
@@ -75,8 +77,22 @@ pub struct ServerConfig {
     pub max_clients: usize,
     /// How many tables may run. Zero is any number.
     pub max_tables: usize,
+    /// What one client may do.
+    pub limits: Limits,
     /// What is logged, and where.
     pub logs: LogConfig,
+}
+
+/// How a server speaks TLS.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Encryption {
+    /// The PEM file with its chain of certificates.
+    pub certificate: PathBuf,
+    /// The PEM file with its private key.
+    pub key: PathBuf,
+    /// Whether a password is accepted only over TLS.
+    pub required: bool,
 }
 
 /// Who may log in and register.
@@ -125,6 +141,7 @@ impl ServerConfig {
         Self {
             name: "GGZ try-out server".into(),
             interface: Some("127.0.0.1".into()),
+            reconfigure: true,
             conf_dir: folder.to_owned(),
             data_dir: folder.to_owned(),
             game_dirs: [folder.join("bin")].into_iter().chain(paths::own_folder()).collect(),
@@ -139,8 +156,6 @@ impl ServerConfig {
             ("confirm", RegistrationPolicy::Confirm),
             ("closed", RegistrationPolicy::Closed),
         ];
-        let seconds =
-            |fields: &mut Fields<'_>, key, default: u32| Duration::from_secs(fields.number(key, default).into());
         let config = Self {
             port: fields.section("General").number("Port", DEFAULT_PORT),
             interface: fields.text("Interface"),
@@ -148,24 +163,30 @@ impl ServerConfig {
             admin_name: fields.text("AdminName").unwrap_or_else(|| "<unconfigured>".into()),
             admin_email: fields.text("AdminEmail").unwrap_or_else(|| "<unconfigured>".into()),
             registration: fields.keyword("RegistrationPolicy", &policies).unwrap_or_default(),
+            user: fields.text("User"),
+            encryption: read_encryption(fields),
+            reconfigure: fields.flag("ReconfigureRooms", false),
             legacy_digest: read_database(fields),
-            conf_dir: folder(fields.section("Directories"), "ConfDir")
+            conf_dir: fields
+                .section("Directories")
+                .path("ConfDir")
                 .unwrap_or_else(|| paths::system_config().join("ggzd")),
-            game_dirs: match folder(fields, "GameDir") {
+            game_dirs: match fields.path("GameDir") {
                 Some(folder) => vec![folder],
                 None => [paths::system_lib().join("ggzd")].into_iter().chain(paths::own_folder()).collect(),
             },
-            data_dir: folder(fields, "DataDir").unwrap_or_else(|| paths::system_state().join("ggzd")),
+            data_dir: fields.path("DataDir").unwrap_or_else(|| paths::system_state().join("ggzd")),
             games: selection(fields.section("Games"), "GameList", "IgnoredGames"),
             rooms: selection(fields, "RoomList", "IgnoredRooms"),
             motd: fields.section("Files").localized("MOTD", "ggzd.motd"),
             web_motd: fields.localized("WebMOTD", ""),
-            ping_frequency: seconds(fields.section("Miscellaneous"), "PingFrequency", 10),
+            ping_frequency: fields.section("Miscellaneous").seconds("PingFrequency", 10),
             lag_classes: [("LagClass1", 500_u32), ("LagClass2", 1000), ("LagClass3", 2000), ("LagClass4", 5000)]
                 .map(|(key, default)| Duration::from_millis(fields.number(key, default).into())),
-            room_update_frequency: seconds(fields, "RoomUpdateFrequency", 60),
+            room_update_frequency: fields.seconds("RoomUpdateFrequency", 60),
             max_clients: fields.number("MaxClients", 500),
             max_tables: fields.number("MaxTables", 150),
+            limits: Limits::read(fields.section("Limits")),
             logs: LogConfig::read(fields.section("Logs")),
         };
         warn_of_unsupported(fields);
@@ -195,9 +216,21 @@ fn read_database(fields: &mut Fields<'_>) -> Option<LegacyDigest> {
     fields.keyword("DatabaseHashing", &digests).flatten()
 }
 
-/// Made absolute, because games start in folders of their own.
-fn folder(fields: &mut Fields<'_>, key: &'static str) -> Option<PathBuf> {
-    fields.text(key).map(|text| path::absolute(&text).unwrap_or_else(|_| text.into()))
+fn read_encryption(fields: &mut Fields<'_>) -> Option<Encryption> {
+    let (is_on, required) = (fields.flag("EncryptionUse", false), fields.flag("EncryptionRequired", false));
+    match (is_on, fields.path("EncryptionCert"), fields.path("EncryptionKey")) {
+        (true, Some(certificate), key) => {
+            return Some(Encryption { key: key.unwrap_or_else(|| certificate.clone()), certificate, required });
+        }
+        _ if required => {
+            fields.reject("EncryptionRequired", "EncryptionRequired needs EncryptionUse and EncryptionCert".into())
+        }
+        // The original could do without one, by an anonymous exchange that nothing supports any more.
+        (true, ..) => fields
+            .warn("EncryptionUse", "EncryptionUse is unsupported without EncryptionCert, so there is no TLS".into()),
+        _ => {}
+    }
+    None
 }
 
 fn selection(fields: &mut Fields<'_>, only: &'static str, except: &'static str) -> Selection {

@@ -2,9 +2,8 @@
 
 use ggz_proto::lobby::{Action, Code, Notice, Secret};
 use log::warn;
-use rand::RngExt;
-use subtle::ConstantTimeEq;
 
+use crate::token::Token;
 use crate::{ConnectionId, Effect, Handled, Lobby, Refusal, require};
 
 /// What a channel must show to be taken for a player's.
@@ -12,16 +11,16 @@ pub(crate) enum Proof {
     /// Only that it comes from their address, which is all that an original client can.
     Address,
     /// This token as well.
-    Token(Secret),
+    Token(Token),
     /// A token that they have yet to ask for.
     NextToken,
 }
 
 impl Lobby {
     pub(crate) fn issue_channel_token(&mut self, connection: ConnectionId) -> Handled {
-        let token = Secret::new(format!("{:032x}", self.random.random::<u128>()));
-        self.player_mut(connection)?.channel_proof = Proof::Token(token.clone());
-        self.send(connection, Notice::ChannelToken(token));
+        let token = Token::new(&mut self.random);
+        self.player_mut(connection)?.channel_proof = Proof::Token(token);
+        self.send(connection, Notice::ChannelToken(token.secret()));
         Ok(())
     }
 
@@ -43,7 +42,7 @@ impl Lobby {
         let Some(player) = owner.and_then(|owner| self.players.get_mut(&owner)) else { return false };
         self.effects.extend(player.parked_channel.replace(channel).map(Effect::Close));
         self.effects.push_back(Effect::Park(channel));
-        self.sessions.remove(&channel);
+        self.remove_session(channel);
         true
     }
 
@@ -55,11 +54,7 @@ impl Lobby {
         }
         let next_proof = match (&player.channel_proof, token) {
             (Proof::Address, _) => Proof::Address,
-            (Proof::Token(issued), Some(shown))
-                if issued.expose().as_bytes().ct_eq(shown.expose().as_bytes()).into() =>
-            {
-                Proof::NextToken
-            }
+            (Proof::Token(issued), Some(shown)) if issued.is(shown) => Proof::NextToken,
             _ => return Err(Refusal::because(Code::NoPermission, "this player's channels need a fresh token")),
         };
         self.player_mut(owner)?.channel_proof = next_proof;

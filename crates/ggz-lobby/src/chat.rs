@@ -5,7 +5,7 @@ use ggz_proto::lobby::{Action, ChatKind, Code, Notice, Permissions};
 use crate::name::{Name, SERVER_NAME};
 use crate::player::Player;
 use crate::records::Sanction;
-use crate::{ConnectionId, Handled, Lobby, require};
+use crate::{ConnectionId, Handled, Lobby, TableKey, require};
 
 impl Lobby {
     pub(crate) fn chat(&mut self, sender: ConnectionId, kind: ChatKind, to: Option<&str>, mut text: String) -> Handled {
@@ -39,6 +39,12 @@ impl Lobby {
         self.broadcast(self.everyone_in_a_room(), notice);
     }
 
+    /// Says something as the server to those at a table.
+    pub(crate) fn tell_table(&mut self, key: TableKey, text: String) {
+        let audience = self.table(key).map(|table| table.occupants.values().copied().collect()).unwrap_or_default();
+        self.broadcast(audience, Notice::Chat { kind: ChatKind::Table, from: SERVER_NAME.into(), text });
+    }
+
     fn private_listener(&self, speaker: &Player, name: &str) -> Handled<ConnectionId> {
         let (connection, listener) = self.find_player(name)?;
         require(listener.room.is_some(), Code::UserLookup)?;
@@ -49,7 +55,7 @@ impl Lobby {
         Ok(connection)
     }
 
-    fn everyone_in_a_room(&self) -> Vec<ConnectionId> {
+    pub(crate) fn everyone_in_a_room(&self) -> Vec<ConnectionId> {
         self.rooms.iter().flat_map(|room| &room.members).copied().collect()
     }
 }

@@ -4,7 +4,8 @@ use ggz_proto::control::FromGame;
 use ggz_proto::lobby::{Code, TableChange};
 use ggz_proto::{MAX_SEATS, Seat, TableState};
 
-use crate::{Effect, Ending, Handled, Lobby, TableKey, require};
+use crate::limits::is_reached;
+use crate::{Effect, Ending, Handled, Lobby, TableKey, Timer, require};
 
 /// Whom a player is told that they were booted by, if it was the game.
 const BOOTED_BY_GAME: &str = "[server]";
@@ -39,6 +40,7 @@ impl Lobby {
         match message {
             // A request that does not apply is dropped without a word.
             Some(message) => _ = self.apply_game_message(key, message),
+            None if self.resume_after_crash(key) => {}
             None => {
                 self.end_table(key, Ending::Failed);
                 self.tables.remove(&key).into_iter().for_each(|table| self.discard_savegame(table));
@@ -87,7 +89,11 @@ impl Lobby {
                 self.end_table(key, Ending::Done);
             }
             TableState::Waiting | TableState::Playing => {
-                if self.table(key)?.info.state == TableState::Created {
+                self.timers.cancel(Timer::Launch(key));
+                let table = self.table_mut(key)?;
+                // A game that saves shows the start of its next match by saving.
+                table.in_match |= state == TableState::Playing && !table.saving.has_finished();
+                if table.info.state == TableState::Created {
                     self.open_table(key);
                 }
                 if std::mem::replace(&mut self.table_mut(key)?.info.state, state) != state {
@@ -100,19 +106,19 @@ impl Lobby {
 
     fn resize(&mut self, key: TableKey, count: usize) -> Handled {
         let seats = &self.table(key)?.info.seats;
-        require((1..=MAX_SEATS).contains(&count) && count != seats.len(), Code::BadOptions)?;
+        let (before, is_allowed) = (seats.len(), !is_reached(self.config.limits.seats, count.saturating_sub(1)));
+        require((1..=MAX_SEATS).contains(&count) && count != before && is_allowed, Code::BadOptions)?;
         let unseated: Vec<Seat> = seats.iter().skip(count).filter(|seat| seat.is_player()).cloned().collect();
         for seat in &unseated {
             self.boot(key, seat.name(), BOOTED_BY_GAME)?;
         }
+        self.release_seats(key, count);
         let table = self.table_mut(key)?;
         table.info.seats.resize(count, Seat::Open);
         table.layout.resize(count, Seat::Open);
-        let shown = table.shown();
-        self.publish(key, TableChange::Resize(shown));
-        if !unseated.is_empty() {
-            self.watch_if_unattended(key);
-        }
+        table.smallest = table.smallest.min(count);
+        self.publish_resize(key, before);
+        self.watch_if_unattended(key);
         self.save_table(key);
         Ok(())
     }

@@ -51,8 +51,10 @@ impl Lobby {
         table.info.seats[number] = seat.clone();
         table.layout[number] = seat.clone();
         let news = table.news_of(Place::Seat(number));
+        self.release_seat(key, number);
         self.tell_game(key, news);
         self.publish(key, TableChange::Seat(number, seat));
+        self.watch_if_unattended(key);
         self.save_table(key);
         Ok(())
     }

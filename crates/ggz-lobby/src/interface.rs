@@ -4,7 +4,7 @@ use std::fmt;
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use ggz_conf::GameDescription;
+use ggz_conf::{Catalog, GameDescription, Limit};
 use ggz_proto::Seat;
 use ggz_proto::control::{FromGame, ToGame};
 use ggz_proto::lobby::{Notice, Request};
@@ -30,18 +30,23 @@ impl fmt::Display for TableKey {
 pub enum Event {
     /// A client connected from this address.
     Connected(ConnectionId, IpAddr),
+    /// What a client sends from now on comes over TLS.
+    Secured(ConnectionId),
     /// A client sent a request.
     Request(ConnectionId, Request),
     /// A connection ended without the lobby having closed it.
     Disconnected(ConnectionId),
     /// A game sent a message.
     FromGame(TableKey, FromGame),
-    /// A game will send nothing more, or never started. This comes once for each [`Effect::StartTable`].
+    /// A game will send nothing more, or never started. This comes once for each [`Effect::StartTable`]
+    /// and [`Effect::RestartTable`].
     GameEnded(TableKey),
     /// A job is finished. This comes once for each [`Effect::Work`].
     Answered(JobId, Answer),
     /// The server has something to say to every room.
     Announce(String),
+    /// The games and rooms have been read again.
+    Reloaded(Catalog),
     /// Time has passed.
     Tick,
 }
@@ -61,7 +66,10 @@ pub enum Effect {
     ResumeSession(ConnectionId),
     /// Start a table's game.
     StartTable(TableKey, TableStart),
-    /// Send a message to a game, and with it this parked channel, if one is named.
+    /// Start a table's game again, which has ended.
+    RestartTable(TableKey, TableStart),
+    /// Send a message to a game, and with it this parked channel. If it needs one and none is named,
+    /// that is the one which the same person had before the restart.
     ToGame(TableKey, ToGame, Option<ConnectionId>),
     /// A game's messages no longer [wait](crate::Lobby::table_waits): read from it again.
     ResumeTable(TableKey),
@@ -69,6 +77,8 @@ pub enum Effect {
     StopTable(TableKey, Ending),
     /// Do something that could block, away from the loop.
     Work(JobId, Job),
+    /// Count that something was refused for this limit.
+    Refused(Limit),
 }
 
 /// What it takes to start a table.
@@ -95,6 +105,8 @@ pub enum Ending {
     NotReady,
     /// Its people left.
     Deserted,
+    /// A player did not come back in time.
+    Forfeited,
     /// Nobody came to sit at it.
     Unattended,
 }
@@ -106,6 +118,7 @@ impl fmt::Display for Ending {
             Self::Failed => f.write_str("the game stopped without saying that it was done"),
             Self::NotReady => write!(f, "the game was not ready in {:?}", crate::launch::READY_WITHIN),
             Self::Deserted => f.write_str("its players left"),
+            Self::Forfeited => f.write_str("a player did not come back"),
             Self::Unattended => f.write_str("nobody sat at it"),
         }
     }

@@ -27,6 +27,8 @@ pub enum Job {
         /// The password that was typed.
         password: Secret,
     },
+    /// Gives the `Account` with this name, or `Refused`.
+    LoadAccount(String),
     /// Gives `Account` or `Refused`.
     Register {
         /// The new account's name.
@@ -116,7 +118,8 @@ pub(crate) enum Purpose {
     Rankings { reader: ConnectionId, game: usize, at_table: bool },
     Report(TableKey),
     Save(TableKey),
-    Forget,
+    Forget(TableKey),
+    Discard,
 }
 
 enum Waiter {
@@ -133,7 +136,7 @@ impl Purpose {
             | Self::Motd { reader: asker, .. }
             | Self::Rankings { reader: asker, .. } => Waiter::Session(asker),
             Self::Report(table) | Self::Save(table) => Waiter::Table(table),
-            Self::Forget => Waiter::Nobody,
+            Self::Forget(_) | Self::Discard => Waiter::Nobody,
         }
     }
 }
@@ -161,7 +164,8 @@ impl Lobby {
             Purpose::Rankings { reader, game, at_table } => self.send_rankings(reader, game, at_table, answer),
             Purpose::Report(table) => self.publish_standings(table, answer),
             Purpose::Save(table) => self.finish_save(table, &answer),
-            Purpose::Forget => {}
+            Purpose::Forget(table) => self.finish_forgetting(table, &answer),
+            Purpose::Discard => {}
         }
         match waiter {
             Waiter::Session(connection) => self.resume_session(connection),

@@ -24,6 +24,7 @@ impl Lobby {
             self.set_lag(connection, self.lag_after(wait).max(lag));
         } else {
             self.send(connection, Notice::Ping);
+            self.wait_for(connection, self.config.limits.silence);
         }
         if let Some(next_class) = self.config.lag_classes.into_iter().filter(|&class| class > wait).min() {
             self.timers.set(Timer::Ping(connection), sent + next_class);
@@ -32,6 +33,7 @@ impl Lobby {
 
     pub(crate) fn pong(&mut self, connection: ConnectionId) -> Handled {
         if let Some(sent) = self.player_mut(connection)?.pinged.take() {
+            self.timers.cancel(Timer::Patience(connection));
             self.set_lag(connection, self.lag_after(self.now - sent));
             self.timers.set(Timer::Ping(connection), self.now + self.config.ping_frequency);
         }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use ggz_conf::GameDescription;
+use ggz_conf::{GameDescription, Limit};
 use ggz_proto::lobby::{Action, Code, LeaveReason, Notice, Permissions, TableChange, TableInfo};
 use ggz_proto::text::truncated;
 use ggz_proto::{Seat, TableState};
 use log::info;
 
+use crate::limits::is_reached;
 use crate::table::{Table, lowest_free};
 use crate::{ConnectionId, Effect, Ending, Handled, Lobby, Refusal, TableKey, TableStart, Timer, require};
 
@@ -56,17 +57,21 @@ impl Lobby {
         seats: Vec<Seat>,
         savegame: Option<String>,
     ) -> Handled<&mut Table> {
-        self.check_table_limits(room)?;
+        self.check_table_limits(room, seats.len())?;
         let game_id = self.rooms[room].game.ok_or(Code::NotInRoom)?;
+        if !self.rooms[room].is_open() || self.retired_games.contains(&game_id) {
+            return Err(Refusal::because(Code::LaunchFail, "this room is closing"));
+        }
         let game = Arc::clone(&self.games[game_id]);
         info!(target: "tables", "{key}: {host} launches {} with {} seats", game.name.plain(), seats.len());
         let arguments = self.rooms[room].description.arguments.clone();
-        let start = TableStart { game: Arc::clone(&game), arguments, seats: seats.clone(), savegame };
+        let start =
+            TableStart { game: Arc::clone(&game), arguments: arguments.clone(), seats: seats.clone(), savegame };
         self.effects.push_back(Effect::StartTable(key, start));
         self.timers.set(Timer::Launch(key), self.now + READY_WITHIN);
         self.rooms[room].starting += 1;
         let info = TableInfo { game: game_id, seats, ..TableInfo::default() };
-        Ok(self.tables.entry(key).or_insert(Table::new(key, room, game, host, info)))
+        Ok(self.tables.entry(key).or_insert(Table::new(key, room, game, arguments, host, info)))
     }
 
     /// Shows the room a table whose game is ready, and seats its launcher.
@@ -78,7 +83,6 @@ impl Lobby {
         room.tables.insert(table.info.id, key);
         room.starting -= 1;
         let (launcher, shown) = (table.launcher.take(), table.shown());
-        self.timers.cancel(Timer::Launch(key));
         self.timers.set(Timer::Unattended(key), self.now + UNATTENDED_FOR);
         self.publish(key, TableChange::Add(shown));
         if let Some(launcher) = launcher {
@@ -91,8 +95,8 @@ impl Lobby {
 
     /// Gives a table that nobody is seated at some time for someone to come.
     pub(crate) fn watch_if_unattended(&mut self, key: TableKey) {
-        if self.table(key).is_ok_and(|table| table.is_listed() && table.game.kill_when_empty && !table.has_players()) {
-            self.timers.set(Timer::Unattended(key), self.now + UNATTENDED_FOR);
+        if self.table(key).is_ok_and(|table| table.is_listed() && table.game.kill_when_empty && !table.is_attended()) {
+            self.timers.set_if_unset(Timer::Unattended(key), self.now + UNATTENDED_FOR);
         }
     }
 
@@ -100,7 +104,11 @@ impl Lobby {
     pub(crate) fn end_tables_left_behind(&mut self, room: usize, host: &str) {
         let tables = self.rooms[room].tables.values().filter_map(|key| self.tables.get(key));
         let left_behind = tables.filter(|table| {
-            table.occupants.is_empty() && table.game.kill_when_empty && table.host == host && !table.awaits_resumption()
+            table.occupants.is_empty()
+                && !table.is_attended()
+                && table.game.kill_when_empty
+                && table.host == host
+                && !table.awaits_resumption()
         });
         for key in left_behind.map(|table| table.key).collect::<Vec<_>>() {
             self.end_table(key, Ending::Deserted);
@@ -133,12 +141,18 @@ impl Lobby {
         for timer in [Timer::Launch(key), Timer::Unattended(key), Timer::SaveAgain(key)] {
             self.timers.cancel(timer);
         }
+        self.release_seats(key, 0);
         self.settle_savegame(key, ending);
+        self.delete_room_if_done(room);
         self.effects.push_back(Effect::StopTable(key, ending));
     }
 
     fn clear_table(&mut self, key: TableKey, ending: Ending) {
-        let reason = if ending == Ending::Failed { LeaveReason::GameError } else { LeaveReason::GameOver };
+        let reason = if matches!(ending, Ending::Failed | Ending::NotReady) {
+            LeaveReason::GameError
+        } else {
+            LeaveReason::GameOver
+        };
         self.publish(key, TableChange::State(TableState::Done));
         let occupants = self.table(key).map(|table| table.occupants.clone()).unwrap_or_default();
         for (place, occupant) in occupants {
@@ -149,15 +163,18 @@ impl Lobby {
         self.publish(key, TableChange::Delete);
     }
 
-    fn check_table_limits(&self, room: usize) -> Handled {
+    fn check_table_limits(&mut self, room: usize, seats: usize) -> Handled {
         let (in_room, on_server) = (self.rooms[room].description.max_tables, self.config.max_tables);
-        if self.rooms[room].table_count() >= in_room {
-            return Err(Refusal::because(Code::RoomFull, format!("the room allows {in_room} tables (MaxTables)")));
-        }
-        if on_server != 0 && self.table_count() >= on_server {
-            return Err(Refusal::because(Code::RoomFull, format!("the server allows {on_server} tables (MaxTables)")));
-        }
-        Ok(())
+        let most_seats = self.config.limits.seats;
+        Err(if self.rooms[room].table_count() >= in_room {
+            self.past(Limit::MaxTables, Code::RoomFull, format_args!("the room allows {in_room} tables"))
+        } else if is_reached(on_server, self.table_count()) {
+            self.past(Limit::MaxTables, Code::RoomFull, format_args!("the server allows {on_server} tables"))
+        } else if is_reached(most_seats, seats.saturating_sub(1)) {
+            self.past(Limit::Seats, Code::BadOptions, format_args!("the server allows {most_seats} seats at a table"))
+        } else {
+            return Ok(());
+        })
     }
 }
 

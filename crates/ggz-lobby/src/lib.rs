@@ -5,31 +5,38 @@
 
 mod channels;
 mod chat;
+mod crashes;
 mod game;
+mod holds;
 mod host;
 mod interface;
 mod jobs;
 mod lag;
 mod launch;
+mod limits;
 mod listings;
 mod login;
 mod moderation;
 mod name;
 mod player;
 pub mod records;
+mod reload;
 mod results;
+mod resume;
 mod rooms;
 mod savegames;
 mod seating;
 mod sessions;
 mod table;
 mod timers;
+mod token;
 
-use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 use std::time::Instant;
 
 use ggz_conf::{Catalog, GameDescription, ServerConfig};
+use ggz_proto::TableState;
 use ggz_proto::lobby::{Action, Code, Notice};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
@@ -37,12 +44,15 @@ use rustc_hash::FxHashMap;
 
 pub use interface::{ConnectionId, Effect, Ending, Event, TableKey, TableStart};
 pub use jobs::{Answer, Job, JobId};
+pub use limits::Origin;
 pub use timers::Timers;
 
 use jobs::Purpose;
+use limits::Usage;
 use name::Name;
 use player::Player;
 use records::{Remembered, Sanction};
+use resume::Departed;
 use rooms::Room;
 use sessions::Session;
 use table::Table;
@@ -51,12 +61,18 @@ use table::Table;
 pub struct Lobby {
     config: ServerConfig,
     games: Vec<Arc<GameDescription>>,
+    /// The games that a reload has removed.
+    retired_games: BTreeSet<usize>,
     rooms: Vec<Room>,
     /// Every open connection but the parked channels.
     sessions: FxHashMap<ConnectionId, Session>,
     /// The sessions that have logged in.
     players: FxHashMap<ConnectionId, Player>,
     online: HashMap<Name, ConnectionId>,
+    departed: HashMap<Name, Departed>,
+    /// Who had each of their connections.
+    departed_names: FxHashMap<ConnectionId, Name>,
+    usage: Usage,
     /// Names whose accounts are being made, and which no guest may take meanwhile.
     registering: HashSet<Name>,
     sanctions: HashSet<(Name, Sanction)>,
@@ -76,6 +92,11 @@ enum Timer {
     /// The next ping, or the next rise in lag while one is unanswered.
     Ping(ConnectionId),
     HeadCounts(ConnectionId),
+    /// The time to log in, and after that the time to answer a ping.
+    Patience(ConnectionId),
+    Departed(ConnectionId),
+    Hold(TableKey, usize),
+    ForgetAgain(TableKey),
     Launch(TableKey),
     Unattended(TableKey),
     SaveAgain(TableKey),
@@ -94,11 +115,14 @@ impl Lobby {
     /// An empty lobby that starts the `remembered` tables again. Tokens are drawn from `seed`, so
     /// it must be secret.
     pub fn new(config: ServerConfig, catalog: Catalog, remembered: Remembered, seed: [u8; 32], now: Instant) -> Self {
-        let games: Vec<_> = catalog.games.into_iter().map(Arc::new).collect();
         let mut lobby = Self {
             config,
-            rooms: catalog.rooms.into_iter().map(|room| Room::new(room, &games)).collect(),
-            games,
+            games: Vec::new(),
+            retired_games: BTreeSet::new(),
+            rooms: Vec::new(),
+            departed: HashMap::new(),
+            departed_names: FxHashMap::default(),
+            usage: Usage::default(),
             sessions: FxHashMap::default(),
             players: FxHashMap::default(),
             online: HashMap::new(),
@@ -112,6 +136,7 @@ impl Lobby {
             counter: remembered.tables.iter().map(|saved| saved.key.0).max().unwrap_or(0),
             random: StdRng::from_seed(seed),
         };
+        lobby.reload(catalog);
         remembered.tables.into_iter().for_each(|saved| lobby.restore(saved));
         lobby
     }
@@ -122,7 +147,9 @@ impl Lobby {
         match event {
             Event::Connected(connection, address) => self.connect(connection, address),
             Event::Request(connection, request) => self.receive(connection, request),
-            Event::Disconnected(connection) => self.disconnect(connection),
+            Event::Disconnected(connection) => self.lose(connection),
+            Event::Secured(connection) => self.note_secured(connection),
+            Event::Reloaded(catalog) => self.reload(catalog),
             Event::FromGame(table, message) => self.hear_game(table, Some(message)),
             Event::GameEnded(table) => self.hear_game(table, None),
             Event::Answered(job, answer) => self.finish_job(job, answer),
@@ -160,17 +187,27 @@ impl Lobby {
         self.rooms.iter().map(Room::table_count).sum()
     }
 
+    /// Whether a table that has ended may yet bring a result.
+    pub fn awaits_results(&self) -> bool {
+        self.tables.values().any(|table| table.info.state == TableState::Done)
+    }
+
     /// Whether nothing is left of any connection, table or job.
     pub fn is_idle(&self) -> bool {
         let no_people = self.sessions.is_empty() && self.players.is_empty() && self.online.is_empty();
         let no_work = self.jobs.is_empty() && self.registering.is_empty() && self.timers.next().is_none();
-        no_people && no_work && self.tables.is_empty() && self.rooms.iter().all(Room::is_empty)
+        let no_traces = self.departed.is_empty() && self.departed_names.is_empty() && self.usage.connections.is_empty();
+        no_people && no_work && no_traces && self.tables.is_empty() && self.rooms.iter().all(Room::is_empty)
     }
 
     fn fire(&mut self, timer: Timer) {
         match timer {
             Timer::Ping(connection) => self.ping_or_raise_lag(connection),
             Timer::HeadCounts(connection) => self.send_head_counts(connection),
+            Timer::Patience(connection) => self.lose_patience(connection),
+            Timer::Departed(connection) => self.expire_departed(connection),
+            Timer::Hold(table, seat) => _ = self.expire_hold(table, seat),
+            Timer::ForgetAgain(table) => self.forget_table(table),
             Timer::Launch(table) => self.end_table(table, Ending::NotReady),
             Timer::Unattended(table) => self.end_table(table, Ending::Unattended),
             Timer::SaveAgain(table) => self.save_table(table),

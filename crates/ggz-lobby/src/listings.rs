@@ -13,12 +13,16 @@ impl Lobby {
         self.player(reader)?;
         let language = self.language_of(reader);
         let notice = match kind {
-            ListKind::Game => Notice::Games(
-                self.games.iter().enumerate().map(|(id, game)| game_info(id, game, language, full)).collect(),
-            ),
+            ListKind::Game => {
+                let offered = self.games.iter().enumerate().filter(|(id, _)| !self.retired_games.contains(id));
+                let games = offered.map(|(id, game)| game_info(id, game, language, full)).collect();
+                self.player_mut(reader)?.games_listed = Some(self.games.len());
+                Notice::Games(games)
+            }
             ListKind::Room => {
-                let rooms =
-                    self.rooms.iter().enumerate().map(|(id, room)| room_info(id, room, language, full)).collect();
+                // Whoever is in a closed room, or has a seat held there, still needs to know it.
+                let listed = self.rooms.iter().enumerate().filter(|&(id, _)| self.is_open_to(id, reader));
+                let rooms = listed.map(|(id, room)| room_info(id, room, language, full)).collect();
                 self.restart_head_counts(reader);
                 Notice::Rooms(rooms)
             }
@@ -35,6 +39,10 @@ impl Lobby {
         };
         self.send(reader, notice);
         Ok(())
+    }
+
+    pub(crate) fn list_catalog(&mut self, reader: ConnectionId) {
+        let _ = self.list(reader, ListKind::Game, true).and_then(|()| self.list(reader, ListKind::Room, true));
     }
 
     /// Away from a table there is no answer, since one would crash a C client.
@@ -76,13 +84,14 @@ fn game_info(id: usize, game: &GameDescription, language: &str, full: bool) -> G
         spectators: game.allow_spectators,
         peers: game.allow_peers,
         named_bots: game.named_bots.clone(),
+        page: String::new(),
         author: only_if(full, &game.author),
         homepage: only_if(full, &game.homepage),
         description: only_if(full, game.description.get(language)),
     }
 }
 
-fn room_info(id: usize, room: &Room, language: &str, full: bool) -> RoomInfo {
+pub(crate) fn room_info(id: usize, room: &Room, language: &str, full: bool) -> RoomInfo {
     RoomInfo {
         id,
         name: room.description.name.get(language).to_owned(),

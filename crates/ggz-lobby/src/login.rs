@@ -1,5 +1,7 @@
 //! Becoming a player, the message of the day that follows, and ceasing to be one.
 
+use std::net::IpAddr;
+
 use ggz_conf::RegistrationPolicy;
 use ggz_proto::TableState;
 use ggz_proto::lobby::{Action, Code, LoginKind, Notice, Permissions, Secret};
@@ -10,6 +12,7 @@ use crate::jobs::Purpose;
 use crate::name::Name;
 use crate::player::Player;
 use crate::records::{Account, Sanction};
+use crate::token::Token;
 use crate::{Answer, ConnectionId, Effect, Handled, Job, Lobby, Refusal, Timer, require};
 
 /// Room for any passphrase.
@@ -21,6 +24,9 @@ const MAX_EMAIL_BYTES: usize = 254;
 pub(crate) struct Login {
     kind: LoginKind,
     name: String,
+    address: IpAddr,
+    /// The token that it resumes with.
+    token: Option<Token>,
 }
 
 impl Lobby {
@@ -32,32 +38,54 @@ impl Lobby {
         password: Option<Secret>,
         email: Option<String>,
     ) -> Handled {
-        let is_channel = self.sessions.get(&connection).is_some_and(|session| session.channel_of.is_some());
-        require(!is_channel && !self.players.contains_key(&connection), Code::AlreadyLoggedIn)?;
-        if self.config.registration == RegistrationPolicy::Closed && kind != LoginKind::Normal {
+        let session = self.sessions.get(&connection).ok_or(Code::NotLoggedIn)?;
+        require(session.channel_of.is_none() && !self.players.contains_key(&connection), Code::AlreadyLoggedIn)?;
+        if self.config.registration == RegistrationPolicy::Closed
+            && matches!(kind, LoginKind::Guest | LoginKind::Register)
+        {
             return Err(Refusal::because(Code::WrongLoginType, "this server admits only existing accounts"));
         }
-        let key = Name::checked(&name)?;
+        let lacks_tls = !session.is_secure && self.config.encryption.as_ref().is_some_and(|tls| tls.required);
+        let (key, password) = (Name::checked(&name)?, password.filter(|password| !password.expose().is_empty()));
+        let mut login = Login { kind, name: name.clone(), address: session.address, token: None };
+
         let job = match kind {
             LoginKind::Guest => {
                 require(!self.is_bot_name(&name), Code::WrongLoginType)?;
-                Job::AdmitGuest(name.clone())
+                Job::AdmitGuest(name)
+            }
+            LoginKind::Resume => {
+                let (token, is_guest) = self.redeem(&key, &password.ok_or(Code::BadOptions)?)?;
+                login.token = Some(token);
+                login.kind = if is_guest { LoginKind::Guest } else { LoginKind::Normal };
+                if is_guest { Job::AdmitGuest(name) } else { Job::LoadAccount(name) }
+            }
+            _ if lacks_tls => {
+                return Err(Refusal::because(
+                    Code::NoPermission,
+                    "this server takes passwords only over TLS (EncryptionRequired)",
+                ));
             }
             LoginKind::Register => {
-                self.check_name_is_usable(&key)?;
+                self.check_name_is_usable(&key, &login)?;
                 let (password, email) = (password.ok_or(Code::BadPassword)?, email.unwrap_or_default());
                 check_length("password", password.expose(), MAX_PASSWORD_BYTES)?;
                 check_length("e-mail address", &email, MAX_EMAIL_BYTES)?;
-                require(!self.is_bot_name(&name) && self.registering.insert(key), Code::UsernameTaken)?;
+                require(!self.is_bot_name(&name) && !self.registering.contains(&key), Code::UsernameTaken)?;
+                self.admit_registration(login.address)?;
+                self.registering.insert(key);
                 let confirmed = self.config.registration != RegistrationPolicy::Confirm;
-                Job::Register { name: name.clone(), password, email, confirmed }
+                Job::Register { name, password, email, confirmed }
             }
             _ => {
-                self.check_name_is_usable(&key)?;
-                Job::Authenticate { name: name.clone(), password: password.ok_or(Code::BadOptions)? }
+                self.check_name_is_usable(&key, &login)?;
+                self.admit_password(login.address, &key)?;
+                Job::Authenticate { name, password: password.ok_or(Code::BadOptions)? }
             }
         };
-        self.start_job(job, Purpose::Login(connection, Login { kind, name }));
+        // The wait for the store, as in a storm of logins, is not the client's.
+        self.timers.cancel(Timer::Patience(connection));
+        self.start_job(job, Purpose::Login(connection, login));
         Ok(())
     }
 
@@ -65,7 +93,11 @@ impl Lobby {
         if login.kind == LoginKind::Register {
             self.registering.remove(&Name::new(&login.name));
         }
-        let Some(address) = self.sessions.get(&connection).map(|session| session.address) else { return };
+        let address = login.address;
+        if matches!(answer, Answer::Refused(Code::UserLookup | Code::UserNotFound)) {
+            self.note_failed_login(address, &Name::new(&login.name));
+        }
+        let Some(connected_at) = self.sessions.get(&connection).map(|session| session.connected_at) else { return };
         match self.judge_login(&login, answer) {
             Ok(account) => {
                 info!(target: "connections", "{} logged in from {address} ({})", login.name, login.kind);
@@ -74,6 +106,9 @@ impl Lobby {
             Err(refusal) => {
                 info!(target: "security", "refused {} from {address} ({}): {}", login.name, login.kind, refusal.code);
                 self.refuse(connection, Action::Login, refusal);
+                if !self.config.limits.login_time.is_zero() {
+                    self.timers.set(Timer::Patience(connection), connected_at + self.config.limits.login_time);
+                }
             }
         }
     }
@@ -120,7 +155,7 @@ impl Lobby {
             _ => return Err(Refusal::store_failed()),
         };
         let key = Name::new(&login.name);
-        self.check_name_is_usable(&key)?;
+        self.check_name_is_usable(&key, login)?;
         require(login.kind != LoginKind::Guest || !self.registering.contains(&key), Code::AlreadyLoggedIn)?;
         if !account.confirmed && self.config.registration == RegistrationPolicy::Confirm {
             return Err(Refusal::because(Code::UserLookup, "the account awaits the operator's confirmation"));
@@ -129,6 +164,7 @@ impl Lobby {
     }
 
     fn admit(&mut self, connection: ConnectionId, login: Login, account: Account) {
+        self.forget_departed(&Name::new(&login.name));
         self.online.insert(Name::new(&login.name), connection);
         let player = Player {
             name: login.name,
@@ -138,6 +174,9 @@ impl Lobby {
             table: None,
             parked_channel: None,
             channel_proof: Proof::Address,
+            resume_token: login.token,
+            games_listed: None,
+            seats_known: None,
             lag: 1,
             pinged: None,
             head_counts_as_of: 0,
@@ -149,7 +188,10 @@ impl Lobby {
         let _ = self.start_motd(connection, false);
     }
 
-    fn check_name_is_usable(&self, name: &Name) -> Handled {
+    fn check_name_is_usable(&self, name: &Name, login: &Login) -> Handled {
+        if login.token.is_none() {
+            self.check_name_is_unguarded(name, login.address)?;
+        }
         if self.sanctions.contains(&(name.clone(), Sanction::Ban)) {
             return Err(Refusal::because(Code::NoPermission, "this name is banned from the server"));
         }

@@ -6,6 +6,7 @@ use ggz_proto::lobby::{Code, Permissions, PlayerKind, Stats};
 use crate::channels::Proof;
 use crate::name::Name;
 use crate::records::{Account, Competitor, CompetitorKind, Standing};
+use crate::token::Token;
 use crate::{ConnectionId, Handled, Lobby, TableKey};
 
 pub(crate) struct Player {
@@ -18,6 +19,11 @@ pub(crate) struct Player {
     pub table: Option<TableKey>,
     pub parked_channel: Option<ConnectionId>,
     pub channel_proof: Proof,
+    pub resume_token: Option<Token>,
+    /// How many games there had been when they last listed them.
+    pub games_listed: Option<usize>,
+    /// A table that grew while they were at it, and how many of its seats their client knows.
+    pub seats_known: Option<(TableKey, usize)>,
     pub lag: u8,
     /// When the ping that they have not answered was sent.
     pub pinged: Option<Instant>,
@@ -28,6 +34,19 @@ pub(crate) struct Player {
 impl Player {
     pub fn may(&self, permission: Permissions) -> bool {
         self.account.permissions.contains(permission)
+    }
+
+    /// Whether their client has shown that it is none of the original's.
+    pub fn uses_extensions(&self) -> bool {
+        self.resume_token.is_some() || !matches!(self.channel_proof, Proof::Address)
+    }
+
+    pub fn has_room_for(&self, table: TableKey, seat: usize) -> bool {
+        self.seats_known.is_none_or(|(grown, known)| grown != table || seat < known)
+    }
+
+    pub fn knows_game(&self, game: Option<usize>) -> bool {
+        game.zip(self.games_listed).is_none_or(|(game, listed)| game < listed)
     }
 
     pub fn kind(&self) -> PlayerKind {

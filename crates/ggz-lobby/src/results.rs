@@ -20,13 +20,17 @@ const LEADERBOARD: usize = 100;
 
 impl Lobby {
     pub(crate) fn record_report(&mut self, key: TableKey, rows: Vec<ReportRow>) -> Handled {
-        let table = self.table(key)?;
+        let table = self.table_mut(key)?;
+        table.in_match = false;
+        if table.saving.take_replay() {
+            return Ok(());
+        }
         match match_players(table, rows) {
             Ok(players) => {
                 let (game, kept) = (table.game.name.plain().to_owned(), table.game.statistics);
                 let finished = Match { table: key, game, kept, savegame: table.saving.name.clone(), players };
                 self.start_job(Job::RecordMatch(finished), Purpose::Report(key));
-                self.forget_savegame(key);
+                self.finish_savegame(key);
             }
             Err(cause) => warn!("{key}: a report of {} is void: {cause}", table.game.name.plain()),
         }
@@ -98,6 +102,10 @@ fn match_players(table: &Table, rows: Vec<ReportRow>) -> Result<Vec<MatchPlayer>
     }
     let player = |(index, row): (usize, ReportRow)| {
         let (competitor, counts) = match row.seat {
+            // A guest's name may have been registered by someone else since they left.
+            Seat::Abandoned(name) if table.have_left.contains_key(&Name::new(&name)) => {
+                table.have_left[&Name::new(&name)].clone()
+            }
             Seat::Player(name) | Seat::Abandoned(name) => table
                 .have_sat
                 .get(&Name::new(&name))

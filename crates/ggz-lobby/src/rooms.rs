@@ -6,11 +6,13 @@ use std::sync::Arc;
 use ggz_conf::{EntryRestriction, GameDescription, RoomDescription};
 use ggz_proto::lobby::{Action, Code, Notice, Permissions, PlayerChange, RoomChange};
 
+use crate::player::Player;
 use crate::{ConnectionId, Handled, Lobby, TableKey, Timer, require};
 
 pub(crate) struct Room {
     pub description: RoomDescription,
     pub game: Option<usize>,
+    pub state: RoomState,
     pub members: BTreeSet<ConnectionId>,
     /// The tables that clients know of, by their numbers.
     pub tables: BTreeMap<usize, TableKey>,
@@ -20,10 +22,22 @@ pub(crate) struct Room {
     changed_at: u64,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum RoomState {
+    Open,
+    /// Its file is gone, and it waits for its people and tables to go.
+    Closed,
+    Deleted,
+}
+
 impl Room {
-    pub fn new(description: RoomDescription, games: &[Arc<GameDescription>]) -> Self {
-        let game = games.iter().position(|game| Some(game.name.plain()) == description.game.as_deref());
-        Self { description, game, members: BTreeSet::new(), tables: BTreeMap::new(), starting: 0, changed_at: 0 }
+    pub fn new(description: RoomDescription, game: Option<usize>) -> Self {
+        let (members, tables) = Default::default();
+        Self { description, game, state: RoomState::Open, members, tables, starting: 0, changed_at: 0 }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.state == RoomState::Open
     }
 
     pub fn table_count(&self) -> usize {
@@ -40,6 +54,7 @@ impl Lobby {
         let player = self.player(connection)?;
         require(player.table.is_none(), Code::AtTable)?;
         let (id, room) = target.and_then(|id| Some((id, self.rooms.get(id)?))).ok_or(Code::BadOptions)?;
+        require(self.is_open_to(id, connection), Code::BadOptions)?;
         let from = player.room;
         if from != Some(id) {
             let needed = match room.description.restriction {
@@ -48,7 +63,10 @@ impl Lobby {
                 EntryRestriction::Admin => Permissions::ROOMS_ADMIN,
             };
             require(player.may(needed), Code::NoPermission)?;
-            require(room.members.len() < room.description.max_players, Code::RoomFull)?;
+            require(
+                room.members.len() < room.description.max_players || self.holds_seat_for(id, player),
+                Code::RoomFull,
+            )?;
 
             self.leave_room(connection, Some(id));
             self.player_mut(connection)?.room = Some(id);
@@ -70,6 +88,17 @@ impl Lobby {
         self.drop_from_table(connection);
         self.end_tables_left_behind(id, &name);
         self.tell_room(id, Notice::Player(id, PlayerChange::Delete(name, to)));
+        self.delete_room_if_done(id);
+    }
+
+    pub(crate) fn is_open_to(&self, room: usize, connection: ConnectionId) -> bool {
+        let belongs = |player: &Player| player.room == Some(room) || self.holds_seat_for(room, player);
+        self.rooms[room].is_open() || self.player(connection).is_ok_and(belongs)
+    }
+
+    fn holds_seat_for(&self, room: usize, player: &Player) -> bool {
+        let mut tables = self.rooms[room].tables.values().filter_map(|key| self.tables.get(key));
+        tables.any(|table| table.held_seats.iter().any(|&number| table.is_free_for(number, &player.name)))
     }
 
     pub(crate) fn tell_room(&mut self, room: usize, notice: Notice) {
@@ -92,7 +121,8 @@ impl Lobby {
     pub(crate) fn send_head_counts(&mut self, connection: ConnectionId) {
         let Ok(known) = self.player(connection).map(|player| player.head_counts_as_of) else { return };
         for room in 0..self.rooms.len() {
-            if self.rooms[room].changed_at > known {
+            let is_known = self.player(connection).is_ok_and(|player| player.knows_game(self.rooms[room].game));
+            if self.rooms[room].changed_at > known && self.rooms[room].is_open() && is_known {
                 let players = self.rooms[room].members.len();
                 self.send(connection, Notice::Room(RoomChange::Players { room, players }));
             }

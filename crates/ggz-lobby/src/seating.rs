@@ -1,11 +1,14 @@
 //! Joining, leaving and changing places.
 
+use ggz_conf::Limit;
 use ggz_proto::control::ToGame;
 use ggz_proto::lobby::{Action, Code, LeaveReason, Notice, Permissions, Reseat, TableChange};
 use ggz_proto::{Place, Seat, TableState};
 use log::info;
 
+use crate::limits::is_reached;
 use crate::name::Name;
+use crate::table::lowest_free;
 use crate::{ConnectionId, Effect, Ending, Handled, Lobby, TableKey, Timer, require};
 
 impl Lobby {
@@ -71,8 +74,8 @@ impl Lobby {
         require(from.is_spectator() == matches!(reseat, Reseat::Sit(_)), Code::BadOptions)?;
         require(table.game.allow_leave, Code::LeaveForbidden)?;
         let to = match reseat {
-            Reseat::Stand => table.free_spectator_place().ok_or(Code::TableFull)?,
-            Reseat::Sit(None) => Place::Seat(table.info.seat_for(name).ok_or(Code::TableFull)?),
+            Reseat::Stand => self.find_spectator_place(key)?,
+            Reseat::Sit(None) => Place::Seat(table.shown().seat_for(name).ok_or(Code::TableFull)?),
             Reseat::Sit(Some(seat)) | Reseat::Move(seat) => {
                 require(table.is_free_for(seat, name), Code::SeatAssignFail)?;
                 Place::Seat(seat)
@@ -102,7 +105,7 @@ impl Lobby {
             Place::Seat(_) if !table.game.spectators_keep_table => !table.has_players(),
             _ => table.occupants.is_empty() && !table.have_sat.is_empty(),
         };
-        if deserted && table.game.kill_when_empty {
+        if deserted && table.game.kill_when_empty && table.held_seats.is_empty() {
             self.end_table(key, Ending::Deserted);
         }
     }
@@ -113,6 +116,13 @@ impl Lobby {
         let Some(player) = table.occupants.remove(&place).and_then(|id| self.players.get_mut(&id)) else { return };
         player.table = None;
         let name = player.name.clone();
+        table.have_left.extend(
+            table
+                .have_sat
+                .get_key_value(&Name::new(&name))
+                .filter(|_| !place.is_spectator())
+                .map(|(name, entrant)| (name.clone(), entrant.clone())),
+        );
         match place {
             Place::Seat(number) if may_return && table.info.state == TableState::Playing => {
                 table.info.seats[number] = Seat::Abandoned(name.clone());
@@ -149,12 +159,31 @@ impl Lobby {
         Ok(())
     }
 
-    fn find_place(&self, joiner: ConnectionId, key: TableKey, seat: Option<usize>, spectator: bool) -> Handled<Place> {
-        let (table, name) = (self.table(key)?, &self.player(joiner)?.name);
-        if spectator {
-            return Ok(table.free_spectator_place().ok_or(Code::TableFull)?);
+    fn find_spectator_place(&mut self, key: TableKey) -> Handled<Place> {
+        let (table, most) = (self.table(key)?, self.config.limits.spectators);
+        require(table.game.allow_spectators, Code::TableFull)?;
+        if is_reached(most, table.info.spectators.len()) {
+            return Err(self.past(
+                Limit::Spectators,
+                Code::TableFull,
+                format_args!("the server allows {most} spectators at a table"),
+            ));
         }
-        let seat = seat.unwrap_or(table.info.seat_for(name).ok_or(Code::TableFull)?);
+        Ok(Place::Spectator(lowest_free(&table.info.spectators, 0)))
+    }
+
+    fn find_place(
+        &mut self,
+        joiner: ConnectionId,
+        key: TableKey,
+        seat: Option<usize>,
+        spectator: bool,
+    ) -> Handled<Place> {
+        if spectator {
+            return self.find_spectator_place(key);
+        }
+        let (table, name) = (self.table(key)?, &self.player(joiner)?.name);
+        let seat = seat.unwrap_or(table.shown().seat_for(name).ok_or(Code::TableFull)?);
         require(table.is_free_for(seat, name), Code::SeatAssignFail)?;
         Ok(Place::Seat(seat))
     }
@@ -170,7 +199,12 @@ impl Lobby {
             Place::Seat(number) => {
                 table.info.seats[number] = Seat::Player(name.clone());
                 table.have_sat.insert(Name::new(&name), (competitor, counts));
+                let keeps_seats = !table.game.hold_seat.is_zero();
                 self.timers.cancel(Timer::Unattended(key));
+                self.release_seat(key, number);
+                if keeps_seats {
+                    self.save_table(key);
+                }
             }
             Place::Spectator(number) => _ = table.info.spectators.insert(number, name.clone()),
         }

@@ -2,12 +2,16 @@
 
 use std::collections::VecDeque;
 use std::net::IpAddr;
+use std::time::{Duration, Instant};
 
-use ggz_proto::lobby::{self, Action, CHANNEL_TOKEN_EXTENSION, Code, Greeting, LEADERBOARD_EXTENSION, Notice, Request};
+use ggz_conf::Limit;
+use ggz_proto::lobby::{
+    self, Action, CHANNEL_TOKEN_EXTENSION, Code, Greeting, LEADERBOARD_EXTENSION, Notice, RESUME_EXTENSION, Request,
+};
 use ggz_proto::text::truncated;
 use log::{info, warn};
 
-use crate::{ConnectionId, Effect, Handled, Lobby};
+use crate::{ConnectionId, Effect, Handled, Lobby, Timer};
 
 /// Advice to clients. Longer chat is relayed too.
 const CHAT_LENGTH: usize = 512;
@@ -17,6 +21,11 @@ const MAX_LANGUAGE_BYTES: usize = 64;
 
 pub(crate) struct Session {
     pub address: IpAddr,
+    pub is_secure: bool,
+    pub connected_at: Instant,
+    last_heard: Instant,
+    /// When its allowance of requests will be whole again.
+    pub requests_whole_at: Instant,
     pub language: String,
     /// The player whose channel this becomes when the session ends.
     pub channel_of: Option<ConnectionId>,
@@ -32,34 +41,70 @@ impl Lobby {
         self.sessions.get(&connection).is_some_and(|session| session.jobs > 0)
     }
 
-    pub(crate) fn connect(&mut self, connection: ConnectionId, address: IpAddr) {
-        let most = self.config.max_clients;
-        let full = most != 0 && self.sessions.len() >= most;
-        let greeting = Greeting {
+    /// What a client is told on connecting.
+    pub fn greeting(&self, full: bool) -> Notice {
+        Notice::Greeting(Greeting {
             software: concat!("GGZ-rs-", env!("CARGO_PKG_VERSION")).into(),
             name: self.config.name.clone(),
             version: lobby::VERSION,
             full,
-            tls: false,
+            tls: self.config.encryption.is_some(),
             chat_length: CHAT_LENGTH,
-            extensions: vec![CHANNEL_TOKEN_EXTENSION.into(), LEADERBOARD_EXTENSION.into()],
-        };
-        self.send(connection, Notice::Greeting(greeting));
-        if full {
-            warn!(target: "connections", "refused {address}: the limit of MaxClients = {most} is reached");
+            extensions: [CHANNEL_TOKEN_EXTENSION, LEADERBOARD_EXTENSION, RESUME_EXTENSION].map(str::to_owned).into(),
+        })
+    }
+
+    pub(crate) fn connect(&mut self, connection: ConnectionId, address: IpAddr) {
+        let admitted = self.admit_connection(address);
+        self.send(connection, self.greeting(admitted.is_err()));
+        if let Err(refusal) = admitted {
+            warn!(target: "connections", "refused {address}: {}", refusal.detail.as_deref().unwrap_or_default());
+            self.refuse(connection, Action::Protocol, refusal);
             return self.hang_up(connection);
         }
         info!(target: "connections", "{address} connected");
-        let session = Session { address, language: String::new(), channel_of: None, jobs: 0, held: VecDeque::new() };
+        let session = Session {
+            address,
+            is_secure: false,
+            connected_at: self.now,
+            last_heard: self.now,
+            requests_whole_at: self.now,
+            language: String::new(),
+            channel_of: None,
+            jobs: 0,
+            held: VecDeque::new(),
+        };
         self.sessions.insert(connection, session);
+        self.wait_for(connection, self.config.limits.login_time);
+    }
+
+    pub(crate) fn note_secured(&mut self, connection: ConnectionId) {
+        self.sessions.entry(connection).and_modify(|session| session.is_secure = true);
+    }
+
+    /// Gives a client this long to log in or to answer a ping, unless that is zero.
+    pub(crate) fn wait_for(&mut self, connection: ConnectionId, patience: Duration) {
+        if !patience.is_zero() {
+            self.timers.set(Timer::Patience(connection), self.now + patience);
+        }
+    }
+
+    pub(crate) fn lose_patience(&mut self, connection: ConnectionId) {
+        let Some(session) = self.sessions.get(&connection) else { return };
+        let (login_time, silence) = (self.config.limits.login_time, self.config.limits.silence);
+        if !self.players.contains_key(&connection) {
+            self.cut_off(connection, Limit::LoginTime, &format!("the server allows {login_time:?} to log in"));
+        } else if session.last_heard + silence > self.now {
+            self.timers.set(Timer::Patience(connection), session.last_heard + silence);
+        } else {
+            self.cut_off(connection, Limit::Silence, &format!("the server allows {silence:?} of silence"));
+        }
     }
 
     pub(crate) fn receive(&mut self, connection: ConnectionId, request: Request) {
-        match self.sessions.get_mut(&connection) {
-            Some(session) if session.jobs > 0 => session.held.push_back(request),
-            Some(_) => self.answer(connection, request),
-            None => {}
-        }
+        let Some(session) = self.sessions.get_mut(&connection) else { return };
+        session.last_heard = self.now;
+        if session.jobs > 0 { session.held.push_back(request) } else { self.answer(connection, request) }
     }
 
     pub(crate) fn resume_session(&mut self, connection: ConnectionId) {
@@ -74,9 +119,16 @@ impl Lobby {
 
     pub(crate) fn disconnect(&mut self, connection: ConnectionId) {
         self.remove_player(connection);
-        if let Some(session) = self.sessions.remove(&connection) {
-            info!(target: "connections", "{} disconnected", session.address);
+        if let Some(address) = self.remove_session(connection) {
+            info!(target: "connections", "{address} disconnected");
         }
+    }
+
+    pub(crate) fn remove_session(&mut self, connection: ConnectionId) -> Option<IpAddr> {
+        let address = self.sessions.remove(&connection)?.address;
+        self.release_connection(address);
+        self.timers.cancel(Timer::Patience(connection));
+        Some(address)
     }
 
     /// Ends a connection with the closing tag.
@@ -92,7 +144,8 @@ impl Lobby {
 
     fn answer(&mut self, connection: ConnectionId, request: Request) {
         let action = request.action();
-        if let (Err(refusal), Some(action)) = (self.route(connection, request), action) {
+        let handled = self.admit_request(connection, &request).and_then(|()| self.route(connection, request));
+        if let (Err(refusal), Some(action)) = (handled, action) {
             self.refuse(connection, action, refusal);
         }
     }
@@ -102,6 +155,9 @@ impl Lobby {
             Request::Language(locale) => self.set_language(from, &locale),
             Request::Login { kind, name, password, email } => self.start_login(from, kind, name, password, email)?,
             Request::Logout => self.end_session(from),
+            // TLS is not the lobby's business.
+            Request::StartTls => {}
+            Request::ResumeToken => self.issue_resume_token(from)?,
             Request::ChannelToken => self.issue_channel_token(from)?,
             Request::Channel { player, token } => self.claim_channel(from, &player, token.as_ref())?,
             Request::Motd => self.start_motd(from, true)?,

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
+use std::time::Instant;
 
 use ggz_conf::GameDescription;
 use ggz_proto::control::{FromGame, ToGame};
@@ -17,6 +18,8 @@ pub(crate) struct Table {
     pub key: TableKey,
     pub room: usize,
     pub game: Arc<GameDescription>,
+    /// Its room's arguments for the game's program, as they were at its launch.
+    pub arguments: Vec<String>,
     pub host: String,
     /// Who waits for the result of the launch.
     pub launcher: Option<ConnectionId>,
@@ -27,6 +30,16 @@ pub(crate) struct Table {
     pub layout: Vec<Seat>,
     /// Everyone who has had a seat, and whether results count for them.
     pub have_sat: BTreeMap<Name, (Competitor, bool)>,
+    /// The same for the last person of each name to have left a seat.
+    pub have_left: BTreeMap<Name, (Competitor, bool)>,
+    /// The seats that are kept for the player whose name is on them.
+    pub held_seats: BTreeSet<usize>,
+    /// Whether a match has begun and has no result yet.
+    pub in_match: bool,
+    /// When its game has lately crashed.
+    pub crashes: Vec<Instant>,
+    /// The fewest seats that it has had.
+    pub smallest: usize,
     /// Every bot that has had a seat, with that seat's number.
     pub bots_seen: BTreeSet<(usize, String)>,
     pub saving: Saving,
@@ -39,13 +52,26 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    pub fn new(key: TableKey, room: usize, game: Arc<GameDescription>, host: String, info: TableInfo) -> Self {
+    pub fn new(
+        key: TableKey,
+        room: usize,
+        game: Arc<GameDescription>,
+        arguments: Vec<String>,
+        host: String,
+        info: TableInfo,
+    ) -> Self {
         let bots = info.seats.iter().enumerate().filter(|(_, seat)| seat.is_bot());
         Self {
             key,
             room,
             game,
             host,
+            arguments,
+            have_left: BTreeMap::new(),
+            held_seats: BTreeSet::new(),
+            in_match: false,
+            crashes: Vec::new(),
+            smallest: info.seats.len(),
             launcher: None,
             occupants: BTreeMap::new(),
             layout: info.seats.clone(),
@@ -67,24 +93,33 @@ impl Table {
         self.info.seats.iter().any(Seat::is_player)
     }
 
-    /// The table as clients see it, to whom an abandoned seat is open.
+    /// Whether anyone has a seat, or has one held.
+    pub fn is_attended(&self) -> bool {
+        self.has_players() || !self.held_seats.is_empty()
+    }
+
+    /// The table as clients see it, to whom an abandoned seat is open, or reserved if it is held.
     pub fn shown(&self) -> TableInfo {
         let mut info = self.info.clone();
-        info.seats.iter_mut().filter(|seat| matches!(seat, Seat::Abandoned(_))).for_each(|seat| *seat = Seat::Open);
+        for (number, seat) in info.seats.iter_mut().enumerate() {
+            if let Seat::Abandoned(name) = seat {
+                *seat = if self.held_seats.contains(&number) { Seat::Reserved(name.clone()) } else { Seat::Open };
+            }
+        }
         info
     }
 
     /// Whether the person called `name` may take this seat.
     pub fn is_free_for(&self, number: usize, name: &str) -> bool {
         match self.info.seats.get(number) {
-            Some(Seat::Open | Seat::Abandoned(_)) => true,
-            Some(Seat::Reserved(holder)) => holder.eq_ignore_ascii_case(name),
+            Some(Seat::Open | Seat::Abandoned(_)) if !self.held_seats.contains(&number) => true,
+            Some(Seat::Reserved(holder) | Seat::Abandoned(holder)) => holder.eq_ignore_ascii_case(name),
             _ => false,
         }
     }
 
-    pub fn free_spectator_place(&self) -> Option<Place> {
-        self.game.allow_spectators.then(|| Place::Spectator(lowest_free(&self.info.spectators, 0)))
+    fn notice(&self, change: TableChange) -> Notice {
+        Notice::Table { room: self.room, table: self.info.id, seats: self.info.seats.len(), change }
     }
 
     /// The message that tells the game who has `place` now.
@@ -124,10 +159,46 @@ impl Lobby {
     /// Tells the room of a change, if it knows of the table: a C client hangs up otherwise.
     pub(crate) fn publish(&mut self, key: TableKey, change: TableChange) {
         let Some(table) = self.tables.get(&key) else { return };
-        let (room, number, seats) = (table.room, table.info.id, table.info.seats.len());
-        if self.rooms[room].tables.get(&number) == Some(&key) {
-            self.tell_room(room, Notice::Table { room, table: number, seats, change });
+        let mut audience = self.audience_of(table);
+        if let TableChange::Join(Place::Seat(number), _)
+        | TableChange::Leave(Place::Seat(number), _)
+        | TableChange::Seat(number, _) = change
+            && number >= table.smallest
+        {
+            audience.retain(|member| self.players.get(member).is_some_and(|player| player.has_room_for(key, number)));
         }
+        self.broadcast(audience, table.notice(change));
+    }
+
+    /// A C client does not know of resizing, and writes past its array for a seat beyond those that
+    /// it knows. So for an original client a table that grows is deleted and added again, or, if that
+    /// would unseat it, there is no news of the further seats.
+    pub(crate) fn publish_resize(&mut self, key: TableKey, before: usize) {
+        let Some(table) = self.tables.get(&key) else { return };
+        let mut originals = self.audience_of(table);
+        let [resize, delete, add] =
+            [TableChange::Resize(table.shown()), TableChange::Delete, TableChange::Add(table.shown())]
+                .map(|change| table.notice(change));
+        let has_grown = table.info.seats.len() > before;
+        self.broadcast(originals.clone(), resize);
+        originals.retain(|member| {
+            let Some(player) = self.players.get_mut(member).filter(|player| has_grown && !player.uses_extensions())
+            else {
+                return false;
+            };
+            if player.table == Some(key) && player.seats_known.is_none_or(|(table, _)| table != key) {
+                player.seats_known = Some((key, before));
+            }
+            player.table != Some(key)
+        });
+        self.broadcast(originals.clone(), delete);
+        self.broadcast(originals, add);
+    }
+
+    fn audience_of(&self, table: &Table) -> Vec<ConnectionId> {
+        let room = &self.rooms[table.room];
+        let is_known = room.tables.get(&table.info.id) == Some(&table.key);
+        if is_known { room.members.iter().copied().collect() } else { Vec::new() }
     }
 
     pub(crate) fn tell_game(&mut self, key: TableKey, message: ToGame) {

@@ -13,6 +13,10 @@ pub const NAMED_BOTS_VARIABLE: &str = "GGZ_NAMED_BOTS";
 /// cannot do that itself, since to it a table's end looks like a restart of the server.
 pub const MANAGED_SAVEGAME_SUFFIX: &str = ".ggzsave";
 
+/// The environment variable that is set if `ggzd` starts the game again when it crashes. Only then
+/// may the game send [`FromGame::KnowsResume`].
+pub const RESUME_VARIABLE: &str = "GGZ_RESUME";
+
 /// The highest number of a spectator's place that a decoder believes.
 pub(crate) const MAX_SPECTATORS: usize = 65535;
 
@@ -58,6 +62,46 @@ pub enum ToGame {
     },
     /// Answers one [`FromGame::State`].
     StateAck,
+    /// After a crash: this many messages follow that tell who was at the table, with the same channels.
+    Replay(usize),
+    /// After a crash: what the last process still owed the channel of someone who is about to be told of.
+    Unsent(Unsent),
+}
+
+/// A piece of the rest of a message that a channel has taken only the start of.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Unsent {
+    /// Whose channel it is.
+    pub name: String,
+    /// Whether this adds to the piece before it. Otherwise it takes the place of all earlier ones.
+    pub continues: bool,
+    /// The bytes.
+    pub bytes: Vec<u8>,
+}
+
+impl Unsent {
+    const MAX_BYTES: usize = 32 << 10;
+
+    /// The pieces of `rest`, of which there is at least one.
+    pub fn pieces(name: &str, rest: &[u8]) -> Vec<Self> {
+        let chunks = rest.chunks(Self::MAX_BYTES).chain(rest.is_empty().then_some(rest)).enumerate();
+        chunks.map(|(at, bytes)| Self { name: name.to_owned(), continues: at > 0, bytes: bytes.to_vec() }).collect()
+    }
+
+    /// Has `rest` be what the pieces so far add up to.
+    pub fn add_to(&self, rest: &mut Vec<u8>) {
+        rest.truncate(if self.continues { rest.len() } else { 0 });
+        rest.extend(&self.bytes);
+    }
+
+    fn encode<'a>(&self, out: &'a mut Writer) -> &'a mut Writer {
+        out.string(&self.name).char(self.continues.into()).count(self.bytes.len()).bytes(&self.bytes)
+    }
+
+    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+        let (name, continues, length) = (input.string()?, input.char()? != 0, input.count(Self::MAX_BYTES)?);
+        Ok(Self { name, continues, bytes: input.bytes(length)?.to_vec() })
+    }
 }
 
 impl ToGame {
@@ -88,6 +132,10 @@ pub enum FromGame {
     Report(Vec<ReportRow>),
     /// The name under which the game has saved itself.
     Savegame(String),
+    /// The game understands [`ToGame::Replay`] and [`ToGame::Unsent`].
+    KnowsResume,
+    /// What the next process would owe a channel, if this one crashed now.
+    Unsent(Unsent),
 }
 
 /// One seat's part in a [`FromGame::Report`].
@@ -116,6 +164,8 @@ impl Message for ToGame {
                 out.count(to.number()).int(to.is_spectator().into())
             }
             Self::StateAck => out.int(4),
+            Self::Replay(count) => out.int(5).count(*count),
+            Self::Unsent(piece) => piece.encode(out.int(6)),
         };
         if self.carries_channel() {
             out.char(0);
@@ -129,6 +179,8 @@ impl Message for ToGame {
             2 => Self::Spectator(input.count(MAX_SPECTATORS)?, optional_string(input)?),
             3 => Self::Reseat { from: decode_place(input)?, to: decode_place(input)? },
             4 => Self::StateAck,
+            5 => Self::Replay(input.count(MAX_SEATS + MAX_SPECTATORS)?),
+            6 => Self::Unsent(Unsent::decode(input)?),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         };
         if message.carries_channel() {
@@ -187,6 +239,8 @@ impl Message for FromGame {
                 out.int(row.team).int(row.outcome as i32).int(row.score);
             }),
             Self::Savegame(name) => out.int(7).string(name),
+            Self::KnowsResume => out.int(8),
+            Self::Unsent(piece) => piece.encode(out.int(9)),
         };
     }
 
@@ -200,6 +254,8 @@ impl Message for FromGame {
             5 => Self::Open(input.int()?),
             6 => Self::Report(input.list(MAX_SEATS, ReportRow::decode)?),
             7 => Self::Savegame(input.string()?),
+            8 => Self::KnowsResume,
+            9 => Self::Unsent(Unsent::decode(input)?),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }

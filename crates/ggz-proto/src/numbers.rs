@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use crate::MAX_SEATS;
 
 /// A set of seat or bot counts, written like `2 4..6`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct NumberList(BTreeSet<usize>);
 
 impl NumberList {

@@ -1,12 +1,15 @@
 //! The words that all three protocols use for a table.
 
+use serde::{Deserialize, Serialize};
+
 use crate::wire::{DecodeError, Reader};
 
 /// The most seats that a table can have. The largest known game allows 100.
 pub const MAX_SEATS: usize = 256;
 
 /// Who has a seat.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 pub enum Seat {
     /// Anyone may sit here.
     #[default]
@@ -88,7 +91,8 @@ impl Seat {
 }
 
 /// Where someone is at a table. Seats and spectators' places are each numbered from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 pub enum Place {
     /// In a seat.
     Seat(usize),
@@ -120,7 +124,8 @@ impl Place {
 }
 
 /// How far a table's game is. Only the game changes it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum TableState {
     /// The process has started, and is not ready for players.
     #[default]
@@ -141,7 +146,8 @@ impl TableState {
 }
 
 /// How a game ended for one seat.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Outcome {
     /// Won.
     Win = 0,
@@ -156,13 +162,20 @@ pub enum Outcome {
 }
 
 impl Outcome {
+    const ALL: [Self; 5] = [Self::Win, Self::Loss, Self::Tie, Self::Forfeit, Self::None];
+
     /// The outcome as a lower-case word.
     pub fn keyword(self) -> &'static str {
         ["win", "loss", "tie", "forfeit", "none"][self as usize]
     }
 
+    /// The outcome with this [`keyword`](Self::keyword).
+    pub fn from_keyword(word: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|outcome| outcome.keyword() == word)
+    }
+
     pub(crate) fn decode(reader: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        pick(&[Self::Win, Self::Loss, Self::Tie, Self::Forfeit, Self::None], "result", reader.int()?)
+        pick(&Self::ALL, "result", reader.int()?)
     }
 }
 

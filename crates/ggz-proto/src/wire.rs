@@ -276,6 +276,21 @@ impl Inbox {
     }
 }
 
+/// How many of `bytes`, from the start, are whole messages, whether good or bad.
+pub fn whole_messages<M: Message>(bytes: &[u8]) -> usize {
+    let mut whole = 0;
+    while let Some(rest) = bytes.get(whole..).filter(|rest| !rest.is_empty()) {
+        let split = match M::FRAMING {
+            Framing::Easysock => split_bare(rest, |input| M::decode(input).map(drop)),
+            Framing::Dio => split_packet(rest, |_| Ok(())),
+            Framing::Lines => split_line(rest, |_| Ok(())),
+        };
+        let Some((length, _)) = split else { break };
+        whole += length;
+    }
+    whole
+}
+
 /// How many bytes a message took, and the message.
 type Split<M> = Option<(usize, Result<M, DecodeError>)>;
 

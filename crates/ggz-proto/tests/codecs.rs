@@ -130,7 +130,7 @@ fn from_game() -> impl Strategy<Value = FromGame> {
 }
 
 fn decode_requests(bytes: &[u8], piece: usize) -> Result<Vec<Request>, StreamError> {
-    let mut decoder = RequestDecoder::new(4096);
+    let mut decoder = RequestDecoder::new(4096, 32);
     let mut requests = Vec::new();
     for mut input in bytes.chunks(piece) {
         while let Some(request) = decoder.decode(&mut input)? {
@@ -225,7 +225,7 @@ fn the_stream_is_read_as_leniently_as_the_original_reads_it() {
 
 #[test]
 fn bytes_after_the_closing_tag_are_left_alone() {
-    let (mut decoder, mut input) = (RequestDecoder::new(99), &b"<SESSION></SESSION>\n<PONG/>"[..]);
+    let (mut decoder, mut input) = (RequestDecoder::new(99, 32), &b"<SESSION></SESSION>\n<PONG/>"[..]);
     assert_eq!(decoder.decode(&mut input), Ok(Some(Request::Logout)));
     assert_eq!(decoder.decode(&mut input), Ok(None));
     assert_eq!(input, b"\n<PONG/>");
@@ -235,7 +235,7 @@ fn bytes_after_the_closing_tag_are_left_alone() {
 fn size_and_depth_are_bounded() {
     let long = format!("<SESSION><CHAT>{}", "x".repeat(5000));
     assert_eq!(decode_requests(long.as_bytes(), 100), Err(StreamError::TooLong(4096)));
-    assert_eq!(decode_requests("<A>".repeat(40).as_bytes(), 100), Err(StreamError::TooDeep));
+    assert_eq!(decode_requests("<A>".repeat(40).as_bytes(), 100), Err(StreamError::TooDeep(32)));
     let many = format!("<SESSION>{}", "<PONG/>".repeat(5000));
     assert_eq!(decode_requests(many.as_bytes(), 100).unwrap().len(), 5000);
 }

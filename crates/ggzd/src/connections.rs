@@ -79,7 +79,7 @@ impl Connections {
         // We batch writes ourselves. Games inherit this too, and many write field by field.
         socket.set_nodelay(true)?;
         Source::Connection(id).watch(&self.registry, &socket)?;
-        let decoder = RequestDecoder::new(MAX_REQUEST_BYTES);
+        let decoder = RequestDecoder::new(MAX_REQUEST_BYTES, 32);
         self.open.insert(
             id,
             Connection { socket, address, decoder, unread: Vec::new(), outbox: Outbox::default(), closing: false },

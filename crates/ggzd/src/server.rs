@@ -223,7 +223,8 @@ impl Server {
             Effect::Close(id) => self.connections.close(id),
             Effect::Park(id) => self.connections.park(id),
             Effect::ResumeSession(id) => self.mark(Source::Connection(id)),
-            Effect::StartTable(key, start) => self.games.start(key, start),
+            Effect::Refused(_) => {}
+            Effect::StartTable(key, start) | Effect::RestartTable(key, start) => self.games.start(key, start),
             Effect::ToGame(key, message, channel) => {
                 let channel = channel.and_then(|id| self.connections.take_channel(id));
                 if self.games.send(key, &message, channel) {

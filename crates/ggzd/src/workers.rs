@@ -77,6 +77,7 @@ impl Workers {
                 Ok(store.password_hash(&name)?.map_or(Answer::Done, |_| Answer::Refused(Code::WrongLoginType)))
             }),
             Job::Authenticate { name, password } => self.pools.clone().authenticate(reply, name, password),
+            Job::LoadAccount(name) => writer.answer(reply, "read an account", move |store| account(store, &name)),
             Job::Register { name, password, email, confirmed } => {
                 self.pools.clone().register(reply, name, password, email, confirmed)
             }

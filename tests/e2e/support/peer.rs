@@ -44,6 +44,7 @@ impl Peer {
         let mut buffer = [0; 65536];
         let count = match self.socket.read(&mut buffer) {
             Err(error) if error.kind() == std::io::ErrorKind::ConnectionReset => 0,
+            Err(error) if error.kind() == std::io::ErrorKind::Interrupted => return true,
             read => read.unwrap_or_else(|_| panic!("{} waits in vain, with {:?}", self.name, self.inbox)),
         };
         self.transcript.extend(&buffer[..count]);

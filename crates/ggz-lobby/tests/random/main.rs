@@ -53,15 +53,20 @@ fn the_lobby_keeps_its_promises_whatever_happens() {
 impl World {
     fn new(seed: u64) -> Self {
         let mut random = StdRng::seed_from_u64(seed);
-        let [leave, kill] = [0.8, 0.6].map(|chance| random.random_bool(chance));
+        let [leave, kill, resume] = [0.8, 0.6, 0.5].map(|chance| random.random_bool(chance));
+        let (hold, after) = (random.random_range(0..3) * 3, ["bot", "forfeit"].choose(&mut random).unwrap());
         let game = format!(
             "[GameInfo]\nName = G\n[LaunchInfo]\nExecutablePath = g\n[Statistics]\nRecords = 1\n[TableOptions]\nPlayersAllowed = 1..4\n\
-             BotsAllowed = 1\nAllowSpectators = 1\nAllowRestore = 1\nAllowLeave = {leave}\nKillWhenEmpty = {kill}\n"
+             BotsAllowed = 1\nAllowSpectators = 1\nAllowRestore = 1\nAllowLeave = {leave}\nKillWhenEmpty = {kill}\n\
+             ResumeAfterCrash = {resume}\nHoldSeat = {hold}\nAfterHold = {after}\n"
         );
         let rooms = ["a", "b"].map(|id| Source::new(id, "[RoomInfo]\nGameType = G\nMaxTables = 3\nMaxPlayers = 5\n"));
         let catalog = Catalog::from_sources(&[Source::new("g", game)], &rooms, &[], &mut Diagnostics::default());
         let now = Instant::now();
-        let lobby = Lobby::new(ServerConfig::default(), catalog, Remembered::default(), [0; 32], now);
+        let mut config = ServerConfig::default();
+        // Time jumps here, and nobody answers a ping on time.
+        (config.limits.login_time, config.limits.silence) = Default::default();
+        let lobby = Lobby::new(config, catalog, Remembered::default(), [0; 32], now);
         let (clients, parked, games, jobs) = Default::default();
         Self { lobby, random, now, connections: 0, clients, parked, games, jobs, joins: 0 }
     }
@@ -96,6 +101,13 @@ impl World {
         while let Some((&client, _)) = self.clients.first_key_value() {
             self.disconnect(client);
         }
+        self.now += Duration::from_secs(1000);
+        self.tell(Event::Tick);
+        while !self.jobs.is_empty() {
+            self.finish_job();
+            self.now += Duration::from_secs(10);
+            self.tell(Event::Tick);
+        }
         assert!(self.lobby.is_idle() && self.parked.is_empty() && self.jobs.is_empty());
     }
 
@@ -125,7 +137,7 @@ impl World {
         let kind = match self.random.random_range(0..30) {
             ..24 if replica.name.is_none() => 0,
             ..24 if replica.room.is_none() => 1,
-            ..24 if replica.tables.is_none() => 2,
+            ..24 if replica.tables.is_none() && flag => 2,
             kind => kind,
         };
         match kind {
@@ -229,9 +241,9 @@ impl World {
                     assert!(self.clients.remove(&id).is_some() || self.parked.remove(&id), "closed twice")
                 }
                 Effect::Park(id) => assert!(self.clients.remove(&id).is_some() && self.parked.insert(id)),
-                Effect::StartTable(key, _) => assert!(self.games.insert(key)),
+                Effect::StartTable(key, _) | Effect::RestartTable(key, _) => assert!(self.games.insert(key)),
                 Effect::ToGame(_, message, channel) => {
-                    assert_eq!(message.carries_channel(), channel.is_some_and(|id| self.parked.remove(&id)));
+                    assert!(channel.is_none_or(|id| message.carries_channel() && self.parked.remove(&id)));
                     self.joins += usize::from(channel.is_some());
                 }
                 Effect::Work(id, job) => self.jobs.push_back((id, job)),

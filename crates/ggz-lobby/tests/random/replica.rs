@@ -17,6 +17,10 @@ pub struct Replica {
     players: Option<BTreeSet<String>>,
     /// The last result, if what follows it may be unasked.
     last_result: Option<(Action, bool)>,
+    /// The table that has just grown, and is about to be deleted and added again.
+    grown: Option<usize>,
+    /// Whether its own table has grown, of whose further seats it then hears nothing.
+    is_outgrown: bool,
 }
 
 impl Replica {
@@ -32,6 +36,7 @@ impl Replica {
             Notice::Result { action: Action::Join, code: Code::TableFull, .. }
                 if last_result == Some((Action::Launch, true)) => {}
             Notice::Result { action, code, .. } => self.hear_result(*action, *code),
+            Notice::Tables(..) if self.is_outgrown => _ = self.answered(Action::List),
             Notice::Tables(room, tables) => {
                 self.answered(Action::List);
                 let listed: BTreeMap<_, _> = tables.iter().map(|table| (table.id, table.clone())).collect();
@@ -113,6 +118,10 @@ impl Replica {
 
     fn hear_of_table(&mut self, room: usize, id: usize, seats: usize, change: &TableChange) {
         assert_eq!(Some(room), self.room);
+        let grown = self.grown.take();
+        if matches!(change, TableChange::Resize(_)) && self.table == Some(id) {
+            (self.is_outgrown, self.tables) = (true, None);
+        }
         let Some(tables) = &mut self.tables else { return };
         if let TableChange::Add(table) = change {
             return assert_eq!(tables.insert(id, table.clone()), None);
@@ -122,7 +131,8 @@ impl Replica {
         }
         let table = tables.get_mut(&id).expect("news of a table that was not added");
         match change {
-            TableChange::Resize(resized) => *table = resized.clone(),
+            TableChange::Resize(resized) => (*table, self.grown) = (resized.clone(), Some(id)),
+            TableChange::Delete if grown == Some(id) => {}
             TableChange::Join(Place::Seat(number), name) => {
                 let old = std::mem::replace(&mut table.seats[*number], Seat::Player(name.clone()));
                 assert!(

@@ -3,10 +3,10 @@
 macro_rules! keywords {
     ($(#[$doc:meta])* $name:ident { $($variant:ident = $word:literal,)* }) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         pub enum $name {
-            $(#[doc = concat!("`", $word, "`")] $variant,)*
+            $(#[doc = concat!("`", $word, "`")] #[serde(rename = $word)] $variant,)*
         }
 
         impl $name {
@@ -37,6 +37,7 @@ keywords! {
         Protocol = "protocol",
         Login = "login",
         Channel = "channel",
+        Resume = "resume",
         Motd = "motd",
         List = "list",
         Enter = "enter",
@@ -50,6 +51,8 @@ keywords! {
         Update = "update",
         Info = "info",
         Rankings = "rankings",
+        History = "history",
+        QuickMatch = "quickmatch",
     }
 }
 
@@ -87,11 +90,13 @@ keywords! {
 }
 
 keywords! {
-    /// How someone logs in: without an account, with one, or by registering one.
+    /// How someone logs in: without an account, with one, by registering one, or, which is our own,
+    /// with a resume token in place of a password.
     LoginKind {
         Guest = "guest",
         Normal = "normal",
         Register = "first",
+        Resume = "resume",
     }
 }
 

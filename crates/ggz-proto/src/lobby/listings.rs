@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Permissions, PlayerKind};
-use crate::{NumberList, Place, Seat, TableState};
+use crate::{NumberList, Outcome, Place, Seat, TableState};
 
 /// A game that the server offers.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct GameInfo {
     /// Its number on this server.
     pub id: usize,
@@ -28,6 +30,8 @@ pub struct GameInfo {
     pub peers: bool,
     /// The class of each named bot, by its name.
     pub named_bots: BTreeMap<String, String>,
+    /// The path of its own page on the server's web port, or nothing.
+    pub page: String,
     /// Who wrote it. Like the next two, this is empty unless the list is a full one.
     pub author: String,
     /// Its web page.
@@ -37,7 +41,7 @@ pub struct GameInfo {
 }
 
 /// A room.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct RoomInfo {
     /// Its number on this server.
     pub id: usize,
@@ -54,7 +58,7 @@ pub struct RoomInfo {
 }
 
 /// Someone in a room.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PlayerInfo {
     /// Their name as they spelt it at login.
     pub name: String,
@@ -71,7 +75,7 @@ pub struct PlayerInfo {
 }
 
 /// A player's figures in one game. Each is there only if the game keeps it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stats {
     /// Their games by result.
     pub record: Option<Record>,
@@ -84,7 +88,7 @@ pub struct Stats {
 }
 
 /// How many games ended each way.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Record {
     /// Games won.
     pub wins: i32,
@@ -97,7 +101,7 @@ pub struct Record {
 }
 
 /// A table in a room.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TableInfo {
     /// Its number in the room.
     pub id: usize,
@@ -130,7 +134,7 @@ impl TableInfo {
 }
 
 /// What the others at a table may know of a seated player.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PlayerDetails {
     /// Their seat.
     pub seat: usize,
@@ -143,7 +147,7 @@ pub struct PlayerDetails {
 }
 
 /// One of a game's best players.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ranking {
     /// Their position, from 1.
     pub position: usize,
@@ -153,4 +157,28 @@ pub struct Ranking {
     pub score: i32,
     /// All their figures. Only a leaderboard has them.
     pub stats: Stats,
+}
+
+/// A finished match.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PastMatch {
+    /// Its game's untranslated name.
+    pub game: String,
+    /// When it ended, in Unix seconds.
+    pub ended_at: i64,
+    /// Who played.
+    pub players: Vec<PastPlayer>,
+}
+
+/// Someone's part in a finished match.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PastPlayer {
+    /// Their name.
+    pub name: String,
+    /// Whether they were a guest, a bot, or had an account.
+    pub kind: PlayerKind,
+    /// How it ended for them.
+    pub outcome: Outcome,
+    /// Their score.
+    pub score: i32,
 }

@@ -1,9 +1,10 @@
 //! Protocol 10, which a core client and `ggzd` speak: one XML document in each direction.
 //!
 //! A client writes [`SESSION_START`] and then [`Request`]s, which a [`RequestDecoder`] reads. The
-//! server writes [`Notice`]s, which a [`NoticeDecoder`] reads.
+//! server writes [`Notice`]s, which a [`NoticeDecoder`] reads. Over a WebSocket the same messages are JSON.
 
 mod channel;
+mod json;
 mod keywords;
 mod listings;
 mod notice;
@@ -18,11 +19,13 @@ mod xml_write;
 
 pub use channel::open_channel;
 pub use keywords::{Action, AdminAction, ChatKind, Code, ListKind, LoginKind, PlayerKind};
-pub use listings::{GameInfo, PlayerDetails, PlayerInfo, Ranking, Record, RoomInfo, Stats, TableInfo};
+pub use listings::{
+    GameInfo, PastMatch, PastPlayer, PlayerDetails, PlayerInfo, Ranking, Record, RoomInfo, Stats, TableInfo,
+};
 pub use notice::{Greeting, LeaveReason, Notice, PlayerChange, RoomChange, TableChange};
 pub use notice_decode::NoticeDecoder;
 pub use permissions::Permissions;
-pub use request::{Request, Reseat, Secret, TableEdit};
+pub use request::{MatchStep, Request, Reseat, Secret, TableEdit};
 pub use request_decode::RequestDecoder;
 pub use xml_read::StreamError;
 
@@ -40,3 +43,11 @@ pub const CHANNEL_TOKEN_EXTENSION: &str = "channel-token";
 
 /// The extension that gives rankings away from a table: [`Request::Leaderboard`].
 pub const LEADERBOARD_EXTENSION: &str = "leaderboard";
+
+/// The extension by which a client that has lost its connection becomes the same player again:
+/// [`Request::ResumeToken`].
+pub const RESUME_EXTENSION: &str = "resume";
+/// The extension that lists a player's matches: [`Request::History`].
+pub const HISTORY_EXTENSION: &str = "history";
+/// The extension that finds a player a table: [`Request::QuickMatch`].
+pub const QUICK_MATCH_EXTENSION: &str = "quick-match";

@@ -1,11 +1,14 @@
+use serde::{Deserialize, Serialize};
+
 use super::{
-    Action, ChatKind, Code, GameInfo, Permissions, PlayerDetails, PlayerInfo, PlayerKind, Ranking, RoomInfo, Secret,
-    Stats, TableInfo,
+    Action, ChatKind, Code, GameInfo, PastMatch, Permissions, PlayerDetails, PlayerInfo, PlayerKind, Ranking, RoomInfo,
+    Secret, Stats, TableInfo,
 };
 use crate::{Place, Seat, TableState};
 
 /// From the server to a core client.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Notice {
     /// Opens the server's document.
@@ -23,6 +26,8 @@ pub enum Notice {
     },
     /// Answers a request for a channel token.
     ChannelToken(Secret),
+    /// Answers a request for a resume token.
+    ResumeToken(Secret),
     /// The message of the day.
     Motd {
         /// Its lines.
@@ -81,6 +86,17 @@ pub enum Notice {
     Rankings(Vec<Ranking>),
     /// Answers a request for a leaderboard.
     Leaderboard(Vec<Ranking>),
+    /// Answers a request for the matches of the account with this name, the latest first.
+    History(String, Vec<PastMatch>),
+    /// How a quick match stands. It comes whenever that changes.
+    Waiting {
+        /// How many wait for such a table, the client included.
+        present: usize,
+        /// How many seats it has.
+        seats: usize,
+        /// Whether the server suggests [bots](super::MatchStep::AcceptBots) by now.
+        bots_offered: bool,
+    },
 }
 
 impl Notice {
@@ -88,10 +104,19 @@ impl Notice {
     pub fn result(action: Action, code: Code) -> Self {
         Self::Result { action, code, detail: None }
     }
+
+    /// A copy in which tokens are blanked out.
+    pub fn redacted(&self) -> Self {
+        let mut copy = self.clone();
+        if let Self::ChannelToken(secret) | Self::ResumeToken(secret) = &mut copy {
+            *secret = Secret::new("[hidden]");
+        }
+        copy
+    }
 }
 
 /// What a server says of itself.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Greeting {
     /// Its software.
     pub software: String,
@@ -110,7 +135,8 @@ pub struct Greeting {
 }
 
 /// What happened to a player in a room.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum PlayerChange {
     /// They came, from the room with this number or from none.
@@ -126,7 +152,8 @@ pub enum PlayerChange {
 }
 
 /// What happened to a room.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum RoomChange {
     /// Its population changed.
@@ -145,7 +172,8 @@ pub enum RoomChange {
 }
 
 /// What happened to a table.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum TableChange {
     /// It was launched.
@@ -167,7 +195,8 @@ pub enum TableChange {
 }
 
 /// Why someone is no longer at a table.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum LeaveReason {
     /// They asked to leave.

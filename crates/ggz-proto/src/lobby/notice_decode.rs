@@ -1,15 +1,17 @@
 use super::request_decode::seat;
 use super::xml_read::{Decode, Element, StreamError, XmlStream};
 use super::{
-    Action, ChatKind, Code, GameInfo, Greeting, LeaveReason, ListKind, Notice, Permissions, PlayerChange,
-    PlayerDetails, PlayerInfo, PlayerKind, Ranking, Record, RoomChange, RoomInfo, Secret, Stats, TableChange,
-    TableInfo,
+    Action, ChatKind, Code, GameInfo, Greeting, LeaveReason, ListKind, Notice, PastMatch, PastPlayer, Permissions,
+    PlayerChange, PlayerDetails, PlayerInfo, PlayerKind, Ranking, Record, RoomChange, RoomInfo, Secret, Stats,
+    TableChange, TableInfo,
 };
 use crate::control::MAX_SPECTATORS;
-use crate::{MAX_SEATS, NumberList, Place, Seat, TableState};
+use crate::{MAX_SEATS, NumberList, Outcome, Place, Seat, TableState};
 
 /// Far above the list of a room with 15,000 players.
 const MAX_NOTICE_BYTES: usize = 32 << 20;
+/// The protocol's own messages nest five deep.
+const MAX_DEPTH: usize = 32;
 
 /// Reads a server's document. Notices that it does not know, or that lack a part, are passed over.
 #[derive(Debug)]
@@ -17,7 +19,7 @@ pub struct NoticeDecoder(XmlStream);
 
 impl Default for NoticeDecoder {
     fn default() -> Self {
-        Self(XmlStream::new(|tag| decoder_for(tag).is_some(), MAX_NOTICE_BYTES))
+        Self(XmlStream::new(|tag| decoder_for(tag).is_some(), MAX_NOTICE_BYTES, MAX_DEPTH))
     }
 }
 
@@ -34,6 +36,7 @@ fn decoder_for(tag: &str) -> Option<Decode<Notice>> {
         "SERVER" => greeting,
         "RESULT" => result,
         "CHANNELTOKEN" => |e| Some(Notice::ChannelToken(Secret::new(e.attr("VALUE")?))),
+        "RESUMETOKEN" => |e| Some(Notice::ResumeToken(Secret::new(e.attr("VALUE")?))),
         "MOTD" => |e| {
             Some(Notice::Motd { text: e.text.strip_prefix('\n').unwrap_or(&e.text).to_owned(), url: e.string("URL") })
         },
@@ -49,6 +52,16 @@ fn decoder_for(tag: &str) -> Option<Decode<Notice>> {
         "INFO" => |e| Some(Notice::Info(e.children("PLAYERINFO").filter_map(details).collect())),
         "RANKINGS" => |e| Some(Notice::Rankings(e.children("RANKING").filter_map(ranking).collect())),
         "LEADERBOARD" => |e| Some(Notice::Leaderboard(e.children("LEADER").filter_map(ranking).collect())),
+        "HISTORY" => {
+            |e| Some(Notice::History(e.string("PLAYER"), e.children("MATCH").filter_map(past_match).collect()))
+        }
+        "QUICKMATCH" => |e| {
+            Some(Notice::Waiting {
+                present: e.number("PRESENT")?,
+                seats: e.number("SEATS")?,
+                bots_offered: e.flag("BOTS"),
+            })
+        },
         _ => return None,
     })
 }
@@ -97,6 +110,7 @@ fn game(element: &Element) -> Option<GameInfo> {
         spectators: allow.flag("SPECTATORS"),
         peers: allow.flag("PEERS"),
         named_bots: element.children("BOT").map(|bot| (bot.string("NAME"), bot.string("CLASS"))).collect(),
+        page: element.string("PAGE"),
         author: about.string("AUTHOR"),
         homepage: about.string("URL"),
         description: element.child_text("DESC").unwrap_or_default(),
@@ -134,6 +148,19 @@ fn stats(element: &Element) -> Stats {
         ranking: element.number("RANKING"),
         highscore: element.number("HIGHSCORE"),
     }
+}
+
+fn past_match(element: &Element) -> Option<PastMatch> {
+    let player = |element: &Element| {
+        Some(PastPlayer {
+            name: element.string("NAME"),
+            kind: PlayerKind::from_keyword(element.attr("TYPE")?)?,
+            outcome: Outcome::from_keyword(element.attr("RESULT")?)?,
+            score: element.number("SCORE")?,
+        })
+    };
+    let players = element.children("ENTRANT").filter_map(player).collect();
+    Some(PastMatch { game: element.string("GAME"), ended_at: element.number("ENDED")?, players })
 }
 
 fn table(element: &Element) -> Option<TableInfo> {

@@ -1,7 +1,7 @@
 use super::xml_write::{Tag, element};
 use super::{
-    Action, Code, GameInfo, Greeting, LeaveReason, ListKind, Notice, Permissions, PlayerChange, PlayerInfo, Ranking,
-    RoomChange, RoomInfo, SESSION_START, Stats, TableChange, TableInfo,
+    Action, Code, GameInfo, Greeting, LeaveReason, ListKind, Notice, PastMatch, Permissions, PlayerChange, PlayerInfo,
+    Ranking, RoomChange, RoomInfo, SESSION_START, Stats, TableChange, TableInfo,
 };
 use crate::{Place, Seat};
 
@@ -20,6 +20,7 @@ impl Notice {
                 tag.attr("ACTION", action).attr("CODE", code).attr_if("DETAIL", detail.as_ref());
             }),
             Self::ChannelToken(token) => element(out, "CHANNELTOKEN", |tag| _ = tag.attr("VALUE", token.expose())),
+            Self::ResumeToken(token) => element(out, "RESUMETOKEN", |tag| _ = tag.attr("VALUE", token.expose())),
             Self::Motd { text, url } => element(out, "MOTD", |tag| {
                 tag.attr("PRIORITY", "normal").attr("URL", url).text("\n").text(text);
             }),
@@ -61,6 +62,12 @@ impl Notice {
             }),
             Self::Rankings(rows) => element(out, "RANKINGS", |tag| _ = tag.children("RANKING", rows, ranking)),
             Self::Leaderboard(rows) => element(out, "LEADERBOARD", |tag| _ = tag.children("LEADER", rows, ranking)),
+            Self::History(player, matches) => {
+                element(out, "HISTORY", |tag| _ = tag.attr("PLAYER", player).children("MATCH", matches, past_match))
+            }
+            Self::Waiting { present, seats, bots_offered } => element(out, "QUICKMATCH", |tag| {
+                tag.attr("PRESENT", present).attr("SEATS", seats).attr("BOTS", bots_offered);
+            }),
         }
         xml
     }
@@ -83,6 +90,7 @@ fn list(out: &mut String, kind: ListKind, room: Option<usize>, items: impl FnOnc
 
 fn game(tag: &mut Tag<'_>, game: &GameInfo) {
     tag.attr("ID", game.id).attr("NAME", &game.name).attr("VERSION", &game.version);
+    tag.attr_if("PAGE", Some(&game.page).filter(|page| !page.is_empty()));
     tag.child("PROTOCOL", |tag| _ = tag.attr("ENGINE", &game.engine).attr("VERSION", &game.protocol_version));
     tag.child("ALLOW", |tag| {
         tag.attr("PLAYERS", &game.players_allowed).attr("BOTS", &game.bots_allowed);
@@ -121,6 +129,13 @@ fn stats(tag: &mut Tag<'_>, stats: &Stats) {
 
 fn ranking(tag: &mut Tag<'_>, row: &Ranking) {
     stats(tag.attr("POSITION", row.position).attr("PLAYER", &row.name).attr("SCORE", row.score), &row.stats);
+}
+
+fn past_match(tag: &mut Tag<'_>, past: &PastMatch) {
+    tag.attr("GAME", &past.game).attr("ENDED", past.ended_at).children("ENTRANT", &past.players, |tag, player| {
+        tag.attr("NAME", &player.name).attr("TYPE", player.kind);
+        tag.attr("RESULT", player.outcome.keyword()).attr("SCORE", player.score);
+    });
 }
 
 fn table(tag: &mut Tag<'_>, table: &TableInfo) {

@@ -1,5 +1,7 @@
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Action, AdminAction, ChatKind, ListKind, LoginKind, Permissions};
 use crate::Seat;
 
@@ -7,7 +9,8 @@ use crate::Seat;
 ///
 /// Where the protocol checks a player's state before their words, a word that could not be read is
 /// `None` here, so that the server can refuse in the protocol's order.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Request {
     /// Chooses translations, by a locale name such as `de_AT.UTF-8`.
@@ -25,6 +28,11 @@ pub enum Request {
     },
     /// Ends the session.
     Logout,
+    /// Says that a TLS handshake follows.
+    StartTls,
+    /// Asks for the token with which to log in again if the connection is lost. From then on the
+    /// lists of games and rooms also come unasked, whenever the server has reloaded them.
+    ResumeToken,
     /// Asks for the token that the next channel must show.
     ChannelToken,
     /// Makes this connection a player's channel once its session ends.
@@ -41,6 +49,7 @@ pub enum Request {
         /// What to list.
         kind: ListKind,
         /// Whether to include descriptions.
+        #[serde(default)]
         full: bool,
     },
     /// Enters the room with this number.
@@ -81,6 +90,7 @@ pub enum Request {
         /// The room's game.
         game: Option<usize>,
         /// Words for the table list.
+        #[serde(default)]
         description: String,
         /// Open, bot and reserved seats.
         seats: Vec<Option<Seat>>,
@@ -92,13 +102,16 @@ pub enum Request {
         /// A particular seat.
         seat: Option<usize>,
         /// Whether to watch.
+        #[serde(default)]
         spectator: bool,
     },
     /// Leaves the table.
     Leave {
         /// Whether to leave even if that ends the game.
+        #[serde(default)]
         force: bool,
         /// Whether the leaver watches. The original server needs to be told.
+        #[serde(default)]
         spectator: bool,
     },
     /// Changes place at the table.
@@ -118,12 +131,32 @@ pub enum Request {
     Rankings,
     /// Asks for the best players of the game with this number, from anywhere.
     Leaderboard(usize),
+    /// Asks for the latest matches of the account with this name.
+    History(String),
+    /// Takes a step in looking for a table of the room's game.
+    QuickMatch(MatchStep),
     /// A request of this kind that lacks a part or has a meaningless one. It is never written.
+    #[serde(skip)]
     Malformed(Action),
 }
 
+/// A step in looking for a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum MatchStep {
+    /// Waits for others, for a table with this many seats or with the game's fewest. As for a
+    /// launch, a channel must be open. [`Notice::Joined`](super::Notice::Joined) ends the wait.
+    Seek(Option<usize>),
+    /// Starts now, with bots in the seats that nobody waits for.
+    AcceptBots,
+    /// Stops waiting, and closes the channel.
+    Cancel,
+}
+
 /// A change of place at a table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 pub enum Reseat {
     /// A player becomes a spectator.
     Stand,
@@ -134,7 +167,8 @@ pub enum Reseat {
 }
 
 /// What a host changes at a table.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", content = "data", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum TableEdit {
     /// The description.
@@ -146,7 +180,7 @@ pub enum TableEdit {
 }
 
 /// A password or token, which `Debug` does not show.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Secret(String);
 
 impl Secret {
@@ -171,7 +205,8 @@ impl Request {
     /// The action under which a result answers this request, if one ever does.
     pub fn action(&self) -> Option<Action> {
         Some(match self {
-            Self::Language(_) | Self::Logout | Self::Ping(_) => return None,
+            Self::Language(_) | Self::Logout | Self::StartTls | Self::Ping(_) => return None,
+            Self::ResumeToken => Action::Resume,
             Self::Login { .. } => Action::Login,
             Self::ChannelToken | Self::Channel { .. } => Action::Channel,
             Self::Motd => Action::Motd,
@@ -187,6 +222,8 @@ impl Request {
             Self::EditTable { .. } => Action::Update,
             Self::Info(_) => Action::Info,
             Self::Rankings | Self::Leaderboard(_) => Action::Rankings,
+            Self::History(_) => Action::History,
+            Self::QuickMatch(_) => Action::QuickMatch,
             Self::Malformed(action) => *action,
         })
     }

@@ -1,5 +1,7 @@
 use super::xml_read::{Decode, Element, StreamError, XmlStream};
-use super::{Action, AdminAction, ChatKind, ListKind, LoginKind, Permissions, Request, Reseat, Secret, TableEdit};
+use super::{
+    Action, AdminAction, ChatKind, ListKind, LoginKind, MatchStep, Permissions, Request, Reseat, Secret, TableEdit,
+};
 use crate::{MAX_SEATS, Seat};
 
 /// Reads a client's document.
@@ -7,9 +9,9 @@ use crate::{MAX_SEATS, Seat};
 pub struct RequestDecoder(XmlStream);
 
 impl RequestDecoder {
-    /// A decoder that gives up on a request of more than `max_bytes`.
-    pub fn new(max_bytes: usize) -> Self {
-        Self(XmlStream::new(|tag| decoder_for(tag).is_some(), max_bytes))
+    /// A decoder that gives up on a request of more than `max_bytes`, or nested beyond `max_depth`.
+    pub fn new(max_bytes: usize, max_depth: usize) -> Self {
+        Self(XmlStream::new(|tag| decoder_for(tag).is_some(), max_bytes, max_depth))
     }
 
     /// Takes the next request from `input`, or else all of `input` towards it. Nothing is taken
@@ -23,6 +25,8 @@ fn decoder_for(tag: &str) -> Option<Decode<Request>> {
     Some(match tag {
         "LANGUAGE" => |e| Some(Request::Language(e.text.clone())),
         "LOGIN" => |e| or_malformed(login(e), Action::Login),
+        "TLS_START" => |_| Some(Request::StartTls),
+        "RESUMETOKEN" => |_| Some(Request::ResumeToken),
         "CHANNELTOKEN" => |_| Some(Request::ChannelToken),
         "CHANNEL" => |e| or_malformed(channel(e), Action::Channel),
         "MOTD" => |_| Some(Request::Motd),
@@ -43,6 +47,8 @@ fn decoder_for(tag: &str) -> Option<Decode<Request>> {
         "INFO" => |e| Some(Request::Info(e.number("SEAT"))),
         "RANKINGS" => |_| Some(Request::Rankings),
         "LEADERBOARD" => |e| or_malformed(e.number("GAME").map(Request::Leaderboard), Action::Rankings),
+        "HISTORY" => |e| Some(Request::History(e.string("PLAYER"))),
+        "QUICKMATCH" => |e| or_malformed(quick_match(e), Action::QuickMatch),
         "NAME" | "PASSWORD" | "EMAIL" | "REASON" => |_| Some(Request::Malformed(Action::Protocol)),
         _ => return None,
     })
@@ -108,6 +114,15 @@ fn reseat(element: &Element) -> Option<Request> {
         ("stand", None) => Reseat::Stand,
         ("sit", seat) => Reseat::Sit(seat),
         ("move", Some(seat)) => Reseat::Move(seat),
+        _ => return None,
+    }))
+}
+
+fn quick_match(element: &Element) -> Option<Request> {
+    Some(Request::QuickMatch(match element.word("ACTION").as_str() {
+        "seek" => MatchStep::Seek(element.number("SEATS")),
+        "bots" => MatchStep::AcceptBots,
+        "cancel" => MatchStep::Cancel,
         _ => return None,
     }))
 }

@@ -1,6 +1,6 @@
 use super::notice_encode::seat;
 use super::xml_write::{Tag, element};
-use super::{Request, Reseat, Secret, TableEdit};
+use super::{MatchStep, Request, Reseat, Secret, TableEdit};
 use crate::Seat;
 
 impl Request {
@@ -16,6 +16,8 @@ impl Request {
                 tag.text_child("EMAIL", email.as_deref());
             }),
             Self::Logout => out.push_str("</SESSION>\n"),
+            Self::StartTls => element(out, "TLS_START", |_| {}),
+            Self::ResumeToken => element(out, "RESUMETOKEN", |_| {}),
             Self::ChannelToken => element(out, "CHANNELTOKEN", |_| {}),
             Self::Channel { player, token } => element(out, "CHANNEL", |tag| {
                 tag.attr("ID", player).attr_if("TOKEN", token.as_ref().map(Secret::expose));
@@ -61,6 +63,14 @@ impl Request {
             Self::Info(seat) => element(out, "INFO", |tag| _ = tag.attr_if("SEAT", *seat)),
             Self::Rankings => element(out, "RANKINGS", |_| {}),
             Self::Leaderboard(game) => element(out, "LEADERBOARD", |tag| _ = tag.attr("GAME", game)),
+            Self::History(player) => element(out, "HISTORY", |tag| _ = tag.attr("PLAYER", player)),
+            Self::QuickMatch(step) => element(out, "QUICKMATCH", |tag| {
+                match step {
+                    MatchStep::Seek(seats) => tag.attr("ACTION", "seek").attr_if("SEATS", *seats),
+                    MatchStep::AcceptBots => tag.attr("ACTION", "bots"),
+                    MatchStep::Cancel => tag.attr("ACTION", "cancel"),
+                };
+            }),
             Self::Malformed(_) => {}
         }
         xml

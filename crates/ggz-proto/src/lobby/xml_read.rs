@@ -4,9 +4,6 @@ use rxml::error::EndOrError;
 use rxml::parser::CommentMode;
 use rxml::{Options, Parse, RawEvent, RawParser, WithOptions};
 
-/// The protocol's own messages nest five deep.
-const MAX_DEPTH: usize = 32;
-
 /// Why nothing more can be read from a connection.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -17,9 +14,9 @@ pub enum StreamError {
     /// A message has more than this many bytes.
     #[error("a message is over the size limit of {0} bytes")]
     TooLong(usize),
-    /// Elements are nested too deeply.
-    #[error("elements are nested beyond the limit of {MAX_DEPTH}")]
-    TooDeep,
+    /// Elements are nested deeper than this.
+    #[error("elements are nested beyond the limit of {0}")]
+    TooDeep(usize),
 }
 
 /// An element whose tag and attribute names are in upper case.
@@ -82,26 +79,46 @@ enum Item {
     End,
 }
 
+/// How far the bytes before the root element have been read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Prolog {
+    Blank,
+    AfterAngle,
+    InDeclaration,
+    Over,
+}
+
 #[derive(Debug)]
 pub struct XmlStream {
     parser: RawParser,
     /// Tells the tags that start a message. Other tags around them are passed over.
     is_message: fn(&str) -> bool,
     max_bytes: usize,
+    max_depth: usize,
     /// Bytes read since the last tag that was not inside a message.
     bytes: usize,
     depth: usize,
     /// The message being read, and its unfinished descendants.
     open: Vec<Element>,
-    started: bool,
+    prolog: Prolog,
     ended: bool,
 }
 
 impl XmlStream {
-    pub fn new(is_message: fn(&str) -> bool, max_bytes: usize) -> Self {
+    pub fn new(is_message: fn(&str) -> bool, max_bytes: usize, max_depth: usize) -> Self {
         let options = Options { comments: CommentMode::Discard, ..Options::default() };
         let parser = RawParser::with_options(options);
-        Self { parser, is_message, max_bytes, bytes: 0, depth: 0, open: Vec::new(), started: false, ended: false }
+        Self {
+            parser,
+            is_message,
+            max_bytes,
+            max_depth,
+            bytes: 0,
+            depth: 0,
+            open: Vec::new(),
+            prolog: Prolog::Blank,
+            ended: false,
+        }
     }
 
     /// Reads from `input` up to the end of the next message, and no further. The closing tag reads
@@ -121,14 +138,32 @@ impl XmlStream {
         Ok(None)
     }
 
-    fn next_item(&mut self, input: &mut &[u8]) -> Result<Option<Item>, StreamError> {
-        if !self.started {
-            // The parser refuses the byte-order mark and white space that XML allows here.
-            let blank = input.iter().take_while(|byte| b"\xef\xbb\xbf \t\r\n".contains(byte)).count();
-            *input = &input[blank..];
-            self.count(blank)?;
-            self.started = !input.is_empty();
+    /// The parser refuses much of what XML allows before the root: a byte-order mark, white space,
+    /// and a declaration with `standalone` or another encoding. None of it matters here.
+    fn skip_prolog(&mut self, input: &mut &[u8]) -> Result<(), StreamError> {
+        while let Some(&byte) = input.first().filter(|_| self.prolog != Prolog::Over) {
+            self.prolog = match (self.prolog, byte) {
+                (Prolog::Blank, b'<') => Prolog::AfterAngle,
+                (Prolog::Blank, 0xef | 0xbb | 0xbf | b' ' | b'\t' | b'\r' | b'\n') | (Prolog::InDeclaration, b'>') => {
+                    Prolog::Blank
+                }
+                (Prolog::AfterAngle, b'?') | (Prolog::InDeclaration, _) => Prolog::InDeclaration,
+                _ => {
+                    if std::mem::replace(&mut self.prolog, Prolog::Over) == Prolog::AfterAngle {
+                        // This alone can be neither an event nor an error.
+                        let _ = self.parser.parse(&mut &b"<"[..], false);
+                    }
+                    break;
+                }
+            };
+            *input = &input[1..];
+            self.count(1)?;
         }
+        Ok(())
+    }
+
+    fn next_item(&mut self, input: &mut &[u8]) -> Result<Option<Item>, StreamError> {
+        self.skip_prolog(input)?;
         while !self.ended {
             let before = input.len();
             let event = self.parser.parse(input, false);
@@ -158,8 +193,8 @@ impl XmlStream {
         match (event, self.open.last_mut()) {
             (RawEvent::ElementHeadOpen(_, (_, name)), parent) => {
                 self.depth += 1;
-                if self.depth > MAX_DEPTH {
-                    return Err(StreamError::TooDeep);
+                if self.depth > self.max_depth {
+                    return Err(StreamError::TooDeep(self.max_depth));
                 }
                 let name = name.to_ascii_uppercase();
                 if parent.is_some() || (self.is_message)(&name) {
