@@ -39,7 +39,7 @@ pub struct Launch {
     pub game: String,
     /// What the game last reported as its savegame, if the table is being restored.
     pub savegame: Option<String>,
-    /// Open, bot and reserved seats. Players arrive later.
+    /// Open, bot and reserved seats, at least one. Players arrive later.
     pub seats: Vec<Seat>,
 }
 
@@ -215,6 +215,9 @@ impl Launch {
         let savegame = if is_old { None } else { optional_string(input)? };
         let count = input.count(MAX_SEATS)?;
         let _spectators = input.int()?;
+        if count == 0 {
+            return Err(DecodeError::Invalid("a table without seats".into()));
+        }
         let seats = (0..count).map(|_| {
             let code = input.int()?;
             Seat::from_code(code, if has_name_at_launch(code) { input.string()? } else { String::new() })

@@ -265,9 +265,10 @@ impl Inbox {
         let (length, message) = match taken {
             Some(taken) => taken,
             None if pending.len() <= MAX_MESSAGE => return None,
+            // Only a line can be unfinished at this length.
             None => {
                 let length = pending.len();
-                self.skipping_line = framing == Framing::Lines;
+                self.skipping_line = true;
                 (length, Err(too_long()))
             }
         };
@@ -295,9 +296,12 @@ pub fn whole_messages<M: Message>(bytes: &[u8]) -> usize {
 type Split<M> = Option<(usize, Result<M, DecodeError>)>;
 
 fn split_bare<M>(bytes: &[u8], decode: impl FnOnce(&mut Reader<'_>) -> Result<M, DecodeError>) -> Split<M> {
+    // The decoder sees no more than the limit, which then holds even if a message arrives in one piece.
+    let (bytes, beyond) = bytes.split_at(bytes.len().min(MAX_MESSAGE));
     let mut reader = Reader::new(bytes);
     match decode(&mut reader) {
-        Err(DecodeError::Incomplete) => None,
+        Err(DecodeError::Incomplete) if beyond.is_empty() => None,
+        Err(DecodeError::Incomplete) => Some((MAX_MESSAGE, Err(too_long()))),
         // At least one byte goes, so that a decoder that reads nothing cannot make a loop endless.
         message => Some(((bytes.len() - reader.rest.len()).max(1), message)),
     }

@@ -1,192 +1,101 @@
 //! Each codec reads back what it wrote, however the bytes are cut, and survives any bytes at all.
 
-use ggz_proto::control::{Dialect, FromGame, Launch, ReportRow, ToGame};
+mod laws;
+mod messages;
+
+use std::collections::BTreeSet;
+
+use ggz_proto::control::{FromGame, ToGame, Unsent};
 use ggz_proto::ggzmod::{self, StatsShape, ToCore};
 use ggz_proto::lobby::*;
-use ggz_proto::wire::{Framing, Inbox, Message};
-use ggz_proto::{Outcome, Place, Seat, TableState};
+use ggz_proto::wire::{DecodeError, MAX_MESSAGE, Message, Reader};
+use laws::{Sample, WHOLE};
+use messages::*;
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-
-fn text() -> impl Strategy<Value = String> {
-    "[a-z<>&'\" \\]\t\r\né棋]{1,12}"
-}
-
-fn launch_seat() -> impl Strategy<Value = Seat> {
-    prop_oneof![
-        Just(Seat::Open),
-        Just(Seat::Bot(String::new())),
-        text().prop_map(Seat::Bot),
-        text().prop_map(Seat::Reserved)
-    ]
-}
-
-fn place() -> impl Strategy<Value = Place> {
-    (0..9_usize, any::<bool>()).prop_map(|(number, spectator)| Place::new(number, spectator))
-}
-
-fn stats() -> impl Strategy<Value = Stats> {
-    any::<(Option<[i32; 4]>, [Option<i32>; 3])>().prop_map(|(record, [rating, ranking, highscore])| Stats {
-        record: record.map(|[wins, losses, ties, forfeits]| Record { wins, losses, ties, forfeits }),
-        rating,
-        ranking,
-        highscore,
-    })
-}
-
-fn request() -> impl Strategy<Value = Request> {
-    let edit = prop_oneof![
-        text().prop_map(TableEdit::Describe),
-        vec(text(), 1..3).prop_map(TableEdit::Boot),
-        vec((0..9_usize, launch_seat().prop_map(Some)), 1..3).prop_map(TableEdit::Seats),
-    ];
-    prop_oneof![
-        (text(), text()).prop_map(|(name, password)| {
-            Request::Login { kind: LoginKind::Normal, name, password: Some(Secret::new(password)), email: None }
-        }),
-        (text(), text()).prop_map(|(to, text)| Request::Chat { kind: ChatKind::Private, to: Some(to), text }),
-        (text(), vec(launch_seat().prop_map(Some), 0..5)).prop_map(|(description, seats)| Request::Launch {
-            game: Some(1),
-            description,
-            seats
-        }),
-        edit.prop_map(|edit| Request::EditTable { room: None, table: Some(2), edit }),
-        text().prop_map(|player| Request::SetPermission {
-            player,
-            permission: Some(Permissions::CHAT_BOT),
-            granted: true
-        }),
-        Just(Request::Reseat(Reseat::Sit(None))),
-    ]
-}
-
-fn notice() -> impl Strategy<Value = Notice> {
-    let table = (text(), vec(launch_seat(), 1..5), text()).prop_map(|(description, seats, fan)| TableInfo {
-        id: 3,
-        game: 1,
-        state: TableState::Playing,
-        description,
-        seats,
-        spectators: [(2, fan)].into(),
-    });
-    let player = (text(), stats()).prop_map(|(name, stats)| PlayerInfo {
-        name,
-        kind: PlayerKind::Host,
-        table: None,
-        permissions: Permissions::ADMIN,
-        lag: 2,
-        stats,
-    });
-    let game = (text(), text()).prop_map(|(name, description)| GameInfo {
-        named_bots: [(name.clone(), "hard".into())].into(),
-        players_allowed: [2, 4, 5].into_iter().collect(),
-        name,
-        description,
-        ..GameInfo::default()
-    });
-    prop_oneof![
-        vec(table, 0..3).prop_map(|tables| Notice::Tables(1, tables)),
-        vec(game, 0..3).prop_map(Notice::Games),
-        player.prop_map(|player| Notice::Player(0, PlayerChange::Add(player, None))),
-        (place(), text()).prop_map(|(place, name)| Notice::Table {
-            room: 1,
-            table: 2,
-            seats: 9,
-            change: TableChange::Join(place, name)
-        }),
-        (text(), text()).prop_map(|(text, url)| Notice::Motd { text, url }),
-        text().prop_map(|name| Notice::Left(LeaveReason::Boot(name))),
-    ]
-}
-
-fn to_game() -> impl Strategy<Value = ToGame> {
-    let launch = (any::<Option<bool>>(), text(), vec(launch_seat(), 1..5)).prop_map(|(saved, game, seats)| Launch {
-        dialect: if saved.is_some() { Dialect::New } else { Dialect::Old },
-        savegame: (saved == Some(true)).then(|| game.clone()),
-        game,
-        seats,
-    });
-    prop_oneof![
-        launch.prop_map(ToGame::Launch),
-        text().prop_map(|name| ToGame::Seat(1, Seat::Player(name))),
-        proptest::option::of(text()).prop_map(|name| ToGame::Spectator(0, name)),
-        (place(), place()).prop_map(|(from, to)| ToGame::Reseat { from, to }),
-    ]
-}
-
-fn from_game() -> impl Strategy<Value = FromGame> {
-    let row = (text(), any::<i32>()).prop_map(|(name, score)| ReportRow {
-        seat: Seat::Player(name),
-        team: -1,
-        outcome: Outcome::Tie,
-        score,
-    });
-    prop_oneof![
-        vec(row, 0..4).prop_map(FromGame::Report),
-        text().prop_map(FromGame::Savegame),
-        any::<i32>().prop_map(FromGame::Bot)
-    ]
-}
+use proptest::sample::{Index, select};
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{RngSeed, TestRunner};
 
 fn decode_requests(bytes: &[u8], piece: usize) -> Result<Vec<Request>, StreamError> {
-    let mut decoder = RequestDecoder::new(4096, 32);
-    let mut requests = Vec::new();
-    for mut input in bytes.chunks(piece) {
-        while let Some(request) = decoder.decode(&mut input)? {
-            requests.push(request);
-        }
-    }
-    Ok(requests)
+    let (requests, error) = laws::requests(bytes, piece, 4096);
+    error.map_or(Ok(requests), Err)
 }
 
-fn decode_in_pieces<M: Message>(bytes: &[u8], piece: usize) -> Vec<Option<M>> {
-    let mut inbox = Inbox::default();
-    let mut messages = Vec::new();
-    for piece in bytes.chunks(piece) {
-        inbox.push(piece);
-        messages.extend(std::iter::from_fn(|| inbox.take().map(Result::ok)));
-    }
-    messages
+fn session(requests: &[Request]) -> String {
+    SESSION_START.to_owned() + &requests.iter().map(Request::to_xml).collect::<String>()
+}
+
+fn bytes_of<M: Message>(messages: &[M]) -> Vec<u8> {
+    messages.iter().flat_map(Message::to_bytes).collect()
 }
 
 fn reads_back<M: Message + PartialEq + std::fmt::Debug>(messages: Vec<M>, piece: usize) {
-    let bytes: Vec<u8> = messages.iter().flat_map(Message::to_bytes).collect();
-    assert_eq!(decode_in_pieces::<M>(&bytes, piece), messages.into_iter().map(Some).collect::<Vec<_>>());
+    assert_eq!(laws::messages::<M>(&bytes_of(&messages), piece), messages.into_iter().map(Ok).collect::<Vec<_>>());
+}
+
+/// Good bytes with a few changed, which reach much further into a decoder than random ones.
+fn damaged(good: impl Strategy<Value = Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
+    let byte = prop_oneof![0..10_u8, b'0'..=b'9', any::<u8>()];
+    (good, vec((any::<Index>(), byte), 1..4)).prop_map(|(mut bytes, damage)| {
+        damage.into_iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = byte);
+        bytes
+    })
 }
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5688), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn requests_read_back(mut requests in vec(request(), 0..5), piece in 1..40_usize) {
+    fn requests_read_back(mut requests in vec(request(), 0..8), piece in 1..40_usize) {
         requests.push(Request::Logout);
-        let xml = SESSION_START.to_owned() + &requests.iter().map(Request::to_xml).collect::<String>();
-        prop_assert_eq!(decode_requests(xml.trim_end().as_bytes(), piece), Ok(requests));
+        requests.iter().for_each(laws::request_reads_back);
+        prop_assert_eq!(decode_requests(session(&requests).as_bytes(), piece), Ok(requests));
     }
 
     #[test]
-    fn notices_read_back(mut notices in vec(notice(), 0..5), name in text(), piece in 1..40_usize) {
-        notices.insert(0, Notice::Greeting(Greeting { name, extensions: vec!["x".into()], ..Greeting::default() }));
+    fn notices_read_back(first in greeting(), notices in vec(notice(), 0..8), piece in 1..40_usize) {
+        let notices = [vec![first], notices, vec![Notice::End]].concat();
+        notices.iter().for_each(laws::notice_reads_back);
         let xml: String = notices.iter().map(Notice::to_xml).collect();
-        let (mut decoder, mut read) = (NoticeDecoder::default(), Vec::new());
-        for mut input in xml.as_bytes().chunks(piece) {
-            read.extend(std::iter::from_fn(|| decoder.decode(&mut input).unwrap()));
-        }
-        prop_assert_eq!(read, notices);
+        prop_assert_eq!(laws::notices(xml.as_bytes(), piece), (notices, None));
     }
 
     #[test]
     fn any_text_makes_well_formed_xml(text in any::<String>()) {
-        let xml = SESSION_START.to_owned() + &Request::Chat { kind: ChatKind::Private, to: Some(text.clone()), text }.to_xml();
+        let xml = session(&[Request::Chat { kind: ChatKind::Private, to: Some(text.clone()), text }]);
         prop_assert_eq!(decode_requests(xml.as_bytes(), 4096).map(|requests| requests.len()), Ok(1));
     }
 
     #[test]
-    fn damaged_xml_never_yields_more_than_was_sent(requests in vec(request(), 1..4), at in any::<prop::sample::Index>(), byte: u8) {
-        let mut xml = (SESSION_START.to_owned() + &requests.iter().map(Request::to_xml).collect::<String>()).into_bytes();
+    fn any_prolog_is_skipped(
+        prolog in vec(select(&[
+            "\u{feff}", " ", "\r\n", "\t", "<?xml version='1.0'?>", "<?xml-stylesheet href='a'?>",
+            "<?xml version=\"1.1\" encoding=\"ISO-8859-1\" standalone=\"no\" ?>",
+        ]), 0..5),
+        request in request(),
+        piece in 1..9_usize,
+    ) {
+        let xml = format!("{}<SESSION>{}", prolog.concat(), request.to_xml());
+        prop_assert_eq!(decode_requests(xml.as_bytes(), piece), Ok(vec![request]));
+    }
+
+    #[test]
+    fn damaged_xml_never_yields_more_than_was_sent(requests in vec(request(), 1..4), at in any::<Index>(), byte: u8) {
+        let mut xml = session(&requests).into_bytes();
         *at.get_mut(&mut xml) = byte;
-        prop_assert!(decode_requests(&xml, 7).map_or(0, |read| read.len()) <= requests.len());
+        prop_assert!(laws::requests(&xml, 7, 4096).0.len() <= requests.len());
+    }
+
+    #[test]
+    fn damaged_lobby_messages_keep_the_laws(
+        requests in damaged(vec(request(), 1..4).prop_map(|requests| session(&requests).into())),
+        notice in damaged(notice().prop_map(|notice| format!("<SESSION>{}", notice.to_xml()).into())),
+        json in damaged(request().prop_map(|request| serde_json::to_vec(&request).unwrap())),
+    ) {
+        laws::lobby_xml(&requests);
+        laws::lobby_xml(&notice);
+        laws::lobby_json(&json);
     }
 
     #[test]
@@ -196,24 +105,63 @@ proptest! {
     }
 
     #[test]
-    fn ggzmod_messages_read_back(name in text(), records in vec(stats(), 3), piece in 1..20_usize) {
-        reads_back(vec![ToCore::Chat(name.clone()), ToCore::Sit(None), ToCore::State(ggzmod::State::Playing)], piece);
-        let sent = [ggzmod::ToGame::Seat(1, Seat::Open), ggzmod::ToGame::Spectator(0, Some(name)), ggzmod::ToGame::Stats(records)];
-        let (mut inbox, mut shape) = (Inbox::default(), StatsShape::default());
-        for message in sent {
-            inbox.push(&message.to_bytes());
-            let read = inbox.take_with(Framing::Easysock, |input| ggzmod::ToGame::decode(input, shape));
-            shape.note(&message);
-            prop_assert_eq!(read, Some(Ok(message)));
-        }
+    fn ggzmod_messages_read_back(to_core in vec(to_core(), 0..5), to_game in to_game_client(), piece in 1..20_usize) {
+        reads_back(to_core, piece);
+        let bytes: Vec<u8> = to_game.iter().flat_map(ggzmod::ToGame::to_bytes).collect();
+        prop_assert_eq!(laws::ggzmod_to_game(&bytes, piece), to_game.into_iter().map(Ok).collect::<Vec<_>>());
     }
 
     #[test]
-    fn random_bytes_decode_alike_however_they_are_cut(bytes in vec(prop_oneof![4 => Just(0), 1 => 0..8_u8], 0..200), piece in 1..9_usize) {
-        prop_assert_eq!(decode_in_pieces::<ToGame>(&bytes, piece), decode_in_pieces(&bytes, 200));
-        prop_assert_eq!(decode_in_pieces::<FromGame>(&bytes, piece), decode_in_pieces(&bytes, 200));
-        prop_assert_eq!(decode_in_pieces::<ToCore>(&bytes, piece), decode_in_pieces(&bytes, 200));
+    fn damaged_binary_messages_keep_the_laws(bytes in damaged(prop_oneof![
+        vec(to_game(), 1..4).prop_map(|messages| bytes_of(&messages)),
+        vec(from_game(), 1..4).prop_map(|messages| bytes_of(&messages)),
+        vec(to_core(), 1..4).prop_map(|messages| bytes_of(&messages)),
+        to_game_client().prop_map(|messages| messages.iter().flat_map(ggzmod::ToGame::to_bytes).collect()),
+        vec(prop_oneof![4 => Just(0), 1 => 0..11_u8], 1..200),
+    ])) {
+        laws::control(&bytes);
+        laws::ggzmod(&bytes);
+        laws::wire(&bytes);
     }
+}
+
+#[test]
+fn unsent_pieces_replace_what_was_owed_before() {
+    for length in [0, 1, 32 << 10, (32 << 10) + 1, 100_000] {
+        let rest: Vec<u8> = (0..=250).cycle().take(length).collect();
+        let (pieces, mut owed) = (Unsent::pieces("alice", &rest), b"earlier".to_vec());
+        pieces.iter().for_each(|piece| piece.add_to(&mut owed));
+        assert_eq!(owed, rest);
+        reads_back(pieces.into_iter().map(FromGame::Unsent).collect(), 4096);
+    }
+}
+
+/// A new message must get a strategy, or the tests above would pass without it.
+#[test]
+fn the_strategies_make_every_message() {
+    fn samples<S: Strategy>(strategy: S) -> impl Iterator<Item = S::Value> {
+        let mut runner = TestRunner::deterministic();
+        (0..1000).map(move |_| strategy.new_tree(&mut runner).unwrap().current())
+    }
+    fn has_every_type<M: serde::Serialize + serde::de::DeserializeOwned>(made: impl Iterator<Item = M>) {
+        let name = |message| serde_json::to_value(message).unwrap()["type"].as_str().unwrap().to_owned();
+        assert_eq!(made.map(name).collect::<BTreeSet<_>>(), variants::<M>(r#"{"type":"?"}"#).into_iter().collect());
+    }
+    fn has_every_opcode<M>(made: impl Iterator<Item = Vec<u8>>, decode: fn(&mut Reader<'_>) -> Result<M, DecodeError>) {
+        let is_known = |&opcode: &i32| {
+            decode(&mut Reader::new(&opcode.to_be_bytes())).err() != Some(DecodeError::unknown("opcode", opcode))
+        };
+        let opcodes: BTreeSet<_> = made.map(|bytes| Reader::new(&bytes).int().unwrap()).collect();
+        assert_eq!(opcodes, (0..256).filter(is_known).collect());
+    }
+    has_every_type(samples(request()).chain([Request::Logout]));
+    has_every_type(samples(notice()).chain(samples(greeting()).take(1)).chain([Notice::End]));
+    has_every_opcode(samples(to_game()).map(|message| message.to_bytes()), ToGame::decode);
+    has_every_opcode(samples(from_game()).map(|message| message.to_bytes()), FromGame::decode);
+    has_every_opcode(samples(to_core()).map(|message| message.to_bytes()), ToCore::decode);
+    has_every_opcode(samples(to_game_client()).flatten().map(|message| message.to_bytes()), |input| {
+        ggzmod::ToGame::decode(input, StatsShape::default())
+    });
 }
 
 #[test]
@@ -246,4 +194,39 @@ fn passwords_are_hidden_from_debug_output_and_dumps() {
     let login = Request::Login { kind: LoginKind::Normal, name: "alice".into(), password, email: None };
     assert!(login.to_xml().contains("Plum"));
     assert!(!format!("{login:?} {}", login.redacted().to_xml()).contains("Plum"));
+}
+
+#[test]
+fn a_launch_without_seats_is_refused() {
+    // Its two layouts could not be told apart, and the old one would seem cut short.
+    for rest in [&[0; 9][..], b"\0\0\0\x02s\0\0\0\0\0\0\0\0\0"] {
+        let bytes = [b"\0\0\0\0\0\0\0\x02g\0", rest].concat();
+        assert_eq!(
+            laws::messages::<ToGame>(&bytes, WHOLE)[0],
+            Err(DecodeError::Invalid("a table without seats".into()))
+        );
+    }
+}
+
+#[test]
+fn the_size_limit_does_not_depend_on_how_a_message_arrives() {
+    for (length, fits) in [(MAX_MESSAGE, true), (MAX_MESSAGE + 1, false), (MAX_MESSAGE + 30_000, false)] {
+        let bytes = Sample::<false>::Bytes(vec![b'*'; length - 5]).to_bytes();
+        assert_eq!(laws::messages::<Sample<false>>(&bytes, WHOLE)[0].is_ok(), fits, "{length}");
+        laws::wire(&bytes);
+        laws::wire(&bytes[..length - 1]);
+        laws::wire(&[&bytes[..], b"\nnext\n"].concat());
+    }
+}
+
+/// The XML parser has a buffer of 8 KiB, which the fuzzer's inputs do not fill.
+#[test]
+fn long_texts_attributes_and_comments_keep_the_laws() {
+    for length in 8188..8195 {
+        for end in ["x", "棋", "&amp;", "\r\n", "]]"] {
+            let long = "x".repeat(length) + end;
+            laws::lobby_xml(format!("<SESSION><CHAT>{long}</CHAT><PING ID='{long}'/>").as_bytes());
+            laws::lobby_xml(format!("<SESSION><CHAT><![CDATA[{long}]]></CHAT><!--{long}--><PING/>").as_bytes());
+        }
+    }
 }
