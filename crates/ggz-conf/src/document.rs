@@ -146,6 +146,16 @@ pub(crate) fn can_be_key(text: &str) -> bool {
     matches!(parse_line(&format!("{text} = value")), Some(Line::Pair(key, _)) if key == text)
 }
 
+/// What is dropped from either end of a line: white space, byte-order marks, and DOS's end of file.
+pub(crate) fn is_padding(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\x1a')
+}
+
+/// What is dropped from the start of a value.
+pub(crate) fn precedes_value(c: char) -> bool {
+    c == '=' || is_padding(c)
+}
+
 enum Line {
     Blank,
     Header(String),
@@ -154,7 +164,7 @@ enum Line {
 
 /// `rust-ini` keeps no line numbers and joins some lines to the next, so it gets one at a time.
 fn parse_line(text: &str) -> Option<Line> {
-    let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\x1a');
+    let text = text.trim_matches(is_padding);
     if text.is_empty() || text.starts_with(['#', ';']) {
         return Some(Line::Blank);
     }
@@ -168,5 +178,5 @@ fn parse_line(text: &str) -> Option<Line> {
         return Some(Line::Header(name.to_owned()));
     }
     let (key, value) = ini.section(None::<String>)?.iter().next()?;
-    Some(Line::Pair(key.to_owned(), value.trim_start_matches(['=', ' ', '\t']).to_owned()))
+    Some(Line::Pair(key.to_owned(), value.trim_start_matches(precedes_value).to_owned()))
 }

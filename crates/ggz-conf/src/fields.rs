@@ -10,6 +10,7 @@ use ggz_proto::{MAX_SEATS, NumberList};
 
 use crate::diagnostics::suggestion;
 use crate::document::{self, Entry, Section};
+use crate::list::is_blank;
 use crate::{Diagnostics, Localized, Severity, Source, split_list};
 
 /// Stands for every key of a section whose keys are the user's own.
@@ -63,7 +64,7 @@ impl<'a> Fields<'a> {
 
     /// As `text`, and rejects the file if the key is absent.
     pub fn required(&mut self, key: &'static str) -> String {
-        self.text(key).unwrap_or_else(|| {
+        self.text(key).filter(|text| !is_blank(text)).unwrap_or_else(|| {
             self.reject(key, format!("[{}] needs a value for {key}", self.current));
             String::new()
         })

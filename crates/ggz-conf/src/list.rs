@@ -1,3 +1,5 @@
+use crate::document::{is_padding, precedes_value};
+
 /// Splits a value at runs of spaces. A backslash makes the next character part of the item.
 ///
 /// ```
@@ -22,5 +24,13 @@ pub fn split_list(text: &str) -> Vec<String> {
 /// The value that [`split_list`] reads as `items`.
 pub fn join_list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let escaped = items.into_iter().map(|item| item.as_ref().replace('\\', r"\\").replace(' ', r"\ "));
-    escaped.collect::<Vec<_>>().join(" ")
+    let text = escaped.collect::<Vec<_>>().join(" ");
+    // A backslash shields either end from the trimming of a line. At the very end it stands for nothing.
+    let shield = |is_needed| if is_needed { r"\" } else { "" };
+    [shield(text.starts_with(precedes_value)), &text, shield(text.ends_with(is_padding))].concat()
+}
+
+/// Whether `text` has no word, as a lone backslash has none.
+pub(crate) fn is_blank(text: &str) -> bool {
+    split_list(text).is_empty()
 }

@@ -6,6 +6,7 @@ use std::{env, fs};
 use ini::{EscapePolicy, Ini, LineSeparator, WriteOption};
 
 use crate::document::{self, Section};
+use crate::list::is_blank;
 use crate::module::{OPTIONAL_KEYS, REQUIRED_KEYS};
 use crate::{Diagnostics, Module, Severity, Source, join_list, paths, split_list};
 
@@ -56,8 +57,13 @@ impl Registry {
         if path.try_exists().is_ok_and(|exists| !exists) {
             return Some(Self::default());
         }
-        let mut sections = document::sections(&Source::read(path, diagnostics)?, diagnostics)?;
-        let mut report = |line, message| diagnostics.add(Severity::Error, path, Some(line), message);
+        Self::parse(&Source::read(path, diagnostics)?, diagnostics)
+    }
+
+    /// As [`read`](Self::read), for a file that is already in memory.
+    pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Self> {
+        let mut sections = document::sections(source, diagnostics)?;
+        let mut report = |line, message| diagnostics.add(Severity::Error, source.path(), Some(line), message);
         let index =
             sections.iter().position(|section| section.name.eq_ignore_ascii_case(INDEX)).map(|at| sections.remove(at));
         let mut listed = index.as_ref().map(|index| read_index(index, &mut report)).unwrap_or_default();
@@ -66,7 +72,7 @@ impl Registry {
         for section in sections {
             let (name, line, engine) = (section.name.clone(), section.line, listed.remove(&section.name));
             let module = read_module(section);
-            if let Some(key) = REQUIRED_KEYS.iter().find(|key| module.get(key).is_empty()) {
+            if let Some(key) = REQUIRED_KEYS.iter().find(|key| is_blank(module.get(key))) {
                 report(line, format!("the module [{name}] {} has no {key}", module.name()));
                 continue;
             }
@@ -82,6 +88,10 @@ impl Registry {
                 Some(_) => {}
             }
             registry.modules.push((name, module));
+        }
+        // No list can hold an empty name.
+        if let Some(at) = registry.modules.iter().position(|(name, _)| name.is_empty()) {
+            registry.modules[at].0 = registry.unused_name();
         }
         for name in listed.keys() {
             report(
@@ -119,9 +129,15 @@ impl Registry {
         if let Some((_, same)) = self.modules.iter_mut().find(|(_, each)| each.is_same_as(&module)) {
             return Some(std::mem::replace(same, module));
         }
-        let numbers = self.modules.iter().filter_map(|(name, _)| name.get(1..)?.parse::<u32>().ok());
-        self.modules.push((format!("p{}", u64::from(numbers.max().unwrap_or(0)) + 1), module));
+        self.modules.push((self.unused_name(), module));
         None
+    }
+
+    fn unused_name(&self) -> String {
+        let numbers = self.modules.iter().filter_map(|(name, _)| name.get(1..)?.parse::<u32>().ok());
+        let mut names = (u64::from(numbers.max().unwrap_or(0)) + 1..).map(|number| format!("p{number}"));
+        let is_unused = |name: &String| !self.modules.iter().any(|(each, _)| each.eq_ignore_ascii_case(name));
+        names.find(is_unused).expect("there are more numbers than modules")
     }
 
     /// Takes out the module that is the [same](Module::is_same_as) as this one.

@@ -72,7 +72,13 @@ impl RoomDescription {
         if let Some(unknown) = self.game.take_if(|wanted| !names.clone().any(|name| name == wanted)) {
             let hint = suggestion(&unknown, names);
             let message = format!("no game called {unknown} is loaded, so this room is for chat only{hint}");
-            diagnostics.add(Severity::Error, source.path(), Some(self.game_line), message);
+            diagnostics.add(Severity::Error, source.path(), Some(self.game_line), show_accents(&message));
         }
     }
+}
+
+/// Spells out an accent that is a character of its own, with which two different names look the same.
+fn show_accents(text: &str) -> String {
+    let show = |c: char| if matches!(c, '\u{300}'..='\u{36f}') { c.escape_unicode().to_string() } else { c.into() };
+    text.chars().map(show).collect()
 }

@@ -1,6 +1,8 @@
 //! Files as people save them, and files that are wrong.
 
 use std::fs;
+use std::path::Path;
+use std::time::Duration;
 
 use ggz_conf::*;
 use ggz_proto::control::Dialect;
@@ -33,6 +35,12 @@ fn config(text: &str) -> (Option<ServerConfig>, Vec<String>) {
     let mut diagnostics = Diagnostics::default();
     let config = ServerConfig::parse(&Source::new("ggzd.conf", text), &mut diagnostics);
     (config, diagnostics.iter().map(ToString::to_string).collect())
+}
+
+fn registry(bytes: impl Into<Vec<u8>>) -> (Registry, Vec<String>) {
+    let mut diagnostics = Diagnostics::default();
+    let registry = Registry::parse(&Source::new("ggz.modules", bytes), &mut diagnostics).unwrap();
+    (registry, diagnostics.iter().map(|each| each.message.clone()).collect())
 }
 
 #[test]
@@ -145,6 +153,134 @@ fn the_entry_room_is_first_and_a_bad_file_does_not_stop_the_rest() {
     assert_eq!(ids("RoomList = zoo missing attic zoo"), ["entry", "zoo", "attic"]);
 }
 
+#[test]
+fn each_limit_has_a_key_of_its_own() {
+    let (Some(ServerConfig { limits, .. }), problems) = config(include_str!("samples/ggzd.conf")) else { panic!() };
+    assert_eq!(problems, [""; 0]);
+    assert_eq!((limits.connections_per_address, limits.requests_per_second), (1, 2));
+    assert_eq!((limits.failed_logins, limits.registrations), (3, 4));
+    assert_eq!((limits.login_time.as_secs(), limits.silence.as_secs()), (5, 6));
+    assert_eq!((limits.message_size, limits.nesting, limits.outgoing_queue), (7000, 8, 110_000));
+    assert_eq!((limits.seats, limits.spectators), (9, 10));
+}
+
+#[test]
+fn required_encryption_is_never_silently_off() {
+    let tls = |keys: &str| {
+        let (loaded, problems) = config(&format!("[General]\n{}", keys.replace(", ", "\n")));
+        (loaded.map(|config| config.encryption.map(|tls| (tls.certificate, tls.key, tls.required))), problems.len())
+    };
+    let on = |key: &str, required| (Some(Some(("/c".into(), key.into(), required))), 0);
+    assert_eq!(tls("EncryptionUse=1, EncryptionCert=/c"), on("/c", false));
+    assert_eq!(tls("EncryptionUse=1, EncryptionCert=/c, EncryptionKey=/k, EncryptionRequired=1"), on("/k", true));
+    assert_eq!(tls("EncryptionCert=/c"), (Some(None), 0));
+    assert_eq!(tls("EncryptionUse=1, EncryptionKey=/k"), (Some(None), 1));
+    assert_eq!(tls("EncryptionUse=1, EncryptionRequired=1"), (None, 1));
+    assert_eq!(tls("EncryptionCert=/c, EncryptionRequired=1"), (None, 1));
+    assert_eq!(tls("EncryptionUse=1, EncryptionCert=/c, EncryptionRequired=always"), (None, 1));
+}
+
+#[test]
+fn the_sandbox_and_held_seats_are_read() {
+    let (Some(GameDescription { sandbox, hold_seat, after_hold, .. }), problems) =
+        game(include_str!("samples/mill.dsc"))
+    else {
+        panic!()
+    };
+    assert_eq!(problems, [""; 0]);
+    assert_eq!((hold_seat, after_hold), (Duration::from_secs(90), AfterHold::Forfeit));
+    assert_eq!(sandbox.read, ["/opt/mill", "/opt/opening book"].map(Path::new));
+    assert_eq!(sandbox.write, [Path::new("/var/mill")]);
+    assert_eq!(sandbox.environment, ["LANG", "DEPTH=3"]);
+    assert_eq!((sandbox.enabled, sandbox.network), (true, true));
+    assert_eq!((sandbox.memory, sandbox.file_size, sandbox.descriptors), (256, 8, 64));
+}
+
+#[test]
+fn a_mistake_never_loosens_the_sandbox() {
+    let defaults = game(GAME).0.unwrap().sandbox;
+    assert!(defaults.enabled && !defaults.network);
+    for line in ["Enabled = nope", "Network = maybe", "Write = ..", "Read = ~", "Memory = -1", "FileSize = 4294967296"]
+    {
+        let (loaded, problems) = game(format!("{GAME}[Sandbox]\n{line}\n"));
+        assert_eq!(loaded.unwrap().sandbox, defaults);
+        assert!(matches!(&problems[..], [only] if only.starts_with("mill.dsc:16: ")), "{problems:?}");
+    }
+}
+
+#[test]
+fn a_reload_keeps_what_a_broken_file_defined_and_drops_what_is_gone() {
+    let folder = tempfile::tempdir().unwrap();
+    let [dsc, room, entry] =
+        ["games/mill.dsc", "rooms/mill.room", "rooms/entry.room"].map(|name| folder.path().join(name));
+    ["games", "rooms"].into_iter().for_each(|name| fs::create_dir(folder.path().join(name)).unwrap());
+    let good = GAME.replace("= mill ", "= /bin/sh ");
+    fs::write(&dsc, &good).unwrap();
+    fs::write(&room, include_str!("samples/mill.room")).unwrap();
+    fs::write(entry, "[RoomInfo]\n").unwrap();
+    let reload = |present: &Catalog| {
+        let mut diagnostics = Diagnostics::default();
+        let catalog = present.reload(&ServerConfig::try_out(folder.path()), &Bundle::default(), &mut diagnostics);
+        (catalog, diagnostics.iter().filter(|each| each.message == "the previous definition stays in force").count())
+    };
+    let (first, _) = reload(&Catalog::default());
+    assert_eq!((first.games.len(), first.rooms[1].game.as_deref()), (1, Some("Mühle")));
+
+    for (game_text, room_text) in [("", ""), ("\0", "\0"), (GAME, "[RoomInfo]\nGameType = Chess\n")] {
+        fs::write(&dsc, game_text).unwrap();
+        fs::write(&room, room_text).unwrap();
+        assert_eq!(reload(&first), (first.clone(), 2));
+    }
+
+    // A warning does not hold a change back.
+    fs::write(&dsc, good.replace("AllowLeave", "Novelty")).unwrap();
+    assert!(!reload(&first).0.games[0].allow_leave);
+
+    // A room's old definition cannot stay without its game.
+    fs::remove_file(dsc).unwrap();
+    let (last, kept) = reload(&first);
+    assert_eq!((last.games.len(), last.rooms[1].game.as_deref(), kept), (0, None, 0));
+}
+
+#[test]
+fn a_lone_backslash_is_no_program() {
+    let (loaded, problems) = game(GAME.replace(r"mill --title=a\ b", r"\"));
+    assert_eq!((loaded, problems), (None, vec!["mill.dsc:7: [LaunchInfo] needs a value for ExecutablePath".into()]));
+    let (loaded, problems) = registry(include_str!("samples/ggz.modules").replace("Line = g", r"Line = \"));
+    assert_eq!((loaded.modules().count(), problems), (1, vec!["the module [p1] Go has no CommandLine".into()]));
+}
+
+#[test]
+fn a_repaired_registry_needs_no_further_repair() {
+    for name in ["", "=", "=p", "p\u{feff}", "p\x1a"] {
+        let (repaired, problems) = registry(include_str!("samples/module.dsc").replace("ModuleInfo", name));
+        assert_eq!(problems, [format!("[{name}] is not listed in [Games]")]);
+        assert_eq!((repaired.modules().count(), registry(repaired.to_bytes())), (1, (repaired, vec![])));
+    }
+}
+
+#[test]
+fn a_new_module_never_takes_the_section_of_another() {
+    let text = include_str!("samples/ggz.modules").replace("p1", "p4294967295").replace("p2", "P4294967296");
+    let (mut loaded, _) = registry(text);
+    let module = Source::new("module.dsc", include_str!("samples/module.dsc").replace("gtk", "qt"));
+    loaded.insert(Module::parse(&module, &mut Diagnostics::default()).unwrap());
+    let (written, problems) = registry(loaded.to_bytes());
+    assert_eq!((written.modules().count(), problems), (3, vec![]));
+}
+
+#[test]
+fn two_spellings_of_an_accent_are_told_apart() {
+    let (source, mut diagnostics) =
+        (Source::new("a.room", "[RoomInfo]\nGameType = Mu\u{308}hle"), Diagnostics::default());
+    let mut room = RoomDescription::parse(&source, &mut diagnostics).unwrap();
+    room.check_game(&[game(GAME).0.unwrap()], &source, &mut diagnostics);
+    assert_eq!(
+        diagnostics.errors().next().unwrap().message,
+        r"no game called Mu\u{308}hle is loaded, so this room is for chat only; did you mean Mühle?"
+    );
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5688), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -164,7 +300,28 @@ proptest! {
     }
 
     #[test]
-    fn lists_read_back(items in prop::collection::vec("[a-c \\\\]{1,5}", 0..4)) {
-        prop_assert_eq!(split_list(&join_list(&items)), items);
+    fn a_limit_is_taken_within_its_range_and_stops_the_server_outside_it(
+        (key, allowed) in prop::sample::select(vec![
+            ("MessageSize", 512..=16 << 20),
+            ("Nesting", 5..=256),
+            ("OutgoingQueue", 16 << 10..=1 << 30),
+            ("Seats", 0..=256),
+            ("Silence", 0..=i64::from(u32::MAX)),
+            ("FailedLogins", 0..=i64::from(u32::MAX)),
+        ]),
+        is_near_top: bool,
+        offset in -2..=2_i64,
+    ) {
+        let number = if is_near_top { allowed.end() } else { allowed.start() } + offset;
+        let (loaded, problems) = config(&format!("[Limits]\n{key} = {number}\n"));
+        prop_assert_eq!((loaded.is_some(), problems.is_empty()), (allowed.contains(&number), allowed.contains(&number)));
+        let start = format!("ggzd.conf:2: {key} = {number} is ");
+        prop_assert!(problems.iter().all(|problem| problem.starts_with(&start)), "{problems:?}");
+    }
+
+    #[test]
+    fn lists_read_back_from_a_file(items in prop::collection::vec("[ab= \t\u{a0}\u{feff}\\\\]{1,5}", 0..4)) {
+        let (loaded, _) = game(format!("{GAME}[Sandbox]\nEnvironment = {}\n", join_list(&items)));
+        prop_assert_eq!(loaded.unwrap().sandbox.environment, items);
     }
 }
