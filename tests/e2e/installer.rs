@@ -21,7 +21,15 @@ fn staged(home: &Home, arguments: &str) -> Outcome {
 /// A folder with a game whose server and client are scripts that start the bundled Tic-Tac-Toe's.
 fn package(home: &Home) {
     home.write("noughts/noughts.dsc", "[GameInfo]\r\nName = Noughts\r\n[LaunchInfo]\r\nExecutablePath = bin/server\r\n[Protocol]\r\nEngine = Noughts\r\nVersion = 5\r\n[TableOptions]\r\nPlayersAllowed = 2\r\nBotsAllowed = 1\r\n");
-    home.script("noughts/bin/server", &format!("exec {}", Home::binaries().join("ggzd-tictactoe").display()));
+    home.script("noughts/bin/server", r#"exec "${0%/*}/engine""#);
+    assert!(
+        std::process::Command::new("cp")
+            .arg(Home::binaries().join("ggzd-tictactoe"))
+            .arg(home.path("noughts/bin/engine"))
+            .status()
+            .unwrap()
+            .success()
+    );
     home.script("noughts/client", "exec ggz-tictactoe");
     home.write("noughts/module.dsc", module("Noughts", "client"));
 }

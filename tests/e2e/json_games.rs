@@ -56,7 +56,9 @@ fn the_python_example_plays_a_whole_game() {
     // A version manager's shim would not find Python in the server's bare environment.
     let python = String::from_utf8(python.stdout).unwrap();
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/crates/ggz-config/templates/python/game.py");
-    let server = jsonl_game(&format!("exec '{python}' '{example}'")).start();
+    let server = jsonl_game("")
+        .game("LaunchInfo", &format!("ExecutablePath = {}", ggz_conf::join_list([python, example.into()])))
+        .start();
     assert_has(&play_through(&server, "stage --bot"), " win");
 }
 

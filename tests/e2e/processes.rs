@@ -105,7 +105,8 @@ fn a_game_that_ignores_the_stop_signal_is_killed_with_its_children_and_reaped() 
         "trap '' INT; {} ../../../puppets & {READY}; exec sleep 600 3>&-",
         Home::binaries().join("examples/puppet").display()
     );
-    let mut server = Setup::new().script(&script).start();
+    let mut server =
+        Setup::new().script(&script).game("Sandbox", &format!("Read = {}", Home::binaries().display())).start();
     let [mut ann] = server.guests(["ann"]);
     assert_eq!(ann.launch(&["open"]), Code::Ok);
     let mut child = server.puppet();

@@ -117,8 +117,12 @@ impl Lobby {
     fn kick(&mut self, by: String, name: &str, reason: String) {
         let Ok((connection, player)) = self.find_player(name) else { return };
         info!(target: "admin", "{by} kicked {name}: {reason}");
+        let would_reconnect = player.resume_token.is_some();
         if player.room.is_some() {
             self.send(connection, Notice::Chat { kind: ChatKind::Private, from: by, text: reason });
+        }
+        if would_reconnect {
+            self.send(connection, Notice::End);
         }
         self.disconnect(connection);
         self.effects.push_back(Effect::Close(connection));

@@ -32,6 +32,11 @@ impl<K: Copy + Ord + Hash> Timers<K> {
         }
     }
 
+    /// Whether `key` has a deadline.
+    pub fn is_set(&self, key: K) -> bool {
+        self.by_key.contains_key(&key)
+    }
+
     /// Removes the deadline of `key`.
     pub fn cancel(&mut self, key: K) {
         if let Some(at) = self.by_key.remove(&key) {

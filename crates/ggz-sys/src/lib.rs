@@ -2,12 +2,10 @@
 
 #![allow(unsafe_code)]
 
-mod daemon;
 mod inherit;
+#[cfg(feature = "server")]
+pub mod server;
 mod socket;
-mod spawn;
 
-pub use daemon::{Detached, detach};
 pub use inherit::{adopt_socket, pass_socket, pass_socket_as};
-pub use socket::{Outbox, peek, receive, receive_with_descriptors, send};
-pub use spawn::{Child, Program, Spawner};
+pub use socket::{Outbox, cut, peek, receive, receive_with_descriptors, send};

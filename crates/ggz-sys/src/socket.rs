@@ -26,6 +26,16 @@ pub fn peek(socket: impl AsFd, buffer: &mut [u8]) -> io::Result<usize> {
     Ok(socket::recv(socket.as_fd().as_raw_fd(), buffer, MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_PEEK)?)
 }
 
+/// Ends a connection at once, whoever else has a copy of `socket`, and whatever waits in it.
+pub fn cut(socket: impl AsFd) {
+    let fd = socket.as_fd().as_raw_fd();
+    // With TCP, a shutdown would wait behind what the peer has left unread. Connecting to no address resets.
+    let nowhere = libc::sockaddr { sa_family: libc::AF_UNSPEC as libc::sa_family_t, sa_data: [0; 14] };
+    // SAFETY: `nowhere` is valid to read for the length that is given.
+    unsafe { libc::connect(fd, &raw const nowhere, size_of_val(&nowhere) as libc::socklen_t) };
+    let _ = socket::shutdown(fd, socket::Shutdown::Both);
+}
+
 /// As [`receive`], and adds the descriptors that came with the bytes to `descriptors`.
 pub fn receive_with_descriptors(
     socket: impl AsFd,
@@ -73,6 +83,11 @@ impl Outbox {
         self.bytes.len()
     }
 
+    /// The bytes that wait, in order.
+    pub fn bytes(&self) -> impl Iterator<Item = u8> {
+        self.bytes.iter().copied()
+    }
+
     /// Whether all has been sent.
     pub fn is_empty(&self) -> bool {
         self.bytes.is_empty()
@@ -113,6 +128,18 @@ impl Outbox {
             Some((position, _)) => send(socket, &bytes[..bytes.len().min((position - self.sent) as usize)]),
             None => send(socket, bytes),
         }
+    }
+}
+
+/// Writing only queues.
+impl io::Write for Outbox {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.push(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -1,15 +1,14 @@
 //! The lobby server: one loop that turns I/O into the lobby's events and carries out its effects.
 
 mod cli;
-mod connections;
-mod dialect;
-mod game_output;
 mod games;
-mod launcher;
-mod listeners;
 mod log_sink;
 mod logging;
 mod motd;
+mod net;
+mod pool;
+mod privileges;
+mod reload;
 mod server;
 mod source;
 mod startup;

@@ -5,20 +5,20 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use ggz_conf::ServerConfig;
+use ggz_conf::Limit;
 use ggz_lobby::{ConnectionId, Effect, Event, Lobby, TableKey, Timers};
+use ggz_proto::lobby::{Action, Code, Notice};
 use ggz_store::Store;
 use log::{info, warn};
 use mio::{Events, Interest, Poll, Waker};
 use rustc_hash::FxHashSet;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook_mio::v1_0::Signals;
 
-use crate::connections::Connections;
-use crate::games::Games;
-use crate::launcher::Launcher;
-use crate::listeners::Listeners;
+use crate::games::{Games, Workshop};
 use crate::log_sink;
+use crate::net::{Accepted, Connections, Heard, Listeners, Relays, tls};
+use crate::reload::{Files, Reloader};
 use crate::source::{Input, Source};
 use crate::workers::Workers;
 
@@ -28,7 +28,21 @@ const READS_PER_TURN: usize = 16;
 /// How long accepting rests when it fails, as it does without free descriptors.
 const ACCEPT_AGAIN_AFTER: Duration = Duration::from_millis(100);
 
+/// How long a client rests whose requests swamp a slow reader.
+const SWAMPER_RESTS_FOR: Duration = Duration::from_millis(20);
+/// Editors and installers change files in several steps.
+const RELOAD_AFTER: Duration = Duration::from_millis(200);
 const DRAIN_ANNOUNCEMENT: &str = "The server is shutting down. You can finish your games, but not start new ones.";
+
+/// What a server is made of.
+pub struct Parts {
+    pub files: Files,
+    pub lobby: Lobby,
+    pub listeners: Listeners,
+    pub tls: Option<tls::Config>,
+    pub workshop: Workshop,
+    pub store: Store,
+}
 
 pub struct Server {
     poll: Poll,
@@ -36,7 +50,9 @@ pub struct Server {
     listeners: Listeners,
     lobby: Lobby,
     connections: Connections,
+    relays: Relays,
     games: Games,
+    reloader: Reloader,
     workers: Workers,
     /// Sources that may have more to read, though no event will say so.
     ready: FxHashSet<mio::Token>,
@@ -50,6 +66,9 @@ pub struct Server {
 enum Timer {
     Accept,
     LogUpdate,
+    Reload,
+    /// While this is set, the connection is not read.
+    Rest(ConnectionId),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -61,27 +80,30 @@ enum Phase {
 }
 
 impl Server {
-    pub fn new(config: &ServerConfig, lobby: Lobby, listeners: Listeners, store: Store) -> Result<Self> {
+    pub fn new(Parts { files, lobby, listeners, tls, workshop, store }: Parts) -> Result<Self> {
+        let config = &files.config;
         let poll = Poll::new()?;
         let registry = poll.registry();
         let waker = Arc::new(Waker::new(registry, Source::Waker.token())?);
         // SIGXFSZ is caught so that a file at its size limit fails one write, as a full disk does.
-        let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM, SIGXFSZ])?;
+        let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ])?;
         registry.register(&mut signals, Source::Signals.token(), Interest::READABLE)?;
         listeners.watch(registry)?;
-        let launcher = Launcher::new(config.data_dir.clone(), Arc::clone(&waker))?;
+
         let dump = config.logs.dump.as_ref().map(log_sink::open).transpose()?;
         Ok(Self {
-            connections: Connections::new(registry.try_clone()?, dump),
-            games: Games::new(registry.try_clone()?, launcher, config.logs.game_type),
-            workers: Workers::new(config, store, waker)?,
+            connections: Connections::new(registry.try_clone()?, config.limits, tls, dump),
+            relays: Relays::new(registry.try_clone()?),
+            games: Games::new(registry.try_clone()?, workshop, &waker, config.logs.game_type)?,
+            workers: Workers::new(config, store, &waker)?,
+            update_interval: config.logs.update_interval,
+            reloader: Reloader::new(files, registry, &waker)?,
             poll,
             signals,
             listeners,
             lobby,
             ready: FxHashSet::default(),
             timers: Timers::default(),
-            update_interval: config.logs.update_interval,
             accept_is_failing: false,
             phase: Phase::Serving,
         })
@@ -91,7 +113,7 @@ impl Server {
         let mut events = Events::with_capacity(1024);
         self.schedule_update_line();
         self.tell_lobby(Event::Tick);
-        while self.phase == Phase::Serving || self.phase == Phase::Draining && self.lobby.connection_count() > 0 {
+        while self.goes_on() {
             match self.poll.poll(&mut events, self.patience()) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 polled => polled?,
@@ -116,12 +138,25 @@ impl Server {
         Ok(())
     }
 
+    fn goes_on(&self) -> bool {
+        match self.phase {
+            Phase::Serving => true,
+            Phase::Draining => self.lobby.connection_count() > 0 || self.lobby.awaits_results(),
+            Phase::Stopped => false,
+        }
+    }
+
     fn patience(&self) -> Option<Duration> {
         if !self.ready.is_empty() {
             return Some(Duration::ZERO);
         }
-        let deadlines =
-            [self.lobby.next_tick(), self.connections.next_deadline(), self.games.next_deadline(), self.timers.next()];
+        let deadlines = [
+            self.lobby.next_tick(),
+            self.connections.next_deadline(),
+            self.relays.next_deadline(),
+            self.games.next_deadline(),
+            self.timers.next(),
+        ];
         Some(deadlines.into_iter().flatten().min()?.saturating_duration_since(Instant::now()))
     }
 
@@ -132,6 +167,8 @@ impl Server {
             Source::Listeners => self.accept(),
             Source::Connection(id) => self.read_connection(id),
             Source::Control(key) => self.read_game(key),
+            Source::Relay(id) => self.relays.pump(id),
+            Source::Files => self.note_changed_files(),
             Source::Output(key) => matches!(self.games.read_output(key), Input::Again),
             Source::Exit(key) => {
                 self.games.reap(key);
@@ -152,6 +189,7 @@ impl Server {
                     (self.phase, self.listeners) = (Phase::Draining, Listeners::default());
                     self.tell_lobby(Event::Announce(DRAIN_ANNOUNCEMENT.into()));
                 }
+                SIGUSR1 => self.reloader.start(),
                 SIGINT | SIGTERM => self.phase = Phase::Stopped,
                 _ => {}
             }
@@ -161,40 +199,85 @@ impl Server {
 
     fn take_finished_work(&mut self) -> bool {
         let (started, answer) = (self.games.adopt_next(), self.workers.next_answer());
-        let has_more = started.is_some() || answer.is_some();
+        let reloaded = self.reloader.next_finished();
+        let has_more = started.is_some() || answer.is_some() || reloaded.is_some();
+        if let Some(reloaded) = reloaded {
+            reloaded.log();
+            self.connections.tls = reloaded.tls.or(self.connections.tls.take());
+            self.tell_lobby(Event::Reloaded(reloaded.catalog));
+        }
         started.into_iter().for_each(|key| self.mark(Source::Control(key)));
         answer.into_iter().for_each(|(job, answer)| self.tell_lobby(Event::Answered(job, answer)));
         has_more
     }
 
+    fn note_changed_files(&mut self) -> bool {
+        let changes = self.reloader.read_changes();
+        if changes == Some(true) {
+            self.timers.set(Timer::Reload, Instant::now() + RELOAD_AFTER);
+        }
+        changes.is_some()
+    }
+
     fn accept(&mut self) -> bool {
         match self.listeners.accept() {
-            Ok(Some((socket, address))) => {
+            Ok(Some(Accepted::Client(socket, address))) => {
                 self.accept_is_failing = false;
+                let address = address.ip().to_canonical();
                 match self.connections.add(socket.into(), address) {
-                    Ok(id) => self.tell_lobby(Event::Connected(id, address.ip().to_canonical())),
+                    Ok(id) => self.tell_lobby(Event::Connected(id, address)),
                     Err(error) => warn!(target: "connections", "cannot serve {address}: {error}"),
                 }
                 true
             }
+            Ok(Some(Accepted::Surplus(socket))) => {
+                let detail = format!("the server has no descriptor left ({})", Limit::Descriptors);
+                self.note_accept_failure(&detail);
+                let refusal = Notice::Result { action: Action::Protocol, code: Code::RoomFull, detail: Some(detail) };
+                let _ = ggz_sys::send(
+                    socket,
+                    [self.lobby.greeting(true), refusal, Notice::End].map(|notice| notice.to_xml()).concat().as_bytes(),
+                );
+                true
+            }
             Ok(None) => false,
             Err(error) => {
-                if !std::mem::replace(&mut self.accept_is_failing, true) {
-                    warn!(target: "connections", "cannot accept connections just now: {error}");
-                }
+                self.note_accept_failure(&error);
                 self.timers.set(Timer::Accept, Instant::now() + ACCEPT_AGAIN_AFTER);
                 false
             }
         }
     }
 
+    fn note_accept_failure(&mut self, cause: &dyn std::fmt::Display) {
+        if !std::mem::replace(&mut self.accept_is_failing, true) {
+            warn!(target: "connections", "cannot accept connections just now: {cause}");
+        }
+    }
+
     fn read_connection(&mut self, id: ConnectionId) -> bool {
-        let input = if self.lobby.session_waits(id) { Input::Idle } else { self.connections.read(id) };
-        self.pass_on(input, |request| Event::Request(id, request), Event::Disconnected(id))
+        if self.lobby.session_waits(id) || self.timers.is_set(Timer::Rest(id)) {
+            return false;
+        }
+        self.connections.take_swamping();
+        let input = self.connections.read(id);
+        let event = |heard| match heard {
+            Heard::Request(request) => Event::Request(id, request),
+            Heard::Secured => Event::Secured(id),
+        };
+        let has_more = self.pass_on(input, event, Event::Disconnected(id));
+        if self.connections.take_swamping() {
+            self.timers.set(Timer::Rest(id), Instant::now() + SWAMPER_RESTS_FOR);
+        }
+        has_more
     }
 
     fn read_game(&mut self, key: TableKey) -> bool {
         let input = if self.lobby.table_waits(key) { Input::Idle } else { self.games.read(key) };
+        // A service manager signals the games too. Their ends are then no crashes, and their savegames stay.
+        if matches!(input, Input::End) && !self.take_signal() && self.phase == Phase::Stopped {
+            return false;
+        }
         self.pass_on(input, |message| Event::FromGame(key, message), Event::GameEnded(key))
     }
 
@@ -224,10 +307,11 @@ impl Server {
             Effect::Park(id) => self.connections.park(id),
             Effect::ResumeSession(id) => self.mark(Source::Connection(id)),
             Effect::Refused(_) => {}
-            Effect::StartTable(key, start) | Effect::RestartTable(key, start) => self.games.start(key, start),
+            Effect::RestartTable(key, start) => self.games.restart(key, start),
+            Effect::StartTable(key, start) => self.games.start(key, start),
             Effect::ToGame(key, message, channel) => {
-                let channel = channel.and_then(|id| self.connections.take_channel(id));
-                if self.games.send(key, &message, channel) {
+                let channel = channel.and_then(|id| self.connections.take_channel(id, &mut self.relays));
+                if self.games.send(key, message, channel) {
                     self.mark(Source::Control(key));
                 }
             }
@@ -240,12 +324,15 @@ impl Server {
     fn expire(&mut self, now: Instant) {
         self.tell_lobby(Event::Tick);
         self.connections.expire(now);
+        self.relays.expire(now);
         while let Some(key) = self.games.expire_next(now) {
             self.mark(Source::Control(key));
         }
         while let Some(timer) = self.timers.pop_due(now) {
             match timer {
                 Timer::Accept => self.mark(Source::Listeners),
+                Timer::Reload => self.reloader.start(),
+                Timer::Rest(id) => self.mark(Source::Connection(id)),
                 Timer::LogUpdate => {
                     let lobby = &self.lobby;
                     let (connections, players, tables) =

@@ -7,7 +7,7 @@ use ggz_lobby::{ConnectionId, TableKey};
 use mio::unix::SourceFd;
 use mio::{Interest, Registry, Token};
 
-const KIND_BITS: u32 = 3;
+const KIND_BITS: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
@@ -19,6 +19,10 @@ pub enum Source {
     Control(TableKey),
     Output(TableKey),
     Exit(TableKey),
+    /// Either socket of a relayed channel.
+    Relay(ConnectionId),
+    /// The folders of games and rooms.
+    Files,
 }
 
 impl Source {
@@ -31,6 +35,8 @@ impl Source {
             Self::Control(TableKey(id)) => (4, id),
             Self::Output(TableKey(id)) => (5, id),
             Self::Exit(TableKey(id)) => (6, id),
+            Self::Relay(ConnectionId(id)) => (7, id),
+            Self::Files => (8, 0),
         };
         Token((id << KIND_BITS | kind) as usize)
     }
@@ -44,13 +50,15 @@ impl Source {
             3 => Self::Connection(ConnectionId(id)),
             4 => Self::Control(TableKey(id)),
             5 => Self::Output(TableKey(id)),
-            _ => Self::Exit(TableKey(id)),
+            6 => Self::Exit(TableKey(id)),
+            7 => Self::Relay(ConnectionId(id)),
+            _ => Self::Files,
         }
     }
 
     pub fn watch(self, registry: &Registry, fd: impl AsFd) -> io::Result<()> {
         let interest = match self {
-            Self::Connection(_) | Self::Control(_) => Interest::READABLE | Interest::WRITABLE,
+            Self::Connection(_) | Self::Control(_) | Self::Relay(_) => Interest::READABLE | Interest::WRITABLE,
             _ => Interest::READABLE,
         };
         registry.register(&mut SourceFd(&fd.as_fd().as_raw_fd()), self.token(), interest)

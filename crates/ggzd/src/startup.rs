@@ -12,13 +12,14 @@ use ggz_conf::{Bundle, Catalog, Diagnostics, LogDestination, ServerConfig, Sever
 use ggz_lobby::Lobby;
 use ggz_proto::lobby::{self, DEFAULT_PORT};
 use ggz_store::Store;
-use log::{Level, info, log, warn};
+use log::{info, warn};
 
 use crate::cli::Options;
-use crate::launcher::game_folder;
-use crate::listeners::Listeners;
-use crate::logging;
-use crate::server::Server;
+use crate::games::{Secrets, Workshop, game_folder};
+use crate::net::{Listeners, tls};
+use crate::reload::{Files, log_diagnostics};
+use crate::server::{Parts, Server};
+use crate::{logging, privileges};
 
 pub fn run(options: &Options, bundle: &Bundle) -> Result<ExitCode> {
     if options.specs {
@@ -29,12 +30,13 @@ pub fn run(options: &Options, bundle: &Bundle) -> Result<ExitCode> {
     let mut diagnostics = Diagnostics::default();
     let loaded = load(file.as_deref(), bundle, &mut diagnostics)?;
     if options.check {
-        return check(loaded.map(|(_, catalog)| catalog).unwrap_or_default(), &diagnostics);
+        return check(loaded.as_ref(), &diagnostics);
     }
-    let Some((mut config, catalog)) = loaded.filter(|(_, catalog)| !catalog.rooms.is_empty()) else {
+    let Some(mut files) = loaded.filter(|files| !files.catalog.rooms.is_empty()) else {
         diagnostics.errors().for_each(|error| eprintln!("ggzd: {error}"));
         return Ok(ExitCode::FAILURE);
     };
+    let config = &mut files.config;
     config.port = options.port.unwrap_or(config.port);
     for word in &options.log {
         config.logs.enable(word).map_err(|cause| anyhow!(cause))?;
@@ -45,7 +47,7 @@ pub fn run(options: &Options, bundle: &Bundle) -> Result<ExitCode> {
         (Some(_), true) => Mode::Foreground,
         (Some(_), false) => Mode::Detached,
     };
-    serve(config, catalog, &diagnostics, mode)?;
+    serve(files, file.as_deref(), &diagnostics, mode)?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -56,11 +58,7 @@ enum Mode {
     Detached,
 }
 
-fn load(
-    file: Option<&Path>,
-    bundle: &Bundle,
-    diagnostics: &mut Diagnostics,
-) -> Result<Option<(ServerConfig, Catalog)>> {
+fn load(file: Option<&Path>, bundle: &Bundle, diagnostics: &mut Diagnostics) -> Result<Option<Files>> {
     let (config, bundle) = match file {
         Some(path) => (
             Source::read(path, diagnostics).and_then(|source| ServerConfig::parse(&source, diagnostics)),
@@ -74,31 +72,41 @@ fn load(
     };
     Ok(config.map(|config| {
         let catalog = Catalog::load(&config, &bundle, diagnostics);
-        (config, catalog)
+        Files { config, bundle, catalog }
     }))
 }
 
-fn check(catalog: Catalog, diagnostics: &Diagnostics) -> Result<ExitCode> {
+fn check(files: Option<&Files>, diagnostics: &Diagnostics) -> Result<ExitCode> {
     let mut out = io::stdout();
     for diagnostic in diagnostics.iter() {
         writeln!(out, "{}: {diagnostic}", if diagnostic.severity == Severity::Error { "error" } else { "warning" })?;
     }
-    let (games, rooms, errors) = (catalog.games.len(), catalog.rooms.len(), diagnostics.errors().count());
-    writeln!(
-        out,
-        "games: {games}, rooms: {rooms}, errors: {errors}, warnings: {}",
-        diagnostics.iter().count() - errors
-    )?;
+    let tls_error = files.and_then(|files| tls::load(files.config.encryption.as_ref()?).err());
+    if let Some(error) = &tls_error {
+        writeln!(out, "error: {error:#}")?;
+    }
+    let (games, rooms) = files.map_or((0, 0), |files| (files.catalog.games.len(), files.catalog.rooms.len()));
+    let warnings = diagnostics.iter().count() - diagnostics.errors().count();
+    let errors = diagnostics.errors().count() + usize::from(tls_error.is_some());
+    writeln!(out, "games: {games}, rooms: {rooms}, errors: {errors}, warnings: {warnings}")?;
     Ok(if errors == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// Whatever can fail does so before the server reports itself ready, so that the shell sees it.
-fn serve(mut config: ServerConfig, catalog: Catalog, diagnostics: &Diagnostics, mode: Mode) -> Result<()> {
+fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics, mode: Mode) -> Result<()> {
+    let Files { config, catalog, .. } = &mut files;
     // Before any thread starts and before the database opens: neither survives a fork.
-    let detached = (mode == Mode::Detached).then(ggz_sys::detach).transpose().context("cannot detach")?;
+    let detached = (mode == Mode::Detached).then(ggz_sys::server::detach).transpose().context("cannot detach")?;
     let listeners = Listeners::bind(config.interface.as_deref(), config.port)?;
     let address = listeners.address()?;
     config.port = address.port();
+    let tls = config.encryption.as_ref().map(tls::load).transpose()?;
+    // After the ports and the key, which may be root's alone, and before any file is made.
+    if let Some(user) = &config.user {
+        privileges::become_user(user, &config.data_dir).with_context(|| format!("cannot run as User = {user}"))?;
+    }
+    let workshop =
+        Workshop::new(&config.data_dir, Secrets::new(config, config_file)).context("cannot prepare to start games")?;
     let _pid_file = PidFile::lock(&config.data_dir)?;
     for game in &catalog.games {
         let folder = game_folder(&config.data_dir, game);
@@ -109,25 +117,28 @@ fn serve(mut config: ServerConfig, catalog: Catalog, diagnostics: &Diagnostics, 
     let remembered = store.remembered().with_context(database)?;
 
     logging::start(&config.logs, detached.is_some())?;
-    for diagnostic in diagnostics.iter() {
-        log!(if diagnostic.severity == Severity::Error { Level::Error } else { Level::Warn }, "{diagnostic}");
-    }
+    log_diagnostics(diagnostics);
     if nix::unistd::geteuid().is_root() {
-        warn!("running as root, and so will every game; a public server should have a user of its own");
+        warn!("running as root, and so will every game; give a public server a User of its own");
+    }
+    let gaps = ggz_sys::server::not_enforced();
+    if !gaps.is_empty() {
+        warn!("this kernel cannot keep a game from {}", gaps.join(", nor from "));
     }
     if imported > 0 {
         warn!("imported {imported} accounts from ggzd.sqlite, which is not read again");
     }
     info!(target: "notices", "listening on {address}, with {} games and {} rooms", catalog.games.len(), catalog.rooms.len());
 
-    let lobby = Lobby::new(config.clone(), catalog, remembered, rand::random(), Instant::now());
-    let server = Server::new(&config, lobby, listeners, store).context("cannot start")?;
+    let lobby = Lobby::new(config.clone(), catalog.clone(), remembered, rand::random(), Instant::now());
+    let data_dir = config.data_dir.clone();
+    let server = Server::new(Parts { files, lobby, listeners, tls, workshop, store }).context("cannot start")?;
     if let Some(detached) = detached {
         detached.ready().context("cannot detach")?;
     }
     if mode == Mode::TryOut {
         // Nobody may be reading, and the server is of use all the same.
-        let _ = print_welcome(address, &config.data_dir);
+        let _ = print_welcome(address, &data_dir);
     }
     server.run().context("the event loop failed")
 }
@@ -147,7 +158,7 @@ fn print_welcome(address: SocketAddr, folder: &Path) -> io::Result<()> {
 fn print_specs() -> io::Result<()> {
     writeln!(
         io::stdout(),
-        "ggzd {}\nProtocol: {}\nGame servers: 0.0.14, 0.99\nDatabase: sqlite\nTLS: no\nConfiguration file: {}",
+        "ggzd {}\nProtocol: {}\nGame servers: 0.0.14, 0.99\nDatabase: sqlite\nTLS: yes\nConfiguration file: {}",
         env!("CARGO_PKG_VERSION"),
         lobby::VERSION,
         paths::server_config_file().display()

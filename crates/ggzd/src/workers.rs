@@ -5,13 +5,12 @@
 //! connection or table waits for its job before it can cause another.
 
 use std::fmt::Display;
+use std::fs;
 use std::num::NonZero;
 use std::path::PathBuf;
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
-use std::{fs, io};
 
 use ggz_conf::ServerConfig;
 use ggz_lobby::{Answer, Job, JobId};
@@ -22,8 +21,9 @@ use ggz_store::password::Hash;
 use log::error;
 use mio::Waker;
 
-use crate::launcher::game_folder;
+use crate::games::game_folder;
 use crate::motd::{Counts, Motd};
+use crate::pool::{Mailbox, Pool, Post};
 
 /// Each hash takes 19 MiB.
 const MAX_HASHERS: usize = 4;
@@ -35,9 +35,7 @@ pub struct Workers {
     pools: Pools,
     motd: Arc<Motd>,
     data_dir: PathBuf,
-    answers: Receiver<(JobId, Answer)>,
-    answer_sender: Sender<(JobId, Answer)>,
-    waker: Arc<Waker>,
+    answers: Mailbox<(JobId, Answer)>,
 }
 
 #[derive(Clone)]
@@ -48,7 +46,7 @@ struct Pools {
 }
 
 impl Workers {
-    pub fn new(config: &ServerConfig, writer: Store, waker: Arc<Waker>) -> anyhow::Result<Self> {
+    pub fn new(config: &ServerConfig, writer: Store, waker: &Arc<Waker>) -> anyhow::Result<Self> {
         // One core is left to the loop.
         let hashers = (thread::available_parallelism().map_or(1, NonZero::get) - 1).clamp(1, MAX_HASHERS);
         let pools = Pools {
@@ -56,20 +54,17 @@ impl Workers {
             writer: Pool::new("writer", [writer])?,
             hashers: Pool::new("hasher", vec![(); hashers])?,
         };
-        let (answer_sender, answers) = mpsc::channel();
+
         Ok(Self {
             pools,
             motd: Arc::new(Motd::new(config)),
             data_dir: config.data_dir.clone(),
-            answers,
-            answer_sender,
-            waker,
+            answers: Mailbox::new(waker),
         })
     }
 
     pub fn start(&self, id: JobId, job: Job) {
-        let reply =
-            Reply { id, answer: Answer::Failed, answers: self.answer_sender.clone(), waker: Arc::clone(&self.waker) };
+        let reply = Reply { id, answer: Answer::Failed, post: self.answers.post() };
         let Pools { reader, writer, .. } = &self.pools;
         let done = |()| Answer::Done;
         match job {
@@ -121,7 +116,7 @@ impl Workers {
     }
 
     pub fn next_answer(&self) -> Option<(JobId, Answer)> {
-        self.answers.try_recv().ok()
+        self.answers.take()
     }
 
     pub fn finish_writes(self) {
@@ -184,8 +179,7 @@ fn logged<T>(purpose: &str, result: Result<T, impl Display>) -> Option<T> {
 struct Reply {
     id: JobId,
     answer: Answer,
-    answers: Sender<(JobId, Answer)>,
-    waker: Arc<Waker>,
+    post: Post<(JobId, Answer)>,
 }
 
 impl Reply {
@@ -196,40 +190,7 @@ impl Reply {
 
 impl Drop for Reply {
     fn drop(&mut self) {
-        if self.answers.send((self.id, std::mem::replace(&mut self.answer, Answer::Failed))).is_ok() {
-            let _ = self.waker.wake();
-        }
-    }
-}
-
-type Task<State> = Box<dyn FnOnce(&mut State) + Send>;
-
-/// Threads that take tasks in order, each with a state of its own.
-struct Pool<State>(Sender<Task<State>>);
-
-impl<State> Clone for Pool<State> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
-impl<State: Send + 'static> Pool<State> {
-    fn new(name: &str, states: impl IntoIterator<Item = State>) -> io::Result<Self> {
-        let (sender, tasks) = mpsc::channel::<Task<State>>();
-        let tasks = Arc::new(Mutex::new(tasks));
-        for mut state in states {
-            let tasks = Arc::clone(&tasks);
-            let next_task = move || tasks.lock().ok()?.recv().ok();
-            thread::Builder::new()
-                .name(name.into())
-                .spawn(move || std::iter::from_fn(next_task).for_each(|task| task(&mut state)))?;
-        }
-        Ok(Self(sender))
-    }
-
-    fn run(&self, task: impl FnOnce(&mut State) + Send + 'static) {
-        // If no thread is left the task is dropped, and with it its reply, which answers for it.
-        let _ = self.0.send(Box::new(task));
+        self.post.send((self.id, std::mem::replace(&mut self.answer, Answer::Failed)));
     }
 }
 

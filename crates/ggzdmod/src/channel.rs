@@ -1,34 +1,109 @@
 //! One socket of a table, with what waits to be written to it.
 
+use std::collections::VecDeque;
 use std::io;
 use std::os::fd::OwnedFd;
 
 use ggz_sys::Outbox;
 use nix::sys::epoll::{Epoll, EpollEvent, EpollFlags};
 
+/// A socket holds only so many pieces, however small they are.
+const MAX_PIECES_LEFT: u32 = 64;
+
 #[derive(Debug)]
 pub(crate) struct Channel {
     pub socket: OwnedFd,
-    pub outbox: Outbox,
+    /// Tells the socket from any other, in whichever process.
+    pub inode: u64,
     id: u64,
-    awaits_room: bool,
+    outbox: Outbox,
+    /// The whole length of each message that has bytes in the outbox, and their sum.
+    lengths: VecDeque<usize>,
+    total: usize,
+    /// How many bytes of a begun message were waiting when that was last asked.
+    torn: usize,
+    /// How often an unfinished message has been left in the socket.
+    pieces_left: u32,
+    /// Whether the peer has sent a whole buffer at once. Nothing is then left in the socket, where a few
+    /// bytes of a large packet could keep the window shut against the rest of their message.
+    is_bulky: bool,
+    watched: EpollFlags,
 }
 
 impl Channel {
     pub fn open(socket: OwnedFd, id: u64, epoll: &Epoll) -> io::Result<Self> {
-        epoll.add(&socket, EpollEvent::new(EpollFlags::EPOLLIN, id))?;
-        Ok(Self { socket, outbox: Outbox::default(), id, awaits_room: false })
+        let (watched, inode) = (EpollFlags::EPOLLIN, nix::sys::stat::fstat(&socket)?.st_ino);
+        epoll.add(&socket, EpollEvent::new(watched, id))?;
+        Ok(Self {
+            socket,
+            inode,
+            id,
+            outbox: Outbox::default(),
+            lengths: VecDeque::new(),
+            total: 0,
+            torn: 0,
+            pieces_left: 0,
+            is_bulky: false,
+            watched,
+        })
     }
 
-    /// Writes what the socket takes, and has `epoll` say when it will take the rest.
+    /// Reads only what `whole` counts as whole messages, so that a crash takes no half of one with it.
+    pub fn receive_whole(&mut self, buffer: &mut [u8], whole: fn(&[u8]) -> usize) -> io::Result<usize> {
+        let arrived = ggz_sys::peek(&self.socket, buffer)?;
+        self.is_bulky |= arrived == buffer.len();
+        let wanted = match whole(&buffer[..arrived]) {
+            _ if self.is_bulky => buffer.len(),
+            0 if arrived > 0 && self.pieces_left < MAX_PIECES_LEFT => {
+                self.pieces_left += 1;
+                return Err(io::ErrorKind::WouldBlock.into());
+            }
+            0 => buffer.len(),
+            length => length,
+        };
+        self.pieces_left = 0;
+        ggz_sys::receive(&self.socket, &mut buffer[..wanted])
+    }
+
+    pub fn queue(&mut self, message: &[u8]) {
+        self.outbox.push(message);
+        self.lengths.push_back(message.len());
+        self.total += message.len();
+    }
+
+    /// Queues, before anything else, the rest of a message that an earlier process began.
+    pub fn queue_rest(&mut self, rest: &[u8]) {
+        self.outbox.push(rest);
+        (self.lengths, self.total, self.torn) = ([rest.len() + 1].into(), rest.len() + 1, rest.len());
+    }
+
+    pub fn queued(&self) -> usize {
+        self.outbox.len()
+    }
+
+    /// Writes what the socket takes, and has `epoll` say when it will take the rest. After an error
+    /// nothing is queued.
     pub fn flush(&mut self, epoll: &Epoll) -> io::Result<()> {
-        self.outbox.flush(&self.socket)?;
-        if self.awaits_room == self.outbox.is_empty() {
-            self.awaits_room = !self.awaits_room;
-            let flags = if self.awaits_room { EpollFlags::EPOLLIN | EpollFlags::EPOLLOUT } else { EpollFlags::EPOLLIN };
-            epoll.modify(&self.socket, &mut EpollEvent::new(flags, self.id))?;
+        let flushed = self.outbox.flush(&self.socket).inspect_err(|_| self.outbox = Outbox::default());
+        while let Some(length) = self.lengths.front().filter(|&length| self.total - length >= self.outbox.len()) {
+            self.total -= length;
+            self.lengths.pop_front();
         }
-        Ok(())
+        let mut wanted = EpollFlags::EPOLLIN;
+        wanted.set(EpollFlags::EPOLLOUT, !self.outbox.is_empty());
+        // Bytes that are left in the socket would otherwise be reported without end.
+        wanted.set(EpollFlags::EPOLLET, self.pieces_left > 0);
+        if std::mem::replace(&mut self.watched, wanted) != wanted {
+            epoll.modify(&self.socket, &mut EpollEvent::new(wanted, self.id))?;
+        }
+        flushed
+    }
+
+    /// The rest of the message that the socket has taken the start of, if that has changed.
+    pub fn take_torn(&mut self) -> Option<Vec<u8>> {
+        let sent = self.total - self.outbox.len();
+        let torn = self.lengths.front().filter(|_| sent > 0).map_or(0, |length| length - sent);
+        (std::mem::replace(&mut self.torn, torn) != torn).then(|| self.outbox.bytes().take(torn).collect())
     }
 
     /// Closing alone would not end the watch while another process has a copy of the socket.

@@ -47,6 +47,7 @@
 mod channel;
 mod error;
 mod game;
+mod resume;
 mod save_file;
 mod saves;
 mod server;

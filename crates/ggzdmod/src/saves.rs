@@ -35,6 +35,10 @@ impl Saves {
         Self { stem, restored_state, ..Self::default() }
     }
 
+    pub fn is_under_way(&self) -> bool {
+        self.name.is_some()
+    }
+
     pub fn finish(&mut self) {
         self.unwritten.extend(self.name.take().map(|_| Save::Finished));
     }

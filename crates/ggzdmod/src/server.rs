@@ -6,16 +6,18 @@ use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 use std::{env, io};
 
-use ggz_proto::control::{NAMED_BOTS_VARIABLE, ToGame};
+use ggz_proto::control::{FromGame, NAMED_BOTS_VARIABLE, RESUME_VARIABLE, ToGame, Unsent};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent};
 
 use crate::channel::Channel;
-use crate::save_file::{self, SaveFile};
+use crate::resume::{self, Order, Resume, Step};
+use crate::save_file::SaveFile;
 use crate::session::Session;
+use crate::table::Person;
 use crate::thought::Thinker;
-use crate::wire::{DecodeError, Inbox, Message};
+use crate::wire::{self, DecodeError, Inbox, Message};
 use crate::{Error, Game, Table, TableState, take_control_socket};
 
 /// People's ids start at 1.
@@ -43,6 +45,10 @@ pub struct Server<G> {
     channels: BTreeMap<u64, Channel>,
     thinker: Thinker,
     save_file: SaveFile,
+    /// Present if `ggzd` starts this game again when it crashes.
+    resume: Option<Resume>,
+    /// Whether someone has sent something since the last flush.
+    has_heard: bool,
     started_at: Instant,
 }
 
@@ -55,8 +61,13 @@ impl<G: Game> Server<G> {
     /// Uses `control` as the control socket.
     pub fn with_socket(game: G, control: UnixStream) -> Result<Self, Error> {
         let epoll = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC).map_err(io::Error::from)?;
+        let mut session = Session::new(game, env::var(NAMED_BOTS_VARIABLE).ok().as_deref());
+        let resume = env::var_os(RESUME_VARIABLE).map(|_| Resume::default());
+        session.table.to_server.extend(resume.is_some().then_some(FromGame::KnowsResume));
         Ok(Self {
-            session: Session::new(game, env::var(NAMED_BOTS_VARIABLE).ok().as_deref()),
+            session,
+            resume,
+            has_heard: false,
             control: Channel::open(control.into(), CONTROL, &epoll)?,
             thinker: Thinker::new(&epoll, THINKER)?,
             epoll,
@@ -82,7 +93,8 @@ impl<G: Game> Server<G> {
 
     /// How long until the next timer runs out.
     pub fn timeout(&self) -> Option<Duration> {
-        Some(self.session.table.next_timer()?.1.saturating_sub(self.started_at.elapsed()))
+        let timer = self.session.table.next_timer().map(|(_, at)| at.saturating_sub(self.started_at.elapsed()));
+        timer.into_iter().chain(self.resume.as_ref().and_then(Resume::hold)).min()
     }
 
     /// Runs `action` as if it were a callback, and sends what it has queued. This is how a game's
@@ -149,25 +161,68 @@ impl<G: Game> Server<G> {
             let missing = || Error::Control(DecodeError::Invalid("a channel's descriptor is missing".into()));
             let socket =
                 message.carries_channel().then(|| self.descriptors.pop_front().ok_or_else(missing)).transpose()?;
-            if let ToGame::Launch(launch) = &message {
-                self.session.table.saves = save_file::open(launch.savegame.as_deref());
+            match match &mut self.resume {
+                Some(resume) => resume.hear((message, socket)),
+                None => Step::Obey((message, socket)),
+            } {
+                Step::Nothing => {}
+                Step::Obey(order) => {
+                    // Whoever is about to leave is still owed what was queued for them.
+                    self.flush();
+                    self.obey(order)?;
+                }
+                Step::Replay(orders) => self.replay(orders)?,
             }
-            // Whoever is about to leave is still owed what was queued for them.
-            self.flush();
-            self.session.obey(message).map_err(Error::Control)?;
-            if let Some(socket) = socket {
-                let id = self.session.last_id;
-                self.channels.insert(id, Channel::open(socket, id, &self.epoll)?);
+        }
+        Ok(())
+    }
+
+    fn obey(&mut self, (message, socket): Order) -> Result<(), Error> {
+        if let ToGame::Launch(launch) = &message {
+            (self.save_file, self.session.table.saves) = SaveFile::open(launch.savegame.as_deref());
+        }
+        self.session.obey(message).map_err(Error::Control)?;
+        if let Some(socket) = socket {
+            let id = self.session.last_id;
+            self.channels.insert(id, Channel::open(socket, id, &self.epoll)?);
+        }
+        Ok(())
+    }
+
+    /// To the game, those who were here before the crash join again. If they have missed nothing they
+    /// are spared what it tells them, since some original clients cannot take a board in mid-game.
+    fn replay(&mut self, orders: Vec<Order>) -> Result<(), Error> {
+        orders.into_iter().try_for_each(|order| self.obey(order))?;
+        let table = &mut self.session.table;
+        let is_as_left = self.save_file.settled() == Some(resume::company(table, &self.channels))
+            && table.saves.is_under_way()
+            && table.saves.unwritten.iter().all(|save| self.save_file.has(save));
+        let mut unsent = self.resume.as_mut().map(|resume| std::mem::take(&mut resume.unsent)).unwrap_or_default();
+        for person in table.people.values_mut() {
+            if let (Some(rest), Some(channel)) = (unsent.remove(&person.name), self.channels.get_mut(&person.id)) {
+                channel.queue_rest(&rest);
             }
+            person.to_send.retain(|_| !is_as_left);
         }
         Ok(())
     }
 
     /// A channel that ends frees no seat. Only `ggzd` does that.
     fn read_channel(&mut self, id: u64, buffer: &mut [u8]) {
-        let Some(channel) = self.channels.get(&id) else { return };
-        match ggz_sys::receive(&channel.socket, buffer) {
-            Ok(count @ 1..) => self.session.receive(id, &buffer[..count]),
+        let Some(channel) = self.channels.get_mut(&id) else { return };
+        let has_begun = |person: &Person| person.id == id && !person.received.pending().is_empty();
+        let received = if self.resume.is_some() && !self.session.table.people.values().any(has_begun) {
+            // If this message is lost in a crash, its sender must be asked again.
+            self.save_file.settle(None);
+            channel.receive_whole(buffer, wire::whole_messages::<G::Request>)
+        } else {
+            ggz_sys::receive(&channel.socket, buffer)
+        };
+        match received {
+            Ok(count @ 1..) => {
+                self.has_heard = true;
+                self.session.receive(id, &buffer[..count]);
+            }
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
             _ => self.close_channel(id),
         }
@@ -180,8 +235,11 @@ impl<G: Game> Server<G> {
         self.session.table.saves.unwritten.drain(..).for_each(|save| self.save_file.write(&save));
         let is_done = self.session.table.state == TableState::Done;
         let end = self.session.table.to_server.pop_if(|_| is_done);
+        let has_heard = std::mem::take(&mut self.has_heard);
+        self.resume.iter_mut().for_each(|resume| resume.before_sending(&mut self.session.table, has_heard));
         self.flush_control();
         self.flush_channels();
+        self.note_if_settled();
         self.thinker.start(&mut self.session.table.thinking);
         if is_done {
             let deadline = Instant::now() + LAST_WORDS_WITHIN;
@@ -196,29 +254,43 @@ impl<G: Game> Server<G> {
         }
     }
 
+    fn note_if_settled(&mut self) {
+        let table = &self.session.table;
+        // Until the people are back, the file tells how the last process left them.
+        if self.resume.is_some() && table.saves.is_under_way() && !table.people.is_empty() {
+            let is_told = |person: &Person| person.to_send.is_empty() && person.received.pending().is_empty();
+            let is_settled =
+                table.people.values().all(is_told) && self.channels.values().all(|channel| channel.queued() == 0);
+            self.save_file.settle(is_settled.then(|| resume::company(table, &self.channels)));
+        }
+    }
+
     fn flush_control(&mut self) {
-        for message in self.session.table.to_server.drain(..) {
-            self.control.outbox.push(&message.to_bytes());
-        }
+        self.session.table.to_server.drain(..).for_each(|message| self.control.queue(&message.to_bytes()));
         // If `ggzd` has gone, the next read says so.
-        if self.control.flush(&self.epoll).is_err() {
-            self.control.outbox = Default::default();
-        }
+        let _ = self.control.flush(&self.epoll);
     }
 
     fn flush_channels(&mut self) {
         let mut finished: Vec<u64> =
             self.channels.keys().copied().filter(|&id| self.session.place_of(id).is_none()).collect();
-        let mut stalled = Vec::new();
-        for (&place, person) in &mut self.session.table.people {
-            let queued = person.to_send.drain(..);
+        let (mut stalled, table) = (Vec::new(), &mut self.session.table);
+        let is_held = table.state != TableState::Done && self.resume.as_ref().and_then(Resume::hold).is_some();
+        for (&place, person) in &mut table.people {
+            let queued = if is_held { Vec::new() } else { std::mem::take(&mut person.to_send) };
             let Some(channel) = self.channels.get_mut(&person.id) else { continue };
-            channel.outbox.push(queued.as_slice());
+            queued.iter().for_each(|message| channel.queue(message));
             if channel.flush(&self.epoll).is_err() {
                 finished.push(person.id);
-            } else if channel.outbox.len() > MAX_QUEUED_BYTES {
+            } else if channel.queued() > MAX_QUEUED_BYTES {
+                ggz_sys::cut(&channel.socket);
                 finished.push(person.id);
                 stalled.push(place);
+            } else if let Some(rest) = channel.take_torn().filter(|_| self.resume.is_some()) {
+                Unsent::pieces(&person.name, &rest)
+                    .into_iter()
+                    .for_each(|piece| self.control.queue(&FromGame::Unsent(piece).to_bytes()));
+                let _ = self.control.flush(&self.epoll);
             }
         }
         finished.into_iter().for_each(|id| self.close_channel(id));
@@ -230,7 +302,7 @@ impl<G: Game> Server<G> {
 
     /// Waits until one of `channels` that has bytes to write takes more, and says whether one does.
     fn wait_for_room<'a>(&self, channels: impl IntoIterator<Item = &'a Channel>, deadline: Instant) -> bool {
-        let waiting = channels.into_iter().filter(|channel| !channel.outbox.is_empty());
+        let waiting = channels.into_iter().filter(|channel| channel.queued() > 0);
         let mut fds: Vec<_> = waiting.map(|channel| PollFd::new(channel.socket.as_fd(), PollFlags::POLLOUT)).collect();
         let left = deadline.saturating_duration_since(Instant::now());
         !fds.is_empty() && !left.is_zero() && poll(&mut fds, poll_timeout(Some(left))).is_ok_and(|ready| ready > 0)

@@ -42,7 +42,7 @@ pub(crate) struct Person {
     pub id: u64,
     pub name: String,
     pub received: Inbox,
-    pub to_send: Vec<u8>,
+    pub to_send: Vec<Vec<u8>>,
     pub data: Option<Box<dyn Any>>,
 }
 
@@ -190,7 +190,7 @@ impl Table {
     /// Sends a message to the person in a place. If there is none, as for a bot, nothing happens.
     pub fn send(&mut self, to: Place, message: &impl Message) {
         if let Some(person) = self.people.get_mut(&to) {
-            person.to_send.extend(message.to_bytes());
+            person.to_send.push(message.to_bytes());
         }
     }
 
@@ -203,7 +203,7 @@ impl Table {
     pub fn send_where(&mut self, chosen: impl Fn(Place) -> bool, message: &impl Message) {
         let bytes = message.to_bytes();
         for (_, person) in self.people.iter_mut().filter(|(place, _)| chosen(**place)) {
-            person.to_send.extend_from_slice(&bytes);
+            person.to_send.push(bytes.clone());
         }
     }
 }

@@ -44,6 +44,8 @@ impl Setup {
             .conf("Logs", "LogTypes = all")
             .game("GameInfo", "Name = Puppet")
             .game("LaunchInfo", &program)
+            // The puppet calls the test on a socket.
+            .game("Sandbox", "Network = 1")
             .game("Protocol", "Engine = Puppet\nVersion = 1")
             .game(
                 "TableOptions",

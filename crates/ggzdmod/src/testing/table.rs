@@ -142,7 +142,10 @@ impl<G: Game> TestTable<G> {
         loop {
             let table = &mut self.session.table;
             for person in table.people.values_mut() {
-                self.inboxes.entry(person.name.clone()).or_default().push(&std::mem::take(&mut person.to_send));
+                self.inboxes
+                    .entry(person.name.clone())
+                    .or_default()
+                    .push(&std::mem::take(&mut person.to_send).concat());
             }
             for save in table.saves.unwritten.drain(..) {
                 self.savegame = if let Save::State { json, .. } = save { Some(json) } else { None };

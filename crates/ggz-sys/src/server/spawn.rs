@@ -13,11 +13,15 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::process::ExitStatus;
 use std::ptr;
+use std::sync::Arc;
 
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, fcntl};
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::{SigSet, SigmaskHow, Signal, killpg};
 use nix::unistd::Pid;
+
+use super::{Confinement, Keeper};
 
 /// A process gets standard input, output and error, and its control socket.
 const DESCRIPTORS: usize = 4;
@@ -36,6 +40,21 @@ pub struct Program {
     pub environment: Vec<(OsString, OsString)>,
     /// Its working folder.
     pub folder: PathBuf,
+    /// How much it may use.
+    pub limits: ResourceLimits,
+    /// What it may touch, unless that is all that the server may.
+    pub confinement: Option<Arc<Confinement>>,
+}
+
+/// Limits that a process cannot raise. None is ever above the server's own.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ResourceLimits {
+    /// Bytes of private, writable memory. Address space is no measure, since runtimes reserve gigabytes.
+    pub memory: Option<u64>,
+    /// Bytes in one file.
+    pub file_size: Option<u64>,
+    /// Open descriptors.
+    pub descriptors: Option<u64>,
 }
 
 /// Starts processes that hold descriptors 0 to 3 and no others. It needs Linux 5.9.
@@ -44,10 +63,11 @@ pub struct Program {
 /// expect, and is killed when the thread that started it ends.
 #[derive(Debug)]
 pub struct Spawner {
-    /// Low-numbered descriptors that stand for the child's while it starts.
+    /// Low-numbered descriptors that stand for the child's while it starts, and one for its ruleset.
     slots: Vec<OwnedFd>,
     null: File,
     stack: Vec<u128>,
+    keeper: Arc<Keeper>,
 }
 
 /// A process that was started. Dropping it kills its group and waits for it.
@@ -57,24 +77,32 @@ pub struct Child {
     pidfd: OwnedFd,
     /// Once it is reaped, its number may be another's.
     status: Option<ExitStatus>,
+    keeper: Arc<Keeper>,
 }
 
 impl Spawner {
     /// Reserves a few descriptors. Call it early, while low numbers are free.
-    pub fn new() -> io::Result<Self> {
+    pub fn new(keeper: Keeper) -> io::Result<Self> {
         let null = File::open("/dev/null")?;
-        let slots = (0..DESCRIPTORS).map(|_| {
+        let slots = (0..=DESCRIPTORS).map(|_| {
             // Above the child's own numbers, so that it can fill those in any order.
             let fd = fcntl(&null, FcntlArg::F_DUPFD_CLOEXEC(DESCRIPTORS as RawFd))?;
             // SAFETY: `fcntl` has just opened this, so nothing else owns it.
             Ok(unsafe { OwnedFd::from_raw_fd(fd) })
         });
-        Ok(Self { slots: slots.collect::<io::Result<_>>()?, null, stack: vec![0; STACK_BYTES / size_of::<u128>()] })
+        Ok(Self {
+            slots: slots.collect::<io::Result<_>>()?,
+            null,
+            stack: vec![0; STACK_BYTES / size_of::<u128>()],
+            keeper: keeper.into(),
+        })
     }
 
     /// Starts `program` with `descriptors` as its 0 to 3. This waits until the program is loaded,
     /// and so gives the error if it cannot be.
     pub fn spawn(&mut self, program: &Program, descriptors: [BorrowedFd<'_>; DESCRIPTORS]) -> io::Result<Child> {
+        let ruleset = program.confinement.as_ref().and_then(|confinement| confinement.ruleset.as_ref());
+        let descriptors = descriptors.into_iter().chain(ruleset.map(AsFd::as_fd));
         let filled = self.slots.iter().zip(descriptors).try_for_each(|(slot, fd)| fill(slot, fd));
         let child = filled.and_then(|()| self.start(program));
         // A copy left in a slot would hide the child's exit from the other end of its sockets.
@@ -93,6 +121,8 @@ impl Spawner {
             arguments,
             environment: StringArray::new(variables)?,
             parent: Pid::this().as_raw(),
+            limits: program.limits,
+            confinement: program.confinement.as_deref(),
             error: None,
         };
         let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::CLONE_FILES | libc::CLONE_PIDFD | libc::SIGCHLD;
@@ -109,7 +139,13 @@ impl Spawner {
 
         let pid = Pid::from_raw(pid?);
         // SAFETY: a successful `clone` with `CLONE_PIDFD` has opened this for us alone.
-        let child = Child { pid, pidfd: unsafe { OwnedFd::from_raw_fd(pidfd) }, status: None };
+        let child = Child {
+            pid,
+            pidfd: unsafe { OwnedFd::from_raw_fd(pidfd) },
+            status: None,
+            keeper: Arc::clone(&self.keeper),
+        };
+        self.keeper.mark(pid, true);
         plan.error.map_or(Ok(child), |errno| Err(errno.into()))
     }
 }
@@ -135,6 +171,7 @@ impl Child {
     pub fn reap(&mut self) -> ExitStatus {
         self.kill();
         *self.status.get_or_insert_with(|| {
+            self.keeper.mark(self.pid, false);
             let mut status = 0;
             // SAFETY: `status` is valid to write to. The nix wrapper fails on real-time signals.
             while unsafe { libc::waitpid(self.pid.as_raw(), &raw mut status, 0) } < 0 && Errno::last() == Errno::EINTR {
@@ -175,12 +212,14 @@ fn fill(slot: &OwnedFd, with: BorrowedFd<'_>) -> io::Result<()> {
 }
 
 /// All that the child needs, made beforehand because it must not allocate.
-struct Plan {
+struct Plan<'a> {
     slots: Vec<RawFd>,
     folder: CString,
     arguments: StringArray,
     environment: StringArray,
     parent: libc::pid_t,
+    limits: ResourceLimits,
+    confinement: Option<&'a Confinement>,
     error: Option<Errno>,
 }
 
@@ -202,27 +241,36 @@ impl StringArray {
 
 extern "C" fn child_main(plan: *mut c_void) -> c_int {
     // SAFETY: `start` passes its `Plan`, and does not run again until this process is done with it.
-    let plan = unsafe { &mut *plan.cast::<Plan>() };
+    let plan = unsafe { &mut *plan.cast::<Plan<'_>>() };
     let Err(errno) = become_program(plan);
     plan.error = Some(errno);
     127
 }
 
 /// Runs in the child, in the parent's memory.
-fn become_program(plan: &Plan) -> Result<Infallible, Errno> {
+fn become_program(plan: &Plan<'_>) -> Result<Infallible, Errno> {
     let above_slots = plan.slots.iter().max().map_or(0, |highest| highest.unsigned_abs() + 1);
     // SAFETY: these are bare system calls, which neither allocate nor lock. Their pointers are to
     // NUL-terminated strings and null-terminated arrays that `plan` keeps alive.
     unsafe {
         // First, since until now closing a descriptor would close it for the parent too.
         Errno::result(libc::syscall(libc::SYS_close_range, above_slots, c_uint::MAX, libc::CLOSE_RANGE_UNSHARE))?;
-        for (number, &slot) in (0..).zip(&plan.slots) {
+        for (number, &slot) in (0..).zip(&plan.slots[..DESCRIPTORS]) {
             Errno::result(libc::dup2(slot, number))?;
         }
-        Errno::result(libc::syscall(libc::SYS_close_range, DESCRIPTORS as c_uint, c_uint::MAX, 0))?;
 
         Errno::result(libc::setpgid(0, 0))?;
         Errno::result(libc::chdir(plan.folder.as_ptr()))?;
+        // After the group and the folder, which it forbids or could hide, and before the ruleset closes.
+        if let Some(confinement) = plan.confinement {
+            confinement.enter(plan.slots[DESCRIPTORS])?;
+            // A core file would hold the players' cards, and delay the restart.
+            lower(Resource::RLIMIT_CORE, Some(0))?;
+        }
+        Errno::result(libc::syscall(libc::SYS_close_range, DESCRIPTORS as c_uint, c_uint::MAX, 0))?;
+        lower(Resource::RLIMIT_DATA, plan.limits.memory)?;
+        lower(Resource::RLIMIT_FSIZE, plan.limits.file_size)?;
+        lower(Resource::RLIMIT_NOFILE, plan.limits.descriptors)?;
         // A parent that died before this request would never trigger it.
         Errno::result(libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL))?;
         if libc::getppid() != plan.parent {
@@ -241,6 +289,12 @@ fn become_program(plan: &Plan) -> Result<Infallible, Errno> {
     Err(Errno::last())
 }
 
+fn lower(resource: Resource, limit: Option<u64>) -> Result<(), Errno> {
+    let Some(limit) = limit else { return Ok(()) };
+    let limit = limit.min(getrlimit(resource)?.1);
+    setrlimit(resource, limit, limit)
+}
+
 #[cfg(test)]
 mod tests {
     use std::io::Read;
@@ -254,8 +308,9 @@ mod tests {
             arguments: arguments.iter().map(OsString::from).collect(),
             environment: vec![("A".into(), "b c".into())],
             folder: "/".into(),
+            ..Program::default()
         };
-        let child = Spawner::new()?.spawn(&program, [writer.as_fd(); 4])?;
+        let child = Spawner::new(Keeper::start()?)?.spawn(&program, [writer.as_fd(); 4])?;
         drop(writer);
         let mut output = String::new();
         reader.read_to_string(&mut output)?;

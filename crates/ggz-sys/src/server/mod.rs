@@ -1,0 +1,11 @@
+//! Starting, confining and ending the processes of a lobby server.
+
+mod confinement;
+mod daemon;
+mod keeper;
+mod spawn;
+
+pub use confinement::{Confinement, Grants, not_enforced};
+pub use daemon::{Detached, detach};
+pub use keeper::Keeper;
+pub use spawn::{Child, Program, ResourceLimits, Spawner};

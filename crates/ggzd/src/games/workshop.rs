@@ -1,0 +1,153 @@
+//! Makes a process of a game's description.
+
+use std::collections::{BTreeMap, HashMap};
+use std::env;
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, File};
+use std::io::{self, PipeReader};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::net::UnixStream;
+use std::path::{self, Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use ggz_conf::{GameDescription, Interface, paths};
+use ggz_proto::control::{CONTROL_FD, Dialect, NAMED_BOTS_VARIABLE, RESUME_VARIABLE};
+use ggz_sys::server::{Child, Confinement, Keeper, Program, ResourceLimits, Spawner};
+use nix::fcntl::{FcntlArg, OFlag, fcntl};
+
+use super::dialect;
+use super::sandbox::Secrets;
+
+const PATH: &str = "/usr/local/bin:/usr/bin:/bin";
+/// A sandbox holds files and not their names, so it is made anew for any that have been replaced.
+const PREPARED_FOR: Duration = Duration::from_secs(10);
+
+/// All that a process depends on, apart from files.
+#[derive(Clone, PartialEq)]
+pub struct Recipe {
+    pub game: Arc<GameDescription>,
+    /// Its room's arguments for the game's program.
+    pub arguments: Vec<String>,
+}
+
+/// A game's process, which waits for its LAUNCH.
+pub struct Process {
+    pub child: Child,
+    pub control: UnixStream,
+    /// Its standard output and error.
+    pub output: PipeReader,
+    pub dialect: Dialect,
+}
+
+pub struct Workshop {
+    spawner: Spawner,
+    null: File,
+    data_dir: PathBuf,
+    secrets: Secrets,
+    /// The game server that runs a `jsonl` program, and translates for it.
+    jsonl_adapter: PathBuf,
+    /// By the game's id and its room's arguments.
+    prepared: HashMap<(String, Vec<String>), Prepared>,
+}
+
+struct Prepared {
+    game: Arc<GameDescription>,
+    program: Program,
+    dialect: Dialect,
+    made_at: Instant,
+    files: FileIdentities,
+}
+
+/// Changes when a game's program or its folder is replaced.
+type FileIdentities = (Option<(u64, i64, i64)>, u64);
+
+/// A game's working folder, which is its own to write in.
+pub fn game_folder(data_dir: &Path, game: &GameDescription) -> PathBuf {
+    data_dir.join("gamedata").join(game.folder_name())
+}
+
+impl Workshop {
+    /// Call it early, for the sake of [`Keeper::start`] and [`Spawner::new`].
+    pub fn new(data_dir: &Path, secrets: Secrets) -> io::Result<Self> {
+        Ok(Self {
+            spawner: Spawner::new(Keeper::start()?)?,
+            null: File::open("/dev/null")?,
+            data_dir: path::absolute(data_dir)?,
+            secrets,
+            jsonl_adapter: paths::own_folder().unwrap_or_default().join("ggzd-jsonl"),
+            prepared: HashMap::new(),
+        })
+    }
+
+    pub fn start(&mut self, recipe: &Recipe) -> io::Result<Process> {
+        let folder = game_folder(&self.data_dir, &recipe.game);
+        let folder_id =
+            fs::metadata(&folder).or_else(|_| fs::create_dir_all(&folder).and_then(|()| fs::metadata(&folder)))?.ino();
+        let program_id =
+            fs::metadata(&recipe.game.program).ok().map(|file| (file.ino(), file.ctime(), file.ctime_nsec()));
+        let (key, files) = ((recipe.game.id.clone(), recipe.arguments.clone()), (program_id, folder_id));
+        self.prepared.retain(|_, prepared| prepared.made_at.elapsed() < PREPARED_FOR);
+        let prepared = match self.prepared.remove(&key) {
+            Some(prepared) if prepared.files == files && prepared.game == recipe.game => prepared,
+            _ => self.prepare(recipe, folder, files)?,
+        };
+        let Prepared { program, dialect, .. } = &*self.prepared.entry(key).or_insert(prepared);
+
+        let (control, its_control) = UnixStream::pair()?;
+        let (output, its_output) = io::pipe()?;
+        let child = self
+            .spawner
+            .spawn(program, [self.null.as_fd(), its_output.as_fd(), its_output.as_fd(), its_control.as_fd()])?;
+        fcntl(&output, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
+        Ok(Process { child, control, output, dialect: *dialect })
+    }
+
+    fn prepare(
+        &self,
+        Recipe { game, arguments }: &Recipe,
+        folder: PathBuf,
+        files: FileIdentities,
+    ) -> io::Result<Prepared> {
+        let adapter = (game.interface == Interface::JsonLines).then_some(self.jsonl_adapter.as_os_str());
+        let words = game.arguments.iter().chain(arguments).map(OsStr::new);
+        let command: Vec<_> = adapter.into_iter().chain([game.program.as_os_str()]).chain(words).collect();
+        let sandbox = &game.sandbox;
+        let confinement = sandbox.enabled.then(|| Confinement::new(&self.secrets.grants(game, &command, &folder)));
+        let mebibytes = |count: u32| (sandbox.enabled && count != 0).then_some(u64::from(count) << 20);
+        let program = Program {
+            path: command[0].into(),
+            arguments: command[1..].iter().map(OsString::from).collect(),
+            environment: environment(game, &folder),
+            folder,
+            limits: ResourceLimits {
+                memory: mebibytes(sandbox.memory),
+                file_size: mebibytes(sandbox.file_size),
+                descriptors: (sandbox.descriptors != 0).then_some(sandbox.descriptors.into()),
+            },
+            confinement: confinement.transpose()?.map(Arc::new),
+        };
+        let dialect = game.dialect.unwrap_or_else(|| dialect::of_executable(&program.path));
+        Ok(Prepared { game: Arc::clone(game), program, dialect, made_at: Instant::now(), files })
+    }
+}
+
+fn environment(game: &GameDescription, folder: &Path) -> Vec<(OsString, OsString)> {
+    let mut variables: BTreeMap<OsString, OsString> = if game.sandbox.enabled {
+        let basics = [("PATH", PATH.as_ref()), ("LANG", "C.UTF-8".as_ref()), ("HOME", folder), ("TMPDIR", folder)];
+        basics.into_iter().map(|(name, value)| (name.into(), value.into())).collect()
+    } else {
+        env::vars_os().collect()
+    };
+    variables.extend(game.sandbox.environment.iter().filter_map(|wanted| match wanted.split_once('=') {
+        Some((name, value)) => Some((name.into(), value.into())),
+        None => Some((wanted.into(), env::var_os(wanted)?)),
+    }));
+    let named_bots: String = game.named_bots.iter().map(|(name, class)| format!("{name}={class}\n")).collect();
+    let ours =
+        [("GGZMODE", "true".to_owned()), ("GGZSOCKET", CONTROL_FD.to_string()), (NAMED_BOTS_VARIABLE, named_bots)];
+    let resume = game.resume_after_crash.then(|| (RESUME_VARIABLE, "1".to_owned()));
+    variables.extend(ours.into_iter().chain(resume).map(|(name, value)| (name.into(), value.into())));
+    variables.into_iter().collect()
+}

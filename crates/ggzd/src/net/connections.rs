@@ -1,0 +1,305 @@
+//! Clients' sockets: bytes in to requests, and notices out to bytes.
+
+use std::io::{self, Read, Write};
+use std::net::{IpAddr, TcpStream};
+use std::os::fd::OwnedFd;
+use std::time::{Duration, Instant};
+
+use ggz_conf::{Limit, Limits};
+use ggz_lobby::{ConnectionId, Timers};
+use ggz_proto::lobby::{Action, Code, Notice, Request, RequestDecoder, StreamError};
+use ggz_proto::text::printable;
+use log::warn;
+use mio::Registry;
+use rustc_hash::FxHashMap;
+
+use super::stream::Stream;
+use super::{Relays, tls};
+use crate::source::{Input, Source, unwatch};
+
+/// With this share of its queue's limit waiting for a client, its own requests wait until it has read some.
+const CONGESTED_SHARE: usize = 16;
+/// A client that has taken bytes this lately is slow, and not stalled.
+const READING_WITHIN: Duration = Duration::from_secs(1);
+/// Closing a socket with unread bytes resets it, which can destroy our last words. So a connection
+/// that is closed is read until the client closes it too, or for this long.
+const LINGER: Duration = Duration::from_secs(2);
+
+pub struct Connections {
+    registry: Registry,
+    limits: Limits,
+    pub tls: Option<tls::Config>,
+    open: FxHashMap<ConnectionId, Connection>,
+    parked: FxHashMap<ConnectionId, Channel>,
+    /// Those that were sent something in this turn of the loop.
+    unflushed: Vec<ConnectionId>,
+    /// Those that broke, and which the lobby has yet to be told of.
+    lost: Vec<ConnectionId>,
+    /// Whether a client that is still reading has been given more than it can keep up with.
+    is_swamping: bool,
+    lingering: Timers<ConnectionId>,
+    last_id: u64,
+    buffer: Vec<u8>,
+    dump: Option<Box<dyn Write + Send>>,
+}
+
+/// What a connection brings.
+pub enum Heard {
+    Request(Request),
+    /// Its TLS handshake is done.
+    Secured,
+}
+
+struct Connection {
+    stream: Stream,
+    address: IpAddr,
+    decoder: RequestDecoder,
+    /// Bytes that were received and are not decoded yet.
+    unread: Vec<u8>,
+    /// When it last took bytes, while more were waiting.
+    took_at: Option<Instant>,
+    is_known_secure: bool,
+    closing: bool,
+}
+
+struct Channel {
+    stream: Stream,
+    /// The line end after the client's closing tag had not arrived, and is not the game's.
+    line_end_may_follow: bool,
+}
+
+impl Connections {
+    pub fn new(
+        registry: Registry,
+        limits: Limits,
+        tls: Option<tls::Config>,
+        dump: Option<Box<dyn Write + Send>>,
+    ) -> Self {
+        Self {
+            registry,
+            limits,
+            tls,
+            open: FxHashMap::default(),
+            parked: FxHashMap::default(),
+            unflushed: Vec::new(),
+            lost: Vec::new(),
+            is_swamping: false,
+            lingering: Timers::default(),
+            last_id: 0,
+            buffer: vec![0; 8 << 10],
+            dump,
+        }
+    }
+
+    pub fn add(&mut self, socket: TcpStream, address: IpAddr) -> io::Result<ConnectionId> {
+        self.last_id += 1;
+        let id = ConnectionId(self.last_id);
+        // We batch writes ourselves. Games inherit this too, and many write field by field.
+        socket.set_nodelay(true)?;
+        Source::Connection(id).watch(&self.registry, &socket)?;
+        let connection = Connection {
+            stream: Stream::new(socket),
+            address,
+            decoder: RequestDecoder::new(self.limits.message_size, self.limits.nesting),
+            unread: Vec::new(),
+            took_at: None,
+            is_known_secure: false,
+            closing: false,
+        };
+        self.open.insert(id, connection);
+        Ok(id)
+    }
+
+    /// What a connection has brought next. At [`Input::End`] it has been closed.
+    pub fn read(&mut self, id: ConnectionId) -> Input<Heard> {
+        let Some(connection) = self.open.get_mut(&id) else { return Input::Idle };
+        if connection.stream.queued() > self.limits.outgoing_queue / CONGESTED_SHARE && !connection.closing {
+            return Input::Idle;
+        }
+        if connection.stream.is_secure() && !std::mem::replace(&mut connection.is_known_secure, true) {
+            return Input::Item(Heard::Secured);
+        }
+        match connection.read(&mut self.buffer) {
+            Ok(Input::Item(request)) => {
+                if let (Request::StartTls, Some(tls), false) = (&request, &self.tls, connection.is_known_secure) {
+                    connection.stream.unread(&std::mem::take(&mut connection.unread));
+                    connection.stream.offer_tls(tls);
+                }
+                self.record(id, "<", || request.redacted().to_xml());
+                Input::Item(Heard::Request(request))
+            }
+            Ok(Input::End) if connection.closing && connection.stream.queued() > 0 => Input::Idle,
+            Ok(Input::End) => {
+                self.close(id);
+                Input::End
+            }
+            Ok(Input::Idle) => Input::Idle,
+            Ok(Input::Again) => Input::Again,
+            Err(error) => {
+                self.reject(id, &error);
+                Input::End
+            }
+        }
+    }
+
+    pub fn send(&mut self, to: &[ConnectionId], notice: &Notice) {
+        let xml = notice.to_xml();
+        for &id in to {
+            self.record(id, ">", || notice.redacted().to_xml());
+            let Some(connection) = self.open.get_mut(&id).filter(|connection| !connection.closing) else { continue };
+            let backlog = connection.stream.queued();
+            connection.stream.queue(xml.as_bytes());
+            if backlog == 0 {
+                self.unflushed.push(id);
+            } else if backlog > self.limits.outgoing_queue / 2 {
+                self.relieve(id, xml.len());
+            }
+        }
+    }
+
+    /// Whether the requests since the last call have swamped a slow client. Their sender should then
+    /// rest, so that only a client that has stopped reading reaches the limit.
+    pub fn take_swamping(&mut self) -> bool {
+        std::mem::take(&mut self.is_swamping)
+    }
+
+    /// Writes what was sent in this turn, and gives the connections that may be read again.
+    pub fn flush_all(&mut self) -> Vec<ConnectionId> {
+        let mut ids = std::mem::take(&mut self.unflushed);
+        ids.retain(|&id| self.flush(id));
+        ids
+    }
+
+    /// Writes what waits for one connection, and says whether it had been congested.
+    pub fn flush(&mut self, id: ConnectionId) -> bool {
+        let Some(connection) = self.open.get_mut(&id) else { return false };
+        let before = connection.stream.queued();
+        if connection.stream.send_queued().is_err() {
+            self.lose(id);
+            return false;
+        }
+        if (1..before).contains(&connection.stream.queued()) {
+            connection.took_at = Some(Instant::now());
+        }
+        before > self.limits.outgoing_queue / CONGESTED_SHARE
+    }
+
+    pub fn take_lost(&mut self) -> Vec<ConnectionId> {
+        std::mem::take(&mut self.lost)
+    }
+
+    pub fn close(&mut self, id: ConnectionId) {
+        self.parked.remove(&id);
+        self.open.get_mut(&id).into_iter().for_each(|connection| connection.stream.end());
+        self.flush(id);
+        let Some(connection) = self.open.get_mut(&id) else { return };
+        if connection.stream.is_at_end() && connection.stream.queued() == 0 {
+            self.open.remove(&id);
+            self.lingering.cancel(id);
+        } else if !std::mem::replace(&mut connection.closing, true) {
+            self.lingering.set(id, Instant::now() + LINGER);
+        }
+    }
+
+    /// Ends a connection's session and stops watching it. Nothing more is read or written here.
+    pub fn park(&mut self, id: ConnectionId) {
+        self.send(&[id], &Notice::End);
+        self.flush(id);
+        let Some(Connection { stream, unread, .. }) = self.open.remove(&id) else { return };
+        if stream.queued() == 0 && unwatch(&self.registry, &stream).is_ok() {
+            self.parked.insert(id, Channel { stream, line_end_may_follow: !unread.contains(&b'\n') });
+        }
+    }
+
+    /// Gives up a parked channel, in the blocking mode that C games need.
+    pub fn take_channel(&mut self, id: ConnectionId, relays: &mut Relays) -> Option<OwnedFd> {
+        let Channel { stream, line_end_may_follow } = self.parked.remove(&id)?;
+        let socket = match stream.into_bare() {
+            Ok(socket) => socket,
+            Err(stream) => {
+                return relays.add(id, *stream).inspect_err(|error| warn!("cannot relay a channel: {error}")).ok();
+            }
+        };
+        let mut start = [0; 2];
+        if line_end_may_follow && ggz_sys::peek(&socket, &mut start).is_ok() {
+            let line_end = [&b"\r\n"[..], b"\n"].into_iter().find(|line_end| start.starts_with(line_end));
+            let _ = line_end.map(|line_end| ggz_sys::receive(&socket, &mut start[..line_end.len()]));
+        }
+        socket.set_nonblocking(false).ok()?;
+        Some(socket.into())
+    }
+
+    pub fn next_deadline(&self) -> Option<Instant> {
+        self.lingering.next()
+    }
+
+    pub fn expire(&mut self, now: Instant) {
+        while let Some(id) = self.lingering.pop_due(now) {
+            self.open.remove(&id);
+        }
+    }
+
+    /// Deals with a queue that is over half full. The `latest` bytes do not count against the limit,
+    /// so that any one list can be sent.
+    fn relieve(&mut self, id: ConnectionId, latest: usize) {
+        self.flush(id);
+        self.unflushed.push(id);
+        let Some(connection) = self.open.get(&id) else { return };
+        let most = self.limits.outgoing_queue;
+        if connection.stream.queued() > most + latest {
+            warn!(target: "security", "dropping {}, which has left over {most} bytes unread ({})", connection.address, Limit::OutgoingQueue);
+            self.lose(id);
+        } else if connection.stream.queued() > most / 2 {
+            self.is_swamping |= connection.took_at.is_some_and(|at| at.elapsed() < READING_WITHIN);
+        }
+    }
+
+    fn reject(&mut self, id: ConnectionId, error: &StreamError) {
+        let (code, detail) = match error {
+            StreamError::TooLong(_) => (Code::BadOptions, format!("{error} ({})", Limit::MessageSize)),
+            StreamError::TooDeep(_) => (Code::BadOptions, format!("{error} ({})", Limit::Nesting)),
+            _ => (Code::BadXml, error.to_string()),
+        };
+        if let Some(connection) = self.open.get(&id) {
+            warn!(target: "security", "closing the connection from {}: {detail}", connection.address);
+        }
+        self.send(&[id], &Notice::Result { action: Action::Protocol, code, detail: Some(detail) });
+        self.send(&[id], &Notice::End);
+        self.close(id);
+    }
+
+    fn lose(&mut self, id: ConnectionId) {
+        self.open.remove(&id);
+        self.lingering.cancel(id);
+        self.lost.push(id);
+    }
+
+    fn record(&mut self, id: ConnectionId, direction: &str, xml: impl FnOnce() -> String) {
+        if let Some(dump) = &mut self.dump {
+            let line = format!("{} {direction} {}\n", id.0, printable(&xml().replace(">\n", ">")));
+            // A dump is an aid, and no reason to fail a client.
+            let _ = dump.write_all(line.as_bytes());
+        }
+    }
+}
+
+impl Connection {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<Input<Request>, StreamError> {
+        let held = std::mem::take(&mut self.unread);
+        let mut input = &held[..];
+        if input.is_empty() {
+            input = match self.stream.read(buffer) {
+                Ok(count @ 1..) => &buffer[..count],
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(Input::Idle),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(Input::Again),
+                _ => return Ok(Input::End),
+            };
+        }
+        let request = if self.closing { None } else { self.decoder.decode(&mut input)? };
+        // Without a request the decoder has taken all, or the session is over and the rest is noise.
+        Ok(request.map_or(Input::Again, |request| {
+            self.unread = input.to_vec();
+            Input::Item(request)
+        }))
+    }
+}

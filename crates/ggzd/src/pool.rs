@@ -1,0 +1,70 @@
+//! Threads for what could block the loop, and the way back from them.
+
+use std::io;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::thread;
+
+use mio::Waker;
+
+type Task<State> = Box<dyn FnOnce(&mut State) + Send>;
+
+/// Threads that take tasks in order, each with a state of its own. They end with the last clone.
+pub struct Pool<State>(Sender<Task<State>>);
+
+/// Where other threads leave things for the loop.
+pub struct Mailbox<T> {
+    received: Receiver<T>,
+    post: Post<T>,
+}
+
+pub struct Post<T>(Sender<T>, Arc<Waker>);
+
+impl<State> Clone for Pool<State> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<State: Send + 'static> Pool<State> {
+    pub fn new(name: &str, states: impl IntoIterator<Item = State>) -> io::Result<Self> {
+        let (sender, tasks) = mpsc::channel::<Task<State>>();
+        let tasks = Arc::new(Mutex::new(tasks));
+        for mut state in states {
+            let tasks = Arc::clone(&tasks);
+            let next_task = move || tasks.lock().ok()?.recv().ok();
+            thread::Builder::new()
+                .name(name.into())
+                .spawn(move || std::iter::from_fn(next_task).for_each(|task| task(&mut state)))?;
+        }
+        Ok(Self(sender))
+    }
+
+    /// If no thread is left, the task is dropped.
+    pub fn run(&self, task: impl FnOnce(&mut State) + Send + 'static) {
+        let _ = self.0.send(Box::new(task));
+    }
+}
+
+impl<T> Mailbox<T> {
+    pub fn new(waker: &Arc<Waker>) -> Self {
+        let (sender, received) = mpsc::channel();
+        Self { received, post: Post(sender, Arc::clone(waker)) }
+    }
+
+    pub fn post(&self) -> Post<T> {
+        Post(self.post.0.clone(), Arc::clone(&self.post.1))
+    }
+
+    pub fn take(&self) -> Option<T> {
+        self.received.try_recv().ok()
+    }
+}
+
+impl<T> Post<T> {
+    pub fn send(&self, item: T) {
+        if self.0.send(item).is_ok() {
+            let _ = self.1.wake();
+        }
+    }
+}
