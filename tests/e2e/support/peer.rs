@@ -30,7 +30,9 @@ impl Peer {
         let mut peer = Self { socket, name, greeting, channel, inbox, transcript, decoder };
         peer.greeting =
             peer.expect(|notice| if let Notice::Greeting(greeting) = notice { Some(greeting.clone()) } else { None });
-        peer.write(SESSION_START);
+        if !peer.greeting.full {
+            peer.write(SESSION_START);
+        }
         peer
     }
 

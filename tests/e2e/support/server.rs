@@ -78,6 +78,13 @@ impl Setup {
         self
     }
 
+    /// Offers TLS with a certificate for 127.0.0.1 in `certificate.pem`, whose key is in the file `key`.
+    pub fn with_tls(self, key: &str) -> Self {
+        let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
+        let conf = format!("EncryptionUse = 1\nEncryptionCert = certificate.pem\nEncryptionKey = {key}");
+        self.file("certificate.pem", made.cert.pem()).file(key, made.signing_key.serialize_pem()).conf("General", &conf)
+    }
+
     pub fn write(self) -> Home {
         for (name, sections) in [("ggzd.conf", self.conf), ("games/puppet.dsc", self.game)] {
             self.home.write(

@@ -1,0 +1,51 @@
+//! A game server that makes the attempts in the file `attempts` of its folder, one `verb target` on
+//! each line, and prints how each one went.
+
+use std::net::{TcpListener, TcpStream, UdpSocket};
+use std::os::unix::net::{UnixDatagram, UnixStream};
+use std::process::Command;
+use std::{env, fs, io};
+
+use nix::sys::signal::kill;
+use nix::unistd::{Pid, getppid, setpgid};
+
+fn main() -> io::Result<()> {
+    // A write past the limit on a file's size then fails, and does not kill.
+    nix::sys::signal::SigSet::from(nix::sys::signal::Signal::SIGXFSZ).thread_block()?;
+    for line in fs::read_to_string("attempts")?.lines() {
+        let (verb, target) = line.split_once(' ').unwrap_or((line, ""));
+        println!("{line}: {}", if attempt(verb, target).is_ok() { "allowed" } else { "denied" });
+    }
+    Ok(())
+}
+
+fn attempt(verb: &str, target: &str) -> io::Result<()> {
+    let number = || target.parse::<usize>().expect("a number");
+    match verb {
+        "read" => fs::read(target).map(drop),
+        "list" => fs::read_dir(target).map(drop),
+        "write" => fs::write(target, "mine"),
+        "remove" => fs::remove_file(target),
+        "link" => fs::hard_link(target, "link"),
+        "run" => Command::new(target).status().map(drop),
+        "connect" => TcpStream::connect(target).map(drop),
+        "listen" => TcpListener::bind("127.0.0.1:0").map(drop),
+        "udp" => UdpSocket::bind("127.0.0.1:0").map(drop),
+        "unix" => UnixStream::connect(target).map(drop),
+        "datagram-pair" => UnixDatagram::pair().map(drop),
+        "stream-pair" => UnixStream::pair().map(drop),
+        "signal" => Ok(kill(Pid::from_raw(number() as i32), None)?),
+        "spy" => fs::read(format!("/proc/{}/environ", getppid())).map(drop),
+        "regroup" => Ok(setpgid(Pid::this(), Pid::this())?),
+        "variable" => env::var(target).map(drop).map_err(io::Error::other),
+        "allocate" => std::hint::black_box(Vec::<u8>::new()).try_reserve(number() << 20).map_err(io::Error::other),
+        "grow" => fs::File::create("big")?.set_len((number() as u64) << 20),
+        "open" => (0..number()).map(|_| fs::File::open("/dev/null")).collect::<io::Result<Vec<_>>>().map(drop),
+        "status" => fs::read_to_string("/proc/self/status")?
+            .replace('\t', " ")
+            .find(target)
+            .map(drop)
+            .ok_or(io::ErrorKind::NotFound.into()),
+        _ => panic!("{verb} is no attempt"),
+    }
+}
