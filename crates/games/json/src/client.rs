@@ -67,6 +67,7 @@ impl View for GenericClient {
                 }
             }
             _ if self.phase() == Phase::MyTurn => self.refusal.clone().unwrap_or_else(|| "Your move.".into()),
+            (None, Some(_)) if turn == seat => "Waiting for the server.".into(),
             (None, Some(turn)) => format!("Waiting for {} to move.", name(*turn)),
             (None, None) => "Waiting for the table to fill.".into(),
         }
@@ -163,6 +164,14 @@ mod tests {
     use ggzdmod::turns::json::json;
 
     use super::*;
+
+    #[test]
+    fn a_player_is_not_told_to_wait_for_themselves() {
+        let mut client = GenericClient::default();
+        client.hear(Line(json!({ "type": "state", "seat": 0, "turn": 0, "moves": [1] })));
+        client.choose("1").unwrap();
+        assert_eq!(client.status(), "Waiting for the server.");
+    }
 
     #[test]
     fn the_selected_move_is_always_shown() {
