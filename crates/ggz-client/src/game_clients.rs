@@ -27,7 +27,9 @@ impl GameClients {
         let mut diagnostics = Diagnostics::default();
         let mut lists = [Registry::installed(&mut diagnostics), self.bundled.clone()];
         if let Some(error) = diagnostics.errors().next() {
-            report(format!("a registry is broken, and `ggz-config --check` repairs it: {error}"));
+            let repair =
+                Registry::repair_command(&error.path, None).map(|command| format!(", and `{command}` repairs it"));
+            report(format!("a registry is broken{}: {error}", repair.unwrap_or_default()));
         }
         if let Some(wanted) = &self.wanted {
             lists.iter_mut().for_each(|modules| modules.retain(|module| module.name().eq_ignore_ascii_case(wanted)));
