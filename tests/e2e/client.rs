@@ -143,7 +143,7 @@ fn the_newest_game_client_that_fits_is_started_and_each_failure_is_one_sentence(
 #[test]
 fn a_server_that_goes_away_in_mid_game_is_one_sentence() {
     let mut server = Server::try_out();
-    let mut command = server.home.command(&server.ggz("play tictactoe"));
+    let mut command = server.home.command(&server.ggz("play tictactoe --reconnect 0"));
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut shown = Lines::new(child.stdout.take().unwrap());
     shown.expect("Waiting for an opponent");

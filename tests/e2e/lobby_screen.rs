@@ -91,7 +91,7 @@ fn the_terminal_is_restored_whatever_happens() {
     let mut screen = Terminal::run(&server.home, &format!("ggz {}/stage", server.address));
     screen.see("No tables yet").press("b").see("The game client Viewer ended");
     server.stop(Signal::SIGKILL);
-    screen.see("Log in").see("The server has gone away.");
+    screen.see("The server has gone away. Reconnecting").press("\x1b").see("Log in");
     kill(Pid::from_raw(screen.process.id().cast_signed()), Signal::SIGTERM).unwrap();
     assert!(screen.finish().success());
 }

@@ -11,6 +11,7 @@ mod lobby;
 mod lobby_screen;
 mod moderation;
 mod processes;
+mod reconnect;
 mod reload;
 mod sandbox;
 mod savegames;

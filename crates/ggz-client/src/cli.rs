@@ -41,6 +41,22 @@ pub struct Options {
     #[arg(long, global = true)]
     pub register: bool,
 
+    /// Insist on TLS. By default it is used whenever the server offers it
+    #[arg(long, global = true, conflicts_with = "no_tls")]
+    pub tls: bool,
+
+    /// Do without TLS, so that your password and moves travel in clear text
+    #[arg(long, global = true)]
+    pub no_tls: bool,
+
+    /// Trust the certificates in this PEM file, in place of the system's authorities
+    #[arg(long, global = true, env = "GGZ_CA_FILE", value_name = "PATH")]
+    pub ca_file: Option<PathBuf>,
+
+    /// How long to try to get back after a lost connection; 0 for not at all
+    #[arg(long, global = true, env = "GGZ_RECONNECT", default_value_t = 120, value_name = "SECONDS")]
+    pub reconnect: u32,
+
     /// Use the game client of this name, if several fit
     #[arg(long, global = true, value_name = "NAME")]
     pub client: Option<String>,

@@ -8,6 +8,7 @@ mod login;
 mod memory;
 mod play;
 mod seats;
+mod tls_servers;
 mod words;
 
 use std::io::{self, Write};
@@ -18,8 +19,8 @@ use anyhow::{Result, bail};
 use clap::Parser;
 use ggz_conf::Bundle;
 use ggz_terminal::{reason, safe};
+use ggzcore::Error;
 use ggzcore::lobby::{ChatKind, Request};
-use ggzcore::{Client, Error};
 
 use cli::{Command, Options};
 use game_clients::GameClients;
@@ -35,7 +36,7 @@ pub fn main(bundle: &Bundle) -> ExitCode {
         if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
             return ExitCode::SUCCESS;
         }
-        let _ = writeln!(io::stderr(), "ggz: {}", words::sentence(&error));
+        let _ = writeln!(io::stderr(), "ggz: {}", words::failure(&error));
         ExitCode::FAILURE
     })
 }
@@ -72,20 +73,20 @@ fn run(options: Options, bundle: &Bundle) -> Result<ExitCode> {
 
 /// Prints one line, and exits as a Nagios plug-in does.
 fn ping(target: &Target, json: bool) -> Result<ExitCode> {
-    let answer = Client::connect(&target.address).and_then(|mut client| {
+    let answer = target.connect().and_then(|mut client| {
         let answer = (client.greeting().name.clone(), client.ping()?);
         client.logout();
         Ok(answer)
     });
     let (status, code) = match &answer {
         Ok((_, time)) if *time < SLOW => ("ok", 0),
-        Ok(_) | Err(Error::Full) => ("warning", 1),
+        Ok(_) | Err(Error::Full(_)) => ("warning", 1),
         Err(_) => ("critical", 2),
     };
     let millis = answer.as_ref().ok().map(|(_, time)| time.as_secs_f64() * 1000.0);
     let message = match &answer {
         Ok((name, _)) => format!("{name} at {} answers in {:.1} ms", target.address, millis.unwrap_or_default()),
-        Err(error) => reason(error),
+        Err(error) => reason(error) + words::advice(error),
     };
     if json {
         lists::print_json(&serde_json::json!({ "status": status, "message": message, "milliseconds": millis }))?;

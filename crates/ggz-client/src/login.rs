@@ -2,15 +2,17 @@
 
 use std::env;
 use std::io::{self, IsTerminal};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use ggz_conf::Source;
 use ggz_terminal::safe;
 use ggzcore::lobby::{Code, Request, Secret};
-use ggzcore::{Address, Client, Credentials, Error, Uri};
+use ggzcore::{Address, Client, Credentials, Error, Reconnection, Security, Tls, Uri};
 
 use crate::cli::{Command, Options};
 use crate::memory::Memory;
+use crate::tls_servers;
 
 /// Leaves room for the digits that make a taken name free.
 const STEM_CHARS: usize = 12;
@@ -25,6 +27,9 @@ pub struct Target {
     pub credentials: Credentials,
     pub room: Option<String>,
     pub table: Option<usize>,
+    pub security: Security,
+    /// How long to try to reconnect.
+    pub patience: Duration,
 }
 
 impl Target {
@@ -47,7 +52,36 @@ impl Target {
         };
         let (name_is_given, server_is_given) = (given_name.is_some(), given.is_some());
         let room = room.map(str::to_owned).or(uri.room);
-        Ok(Self { address: uri.address, name, name_is_given, server_is_given, credentials, room, table: uri.table })
+        let mut security = Security::default();
+        security.ca_file.clone_from(&options.ca_file);
+        security.tls = match (options.tls, options.no_tls) {
+            (true, _) => Tls::Required,
+            (_, true) => Tls::Declined,
+            _ => Tls::WhenOffered,
+        };
+        let (address, table, patience) = (uri.address, uri.table, Duration::from_secs(options.reconnect.into()));
+        Ok(Self { address, name, name_is_given, server_is_given, credentials, room, table, security, patience })
+    }
+
+    /// Connects. A server that once had TLS must have it again, since its offer can be removed on the way.
+    pub fn connect(&self) -> Result<Client, Error> {
+        let mut security = self.security.clone();
+        if security.tls == Tls::WhenOffered && tls_servers::has(&self.address) {
+            security.tls = Tls::Required;
+        }
+        Client::connect_with(&self.address, &security).inspect(|client| self.note_tls(client))
+    }
+
+    /// Remembers if `client` has TLS.
+    pub fn note_tls(&self, client: &Client) {
+        if client.is_secure() {
+            tls_servers::add(&self.address);
+        }
+    }
+
+    /// Starts to replace `client`, if `error` calls for that.
+    pub fn reconnect(&self, client: &Client, error: &anyhow::Error) -> Option<Reconnection> {
+        Reconnection::start(client, error.downcast_ref()?, self.patience)
     }
 
     /// Logs in, does `work`, and logs out.
@@ -89,7 +123,7 @@ impl Target {
     }
 
     fn login_as(&self, name: &str) -> Result<Client, Error> {
-        let mut client = Client::connect(&self.address)?;
+        let mut client = self.connect()?;
         if let Some(locale) = ["LC_ALL", "LC_MESSAGES", "LANG"]
             .iter()
             .filter_map(|name| env::var(name).ok())

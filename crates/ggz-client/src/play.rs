@@ -1,9 +1,11 @@
 //! The commands that take a player to a table.
 
+use std::time::Duration;
+
 use anyhow::{Context, Result};
 use ggz_terminal::{SavedModes, Signals, is_interactive};
-use ggzcore::lobby::Notice;
-use ggzcore::{Client, GameSession, Goal, Module, TableState, View};
+use ggzcore::lobby::{LeaveReason, Notice};
+use ggzcore::{Client, Error, GameSession, Goal, Module, Resumed, TableState, View};
 
 use crate::cli::TableCommand;
 use crate::game_clients::GameClients;
@@ -11,16 +13,43 @@ use crate::login::Target;
 use crate::seats::{self, Wish};
 use crate::words;
 
+/// How soon a signal is noticed while reconnecting.
+const TICK: Duration = Duration::from_millis(100);
+
 pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_clients: &GameClients) -> Result<()> {
     if is_interactive() {
         target.remember();
     }
     let room = target.room.as_deref().context("name a room; `ggz tables` lists the tables in all of them")?;
     client.enter(client.view().find_room(room)?.id)?;
-    let goal = goal(client.view(), command, target.table)?;
-    let module =
-        game_clients.choose(client.view().game()?, |problem| eprintln!("ggz: {}", words::sentence(&problem)))?;
-    in_foreground(client, &module, goal, &Signals::catch()?, |_| {})
+    let mut goal = goal(client.view(), command, target.table)?;
+    let (signals, mut has_been_at_table) = (Signals::catch()?, false);
+    loop {
+        let module =
+            game_clients.choose(client.view().game()?, |problem| eprintln!("ggz: {}", words::sentence(&problem)))?;
+        let Err(error) = in_foreground(client, &module, goal, &signals, |_| {}) else { return Ok(()) };
+        let view = client.view();
+        if view.left_because == Some(LeaveReason::GameOver) && error.downcast_ref().is_some_and(Error::is_fatal) {
+            // The game is over, and the connection was needed for nothing else.
+            return Ok(());
+        }
+        has_been_at_table = view.table.is_some() || has_been_at_table && view.left_because.is_none();
+        let Some(mut reconnection) = has_been_at_table.then(|| target.reconnect(client, &error)).flatten() else {
+            return Err(error);
+        };
+        eprintln!("ggz: {}", words::reconnecting(&error, target.patience));
+        let Resumed { client: new, goal: way_back, .. } = loop {
+            match reconnection.wait(TICK) {
+                Some(outcome) => break outcome?,
+                None if signals.asked_to_stop() => return Ok(()),
+                None => {}
+            }
+        };
+        target.note_tls(&new);
+        *client = new;
+        goal = way_back?.ok_or(Error::PlaceLost)?;
+        eprintln!("ggz: {}", words::RECONNECTED);
+    }
 }
 
 /// Lets a game client have the terminal until it is finished.

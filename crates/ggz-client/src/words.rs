@@ -1,16 +1,39 @@
 //! How things are put to the user, in the lobby and on the command line alike.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use ggz_terminal::reason;
 use ggzcore::lobby::Stats;
-use ggzcore::{Seat, TableState};
+use ggzcore::{Error, Seat, TableState};
+
+pub const RECONNECTED: &str = "You are connected again.";
 
 /// An error with its causes, as one sentence that is safe to print.
 pub fn sentence(error: &impl Display) -> String {
     let text = reason(error);
     let mut chars = text.chars();
     chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).chain(['.']).collect()
+}
+
+/// As [`sentence`], with the options that would help.
+pub fn failure(error: &anyhow::Error) -> String {
+    sentence(&(reason(error) + error.downcast_ref().map_or("", advice)))
+}
+
+/// What to add to an error's own words.
+pub fn advice(error: &Error) -> &'static str {
+    match error {
+        Error::Certificate(..) => "; --ca-file names a certificate to trust, and --no-tls connects in clear text",
+        Error::Handshake(..) => "; --no-tls connects in clear text",
+        Error::NoTls(_) => ", which --tls or an earlier connection with TLS demands; --no-tls connects in clear text",
+        Error::NotResumed(cause) => advice(cause),
+        _ => "",
+    }
+}
+
+pub fn reconnecting(cause: &anyhow::Error, patience: Duration) -> String {
+    format!("{} Reconnecting, for up to {} seconds.", sentence(cause), patience.as_secs())
 }
 
 pub fn seat(seat: &Seat) -> String {

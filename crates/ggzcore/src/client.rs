@@ -1,20 +1,20 @@
 use std::collections::VecDeque;
-use std::io::{self, Write};
-use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::net::SocketAddr;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::time::{Duration, Instant};
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
-use crate::lobby::{
-    self, Action, Code, Greeting, ListKind, LoginKind, Notice, NoticeDecoder, Ranking, Request, Secret,
-};
-use crate::{Address, Error, View};
+use crate::link::{ANSWER_WITHIN, Link};
+use crate::lobby::{self, Action, Code, Greeting, ListKind, LoginKind, Notice, Ranking, Request, Secret};
+use crate::pulse::{Finding, Pulse};
+use crate::relay::Relay;
+use crate::tls::Connector;
+use crate::whereabouts::Whereabouts;
+use crate::{Address, Error, Security, View, channel, tcp};
 
-const CONNECT_WITHIN: Duration = Duration::from_secs(5);
-
-/// Longer than the ten seconds that a launch may take.
-const ANSWER_WITHIN: Duration = Duration::from_secs(15);
+/// Marks the pings that the caller has not asked for.
+const PULSE_ID: &str = "pulse";
 
 /// A program that never asks for notices keeps only the latest.
 const MAX_QUEUED_NOTICES: usize = 10_000;
@@ -31,38 +31,70 @@ pub enum Credentials {
     Register(Secret),
 }
 
+/// What it takes to be the same player again.
+#[derive(Clone, Debug)]
+pub(crate) struct Identity {
+    pub name: String,
+    pub credentials: Credentials,
+    pub token: Secret,
+}
+
 /// A lobby connection.
 ///
 /// Its requests wait for their answers. Whatever else arrives goes into the [`View`] at once, and
 /// is kept for [`next_notice`](Self::next_notice). Pings are answered whenever it reads.
 #[derive(Debug)]
 pub struct Client {
-    socket: TcpStream,
+    link: Link,
     peer: SocketAddr,
-    decoder: NoticeDecoder,
-    /// Notices that have been read, and are not in the view yet.
-    incoming: VecDeque<Notice>,
+    /// With TLS.
+    connector: Option<Connector>,
+    /// Of the latest channel, with TLS.
+    channel_relay: Option<Relay>,
+    pulse: Pulse,
     /// Notices that are in the view, and that the caller has not taken yet.
     queued: VecDeque<Notice>,
     greeting: Greeting,
     view: View,
+    pub(crate) address: Address,
+    pub(crate) security: Security,
+    pub(crate) language: Option<String>,
+    pub(crate) identity: Option<Identity>,
+    /// The table of an earlier connection, until the player is back at it.
+    pub(crate) returning_to: Option<Whereabouts>,
 }
 
 impl Client {
-    /// Connects, and reads the server's greeting.
+    /// Connects, and reads the server's greeting. If that offers TLS, it is used, with the system's authorities.
     pub fn connect(address: &Address) -> Result<Self, Error> {
-        let (socket, peer) = connect_to_any(address).map_err(|error| Error::Unreachable(address.clone(), error))?;
-        let (decoder, incoming, queued, greeting, view) = Default::default();
-        let mut client = Self { socket, peer, decoder, incoming, queued, greeting, view };
-        client.greeting = client.wait_within(CONNECT_WITHIN, |notice| {
-            if let Notice::Greeting(greeting) = notice { Some(greeting.clone()) } else { None }
-        })?;
-        match client.greeting {
-            Greeting { full: true, .. } => return Err(Error::Full),
-            Greeting { version, .. } if version != lobby::VERSION => return Err(Error::WrongVersion(version)),
-            _ => client.write(lobby::SESSION_START)?,
-        }
-        Ok(client)
+        Self::connect_with(address, &Security::default())
+    }
+
+    /// As [`connect`](Self::connect), with a say in TLS.
+    pub fn connect_with(address: &Address, security: &Security) -> Result<Self, Error> {
+        let (socket, peer) = tcp::connect_lobby(address).map_err(|error| Error::Unreachable(address.clone(), error))?;
+        let (link, greeting) = Link::greeted(socket)?;
+        let connector = security.connector(address, greeting.tls)?;
+        Ok(Self {
+            link: link.start(connector.as_ref())?,
+            peer,
+            connector,
+            channel_relay: None,
+            pulse: Pulse::heard(Instant::now()),
+            queued: VecDeque::new(),
+            greeting,
+            view: View::default(),
+            address: address.clone(),
+            security: security.clone(),
+            language: None,
+            identity: None,
+            returning_to: None,
+        })
+    }
+
+    /// Whether this connection and its channels use TLS.
+    pub fn is_secure(&self) -> bool {
+        self.connector.is_some()
     }
 
     /// What the server said of itself.
@@ -82,16 +114,14 @@ impl Client {
             Credentials::Password(password) => (LoginKind::Normal, Some(password)),
             Credentials::Register(password) => (LoginKind::Register, Some(password)),
         };
-        self.request(&Request::Login { kind, name: name.to_owned(), password, email: None })?;
-        name.clone_into(&mut self.view.name);
-        self.refresh(ListKind::Game)?;
-        self.refresh(ListKind::Room)
+        self.authenticate(name, kind, password, credentials)
     }
 
     /// Enters a room, and fetches its players and tables.
     pub fn enter(&mut self, room: usize) -> Result<(), Error> {
         self.request(&Request::Enter(Some(room)))?;
         self.view.move_to(room);
+        self.returning_to = None;
         self.refresh(ListKind::Player)?;
         self.refresh(ListKind::Table)
     }
@@ -99,8 +129,15 @@ impl Client {
     /// Fetches a list anew.
     pub fn refresh(&mut self, kind: ListKind) -> Result<(), Error> {
         self.ask(&Request::List { kind, full: true }, |notice| {
-            matches!(notice, Notice::Games(_) | Notice::Rooms(_) | Notice::Players(..) | Notice::Tables(..))
-                .then_some(())
+            // A server that has reloaded sends the games and rooms unasked.
+            let listed = match notice {
+                Notice::Games(_) => ListKind::Game,
+                Notice::Rooms(_) => ListKind::Room,
+                Notice::Players(..) => ListKind::Player,
+                Notice::Tables(..) => ListKind::Table,
+                _ => return None,
+            };
+            (listed == kind).then_some(())
         })
     }
 
@@ -129,15 +166,22 @@ impl Client {
 
     /// Sends a request without waiting. Any answer comes as a notice.
     pub fn send(&mut self, request: &Request) -> Result<(), Error> {
-        self.write(&request.to_xml())
+        if let Request::Language(language) = request {
+            self.language = Some(language.clone());
+        }
+        let written = self.link.write(&request.to_xml());
+        // The server may have said why it closed, and that decides whether to come back.
+        while written.is_err() && self.hear_more(Instant::now())? {}
+        written
     }
 
     /// The next notice, if there is one. Call this until it gives none, and then wait until the
-    /// client is [readable](AsFd).
+    /// client is [readable](AsFd), or for a few seconds at most: these calls also notice a server
+    /// that has fallen silent.
     pub fn next_notice(&mut self) -> Result<Option<Notice>, Error> {
         match self.queued.pop_front() {
             Some(notice) => Ok(Some(notice)),
-            None => self.receive(),
+            None => self.receive()?.map_or_else(|| self.check_pulse().map(|()| None), |notice| Ok(Some(notice))),
         }
     }
 
@@ -148,22 +192,60 @@ impl Client {
     }
 
     /// Opens the connection that the server hands to the game at the next launch or join.
-    pub fn open_channel(&mut self) -> Result<TcpStream, Error> {
+    ///
+    /// The socket blocks, and carries the game's plain bytes. With TLS it is a local one, which a
+    /// thread relays.
+    pub fn open_channel(&mut self) -> Result<OwnedFd, Error> {
         let token = self.offers(lobby::CHANNEL_TOKEN_EXTENSION).then(|| {
             self.ask(&Request::ChannelToken, |notice| {
                 if let Notice::ChannelToken(token) = notice { Some(token.clone()) } else { None }
             })
         });
-        let token = token.transpose()?;
+        let claim = Request::Channel { player: self.view.name.clone(), token: token.transpose()? };
         // To the very address of the lobby connection, so that it also comes from the same one.
-        let opened = TcpStream::connect_timeout(&self.peer, CONNECT_WITHIN).and_then(|mut channel| {
-            channel.set_nodelay(true)?;
-            channel.set_read_timeout(Some(ANSWER_WITHIN))?;
-            lobby::open_channel(&mut channel, &self.view.name, token)?;
-            channel.set_read_timeout(None)?;
-            Ok(channel)
-        });
-        opened.map_err(Error::Channel)
+        match channel::open(self.peer, self.connector.as_ref(), &claim) {
+            Ok((socket, relay)) => {
+                self.channel_relay = relay;
+                Ok(socket)
+            }
+            // If the lobby connection has gone too, that is what matters.
+            Err(error) => self.ping().and(Err(Error::Channel(Box::new(error)))),
+        }
+    }
+
+    /// Once a channel has been closed, waits until its last bytes are on their way.
+    pub(crate) fn flush_channel(&mut self) {
+        self.channel_relay.take().into_iter().for_each(Relay::flush);
+    }
+
+    /// Logs in with `kind` and `password`, and keeps `credentials` for when the token will not do.
+    pub(crate) fn authenticate(
+        &mut self,
+        name: &str,
+        kind: LoginKind,
+        password: Option<Secret>,
+        credentials: &Credentials,
+    ) -> Result<(), Error> {
+        self.request(&Request::Login { kind, name: name.to_owned(), password, email: None })?;
+        name.clone_into(&mut self.view.name);
+        if self.offers(lobby::RESUME_EXTENSION) {
+            let token = self.ask(&Request::ResumeToken, |notice| {
+                if let Notice::ResumeToken(token) = notice { Some(token.clone()) } else { None }
+            })?;
+            let credentials = match credentials.clone() {
+                Credentials::Register(password) => Credentials::Password(password),
+                other => other,
+            };
+            self.identity = Some(Identity { name: name.to_owned(), credentials, token });
+        }
+        self.refresh(ListKind::Game)?;
+        self.refresh(ListKind::Room)
+    }
+
+    /// Takes one more notice into the view, and says whether it came by the deadline.
+    pub(crate) fn hear_more(&mut self, deadline: Instant) -> Result<bool, Error> {
+        let notice = self.receive_by(deadline)?;
+        Ok(notice.map(|notice| self.queue(notice)).is_some())
     }
 
     /// Sends `request`, and waits for the notice that `answer` accepts or for a refusal.
@@ -185,59 +267,72 @@ impl Client {
         self.greeting.extensions.iter().any(|offered| offered == extension)
     }
 
-    fn write(&mut self, text: &str) -> Result<(), Error> {
-        self.socket.write_all(text.as_bytes()).map_err(|_| Error::Disconnected)
+    fn check_pulse(&mut self) -> Result<(), Error> {
+        // Giving up on a server that is merely slow costs little only if it lets us resume.
+        match self.identity.is_some().then(|| self.pulse.check(Instant::now())) {
+            Some(Finding::Ping) => self.send(&Request::Ping(Some(PULSE_ID.into()))),
+            Some(Finding::Dead) => Err(Error::Silent),
+            Some(Finding::Wait) | None => Ok(()),
+        }
     }
 
     fn wait_within<T>(&mut self, patience: Duration, wanted: impl Fn(&Notice) -> Option<T>) -> Result<T, Error> {
         let deadline = Instant::now() + patience;
-        loop {
-            let left = deadline.checked_duration_since(Instant::now()).ok_or(Error::Silent)?;
-            let Some(notice) = self.receive()? else {
-                wait_readable(&[self.socket.as_fd()], left);
-                continue;
-            };
+        while let Some(notice) = self.receive_by(deadline)? {
             if let Some(value) = wanted(&notice) {
                 return Ok(value);
             }
-            if self.queued.len() == MAX_QUEUED_NOTICES {
-                self.queued.pop_front();
+            self.queue(notice);
+            if Instant::now() > deadline {
+                break;
             }
-            self.queued.push_back(notice);
+        }
+        Err(Error::Silent)
+    }
+
+    fn queue(&mut self, notice: Notice) {
+        if self.queued.len() == MAX_QUEUED_NOTICES {
+            self.queued.pop_front();
+        }
+        self.queued.push_back(notice);
+    }
+
+    fn receive_by(&mut self, deadline: Instant) -> Result<Option<Notice>, Error> {
+        loop {
+            match (self.receive()?, deadline.checked_duration_since(Instant::now())) {
+                (None, Some(left)) => wait_readable(&[self.as_fd()], left),
+                (notice, _) => return Ok(notice),
+            }
         }
     }
 
     fn receive(&mut self) -> Result<Option<Notice>, Error> {
-        let mut buffer = [0; 8192];
-        while self.incoming.is_empty() {
-            let mut input = match ggz_sys::receive(&self.socket, &mut buffer) {
-                Ok(count @ 1..) => &buffer[..count],
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(None),
-                _ => return Err(Error::Disconnected),
-            };
-            while let Some(notice) = self.decoder.decode(&mut input)? {
-                self.incoming.push_back(notice);
+        while let Some(notice) = self.link.read()? {
+            self.pulse = Pulse::heard(Instant::now());
+            match &notice {
+                Notice::End => return Err(Error::Ended),
+                // The original greets as usual, and only then says that it is full.
+                Notice::Greeting(Greeting { full: true, .. }) => return Err(Error::Full(None)),
+                Notice::Result { action: Action::Protocol, code, detail } => {
+                    return Err(Error::Refused { action: Action::Protocol, code: *code, detail: detail.clone() });
+                }
+                // If the server has gone, reading on says how.
+                Notice::Ping => _ = self.link.write(&Request::Pong.to_xml()),
+                Notice::Pong(Some(id)) if id == PULSE_ID => continue,
+                Notice::Joined { .. } => self.returning_to = None,
+                _ => {}
             }
+            self.view.apply(&notice);
+            return Ok(Some(notice));
         }
-        let notice = self.incoming.pop_front();
-        match &notice {
-            Some(Notice::End) => return Err(Error::Disconnected),
-            // The original greets as usual, and only then says that it is full.
-            Some(Notice::Greeting(Greeting { full: true, .. })) => return Err(Error::Full),
-            Some(Notice::Result { action: Action::Protocol, code, detail }) => {
-                return Err(Error::Refused { action: Action::Protocol, code: *code, detail: detail.clone() });
-            }
-            Some(Notice::Ping) => self.send(&Request::Pong)?,
-            _ => notice.iter().for_each(|notice| self.view.apply(notice)),
-        }
-        Ok(notice)
+        Ok(None)
     }
 }
 
 /// A descriptor that becomes readable when the server has sent something.
 impl AsFd for Client {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        self.socket.as_fd()
+        self.link.as_fd()
     }
 }
 
@@ -245,19 +340,4 @@ impl AsFd for Client {
 pub(crate) fn wait_readable(fds: &[BorrowedFd<'_>], timeout: Duration) {
     let mut fds: Vec<_> = fds.iter().map(|&fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
     let _ = poll(&mut fds, PollTimeout::try_from(timeout).unwrap_or(PollTimeout::MAX));
-}
-
-fn connect_to_any(address: &Address) -> io::Result<(TcpStream, SocketAddr)> {
-    let mut failure = io::Error::other("the name has no address");
-    for peer in (address.host.as_str(), address.port).to_socket_addrs()? {
-        match TcpStream::connect_timeout(&peer, CONNECT_WITHIN) {
-            Ok(socket) => {
-                socket.set_nodelay(true)?;
-                socket.set_write_timeout(Some(ANSWER_WITHIN))?;
-                return Ok((socket, peer));
-            }
-            Err(error) => failure = error,
-        }
-    }
-    Err(failure)
 }

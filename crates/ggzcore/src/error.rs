@@ -1,4 +1,7 @@
 use std::io;
+use std::path::PathBuf;
+
+use ggz_conf::Limit;
 
 use crate::Address;
 use crate::lobby::{self, Action, Code, StreamError};
@@ -16,12 +19,33 @@ pub enum Error {
     /// The server speaks another version of the protocol.
     #[error("the server speaks protocol {0}, and this client speaks {version}", version = lobby::VERSION)]
     WrongVersion(u32),
-    /// The server has no room for another connection.
-    #[error("the server is full")]
-    Full,
-    /// The server has closed the connection.
+    /// The server has no room for another connection. It may have named the limit.
+    #[error("the server is full{}", .0.as_ref().map(|limit| format!(": {limit}")).unwrap_or_default())]
+    Full(Option<String>),
+    /// TLS is required, and the server does not offer it.
+    #[error("the server at {0} does not offer TLS")]
+    NoTls(Address),
+    /// The server's certificate is not to be trusted, for this cause.
+    #[error("cannot trust the certificate of {0}: {1}")]
+    Certificate(Address, String),
+    /// TLS could not be started for another cause.
+    #[error("cannot start TLS with {0}: {1}")]
+    Handshake(Address, io::Error),
+    /// The file of certificates to trust is of no use, for this cause.
+    #[error("cannot use the certificates in {path}: {1}", path = .0.display())]
+    CaFile(PathBuf, String),
+    /// The connection has closed without a word.
     #[error("the server has gone away")]
     Disconnected,
+    /// The server has closed the connection on purpose, as for a kick.
+    #[error("the server has ended your session")]
+    Ended,
+    /// A [`Reconnection`](crate::Reconnection) has given up, after this last failure.
+    #[error("cannot reconnect: {0}")]
+    NotResumed(Box<Error>),
+    /// The player has reconnected, but not in time for their table.
+    #[error("your place at the table is gone")]
+    PlaceLost,
     /// The server did not answer in time.
     #[error("the server does not answer")]
     Silent,
@@ -56,7 +80,7 @@ pub enum Error {
     },
     /// The channel for a game could not be opened.
     #[error("cannot open a channel for the game: {0}")]
-    Channel(io::Error),
+    Channel(Box<Error>),
     /// The game client failed.
     #[error("the game client {name} {cause}")]
     GameClient {
@@ -83,8 +107,23 @@ impl Error {
     pub fn is_fatal(&self) -> bool {
         matches!(
             self,
-            Self::Disconnected | Self::Silent | Self::Garbled(_) | Self::Refused { action: Action::Protocol, .. }
+            Self::Disconnected
+                | Self::Ended
+                | Self::NotResumed(_)
+                | Self::Silent
+                | Self::Garbled(_)
+                | Self::Refused { action: Action::Protocol, .. }
         )
+    }
+
+    /// Whether the lobby connection has ended although neither side meant it to.
+    pub(crate) fn is_accident(&self) -> bool {
+        match self {
+            Self::Refused { action: Action::Protocol, detail: Some(detail), .. } => {
+                detail.ends_with(&format!("({})", Limit::Silence))
+            }
+            _ => matches!(self, Self::Disconnected | Self::Silent),
+        }
     }
 }
 

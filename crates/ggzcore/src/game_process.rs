@@ -20,6 +20,9 @@ use crate::Module;
 const EXIT_WITHIN: Duration = Duration::from_millis(500);
 const KILL_AFTER: Duration = Duration::from_secs(2);
 
+/// A password can be in either, and is none of a game's business.
+const SECRET_VARIABLES: [&str; 2] = ["GGZ_PASSWORD", "GGZ_SERVER"];
+
 const MAX_QUEUED_BYTES: usize = 4 << 20;
 
 #[derive(Debug)]
@@ -48,6 +51,9 @@ impl GameProcess {
             let fd = ggz_sys::pass_socket(&mut command, its_control);
             command.args(&words[1..]).envs([("GGZMODE", "true"), ("GGZPORT", "-1"), ("GGZSOCKET", &fd.to_string())]);
             command.env("GGZGAME", game);
+            for variable in SECRET_VARIABLES {
+                command.env_remove(variable);
+            }
             let (inbox, outbox, shape) = Default::default();
             Ok(Self { child: command.spawn()?, control, inbox, outbox, shape })
         });
@@ -102,7 +108,8 @@ impl GameProcess {
         status
     }
 
-    fn wait(&mut self, patience: Duration) -> Option<ExitStatus> {
+    /// Its status, if it ends within `patience`.
+    pub fn wait(&mut self, patience: Duration) -> Option<ExitStatus> {
         let started = Instant::now();
         loop {
             match self.child.try_wait() {

@@ -14,6 +14,9 @@ const READY_WITHIN: Duration = Duration::from_secs(30);
 /// How long a game that has the terminal may stay once its table is over.
 const LINGER: Duration = Duration::from_secs(2);
 
+/// How long a game may take to exit once it has closed its control socket.
+const EXIT_WITHIN: Duration = Duration::from_secs(2);
+
 const TICK: Duration = Duration::from_millis(250);
 const MESSAGES_PER_STEP: usize = 64;
 
@@ -140,6 +143,12 @@ impl GameSession {
     /// Stops the game client if it still runs, leaves the table, and says what went wrong, if anything did.
     pub fn finish(mut self, client: &mut Client) -> Result<(), Error> {
         let status = self.process.stop();
+        // Asking to leave would only wait for an answer that cannot come.
+        if let Some(error) = self.failure.take_if(|error| error.is_fatal()) {
+            return Err(error);
+        }
+        // Its last move must not be overtaken by the request to leave.
+        client.flush_channel();
         if client.view().table.is_some() {
             let leave = Request::Leave { force: true, spectator: matches!(self.told.place, Some(Place::Spectator(_))) };
             client.ask(&leave, |notice| matches!(notice, Notice::Left(_)).then_some(()))?;
@@ -165,6 +174,9 @@ impl GameSession {
             match self.process.exchange().map_err(|cause| self.fault(cause))? {
                 Heard::Message(message) => self.obey(client, message)?,
                 Heard::Nothing => break,
+                Heard::End if self.stage == Stage::AtTable && self.process.wait(EXIT_WITHIN).is_none() => {
+                    return Err(self.fault("closed its control socket, and did not exit".into()));
+                }
                 Heard::End => return Ok(false),
             }
         }
@@ -186,7 +198,7 @@ impl GameSession {
         let request = match (message, self.stage) {
             (ToCore::State(State::Connected), Stage::Started) => {
                 self.process.send(&ToGame::Stats(Vec::new()));
-                self.process.send_channel(client.open_channel()?.into());
+                self.process.send_channel(client.open_channel()?);
                 self.enter(Stage::HasChannel);
                 return Ok(());
             }

@@ -17,14 +17,26 @@
 //! # Ok(())
 //! # }
 //! ```
+//!
+//! TLS is used whenever the server offers it; [`Security`] changes that. After a lost connection, a
+//! [`Reconnection`] brings the player back to their room and table.
 
+mod channel;
 mod client;
 mod error;
 mod game_process;
 mod game_session;
+mod link;
 mod modules;
+mod pulse;
+mod reconnection;
+mod relay;
+mod tcp;
+mod tls;
+mod trust;
 mod uri;
 mod view;
+mod whereabouts;
 
 pub use client::{Client, Credentials};
 pub use error::Error;
@@ -32,5 +44,7 @@ pub use game_session::{GameSession, Goal};
 pub use ggz_conf::{Environment, Module, Registry};
 pub use ggz_proto::{Place, Seat, TableState, lobby};
 pub use modules::{choose_module, has_display};
+pub use reconnection::{Reconnection, Resumed};
+pub use tls::{Security, Tls};
 pub use uri::{Address, Uri};
 pub use view::View;

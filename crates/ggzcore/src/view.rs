@@ -25,6 +25,8 @@ pub struct View {
     pub table: Option<usize>,
     /// Why they left the last one.
     pub left_because: Option<LeaveReason>,
+    /// Whether the room that they are in is listed only until they leave it.
+    room_is_closed: bool,
 }
 
 impl View {
@@ -61,8 +63,15 @@ impl View {
     pub(crate) fn apply(&mut self, notice: &Notice) {
         let is_here = |room: &usize| self.room == Some(*room);
         match notice {
-            Notice::Games(games) => self.games = games.iter().map(|game| (game.id, game.clone())).collect(),
-            Notice::Rooms(rooms) => self.rooms = rooms.iter().map(|room| (room.id, room.clone())).collect(),
+            // A reload can take away the player's own room or game, which they still need.
+            Notice::Games(games) => {
+                let own = self.game().ok().cloned();
+                self.games = own.iter().chain(games).map(|game| (game.id, game.clone())).collect();
+            }
+            Notice::Rooms(rooms) => {
+                let own = self.room.and_then(|room| self.rooms.get(&room)).cloned();
+                self.rooms = own.iter().chain(rooms).map(|room| (room.id, room.clone())).collect();
+            }
             Notice::Players(room, players) if is_here(room) => {
                 self.players = players.iter().map(|player| (player.name.clone(), player.clone())).collect();
                 self.count_heads();
@@ -77,6 +86,7 @@ impl View {
             Notice::Room(RoomChange::Close(room) | RoomChange::Delete(room)) if !is_here(room) => {
                 _ = self.rooms.remove(room)
             }
+            Notice::Room(RoomChange::Close(_) | RoomChange::Delete(_)) => self.room_is_closed = true,
             Notice::Joined { table, .. } => (self.table, self.left_because) = (Some(*table), None),
             Notice::Left(reason) if self.table.is_some() => {
                 (self.table, self.left_because) = (None, Some(reason.clone()))
@@ -87,6 +97,9 @@ impl View {
 
     pub(crate) fn move_to(&mut self, room: usize) {
         self.change_heads(self.room, |heads| heads.saturating_sub(1));
+        if let Some(left) = self.room.filter(|&left| left != room && std::mem::take(&mut self.room_is_closed)) {
+            self.rooms.remove(&left);
+        }
         (self.room, self.players, self.tables) = (Some(room), BTreeMap::new(), BTreeMap::new());
     }
 

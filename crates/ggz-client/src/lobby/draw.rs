@@ -16,7 +16,11 @@ pub fn lobby(frame: &mut Frame<'_>, lobby: &mut Lobby) {
     let [title, lists, chat, keys] =
         Layout::vertical([1.into(), Constraint::Fill(3), Constraint::Fill(2), 1.into()]).areas(frame.area());
     let heading = match &lobby.client {
-        Some(client) => format!(" {} at {}", client.view().name, client.greeting().name),
+        Some(client) => {
+            let tls = if client.is_secure() { " (TLS)" } else { "" };
+            format!(" {} at {}{tls}", client.view().name, client.greeting().name)
+        }
+        None if lobby.reconnection.is_some() => format!(" Reconnecting to {}…", lobby.target.address),
         None => " GGZ Gaming Zone".into(),
     };
     frame.render_widget(Line::from(safe(&heading)).reversed().bold(), title);

@@ -17,6 +17,10 @@ impl Lobby {
     pub(super) fn press(&mut self, key: KeyEvent) -> Result<()> {
         match (key.code, &mut self.dialog) {
             (KeyCode::Char('c'), _) if key.modifiers.contains(KeyModifiers::CONTROL) => self.quitting = true,
+            (KeyCode::Esc, _) if self.reconnection.is_some() => {
+                (self.reconnection, self.dialog) = (None, Some(Dialog::login(&self.target)))
+            }
+            _ if self.reconnection.is_some() => {}
             (KeyCode::Esc, Some(_)) => (self.dialog, self.quitting) = (None, self.client.is_none()),
             (KeyCode::Enter, Some(_)) => self.submit()?,
             (_, Some(dialog)) if dialog.is_form() => dialog.press(key),
@@ -34,6 +38,7 @@ impl Lobby {
     /// The keys that matter where the user is.
     pub(super) fn key_hints(&self) -> &'static [(&'static str, &'static str)] {
         match (&self.dialog, self.focus) {
+            _ if self.reconnection.is_some() => &[("Esc", "stop reconnecting"), ("Ctrl-C", "quit")],
             (Some(_), _) if self.client.is_none() => {
                 &[("Enter", "log in"), ("↑↓", "row"), ("←→", "change"), ("Esc", "quit")]
             }

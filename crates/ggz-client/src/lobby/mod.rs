@@ -8,11 +8,12 @@ mod keys;
 
 use std::io::{self, Write};
 use std::os::fd::AsFd;
+use std::time::Duration;
 
 use anyhow::Result;
 use ggz_terminal::{Field, Screen, Signals};
 use ggzcore::lobby::Notice;
-use ggzcore::{Client, Environment, Error, GameSession, Goal, Module, View};
+use ggzcore::{Client, Environment, Error, GameSession, Goal, Module, Reconnection, Resumed, View};
 
 use crate::game_clients::GameClients;
 use crate::login::Target;
@@ -27,6 +28,8 @@ pub struct Lobby {
     target: Target,
     game_clients: GameClients,
     client: Option<Client>,
+    /// In place of the client, while it is being replaced.
+    reconnection: Option<Reconnection>,
     /// A game that runs in a window of its own.
     game: Option<GameSession>,
     /// A game that is about to be given the terminal.
@@ -69,6 +72,7 @@ impl Lobby {
             target,
             game_clients,
             client: None,
+            reconnection: None,
             game: None,
             console_game: None,
             focus: Pane::Rooms,
@@ -99,12 +103,16 @@ impl Lobby {
     fn attempt(&mut self, action: impl FnOnce(&mut Self) -> Result<()>) {
         let Err(error) = action(self) else { return };
         if error.downcast_ref().is_some_and(Error::is_fatal) {
-            (self.game, self.client) = (None, None);
+            self.reconnection = self.client.take().and_then(|client| self.target.reconnect(&client, &error));
+            (self.game, self.console_game, self.dialog) = (None, None, None);
+            if self.reconnection.is_some() {
+                return self.log.error(words::reconnecting(&error, self.target.patience));
+            }
             self.dialog = Some(Dialog::login(&self.target));
         }
         match &mut self.dialog {
-            Some(dialog) if dialog.is_form() => dialog.form.error = Some(words::sentence(&error)),
-            _ => self.log.error(words::sentence(&error)),
+            Some(dialog) if dialog.is_form() => dialog.form.error = Some(words::failure(&error)),
+            _ => self.log.error(words::failure(&error)),
         }
     }
 
@@ -132,8 +140,18 @@ impl Lobby {
         self.target.table.take().map_or(Ok(()), |table| self.start_game(Goal::Join(table)))
     }
 
+    /// Goes on with a new connection in place of the lost one.
+    fn resume(&mut self, Resumed { client, goal, .. }: Resumed) -> Result<()> {
+        self.target.note_tls(&client);
+        let view = client.view();
+        self.selected[Pane::Rooms as usize] = view.rooms.keys().position(|&id| Some(id) == view.room).unwrap_or(0);
+        self.client = Some(client);
+        self.log.note(words::RECONNECTED.into());
+        goal?.map_or(Ok(()), |goal| self.start_game(goal))
+    }
+
     fn disconnect(&mut self) {
-        self.game = None;
+        (self.game, self.reconnection) = (None, None);
         self.client.take().into_iter().for_each(Client::logout);
     }
 
@@ -156,6 +174,10 @@ impl Lobby {
     }
 
     fn listen(&mut self) -> Result<()> {
+        if let Some(outcome) = self.reconnection.as_mut().and_then(|attempts| attempts.wait(Duration::ZERO)) {
+            self.reconnection = None;
+            self.resume(outcome?)?;
+        }
         let Some(client) = &mut self.client else { return Ok(()) };
         for _ in 0..NOTICES_PER_FRAME {
             let Some(notice) = client.next_notice()? else { break };

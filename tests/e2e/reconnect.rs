@@ -1,0 +1,316 @@
+//! `ggz` when its connection is lost, or its game client misbehaves.
+
+use std::io::{Read, Write};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::process::{Child, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::thread;
+
+use ggz_proto::Seat;
+use ggz_proto::lobby::ChatKind;
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
+use crate::client::register;
+use crate::support::{Home, Lines, Outcome, Server, Setup, Terminal};
+
+/// The network between a client and a server.
+pub struct Proxy {
+    pub address: SocketAddr,
+    state: Arc<Mutex<Routes>>,
+}
+
+struct Routes {
+    /// Without one, new connections are closed at once.
+    server: Option<SocketAddr>,
+    wires: Vec<Arc<Wire>>,
+}
+
+struct Wire {
+    client: TcpStream,
+    server: TcpStream,
+    is_whole: AtomicBool,
+    /// What has passed in either direction.
+    traffic: Mutex<Vec<u8>>,
+}
+
+/// Who learns that a connection has been cut.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Told {
+    Both,
+    Client,
+    Neither,
+}
+
+impl Proxy {
+    pub fn to(server: &Server) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let state = Arc::new(Mutex::new(Routes { server: Some(server.address), wires: Vec::new() }));
+        let proxy = Self { address: listener.local_addr().unwrap(), state: Arc::clone(&state) };
+        thread::spawn(move || {
+            for client in listener.incoming().flatten() {
+                let mut routes = state.lock().unwrap();
+                let Some(server) = routes.server.and_then(|address| TcpStream::connect(address).ok()) else { continue };
+                let wire = Arc::new(Wire { client, server, is_whole: true.into(), traffic: Mutex::default() });
+                let (up, down) = (Arc::clone(&wire), Arc::clone(&wire));
+                thread::spawn(move || up.carry(&up.client, &up.server));
+                thread::spawn(move || down.carry(&down.server, &down.client));
+                routes.wires.push(wire);
+            }
+        });
+        proxy
+    }
+
+    /// Where new connections go.
+    pub fn route(&self, server: Option<&Server>) {
+        self.state.lock().unwrap().server = server.map(|server| server.address);
+    }
+
+    pub fn cut(&self, told: Told) {
+        for wire in &self.state.lock().unwrap().wires {
+            wire.is_whole.store(false, Ordering::SeqCst);
+            let ends = [(&wire.client, told != Told::Neither), (&wire.server, told == Told::Both)];
+            ends.iter().filter(|(_, is_told)| *is_told).for_each(|(end, _)| _ = end.shutdown(Shutdown::Both));
+        }
+    }
+
+    /// A `ggz` command line that goes through here.
+    pub fn ggz(&self, arguments: &str) -> String {
+        format!("ggz --server {} {arguments}", self.address)
+    }
+}
+
+impl Wire {
+    fn carry(&self, mut from: &TcpStream, mut to: &TcpStream) {
+        let mut buffer = [0; 4096];
+        to.set_nodelay(true).unwrap();
+        loop {
+            let count = from.read(&mut buffer).unwrap_or(0);
+            if !self.is_whole.load(Ordering::SeqCst) {
+                return;
+            }
+            self.traffic.lock().unwrap().extend(&buffer[..count]);
+            if count == 0 || to.write_all(&buffer[..count]).is_err() {
+                let _ = to.shutdown(Shutdown::Write);
+                return;
+            }
+        }
+    }
+}
+
+/// A `ggz` that plays in a pipe.
+pub struct Player {
+    process: Child,
+    pub out: Lines,
+    pub err: Lines,
+}
+
+impl Player {
+    pub fn start(home: &Home, line: &str) -> Self {
+        let mut process =
+            home.command(line).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let (out, err) = (Lines::new(process.stdout.take().unwrap()), Lines::new(process.stderr.take().unwrap()));
+        Self { process, out, err }
+    }
+
+    /// Starts a game of Tic-Tac-Toe, takes the middle, and waits for the bot's answer.
+    pub fn in_mid_game(home: &Home, line: &str) -> Self {
+        let mut player = Self::start(home, &format!("{line} play tictactoe --bot=hard"));
+        player.type_in("5\n");
+        player.out.expect("> 5");
+        player.out.expect_next("Your move");
+        player
+    }
+
+    /// Asserts that the game of [`in_mid_game`](Self::in_mid_game) is back, with its first move.
+    pub fn finds_the_same_game(&mut self) {
+        self.err.expect_next("You are connected again.");
+        self.type_in("5\n");
+        self.out.expect_next("5 is not the number of a free square.");
+    }
+
+    pub fn plays_to_the_end(mut self) {
+        self.type_in(&"\n".repeat(4));
+        let (code, err) = self.finish();
+        assert_eq!(code, Some(0), "{err}");
+        let shown = self.out.finish();
+        assert!(shown.ends_with("Tarantula wins.") || shown.ends_with("It is a draw."), "{shown}");
+    }
+
+    /// Its exit code and standard error.
+    pub fn finish(&mut self) -> (Option<i32>, String) {
+        let err = self.err.finish();
+        drop(self.process.stdin.take());
+        (self.process.wait().unwrap().code(), err)
+    }
+
+    fn type_in(&mut self, text: &str) {
+        self.process.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
+    }
+
+    fn signal(&self, signal: Signal) {
+        kill(Pid::from_raw(self.process.id().cast_signed()), signal).unwrap();
+    }
+}
+
+impl Drop for Player {
+    fn drop(&mut self) {
+        let _ = self.process.kill().and_then(|()| self.process.wait());
+        if thread::panicking() {
+            eprintln!("the client's errors:\n{}", self.err.finish());
+        }
+    }
+}
+
+/// A server that has Tic-Tac-Toe besides the puppet's game.
+pub fn with_tictactoe() -> Setup {
+    let program = Home::binaries().join("ggzd-tictactoe");
+    let game = include_str!("../../dsc/tictactoe.dsc").replace("ggzd-tictactoe", &program.display().to_string());
+    Setup::new()
+        .file("games/tictactoe.dsc", game)
+        .file("rooms/tictactoe.room", include_str!("../../rooms/tictactoe.room"))
+}
+
+#[test]
+fn a_game_goes_on_after_a_cut_even_if_the_server_has_not_noticed() {
+    let server = Server::try_out();
+    let proxy = Proxy::to(&server);
+    let mut ann = Player::in_mid_game(&server.home, &proxy.ggz("-n ann"));
+    for told in [Told::Both, Told::Client] {
+        proxy.cut(told);
+        ann.err.expect_next("The server has gone away. Reconnecting, for up to 120 seconds.");
+        ann.finds_the_same_game();
+    }
+    ann.plays_to_the_end();
+}
+
+#[test]
+#[ignore = "waits out 22 seconds of silence"]
+fn a_connection_that_falls_silent_is_replaced() {
+    let server = Server::try_out();
+    let proxy = Proxy::to(&server);
+    let mut ann = Player::in_mid_game(&server.home, &proxy.ggz("-n ann"));
+    proxy.cut(Told::Neither);
+    ann.err.expect("The server does not answer. Reconnecting");
+    ann.finds_the_same_game();
+    ann.plays_to_the_end();
+}
+
+#[test]
+fn a_new_account_returns_to_its_game_after_a_restart_that_renumbers_the_rooms() {
+    let mut server = with_tictactoe().file("password", "Plum").start();
+    let proxy = Proxy::to(&server);
+    let mut ann = Player::in_mid_game(&server.home, &proxy.ggz("-n ann --register --password-file password"));
+    proxy.route(None);
+    server.home.write("rooms/first.room", "[RoomInfo]\nName = First\n");
+    server.crash_and_restart(Server::COMMAND);
+    ann.err.expect("Reconnecting");
+    proxy.route(Some(&server));
+    ann.finds_the_same_game();
+    ann.plays_to_the_end();
+    server.log.expect("ann logged in from 127.0.0.1 (normal)");
+}
+
+#[test]
+fn a_spectator_returns_to_the_table() {
+    let server = Server::try_out();
+    let (proxy, ann) = (Proxy::to(&server), Player::in_mid_game(&server.home, &server.ggz("-n ann")));
+    let mut fan = Player::start(&server.home, &proxy.ggz("-n fan watch tictactoe"));
+    fan.out.expect("Waiting for ann");
+    proxy.cut(Told::Client);
+    fan.err.expect("You are connected again.");
+    fan.out.expect_next("Waiting for ann");
+    ann.plays_to_the_end();
+    assert_eq!(fan.finish().0, Some(0));
+}
+
+#[test]
+fn the_lobby_comes_back_in_its_room_and_at_its_table() {
+    let server = Server::try_out();
+    let proxy = Proxy::to(&server);
+    let mut screen = Terminal::run(&server.home, &format!("ggz ggz://ann@{}/tictactoe", proxy.address));
+    screen.see("No tables yet");
+    proxy.route(None);
+    proxy.cut(Told::Both);
+    screen.see("Reconnecting to").see("The server has gone away.");
+    proxy.route(Some(&server));
+    screen.see("You are connected again.").see("No tables yet").press("b").see("Your move").press("5\r");
+
+    // The bot's answer is the last move, which is shown in brackets.
+    screen.see("(O)");
+    proxy.route(None);
+    proxy.cut(Told::Client);
+    screen.see("Reconnecting to");
+    proxy.route(Some(&server));
+    screen.see("Your move").press("5\r").see("5 is not the number of a free square.");
+}
+
+#[test]
+fn the_attempts_end_when_the_time_is_up_or_on_a_signal() {
+    let server = Server::try_out();
+    let proxy = Proxy::to(&server);
+    let [mut ann, mut bob] =
+        ["-n ann --reconnect 1", "-n bob"].map(|options| Player::in_mid_game(&server.home, &proxy.ggz(options)));
+    proxy.route(None);
+    proxy.cut(Told::Both);
+    let (code, err) = ann.finish();
+    assert_eq!((code, err.lines().last()), (Some(1), Some("ggz: Cannot reconnect: the server has gone away.")));
+    bob.err.expect("Reconnecting");
+    bob.signal(Signal::SIGINT);
+    assert_eq!(bob.finish().0, Some(0));
+}
+
+#[test]
+fn a_player_whose_seat_is_no_longer_held_is_told_so() {
+    let server = Setup::new().start();
+    let proxy = Proxy::to(&server);
+    register(&server.home, "1", "console", "ggz-tictactoe");
+    let mut ann = Player::start(&server.home, &proxy.ggz("-n ann launch stage me bot"));
+    let mut game = server.puppet().ready();
+    game.seated("ann");
+    // The game client is told of chat only once its player is known to be at the table.
+    let [mut fan] = server.guests(["fan"]);
+    fan.join(1, true);
+    fan.chat(ChatKind::Table, None, "hello");
+    ann.out.expect("fan: hello");
+    proxy.cut(Told::Client);
+    let (code, err) = ann.finish();
+    assert_eq!((code, err.lines().last()), (Some(1), Some("ggz: Your place at the table is gone.")));
+}
+
+#[test]
+fn a_client_that_was_dropped_for_its_silence_comes_back() {
+    let mut server = with_tictactoe().conf("Limits", "Silence = 1").conf("Miscellaneous", "PingFrequency = 1").start();
+    let mut ann = Player::in_mid_game(&server.home, &server.ggz("-n ann"));
+    ann.signal(Signal::SIGSTOP);
+    server.log.expect("(Silence)");
+    ann.signal(Signal::SIGCONT);
+    ann.err.expect("(Silence). Reconnecting");
+    ann.finds_the_same_game();
+}
+
+#[test]
+fn a_refusal_at_the_door_names_the_limit() {
+    let server = Setup::new().conf("Limits", "ConnectionsPerAddress = 1").start();
+    let _occupant = server.connect();
+    let refusal = "The server is full: the server allows 1 connections from one address (ConnectionsPerAddress).";
+    server.home.run(&server.ggz("rooms")).fails_with(refusal);
+}
+
+#[test]
+fn a_game_client_gets_no_password_and_fails_if_it_hangs_up_and_stays() {
+    let server = Setup::new().start();
+    let ([mut bob], home) = (server.guests(["bob"]), &server.home);
+    let _game = server.table(&mut bob, &["open", "open"]);
+    // It reports the states CONNECTED and WAITING.
+    let body = r#"printf '\0\0\0\0\1\0\0\0\0\2' >&$GGZSOCKET; exec {GGZSOCKET}>&-; exec sleep 600"#;
+    home.write("hang", format!("env >environment\n{body}\n"));
+    register(home, "1", "console", "bash hang");
+    let mut command = home.command("ggz -n ann --register join stage");
+    command.env("GGZ_PASSWORD", "Plum").env("GGZ_SERVER", format!("ann:Plum@{}", server.address));
+    Outcome::of(&mut command, "").fails_with("The game client Viewer closed its control socket, and did not exit.");
+    let environment = home.read("environment");
+    assert!(environment.contains("GGZMODE=true") && !environment.contains("Plum"), "{environment}");
+    assert_eq!(bob.tables()[0].seats[1], Seat::Open);
+}
