@@ -3,6 +3,7 @@
 mod accounts;
 mod channels;
 mod client;
+mod client_tls;
 mod game_clients;
 mod installer;
 mod json_games;

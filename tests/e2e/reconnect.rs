@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 
 use ggz_proto::Seat;
-use ggz_proto::lobby::ChatKind;
+use ggz_proto::lobby::{Action, ChatKind, Code, Permissions};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
@@ -73,6 +73,12 @@ impl Proxy {
             let ends = [(&wire.client, told != Told::Neither), (&wire.server, told == Told::Both)];
             ends.iter().filter(|(_, is_told)| *is_told).for_each(|(end, _)| _ = end.shutdown(Shutdown::Both));
         }
+    }
+
+    /// What each connection so far has carried.
+    pub fn traffic(&self) -> Vec<String> {
+        let text = |wire: &Arc<Wire>| String::from_utf8_lossy(&wire.traffic.lock().unwrap()).into_owned();
+        self.state.lock().unwrap().wires.iter().map(text).collect()
     }
 
     /// A `ggz` command line that goes through here.
@@ -291,11 +297,38 @@ fn a_client_that_was_dropped_for_its_silence_comes_back() {
 }
 
 #[test]
+fn a_kick_or_ban_is_final() {
+    let server = with_tictactoe().start();
+    let mut host = server.privileged("host", Permissions::HOST);
+    for action in ["kick", "ban"] {
+        let mut troll = Player::in_mid_game(&server.home, &server.ggz("-n troll"));
+        let order = format!("<ADMIN ACTION='{action}' PLAYER='troll'><REASON>enough</REASON></ADMIN>");
+        assert_eq!(host.ask(&order, Action::Admin), Code::Ok);
+        assert_eq!(troll.finish(), (Some(1), "ggz: The server has ended your session.".into()));
+    }
+}
+
+#[test]
 fn a_refusal_at_the_door_names_the_limit() {
     let server = Setup::new().conf("Limits", "ConnectionsPerAddress = 1").start();
     let _occupant = server.connect();
     let refusal = "The server is full: the server allows 1 connections from one address (ConnectionsPerAddress).";
     server.home.run(&server.ggz("rooms")).fails_with(refusal);
+}
+
+#[test]
+fn the_lobby_follows_a_reload() {
+    let server = with_tictactoe().start();
+    let mut screen = Terminal::run(&server.home, &format!("ggz ggz://ann@{}/stage", server.address));
+    screen.see("No tables yet");
+    for gone in ["rooms/puppet.room", "games/puppet.dsc"] {
+        std::fs::remove_file(server.home.path(gone)).unwrap();
+    }
+    server.home.write("rooms/z.room", "[RoomInfo]\nName = Attic\nDescription = Dusty\n");
+    kill(server.pid(), Signal::SIGUSR1).unwrap();
+    screen.see("Attic").see("│ Stage").see("No tables yet");
+    screen.press("\x1b[Djjj\r").see("Dusty").see("This room is for chat");
+    assert!(!screen.screen().contains("│ Stage"), "{}", screen.screen());
 }
 
 #[test]

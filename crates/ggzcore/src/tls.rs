@@ -53,7 +53,7 @@ impl Security {
             (Tls::Required, false) => return Err(Error::NoTls(address.clone())),
             _ => {}
         }
-        #[allow(deprecated, reason = "the post-quantum provider needs more than a C compiler to build")]
+        #[allow(deprecated, reason = "it lacks post-quantum key exchange, but builds in seconds with any C compiler")]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let verifier = Verifier::new(self.ca_file.as_deref(), provider.signature_verification_algorithms)?;
         let config = ClientConfig::builder_with_provider(provider)
