@@ -23,4 +23,5 @@ mod statistics;
 mod support;
 mod tictactoe;
 mod tls;
+mod web;
 mod wrapper;

@@ -82,3 +82,25 @@ fn a_result_counts_even_if_the_players_left_before_it_arrived() {
     game.report(&[(Seat::Player("ann".into()), Outcome::Win)]);
     assert_eq!(ann.stats_update("ann").record.unwrap().wins, 1);
 }
+
+#[test]
+fn a_players_history_has_the_latest_match_first_and_none_of_an_earlier_guests() {
+    use ggz_proto::lobby::Notice;
+    let server = Setup::new().start();
+    let ([mut ann], [mut bob]) = (server.accounts(["ann"]), server.guests(["bob"]));
+    let mut game = server.table(&mut ann, &["open", "open"]);
+    bob.join(1, false);
+    game.report_duel("ann", "bob");
+    game.report_duel("bob", "ann");
+    game.set_state(ggz_proto::TableState::Waiting);
+    bob.log_out();
+    let mut winners = |name: &str| {
+        ann.write(&format!("<HISTORY PLAYER='{name}'/>"));
+        let matches =
+            ann.expect(|notice| if let Notice::History(_, matches) = notice { Some(matches.clone()) } else { None });
+        matches.into_iter().map(|past| past.players[0].name.clone()).collect::<Vec<_>>()
+    };
+    assert_eq!([winners("ANN"), winners("bob")], [["bob", "ann"]; 2]);
+    server.accounts(["bob"]);
+    assert_eq!(winners("BOB"), [""; 0]);
+}

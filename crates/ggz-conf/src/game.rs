@@ -63,6 +63,8 @@ pub struct GameDescription {
     pub after_hold: AfterHold,
     /// What the program may do.
     pub sandbox: Sandbox,
+    /// Its own page for browsers, whose whole folder is public.
+    pub page: Option<PathBuf>,
     /// Which figures are kept.
     pub statistics: KeptStatistics,
     /// The class of each named bot, by its name.
@@ -147,6 +149,7 @@ impl GameDescription {
             after_hold: fields
                 .keyword("AfterHold", &[("bot", AfterHold::Bot), ("forfeit", AfterHold::Forfeit)])
                 .unwrap_or_default(),
+            page: fields.section("Web").text("Page").map(PathBuf::from),
             sandbox: Sandbox::read(fields.section("Sandbox")),
             statistics: KeptStatistics {
                 records: fields.section("Statistics").flag("Records", false),
@@ -160,10 +163,15 @@ impl GameDescription {
 
     /// Looks for a relative program in each of `folders`, and reports a program that cannot be run
     /// as an error in `source`. The game stays usable, since the program may yet be installed.
+    /// A relative page is beside the program.
     pub fn locate(&mut self, folders: &[PathBuf], source: &Source, diagnostics: &mut Diagnostics) {
         let mut candidates = folders.iter().map(|folder| folder.join(&self.program));
         if let Some(program) = candidates.clone().find(|path| path.exists()).or_else(|| candidates.next()) {
             self.program = program;
+        }
+        self.page = self.page.take().map(|page| self.program.parent().map_or(page.clone(), |folder| folder.join(page)));
+        if let Some(page) = self.page.as_ref().filter(|page| !page.is_file()) {
+            diagnostics.add(Severity::Warning, source.path(), None, format!("the Page {} is no file", page.display()));
         }
         if let Some(cause) = paths::not_executable(&self.program) {
             let message = format!("cannot run {}: {cause}", self.program.display());

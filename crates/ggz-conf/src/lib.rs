@@ -19,6 +19,7 @@ mod registry;
 mod room;
 mod sandbox;
 mod server;
+mod web;
 
 pub use catalog::{Bundle, Catalog};
 pub use diagnostics::{Diagnostic, Diagnostics, Severity};
@@ -33,3 +34,4 @@ pub use registry::Registry;
 pub use room::{EntryRestriction, RoomDescription};
 pub use sandbox::Sandbox;
 pub use server::{Encryption, LegacyDigest, RegistrationPolicy, Selection, ServerConfig};
+pub use web::{Endpoint, WebConfig};

@@ -4,7 +4,7 @@ use std::time::Duration;
 use ggz_proto::lobby::DEFAULT_PORT;
 
 use crate::fields::Fields;
-use crate::{Diagnostics, Limits, Localized, LogConfig, Severity, Source, paths};
+use crate::{Diagnostics, Endpoint, Limits, Localized, LogConfig, Severity, Source, WebConfig, paths};
 
 /// Keys of the original that do nothing here, by section. Switches are named only when they are on.
 const UNSUPPORTED_SWITCHES: [(&str, &str); 4] = [
@@ -79,6 +79,8 @@ pub struct ServerConfig {
     pub max_tables: usize,
     /// What one client may do.
     pub limits: Limits,
+    /// How browsers are served.
+    pub web: WebConfig,
     /// What is logged, and where.
     pub logs: LogConfig,
 }
@@ -138,7 +140,10 @@ impl ServerConfig {
 
     /// The settings of a server without a configuration file, which keeps everything in `folder`.
     pub fn try_out(folder: &Path) -> Self {
+        let mut web = WebConfig::default();
+        web.endpoint = Some(Endpoint { port: 0, interface: None });
         Self {
+            web,
             name: "GGZ try-out server".into(),
             interface: Some("127.0.0.1".into()),
             reconfigure: true,
@@ -187,6 +192,7 @@ impl ServerConfig {
             max_clients: fields.number("MaxClients", 500),
             max_tables: fields.number("MaxTables", 150),
             limits: Limits::read(fields.section("Limits")),
+            web: WebConfig::read(fields.section("Web")),
             logs: LogConfig::read(fields.section("Logs")),
         };
         warn_of_unsupported(fields);

@@ -96,7 +96,7 @@ impl Lobby {
                 if table.info.state == TableState::Created {
                     self.open_table(key);
                 }
-                if std::mem::replace(&mut self.table_mut(key)?.info.state, state) != state {
+                if self.set_table_state(key, state) {
                     self.publish(key, TableChange::State(state));
                 }
             }

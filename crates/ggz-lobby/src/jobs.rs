@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ggz_conf::{GameDescription, KeptStatistics};
-use ggz_proto::lobby::{Code, Permissions, Secret};
+use ggz_proto::lobby::{Code, PastMatch, Permissions, Secret};
 
 use crate::login::Login;
 use crate::moderation::Measure;
@@ -67,6 +67,13 @@ pub enum Job {
         /// How many to give.
         most: usize,
     },
+    /// Gives `History`.
+    History {
+        /// Whose.
+        name: String,
+        /// How many matches to give.
+        most: usize,
+    },
     /// Gives `Standings` for those who played, after the match.
     RecordMatch(Match),
     /// Gives `Done`.
@@ -104,6 +111,8 @@ pub enum Answer {
     Account(Account),
     /// With these competitors' standings.
     Standings(Vec<(Competitor, Standing)>),
+    /// With these matches, the latest first.
+    History(Vec<PastMatch>),
     /// With this message of the day.
     Motd(String),
     /// It could not be done, changed nothing, and the cause has been logged.
@@ -116,6 +125,7 @@ pub(crate) enum Purpose {
     Motd { reader: ConnectionId, asked: bool },
     Moderate(ConnectionId, Measure),
     Rankings { reader: ConnectionId, game: usize, at_table: bool },
+    History(ConnectionId, String),
     Report(TableKey),
     Save(TableKey),
     Forget(TableKey),
@@ -133,6 +143,7 @@ impl Purpose {
         match *self {
             Self::Login(asker, _)
             | Self::Moderate(asker, _)
+            | Self::History(asker, _)
             | Self::Motd { reader: asker, .. }
             | Self::Rankings { reader: asker, .. } => Waiter::Session(asker),
             Self::Report(table) | Self::Save(table) => Waiter::Table(table),
@@ -162,6 +173,7 @@ impl Lobby {
             Purpose::Motd { reader, asked } => self.send_motd(reader, asked, answer),
             Purpose::Moderate(host, measure) => self.finish_measure(host, measure, &answer),
             Purpose::Rankings { reader, game, at_table } => self.send_rankings(reader, game, at_table, answer),
+            Purpose::History(reader, name) => self.send_history(reader, name, answer),
             Purpose::Report(table) => self.publish_standings(table, answer),
             Purpose::Save(table) => self.finish_save(table, &answer),
             Purpose::Forget(table) => self.finish_forgetting(table, &answer),

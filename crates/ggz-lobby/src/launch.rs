@@ -35,6 +35,7 @@ impl Lobby {
         require(self.player(launcher)?.may(Permissions::LAUNCH_TABLE), Code::NoPermission)?;
         let (player, room) = self.player_in_room(launcher)?;
         require(player.table.is_none(), Code::LaunchFail)?;
+        require(!self.is_seeking(launcher), Code::InTransit)?;
         require(game == self.rooms[room].game, Code::NotInRoom)?;
         let game = self.game_of(room).ok_or(Code::NotInRoom)?;
         require(player.parked_channel.is_some(), Code::NoChannel)?;
@@ -76,19 +77,19 @@ impl Lobby {
 
     /// Shows the room a table whose game is ready, and seats its launcher.
     pub(crate) fn open_table(&mut self, key: TableKey) {
+        self.set_table_state(key, TableState::Waiting);
         let Some(table) = self.tables.get_mut(&key) else { return };
         let room = &mut self.rooms[table.room];
-        table.info.state = TableState::Waiting;
         table.info.id = lowest_free(&room.tables, 1);
         room.tables.insert(table.info.id, key);
         room.starting -= 1;
-        let (launcher, shown) = (table.launcher.take(), table.shown());
+        let (launcher, matched, shown) = (table.launcher.take(), std::mem::take(&mut table.matched), table.shown());
         self.timers.set(Timer::Unattended(key), self.now + UNATTENDED_FOR);
         self.publish(key, TableChange::Add(shown));
-        if let Some(launcher) = launcher {
-            self.confirm(launcher, Action::Launch);
-            if let Err(refusal) = self.seat_launcher(launcher, key) {
-                self.refuse(launcher, Action::Join, refusal);
+        launcher.into_iter().for_each(|launcher| self.confirm(launcher, Action::Launch));
+        for player in launcher.into_iter().chain(matched.iter().map(|seeker| seeker.connection)) {
+            if let Err(refusal) = self.seat_launcher(player, key) {
+                self.refuse(player, Action::Join, refusal);
             }
         }
     }
@@ -122,8 +123,10 @@ impl Lobby {
             return;
         };
         let was_listed = table.is_listed();
-        table.info.state = TableState::Done;
+        let matched = std::mem::take(&mut table.matched);
         let (room, number, launcher) = (table.room, table.info.id, table.launcher.take());
+        self.set_table_state(key, TableState::Done);
+        self.release_matched(room, matched, ending);
         if was_listed {
             self.clear_table(key, ending);
             self.rooms[room].tables.remove(&number);

@@ -16,6 +16,7 @@ mod launch;
 mod limits;
 mod listings;
 mod login;
+mod matching;
 mod moderation;
 mod name;
 mod player;
@@ -78,6 +79,8 @@ pub struct Lobby {
     sanctions: HashSet<(Name, Sanction)>,
     /// Every table whose game has not ended, whether or not clients still see it.
     tables: BTreeMap<TableKey, Table>,
+    /// How many of them wait for players.
+    waiting_tables: usize,
     jobs: FxHashMap<JobId, Purpose>,
     timers: Timers<Timer>,
     effects: VecDeque<Effect>,
@@ -96,6 +99,8 @@ enum Timer {
     Patience(ConnectionId),
     Departed(ConnectionId),
     Hold(TableKey, usize),
+    /// The next look at those who wait for a match in a room.
+    Matching(usize),
     ForgetAgain(TableKey),
     Launch(TableKey),
     Unattended(TableKey),
@@ -103,7 +108,7 @@ enum Timer {
 }
 
 /// Why a request changed nothing.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Refusal {
     code: Code,
     detail: Option<String>,
@@ -129,6 +134,7 @@ impl Lobby {
             registering: HashSet::new(),
             sanctions: remembered.sanctions.iter().map(|(name, sanction)| (Name::new(name), *sanction)).collect(),
             tables: BTreeMap::new(),
+            waiting_tables: 0,
             jobs: FxHashMap::default(),
             timers: Timers::default(),
             effects: VecDeque::new(),
@@ -197,7 +203,12 @@ impl Lobby {
         let no_people = self.sessions.is_empty() && self.players.is_empty() && self.online.is_empty();
         let no_work = self.jobs.is_empty() && self.registering.is_empty() && self.timers.next().is_none();
         let no_traces = self.departed.is_empty() && self.departed_names.is_empty() && self.usage.connections.is_empty();
-        no_people && no_work && no_traces && self.tables.is_empty() && self.rooms.iter().all(Room::is_empty)
+        no_people
+            && no_work
+            && no_traces
+            && self.tables.is_empty()
+            && self.waiting_tables == 0
+            && self.rooms.iter().all(Room::is_empty)
     }
 
     fn fire(&mut self, timer: Timer) {
@@ -207,6 +218,7 @@ impl Lobby {
             Timer::Patience(connection) => self.lose_patience(connection),
             Timer::Departed(connection) => self.expire_departed(connection),
             Timer::Hold(table, seat) => _ = self.expire_hold(table, seat),
+            Timer::Matching(room) => self.match_seekers(room),
             Timer::ForgetAgain(table) => self.forget_table(table),
             Timer::Launch(table) => self.end_table(table, Ending::NotReady),
             Timer::Unattended(table) => self.end_table(table, Ending::Unattended),

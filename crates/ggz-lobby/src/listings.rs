@@ -3,6 +3,7 @@
 use ggz_conf::GameDescription;
 use ggz_proto::Place;
 use ggz_proto::lobby::{GameInfo, ListKind, Notice, PlayerDetails, PlayerInfo, RoomInfo};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::player::Player;
 use crate::rooms::Room;
@@ -84,11 +85,17 @@ fn game_info(id: usize, game: &GameDescription, language: &str, full: bool) -> G
         spectators: game.allow_spectators,
         peers: game.allow_peers,
         named_bots: game.named_bots.clone(),
-        page: String::new(),
+        page: page_path(game).unwrap_or_default(),
         author: only_if(full, &game.author),
         homepage: only_if(full, &game.homepage),
         description: only_if(full, game.description.get(language)),
     }
+}
+
+fn page_path(game: &GameDescription) -> Option<String> {
+    let file = game.page.as_ref()?.file_name()?.to_string_lossy();
+    let [id, file] = [game.id.as_str(), &file].map(|part| utf8_percent_encode(part, NON_ALPHANUMERIC));
+    Some(format!("/games/{id}/{file}"))
 }
 
 pub(crate) fn room_info(id: usize, room: &Room, language: &str, full: bool) -> RoomInfo {

@@ -3,7 +3,6 @@
 use std::net::IpAddr;
 
 use ggz_conf::RegistrationPolicy;
-use ggz_proto::TableState;
 use ggz_proto::lobby::{Action, Code, LoginKind, Notice, Permissions, Secret};
 use log::info;
 
@@ -119,7 +118,7 @@ impl Lobby {
             language: self.language_of(reader).to_owned(),
             connections: self.connection_count(),
             tables: self.table_count(),
-            waiting_tables: self.tables.values().filter(|table| table.info.state == TableState::Waiting).count(),
+            waiting_tables: self.waiting_tables,
         };
         self.start_job(job, Purpose::Motd { reader, asked });
         Ok(())

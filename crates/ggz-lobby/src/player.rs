@@ -67,8 +67,12 @@ impl Player {
     /// The figures that others see in a room of `game`.
     pub fn stats(&self, game: Option<&GameDescription>) -> Stats {
         let Some(game) = game.filter(|_| !self.may(Permissions::NO_STATS)) else { return Stats::default() };
+        self.standing_in(game).shown(game.statistics)
+    }
+
+    pub fn standing_in(&self, game: &GameDescription) -> Standing {
         let standing = self.account.standings.iter().find(|(name, _)| name == game.name.plain());
-        standing.map(|&(_, standing)| standing).unwrap_or_default().shown(game.statistics)
+        standing.map(|&(_, standing)| standing).unwrap_or_default()
     }
 
     pub fn set_standing(&mut self, game: &str, standing: Standing) {

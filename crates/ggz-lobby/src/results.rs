@@ -17,6 +17,7 @@ use crate::{Answer, ConnectionId, Handled, Job, Lobby, Refusal, TableKey};
 /// As many as the original lists.
 const RANKINGS: usize = 10;
 const LEADERBOARD: usize = 100;
+const HISTORY: usize = 20;
 
 impl Lobby {
     pub(crate) fn record_report(&mut self, key: TableKey, rows: Vec<ReportRow>) -> Handled {
@@ -79,6 +80,19 @@ impl Lobby {
             self.send(reader, Notice::Leaderboard(rows.collect()));
         } else if matches!(self.place_of(reader), Ok(Some(_))) {
             self.send(reader, Notice::Rankings(rows.collect()));
+        }
+    }
+
+    pub(crate) fn start_history(&mut self, reader: ConnectionId, name: String) -> Handled {
+        self.player(reader)?;
+        self.start_job(Job::History { name: name.clone(), most: HISTORY }, Purpose::History(reader, name));
+        Ok(())
+    }
+
+    pub(crate) fn send_history(&mut self, reader: ConnectionId, name: String, answer: Answer) {
+        match answer {
+            Answer::History(matches) => self.send(reader, Notice::History(name, matches)),
+            _ => self.refuse(reader, Action::History, Refusal::store_failed()),
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ggz_conf::{EntryRestriction, GameDescription, RoomDescription};
 use ggz_proto::lobby::{Action, Code, Notice, Permissions, PlayerChange, RoomChange};
 
+use crate::matching::Seeker;
 use crate::player::Player;
 use crate::{ConnectionId, Handled, Lobby, TableKey, Timer, require};
 
@@ -14,6 +15,8 @@ pub(crate) struct Room {
     pub game: Option<usize>,
     pub state: RoomState,
     pub members: BTreeSet<ConnectionId>,
+    /// Those of them who wait for a quick match.
+    pub seekers: BTreeMap<ConnectionId, Seeker>,
     /// The tables that clients know of, by their numbers.
     pub tables: BTreeMap<usize, TableKey>,
     /// Tables whose games are not ready yet.
@@ -32,8 +35,8 @@ pub(crate) enum RoomState {
 
 impl Room {
     pub fn new(description: RoomDescription, game: Option<usize>) -> Self {
-        let (members, tables) = Default::default();
-        Self { description, game, state: RoomState::Open, members, tables, starting: 0, changed_at: 0 }
+        let (members, seekers, tables) = Default::default();
+        Self { description, game, state: RoomState::Open, members, seekers, tables, starting: 0, changed_at: 0 }
     }
 
     pub fn is_open(&self) -> bool {
@@ -84,6 +87,7 @@ impl Lobby {
         let Ok((player, id)) = self.player_in_room(connection) else { return };
         let name = player.name.clone();
         self.rooms[id].members.remove(&connection);
+        self.rooms[id].seekers.remove(&connection);
         self.rooms[id].changed_at = self.next_number();
         self.drop_from_table(connection);
         self.end_tables_left_behind(id, &name);

@@ -21,6 +21,7 @@ impl Lobby {
     ) -> Handled {
         let player = self.player(joiner)?;
         require(player.table.is_none(), Code::AtTable)?;
+        require(!self.is_seeking(joiner), Code::InTransit)?;
         require(player.may(Permissions::JOIN_TABLE), Code::NoPermission)?;
         require(spectator || player.parked_channel.is_some(), Code::NoChannel)?;
         let table = player.room.ok_or(Code::NoTable.into()).and_then(|room| self.table_by_number(room, number));

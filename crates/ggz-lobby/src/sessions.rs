@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use ggz_conf::Limit;
 use ggz_proto::lobby::{
-    self, Action, CHANNEL_TOKEN_EXTENSION, Code, Greeting, LEADERBOARD_EXTENSION, Notice, RESUME_EXTENSION, Request,
+    self, Action, CHANNEL_TOKEN_EXTENSION, Code, Greeting, HISTORY_EXTENSION, LEADERBOARD_EXTENSION, Notice,
+    QUICK_MATCH_EXTENSION, RESUME_EXTENSION, Request,
 };
 use ggz_proto::text::truncated;
 use log::{info, warn};
@@ -50,7 +51,15 @@ impl Lobby {
             full,
             tls: self.config.encryption.is_some(),
             chat_length: CHAT_LENGTH,
-            extensions: [CHANNEL_TOKEN_EXTENSION, LEADERBOARD_EXTENSION, RESUME_EXTENSION].map(str::to_owned).into(),
+            extensions: [
+                CHANNEL_TOKEN_EXTENSION,
+                HISTORY_EXTENSION,
+                LEADERBOARD_EXTENSION,
+                QUICK_MATCH_EXTENSION,
+                RESUME_EXTENSION,
+            ]
+            .map(str::to_owned)
+            .into(),
         })
     }
 
@@ -178,6 +187,8 @@ impl Lobby {
             Request::Info(seat) => self.describe_players(from, seat)?,
             Request::Rankings => self.start_rankings(from)?,
             Request::Leaderboard(game) => self.start_leaderboard(from, game)?,
+            Request::History(name) => self.start_history(from, name)?,
+            Request::QuickMatch(step) => self.quick_match(from, step)?,
             Request::Malformed(Action::Protocol | Action::Login | Action::Channel | Action::Launch) => {
                 return Err(Code::BadOptions.into());
             }

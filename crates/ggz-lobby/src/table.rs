@@ -9,6 +9,7 @@ use ggz_proto::control::{FromGame, ToGame};
 use ggz_proto::lobby::{Code, Notice, TableChange, TableInfo};
 use ggz_proto::{Place, Seat, TableState};
 
+use crate::matching::Seeker;
 use crate::name::Name;
 use crate::records::Competitor;
 use crate::savegames::Saving;
@@ -23,6 +24,8 @@ pub(crate) struct Table {
     pub host: String,
     /// Who waits for the result of the launch.
     pub launcher: Option<ConnectionId>,
+    /// Or those whom a quick match has it start for.
+    pub matched: Vec<Seeker>,
     /// Clients know of the table, and its `id` holds, only while it is waiting or playing.
     pub info: TableInfo,
     pub occupants: BTreeMap<Place, ConnectionId>,
@@ -73,6 +76,7 @@ impl Table {
             crashes: Vec::new(),
             smallest: info.seats.len(),
             launcher: None,
+            matched: Vec::new(),
             occupants: BTreeMap::new(),
             layout: info.seats.clone(),
             have_sat: BTreeMap::new(),
@@ -143,6 +147,16 @@ impl Lobby {
 
     pub(crate) fn table_mut(&mut self, key: TableKey) -> Handled<&mut Table> {
         self.tables.get_mut(&key).ok_or(Code::NoTable.into())
+    }
+
+    /// Says whether that was a change.
+    pub(crate) fn set_table_state(&mut self, key: TableKey, state: TableState) -> bool {
+        let Some(old) = self.tables.get_mut(&key).map(|table| std::mem::replace(&mut table.info.state, state)) else {
+            return false;
+        };
+        self.waiting_tables += usize::from(state == TableState::Waiting);
+        self.waiting_tables -= usize::from(old == TableState::Waiting);
+        old != state
     }
 
     pub(crate) fn table_by_number(&self, room: usize, number: Option<usize>) -> Handled<&Table> {

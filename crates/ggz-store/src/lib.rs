@@ -4,6 +4,7 @@
 //! the method returns.
 
 mod accounts;
+mod history;
 mod import;
 pub mod password;
 mod ratings;

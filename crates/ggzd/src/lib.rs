@@ -12,6 +12,7 @@ mod reload;
 mod server;
 mod source;
 mod startup;
+mod web;
 mod workers;
 
 use std::process::ExitCode;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use ggz_conf::{Bundle, Catalog, Diagnostics, ServerConfig, Severity};
-use log::{Level, info, log, warn};
+use log::{Level, log, warn};
 use mio::{Registry, Waker};
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, WatchDescriptor};
 
@@ -83,12 +83,6 @@ impl Files {
             None
         });
         Reloaded { catalog: self.catalog.clone(), tls }
-    }
-}
-
-impl Reloaded {
-    pub fn log(&self) {
-        info!(target: "notices", "reloaded, with {} games and {} rooms", self.catalog.games.len(), self.catalog.rooms.len());
     }
 }
 

@@ -7,6 +7,8 @@ use ggz_lobby::{ConnectionId, TableKey};
 use mio::unix::SourceFd;
 use mio::{Interest, Registry, Token};
 
+use crate::net::http::ExchangeId;
+
 const KIND_BITS: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +25,7 @@ pub enum Source {
     Relay(ConnectionId),
     /// The folders of games and rooms.
     Files,
+    Http(ExchangeId),
 }
 
 impl Source {
@@ -37,6 +40,7 @@ impl Source {
             Self::Exit(TableKey(id)) => (6, id),
             Self::Relay(ConnectionId(id)) => (7, id),
             Self::Files => (8, 0),
+            Self::Http(ExchangeId(id)) => (9, id),
         };
         Token((id << KIND_BITS | kind) as usize)
     }
@@ -52,13 +56,16 @@ impl Source {
             5 => Self::Output(TableKey(id)),
             6 => Self::Exit(TableKey(id)),
             7 => Self::Relay(ConnectionId(id)),
-            _ => Self::Files,
+            8 => Self::Files,
+            _ => Self::Http(ExchangeId(id)),
         }
     }
 
     pub fn watch(self, registry: &Registry, fd: impl AsFd) -> io::Result<()> {
         let interest = match self {
-            Self::Connection(_) | Self::Control(_) | Self::Relay(_) => Interest::READABLE | Interest::WRITABLE,
+            Self::Connection(_) | Self::Control(_) | Self::Relay(_) | Self::Http(_) => {
+                Interest::READABLE | Interest::WRITABLE
+            }
             _ => Interest::READABLE,
         };
         registry.register(&mut SourceFd(&fd.as_fd().as_raw_fd()), self.token(), interest)
@@ -79,4 +86,24 @@ pub enum Input<T> {
     Again,
     /// Nothing ever again.
     End,
+}
+
+impl<T> Input<T> {
+    /// The same, for a caller that has no use for the item.
+    pub fn without_item<U>(self) -> Input<U> {
+        match self {
+            Self::Idle => Input::Idle,
+            Self::Item(_) | Self::Again => Input::Again,
+            Self::End => Input::End,
+        }
+    }
+
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Input<U> {
+        match self {
+            Self::Item(item) => Input::Item(change(item)),
+            Self::Idle => Input::Idle,
+            Self::Again => Input::Again,
+            Self::End => Input::End,
+        }
+    }
 }

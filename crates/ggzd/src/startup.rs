@@ -16,7 +16,7 @@ use log::{info, warn};
 
 use crate::cli::Options;
 use crate::games::{Secrets, Workshop, game_folder};
-use crate::net::{Listeners, tls};
+use crate::net::{Door, Listeners, tls};
 use crate::reload::{Files, log_diagnostics};
 use crate::server::{Parts, Server};
 use crate::{logging, privileges};
@@ -97,16 +97,17 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
     let Files { config, catalog, .. } = &mut files;
     // Before any thread starts and before the database opens: neither survives a fork.
     let detached = (mode == Mode::Detached).then(ggz_sys::server::detach).transpose().context("cannot detach")?;
-    let listeners = Listeners::bind(config.interface.as_deref(), config.port)?;
-    let address = listeners.address()?;
+    let mut listeners = Listeners::default();
+    let address = listeners.bind(Door::Lobby, config.interface.as_deref(), config.port)?;
+    let web = bind_web(&mut listeners, config, mode).context("cannot serve browsers")?;
     config.port = address.port();
     let tls = config.encryption.as_ref().map(tls::load).transpose()?;
     // After the ports and the key, which may be root's alone, and before any file is made.
     if let Some(user) = &config.user {
         privileges::become_user(user, &config.data_dir).with_context(|| format!("cannot run as User = {user}"))?;
     }
-    let workshop =
-        Workshop::new(&config.data_dir, Secrets::new(config, config_file)).context("cannot prepare to start games")?;
+    let secrets = Secrets::new(config, config_file);
+    let workshop = Workshop::new(&config.data_dir, secrets.clone()).context("cannot prepare to start games")?;
     let _pid_file = PidFile::lock(&config.data_dir)?;
     for game in &catalog.games {
         let folder = game_folder(&config.data_dir, game);
@@ -128,28 +129,45 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
     if imported > 0 {
         warn!("imported {imported} accounts from ggzd.sqlite, which is not read again");
     }
+    web.iter().for_each(|url| info!(target: "notices", "browsers are served at {url}"));
     info!(target: "notices", "listening on {address}, with {} games and {} rooms", catalog.games.len(), catalog.rooms.len());
 
     let lobby = Lobby::new(config.clone(), catalog.clone(), remembered, rand::random(), Instant::now());
     let data_dir = config.data_dir.clone();
-    let server = Server::new(Parts { files, lobby, listeners, tls, workshop, store }).context("cannot start")?;
+    let server =
+        Server::new(Parts { files, lobby, listeners, tls, workshop, secrets, store }).context("cannot start")?;
     if let Some(detached) = detached {
         detached.ready().context("cannot detach")?;
     }
     if mode == Mode::TryOut {
         // Nobody may be reading, and the server is of use all the same.
-        let _ = print_welcome(address, &data_dir);
+        let _ = print_welcome(address, &web.unwrap_or_default(), &data_dir);
     }
     server.run().context("the event loop failed")
 }
 
-fn print_welcome(address: SocketAddr, folder: &Path) -> io::Result<()> {
+/// Gives the address to type into a browser, if browsers are served.
+fn bind_web(listeners: &mut Listeners, config: &ServerConfig, mode: Mode) -> Result<Option<String>> {
+    let Some(endpoint) = &config.web.endpoint else { return Ok(None) };
+    let mut bind =
+        |port| listeners.bind(Door::Web, endpoint.interface.as_deref().or(config.interface.as_deref()), port);
+    let address = match mode {
+        // Nobody has asked for a try-out server's web port, so any will do.
+        Mode::TryOut if config.port == 0 => bind(0),
+        Mode::TryOut => bind(config.port.wrapping_add(1)).or_else(|_| bind(0)),
+        _ => bind(endpoint.port),
+    };
+    Ok(Some(format!("{}://{}/", if config.encryption.is_some() { "https" } else { "http" }, address?)))
+}
+
+fn print_welcome(address: SocketAddr, web: &str, folder: &Path) -> io::Result<()> {
     let server = if address.port() == DEFAULT_PORT { String::new() } else { format!(" --server {address}") };
     writeln!(
         io::stdout(),
         "GGZ try-out server listening on {address}, for this machine only.\n\
          Its data is in {}. Ctrl-C stops it.\n\n\
-         In another terminal, play against a bot, or open the lobby:\n\n    \
+         Play in a browser at {web}\n\
+         Or, in another terminal, play against a bot, or open the lobby:\n\n    \
          ggz play tictactoe --bot{server}\n    ggz{server}\n",
         folder.display()
     )

@@ -88,6 +88,9 @@ impl Workers {
                 reader
                     .answer(reply, "read rankings", move |store| store.rank(&game, kept, most).map(Answer::Standings));
             }
+            Job::History { name, most } => {
+                reader.answer(reply, "read matches", move |store| store.history(&name, most).map(Answer::History))
+            }
             Job::RecordMatch(finished) => {
                 writer
                     .answer(reply, "store a result", move |store| store.record_match(&finished).map(Answer::Standings));

@@ -139,12 +139,8 @@ impl Spawner {
 
         let pid = Pid::from_raw(pid?);
         // SAFETY: a successful `clone` with `CLONE_PIDFD` has opened this for us alone.
-        let child = Child {
-            pid,
-            pidfd: unsafe { OwnedFd::from_raw_fd(pidfd) },
-            status: None,
-            keeper: Arc::clone(&self.keeper),
-        };
+        let pidfd = unsafe { OwnedFd::from_raw_fd(pidfd) };
+        let child = Child { pid, pidfd, status: None, keeper: Arc::clone(&self.keeper) };
         self.keeper.mark(pid, true);
         plan.error.map_or(Ok(child), |errno| Err(errno.into()))
     }

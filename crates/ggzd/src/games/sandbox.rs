@@ -52,6 +52,11 @@ impl Secrets {
         Self(logs.chain(key).chain(config_file.map(Path::to_owned)).chain([config.data_dir.clone()]).collect())
     }
 
+    /// Whether `path` is, or lies in, a secret that is in `folder`. Both must be without links.
+    pub fn hide(&self, path: &Path, folder: &Path) -> bool {
+        resolved(self.0.clone()).iter().any(|secret| secret.starts_with(folder) && path.starts_with(secret))
+    }
+
     /// What `game` may do, whose process is started with the words of `command` in `folder`.
     pub fn grants(&self, game: &GameDescription, command: &[&OsStr], folder: &Path) -> Grants {
         let settings = entries(Path::new("/etc")).filter(|path| {

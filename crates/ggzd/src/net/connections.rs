@@ -1,20 +1,21 @@
 //! Clients' sockets: bytes in to requests, and notices out to bytes.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::net::{IpAddr, TcpStream};
 use std::os::fd::OwnedFd;
 use std::time::{Duration, Instant};
 
 use ggz_conf::{Limit, Limits};
 use ggz_lobby::{ConnectionId, Timers};
-use ggz_proto::lobby::{Action, Code, Notice, Request, RequestDecoder, StreamError};
+use ggz_proto::lobby::{Action, Code, Notice, Request};
 use ggz_proto::text::printable;
 use log::warn;
 use mio::Registry;
 use rustc_hash::FxHashMap;
 
+use super::dialogue::{Dialogue, Encoded, Offence};
 use super::stream::Stream;
-use super::{Relays, tls};
+use super::{Relays, tls, websocket};
 use crate::source::{Input, Source, unwatch};
 
 /// With this share of its queue's limit waiting for a client, its own requests wait until it has read some.
@@ -53,9 +54,7 @@ pub enum Heard {
 struct Connection {
     stream: Stream,
     address: IpAddr,
-    decoder: RequestDecoder,
-    /// Bytes that were received and are not decoded yet.
-    unread: Vec<u8>,
+    dialogue: Dialogue,
     /// When it last took bytes, while more were waiting.
     took_at: Option<Instant>,
     is_known_secure: bool,
@@ -64,8 +63,7 @@ struct Connection {
 
 struct Channel {
     stream: Stream,
-    /// The line end after the client's closing tag had not arrived, and is not the game's.
-    line_end_may_follow: bool,
+    dialogue: Dialogue,
 }
 
 impl Connections {
@@ -92,22 +90,12 @@ impl Connections {
     }
 
     pub fn add(&mut self, socket: TcpStream, address: IpAddr) -> io::Result<ConnectionId> {
-        self.last_id += 1;
-        let id = ConnectionId(self.last_id);
-        // We batch writes ourselves. Games inherit this too, and many write field by field.
-        socket.set_nodelay(true)?;
-        Source::Connection(id).watch(&self.registry, &socket)?;
-        let connection = Connection {
-            stream: Stream::new(socket),
-            address,
-            decoder: RequestDecoder::new(self.limits.message_size, self.limits.nesting),
-            unread: Vec::new(),
-            took_at: None,
-            is_known_secure: false,
-            closing: false,
-        };
-        self.open.insert(id, connection);
-        Ok(id)
+        self.insert(Stream::new(socket), Dialogue::xml(&self.limits), address)
+    }
+
+    /// Takes over a stream whose HTTP request has been granted a WebSocket.
+    pub fn add_websocket(&mut self, stream: Stream, address: IpAddr) -> io::Result<ConnectionId> {
+        self.insert(stream, Dialogue::json(&self.limits), address)
     }
 
     /// What a connection has brought next. At [`Input::End`] it has been closed.
@@ -119,11 +107,22 @@ impl Connections {
         if connection.stream.is_secure() && !std::mem::replace(&mut connection.is_known_secure, true) {
             return Input::Item(Heard::Secured);
         }
-        match connection.read(&mut self.buffer) {
+        let Connection { stream, dialogue, closing, .. } = connection;
+        let backlog = stream.queued();
+        // Once the session is over, the rest is noise.
+        let input = if *closing {
+            Ok(stream.receive(&mut self.buffer).without_item())
+        } else {
+            dialogue.read(stream, &mut self.buffer)
+        };
+        self.unflushed.extend((stream.queued() > backlog).then_some(id));
+        match input {
             Ok(Input::Item(request)) => {
-                if let (Request::StartTls, Some(tls), false) = (&request, &self.tls, connection.is_known_secure) {
-                    connection.stream.unread(&std::mem::take(&mut connection.unread));
-                    connection.stream.offer_tls(tls);
+                if let (Request::StartTls, Some(tls), Dialogue::Xml { unread, .. }, false) =
+                    (&request, &self.tls, dialogue, stream.is_secure())
+                {
+                    stream.unread(&std::mem::take(unread));
+                    stream.offer_tls(tls);
                 }
                 self.record(id, "<", || request.redacted().to_xml());
                 Input::Item(Heard::Request(request))
@@ -133,26 +132,26 @@ impl Connections {
                 self.close(id);
                 Input::End
             }
-            Ok(Input::Idle) => Input::Idle,
-            Ok(Input::Again) => Input::Again,
-            Err(error) => {
-                self.reject(id, &error);
+            Ok(other) => other.without_item(),
+            Err(offence) => {
+                self.reject(id, offence);
                 Input::End
             }
         }
     }
 
     pub fn send(&mut self, to: &[ConnectionId], notice: &Notice) {
-        let xml = notice.to_xml();
+        let mut encoded = Encoded::new(notice);
         for &id in to {
             self.record(id, ">", || notice.redacted().to_xml());
             let Some(connection) = self.open.get_mut(&id).filter(|connection| !connection.closing) else { continue };
             let backlog = connection.stream.queued();
-            connection.stream.queue(xml.as_bytes());
+            let bytes = encoded.bytes_for(&connection.dialogue);
+            connection.stream.queue(bytes);
             if backlog == 0 {
                 self.unflushed.push(id);
             } else if backlog > self.limits.outgoing_queue / 2 {
-                self.relieve(id, xml.len());
+                self.relieve(id, bytes.len());
             }
         }
     }
@@ -190,7 +189,12 @@ impl Connections {
 
     pub fn close(&mut self, id: ConnectionId) {
         self.parked.remove(&id);
-        self.open.get_mut(&id).into_iter().for_each(|connection| connection.stream.end());
+        if let Some(Connection { stream, dialogue, closing: false, .. }) = self.open.get_mut(&id) {
+            if matches!(dialogue, Dialogue::Json(_)) {
+                stream.queue(&websocket::close_frame());
+            }
+            stream.end();
+        }
         self.flush(id);
         let Some(connection) = self.open.get_mut(&id) else { return };
         if connection.stream.is_at_end() && connection.stream.queued() == 0 {
@@ -205,28 +209,21 @@ impl Connections {
     pub fn park(&mut self, id: ConnectionId) {
         self.send(&[id], &Notice::End);
         self.flush(id);
-        let Some(Connection { stream, unread, .. }) = self.open.remove(&id) else { return };
+        let Some(Connection { stream, dialogue, .. }) = self.open.remove(&id) else { return };
         if stream.queued() == 0 && unwatch(&self.registry, &stream).is_ok() {
-            self.parked.insert(id, Channel { stream, line_end_may_follow: !unread.contains(&b'\n') });
+            self.parked.insert(id, Channel { stream, dialogue });
         }
     }
 
-    /// Gives up a parked channel, in the blocking mode that C games need.
+    /// Gives up a parked channel, for a game.
     pub fn take_channel(&mut self, id: ConnectionId, relays: &mut Relays) -> Option<OwnedFd> {
-        let Channel { stream, line_end_may_follow } = self.parked.remove(&id)?;
-        let socket = match stream.into_bare() {
-            Ok(socket) => socket,
-            Err(stream) => {
-                return relays.add(id, *stream).inspect_err(|error| warn!("cannot relay a channel: {error}")).ok();
-            }
+        let Channel { stream, dialogue } = self.parked.remove(&id)?;
+        let taken = match dialogue {
+            Dialogue::Xml { unread, .. } if !stream.is_secure() => bare_channel(stream.into_socket(), &unread),
+            Dialogue::Xml { .. } => relays.add(id, stream, None),
+            Dialogue::Json(socket) => relays.add(id, stream, Some(socket)),
         };
-        let mut start = [0; 2];
-        if line_end_may_follow && ggz_sys::peek(&socket, &mut start).is_ok() {
-            let line_end = [&b"\r\n"[..], b"\n"].into_iter().find(|line_end| start.starts_with(line_end));
-            let _ = line_end.map(|line_end| ggz_sys::receive(&socket, &mut start[..line_end.len()]));
-        }
-        socket.set_nonblocking(false).ok()?;
-        Some(socket.into())
+        taken.inspect_err(|error| warn!("cannot pass on a channel: {error}")).ok()
     }
 
     pub fn next_deadline(&self) -> Option<Instant> {
@@ -237,6 +234,16 @@ impl Connections {
         while let Some(id) = self.lingering.pop_due(now) {
             self.open.remove(&id);
         }
+    }
+
+    fn insert(&mut self, stream: Stream, dialogue: Dialogue, address: IpAddr) -> io::Result<ConnectionId> {
+        self.last_id += 1;
+        let id = ConnectionId(self.last_id);
+        Source::Connection(id).watch(&self.registry, &stream)?;
+        // Behind a proxy, TLS on the last hop says nothing of the client.
+        let is_known_secure = stream.is_secure();
+        self.open.insert(id, Connection { stream, address, dialogue, took_at: None, is_known_secure, closing: false });
+        Ok(id)
     }
 
     /// Deals with a queue that is over half full. The `latest` bytes do not count against the limit,
@@ -254,14 +261,10 @@ impl Connections {
         }
     }
 
-    fn reject(&mut self, id: ConnectionId, error: &StreamError) {
-        let (code, detail) = match error {
-            StreamError::TooLong(_) => (Code::BadOptions, format!("{error} ({})", Limit::MessageSize)),
-            StreamError::TooDeep(_) => (Code::BadOptions, format!("{error} ({})", Limit::Nesting)),
-            _ => (Code::BadXml, error.to_string()),
-        };
+    fn reject(&mut self, id: ConnectionId, Offence { code, detail, limit }: Offence) {
         if let Some(connection) = self.open.get(&id) {
-            warn!(target: "security", "closing the connection from {}: {detail}", connection.address);
+            let cause = if code == Code::BadXml || limit.is_some() { &detail } else { "its JSON is no request" };
+            warn!(target: "security", "closing the connection from {}: {cause}", connection.address);
         }
         self.send(&[id], &Notice::Result { action: Action::Protocol, code, detail: Some(detail) });
         self.send(&[id], &Notice::End);
@@ -283,23 +286,14 @@ impl Connections {
     }
 }
 
-impl Connection {
-    fn read(&mut self, buffer: &mut [u8]) -> Result<Input<Request>, StreamError> {
-        let held = std::mem::take(&mut self.unread);
-        let mut input = &held[..];
-        if input.is_empty() {
-            input = match self.stream.read(buffer) {
-                Ok(count @ 1..) => &buffer[..count],
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(Input::Idle),
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(Input::Again),
-                _ => return Ok(Input::End),
-            };
-        }
-        let request = if self.closing { None } else { self.decoder.decode(&mut input)? };
-        // Without a request the decoder has taken all, or the session is over and the rest is noise.
-        Ok(request.map_or(Input::Again, |request| {
-            self.unread = input.to_vec();
-            Input::Item(request)
-        }))
+/// A socket in the blocking mode that C games need. The line end after the client's closing tag is
+/// not the game's, and may have come after what is `unread`.
+fn bare_channel(socket: TcpStream, unread: &[u8]) -> io::Result<OwnedFd> {
+    let mut start = [0; 2];
+    if !unread.contains(&b'\n') && ggz_sys::peek(&socket, &mut start).is_ok() {
+        let line_end = [&b"\r\n"[..], b"\n"].into_iter().find(|line_end| start.starts_with(line_end));
+        let _ = line_end.map(|line_end| ggz_sys::receive(&socket, &mut start[..line_end.len()]));
     }
+    socket.set_nonblocking(false)?;
+    Ok(socket.into())
 }

@@ -1,10 +1,10 @@
 use std::fs::File;
 use std::io;
-use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream, ToSocketAddrs};
 
 use anyhow::{Context, Result, anyhow};
 use mio::Registry;
-use mio::net::{TcpListener, TcpStream};
+use mio::net::TcpListener;
 use nix::errno::Errno;
 use nix::sys::socket::{Backlog, listen};
 
@@ -13,20 +13,29 @@ use crate::source::Source;
 /// The sockets on which clients connect.
 #[derive(Default)]
 pub struct Listeners {
-    sockets: Vec<TcpListener>,
+    sockets: Vec<(Door, TcpListener)>,
     /// Given up when no descriptor is left, so that a client can be told so and need not wait.
     reserve: Option<File>,
 }
 
-pub enum Accepted {
-    Client(TcpStream, SocketAddr),
-    /// One who took the last descriptor, and must be let go at once.
-    Surplus(TcpStream),
+/// What a listener is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Door {
+    Lobby,
+    Web,
+}
+
+pub struct Accepted {
+    pub door: Door,
+    pub socket: TcpStream,
+    pub address: IpAddr,
+    /// Whether it took the last descriptor, and must be let go at once.
+    pub is_surplus: bool,
 }
 
 impl Listeners {
-    /// Listens on each address of `interface`, or else on all of the machine's.
-    pub fn bind(interface: Option<&str>, port: u16) -> Result<Self> {
+    /// Listens on each address of `interface`, or else on all of the machine's, and gives the first.
+    pub fn bind(&mut self, door: Door, interface: Option<&str>, port: u16) -> Result<SocketAddr> {
         let addresses: Vec<SocketAddr> = match interface {
             Some(host) => {
                 let resolved = (host.trim_matches(['[', ']']), port).to_socket_addrs();
@@ -34,55 +43,70 @@ impl Listeners {
             }
             None => vec![(Ipv6Addr::UNSPECIFIED, port).into(), (Ipv4Addr::UNSPECIFIED, port).into()],
         };
-        let mut listeners = Self::default();
-        let mut failure = None;
+        let (mut first, mut failure) = (None::<SocketAddr>, anyhow!("the Interface has no address"));
         for mut address in addresses {
-            address.set_port(listeners.address().map_or(port, |first| first.port()));
+            address.set_port(first.map_or(port, |first| first.port()));
             match bind_one(address) {
-                Ok(listener) => listeners.sockets.push(listener),
+                Ok(listener) => {
+                    first = first.or(Some(listener.local_addr()?));
+                    self.sockets.push((door, listener));
+                }
                 // Once one socket has the port, it is we who use it: IPv6 mostly covers IPv4 too.
-                Err(error) if error.kind() == io::ErrorKind::AddrInUse && listeners.sockets.is_empty() => {
+                Err(error) if error.kind() == io::ErrorKind::AddrInUse && first.is_none() => {
                     return Err(anyhow!("cannot listen on {address}: port {port} is already in use"));
                 }
-                Err(error) => failure = Some(anyhow!("cannot listen on {address}: {error}")),
+                Err(error) => failure = anyhow!("cannot listen on {address}: {error}"),
             }
         }
-        failure.filter(|_| listeners.sockets.is_empty()).map_or(Ok(listeners), Err)
-    }
-
-    pub fn address(&self) -> io::Result<SocketAddr> {
-        self.sockets.first().ok_or(io::ErrorKind::AddrNotAvailable)?.local_addr()
+        first.ok_or(failure)
     }
 
     pub fn watch(&self, registry: &Registry) -> io::Result<()> {
-        self.sockets.iter().try_for_each(|listener| Source::Listeners.watch(registry, listener))
+        self.sockets.iter().try_for_each(|(_, listener)| Source::Listeners.watch(registry, listener))
+    }
+
+    pub fn close_to_players(&mut self) {
+        self.sockets.retain(|(door, _)| !matches!(door, Door::Lobby | Door::Web));
     }
 
     /// The next client that waits, if any does.
     pub fn accept(&mut self) -> io::Result<Option<Accepted>> {
-        if self.reserve.is_none() {
-            self.reserve = File::open("/dev/null").ok();
-        }
+        self.fill_reserve();
         let is_exhausted = |error: &io::Error| {
             matches!(error.raw_os_error().map(Errno::from_raw), Some(Errno::EMFILE | Errno::ENFILE))
         };
         match self.accept_any() {
             Err(error) if is_exhausted(&error) && self.reserve.take().is_some() => {
-                let surplus = self.accept_any()?;
-                if surplus.is_none() {
-                    self.reserve = File::open("/dev/null").ok();
-                }
-                Ok(surplus.map(|(socket, _)| Accepted::Surplus(socket)))
+                let accepted = self.accept_any();
+                self.fill_reserve();
+                Ok(accepted?.map(|accepted| Accepted { is_surplus: true, ..accepted }))
             }
-            accepted => Ok(accepted?.map(|(socket, address)| Accepted::Client(socket, address))),
+            accepted => accepted,
         }
     }
 
-    fn accept_any(&self) -> io::Result<Option<(TcpStream, SocketAddr)>> {
-        for listener in &self.sockets {
+    fn fill_reserve(&mut self) {
+        self.reserve = self.reserve.take().or_else(|| File::open("/dev/null").ok());
+    }
+
+    fn accept_any(&mut self) -> io::Result<Option<Accepted>> {
+        for _ in 0..self.sockets.len() {
+            // In turn, so that a rush at one door does not shut the others.
+            self.sockets.rotate_left(1);
+            let (door, listener) = &self.sockets[0];
             match listener.accept() {
+                Ok((socket, address)) => {
+                    // We batch writes ourselves. Games inherit this too, and many write field by field.
+                    let _ = socket.set_nodelay(true);
+                    return Ok(Some(Accepted {
+                        door: *door,
+                        socket: socket.into(),
+                        address: address.ip().to_canonical(),
+                        is_surplus: false,
+                    }));
+                }
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
-                accepted => return accepted.map(Some),
+                Err(error) => return Err(error),
             }
         }
         Ok(None)

@@ -1,6 +1,6 @@
 //! Channels that a game could not read itself. It gets one end of a socket pair instead.
 
-use std::io::{self, Read};
+use std::io;
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
@@ -9,9 +9,11 @@ use ggz_lobby::{ConnectionId, Timers};
 use ggz_sys::Outbox;
 use mio::Registry;
 use rustc_hash::FxHashMap;
+use tungstenite::protocol::frame::coding::Data;
 
 use super::stream::Stream;
-use crate::source::Source;
+use super::websocket::{self, WebSocket};
+use crate::source::{Input, Source};
 
 /// With this much waiting for one side, the other is not read.
 const WINDOW_BYTES: usize = 64 << 10;
@@ -29,6 +31,8 @@ pub struct Relays {
 
 struct Relay {
     client: Stream,
+    /// Present if the game's bytes travel in its binary messages.
+    websocket: Option<Box<WebSocket>>,
     game: UnixStream,
     to_game: Outbox,
     client_has_ended: bool,
@@ -41,13 +45,20 @@ impl Relays {
     }
 
     /// Gives the game's end.
-    pub fn add(&mut self, id: ConnectionId, client: Stream) -> io::Result<OwnedFd> {
+    pub fn add(&mut self, id: ConnectionId, client: Stream, websocket: Option<Box<WebSocket>>) -> io::Result<OwnedFd> {
         let (game, its_end) = UnixStream::pair()?;
         Source::Relay(id).watch(&self.registry, &client)?;
         Source::Relay(id).watch(&self.registry, &game)?;
         self.relays.insert(
             id,
-            Relay { client, game, to_game: Outbox::default(), client_has_ended: false, game_has_ended: false },
+            Relay {
+                client,
+                websocket,
+                game,
+                to_game: Outbox::default(),
+                client_has_ended: false,
+                game_has_ended: false,
+            },
         );
         Ok(its_end.into())
     }
@@ -86,30 +97,36 @@ impl Relays {
 
 impl Relay {
     fn pump_to_game(&mut self, buffer: &mut [u8]) -> bool {
-        let is_read = !self.client_has_ended && self.to_game.len() < WINDOW_BYTES;
-        let mut has_moved = is_read;
-        match is_read.then(|| self.client.read(buffer)) {
-            Some(Ok(count @ 1..)) => self.to_game.push(&buffer[..count]),
-            Some(Err(error)) if error.kind() == io::ErrorKind::Interrupted => {}
-            Some(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => has_moved = false,
-            Some(_) => self.client_has_ended = true,
-            None => {}
-        }
+        let input = match &mut self.websocket {
+            _ if self.client_has_ended || self.to_game.len() >= WINDOW_BYTES => Input::Idle,
+            // Pings would otherwise make answers without end.
+            Some(_) if self.client.queued() >= 2 * WINDOW_BYTES => Input::Idle,
+            Some(socket) => socket
+                .read(&mut self.client)
+                .unwrap_or(Input::End)
+                .map(|message| self.to_game.push(&message.into_data())),
+            None => self.client.receive(buffer).map(|count| self.to_game.push(&buffer[..count])),
+        };
+        self.client_has_ended |= matches!(input, Input::End);
         let before = self.to_game.len();
         if self.to_game.flush(&self.game).is_err() {
             self.to_game = Outbox::default();
         }
-        has_moved || self.to_game.len() < before
+        !matches!(input, Input::Idle) || self.to_game.len() < before
     }
 
     fn pump_to_client(&mut self, buffer: &mut [u8]) -> bool {
         let is_read = !self.game_has_ended && self.client.queued() < WINDOW_BYTES;
         let mut has_moved = is_read;
         match is_read.then(|| ggz_sys::receive(&self.game, buffer)) {
+            Some(Ok(count @ 1..)) if self.websocket.is_some() => {
+                self.client.queue(&websocket::frame(Data::Binary, buffer[..count].to_vec()))
+            }
             Some(Ok(count @ 1..)) => self.client.queue(&buffer[..count]),
             Some(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => has_moved = false,
             Some(_) => {
                 self.game_has_ended = true;
+                self.websocket.iter().for_each(|_| self.client.queue(&websocket::close_frame()));
                 self.client.end();
             }
             None => {}

@@ -8,6 +8,7 @@ use ggz_sys::Outbox;
 use rustls::ServerConnection;
 
 use super::tls;
+use crate::source::Input;
 
 /// The first byte of every handshake.
 const HANDSHAKE_RECORD: u8 = 22;
@@ -98,9 +99,18 @@ impl Stream {
         matches!(ggz_sys::peek(&self.socket, &mut [0]), Ok(0))
     }
 
-    /// The socket, if a game could use it as it is.
-    pub fn into_bare(self) -> Result<TcpStream, Box<Self>> {
-        if matches!(self.security, Security::Tls(_)) { Err(self.into()) } else { Ok(self.socket) }
+    /// The socket itself, which is of use only without TLS.
+    pub fn into_socket(self) -> TcpStream {
+        self.socket
+    }
+
+    pub fn receive(&mut self, buffer: &mut [u8]) -> Input<usize> {
+        match self.read(buffer) {
+            Ok(count @ 1..) => Input::Item(count),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Input::Idle,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => Input::Again,
+            _ => Input::End,
+        }
     }
 
     fn read_bare(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -173,17 +183,6 @@ impl Read for Stream {
             },
         }
         Err(io::ErrorKind::Interrupted.into())
-    }
-}
-
-impl Write for Stream {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.queue(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }
 

@@ -1,32 +1,31 @@
 //! The event loop.
 
+mod arrivals;
+
 use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use ggz_conf::Limit;
 use ggz_lobby::{ConnectionId, Effect, Event, Lobby, TableKey, Timers};
-use ggz_proto::lobby::{Action, Code, Notice};
 use ggz_store::Store;
-use log::{info, warn};
+use log::info;
 use mio::{Events, Interest, Poll, Waker};
 use rustc_hash::FxHashSet;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook_mio::v1_0::Signals;
 
-use crate::games::{Games, Workshop};
+use crate::games::{Games, Secrets, Workshop};
 use crate::log_sink;
-use crate::net::{Accepted, Connections, Heard, Listeners, Relays, tls};
-use crate::reload::{Files, Reloader};
+use crate::net::http::Http;
+use crate::net::{Connections, Heard, Listeners, Relays, tls};
+use crate::reload::{Files, Reloaded, Reloader};
 use crate::source::{Input, Source};
+use crate::web::Site;
 use crate::workers::Workers;
 
 /// How often one source is read in a turn, so that a busy one cannot keep the others waiting.
 const READS_PER_TURN: usize = 16;
-
-/// How long accepting rests when it fails, as it does without free descriptors.
-const ACCEPT_AGAIN_AFTER: Duration = Duration::from_millis(100);
 
 /// How long a client rests whose requests swamp a slow reader.
 const SWAMPER_RESTS_FOR: Duration = Duration::from_millis(20);
@@ -41,6 +40,7 @@ pub struct Parts {
     pub listeners: Listeners,
     pub tls: Option<tls::Config>,
     pub workshop: Workshop,
+    pub secrets: Secrets,
     pub store: Store,
 }
 
@@ -51,6 +51,8 @@ pub struct Server {
     lobby: Lobby,
     connections: Connections,
     relays: Relays,
+    http: Http,
+    site: Site,
     games: Games,
     reloader: Reloader,
     workers: Workers,
@@ -80,7 +82,7 @@ enum Phase {
 }
 
 impl Server {
-    pub fn new(Parts { files, lobby, listeners, tls, workshop, store }: Parts) -> Result<Self> {
+    pub fn new(Parts { files, lobby, listeners, tls, workshop, secrets, store }: Parts) -> Result<Self> {
         let config = &files.config;
         let poll = Poll::new()?;
         let registry = poll.registry();
@@ -94,6 +96,8 @@ impl Server {
         Ok(Self {
             connections: Connections::new(registry.try_clone()?, config.limits, tls, dump),
             relays: Relays::new(registry.try_clone()?),
+            http: Http::new(registry.try_clone()?, config.limits.connections_per_address),
+            site: Site::new(config.web.clone(), &files.catalog, secrets, &waker)?,
             games: Games::new(registry.try_clone()?, workshop, &waker, config.logs.game_type)?,
             workers: Workers::new(config, store, &waker)?,
             update_interval: config.logs.update_interval,
@@ -154,6 +158,7 @@ impl Server {
             self.lobby.next_tick(),
             self.connections.next_deadline(),
             self.relays.next_deadline(),
+            self.http.next_deadline(),
             self.games.next_deadline(),
             self.timers.next(),
         ];
@@ -168,6 +173,7 @@ impl Server {
             Source::Connection(id) => self.read_connection(id),
             Source::Control(key) => self.read_game(key),
             Source::Relay(id) => self.relays.pump(id),
+            Source::Http(id) => self.serve_http(id),
             Source::Files => self.note_changed_files(),
             Source::Output(key) => matches!(self.games.read_output(key), Input::Again),
             Source::Exit(key) => {
@@ -186,7 +192,8 @@ impl Server {
             match signal {
                 SIGHUP if self.phase == Phase::Serving => {
                     info!(target: "notices", "draining: the server stops when the last player has left");
-                    (self.phase, self.listeners) = (Phase::Draining, Listeners::default());
+                    self.phase = Phase::Draining;
+                    self.listeners.close_to_players();
                     self.tell_lobby(Event::Announce(DRAIN_ANNOUNCEMENT.into()));
                 }
                 SIGUSR1 => self.reloader.start(),
@@ -198,17 +205,20 @@ impl Server {
     }
 
     fn take_finished_work(&mut self) -> bool {
-        let (started, answer) = (self.games.adopt_next(), self.workers.next_answer());
-        let reloaded = self.reloader.next_finished();
-        let has_more = started.is_some() || answer.is_some() || reloaded.is_some();
-        if let Some(reloaded) = reloaded {
-            reloaded.log();
-            self.connections.tls = reloaded.tls.or(self.connections.tls.take());
-            self.tell_lobby(Event::Reloaded(reloaded.catalog));
-        }
-        started.into_iter().for_each(|key| self.mark(Source::Control(key)));
-        answer.into_iter().for_each(|(job, answer)| self.tell_lobby(Event::Answered(job, answer)));
-        has_more
+        let done = [
+            self.games.adopt_next().map(|key| self.mark(Source::Control(key))),
+            self.workers.next_answer().map(|(job, answer)| self.tell_lobby(Event::Answered(job, answer))),
+            self.site.next_read().map(|(id, response)| self.respond(id, &response)),
+            self.reloader.next_finished().map(|reloaded| self.take_over(reloaded)),
+        ];
+        done.iter().any(Option::is_some)
+    }
+
+    fn take_over(&mut self, Reloaded { catalog, tls }: Reloaded) {
+        info!(target: "notices", "reloaded, with {} games and {} rooms", catalog.games.len(), catalog.rooms.len());
+        self.connections.tls = tls.or(self.connections.tls.take());
+        self.site.follow(&catalog);
+        self.tell_lobby(Event::Reloaded(catalog));
     }
 
     fn note_changed_files(&mut self) -> bool {
@@ -217,42 +227,6 @@ impl Server {
             self.timers.set(Timer::Reload, Instant::now() + RELOAD_AFTER);
         }
         changes.is_some()
-    }
-
-    fn accept(&mut self) -> bool {
-        match self.listeners.accept() {
-            Ok(Some(Accepted::Client(socket, address))) => {
-                self.accept_is_failing = false;
-                let address = address.ip().to_canonical();
-                match self.connections.add(socket.into(), address) {
-                    Ok(id) => self.tell_lobby(Event::Connected(id, address)),
-                    Err(error) => warn!(target: "connections", "cannot serve {address}: {error}"),
-                }
-                true
-            }
-            Ok(Some(Accepted::Surplus(socket))) => {
-                let detail = format!("the server has no descriptor left ({})", Limit::Descriptors);
-                self.note_accept_failure(&detail);
-                let refusal = Notice::Result { action: Action::Protocol, code: Code::RoomFull, detail: Some(detail) };
-                let _ = ggz_sys::send(
-                    socket,
-                    [self.lobby.greeting(true), refusal, Notice::End].map(|notice| notice.to_xml()).concat().as_bytes(),
-                );
-                true
-            }
-            Ok(None) => false,
-            Err(error) => {
-                self.note_accept_failure(&error);
-                self.timers.set(Timer::Accept, Instant::now() + ACCEPT_AGAIN_AFTER);
-                false
-            }
-        }
-    }
-
-    fn note_accept_failure(&mut self, cause: &dyn std::fmt::Display) {
-        if !std::mem::replace(&mut self.accept_is_failing, true) {
-            warn!(target: "connections", "cannot accept connections just now: {cause}");
-        }
     }
 
     fn read_connection(&mut self, id: ConnectionId) -> bool {
@@ -325,6 +299,7 @@ impl Server {
         self.tell_lobby(Event::Tick);
         self.connections.expire(now);
         self.relays.expire(now);
+        self.http.expire(now);
         while let Some(key) = self.games.expire_next(now) {
             self.mark(Source::Control(key));
         }

@@ -1,0 +1,208 @@
+//! HTTP connections, each for one request.
+
+mod message;
+
+use std::collections::HashMap;
+use std::io;
+use std::net::IpAddr;
+use std::time::{Duration, Instant};
+
+use ggz_conf::Limit;
+use ggz_lobby::{Origin, Timers};
+use mio::Registry;
+use rustc_hash::FxHashMap;
+
+pub use message::{Request, Response};
+
+use super::stream::Stream;
+use super::{Accepted, Door, tls};
+use crate::source::{Input, Source, unwatch};
+
+const MAX_HEAD_BYTES: usize = 16 << 10;
+const MAX_HEADERS: usize = 64;
+const HEAD_WITHIN: Duration = Duration::from_secs(10);
+const RESPONSE_WITHIN: Duration = Duration::from_secs(60);
+/// As for the lobby's connections, closing at once could destroy the response.
+const LINGER: Duration = Duration::from_secs(2);
+/// The responses that all slow clients together may leave waiting.
+const MAX_QUEUED_BYTES: usize = 128 << 20;
+/// A browser opens this many connections to load a page.
+const CONNECTIONS_PER_BROWSER: usize = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ExchangeId(pub u64);
+
+pub struct Http {
+    registry: Registry,
+    open: FxHashMap<ExchangeId, Exchange>,
+    deadlines: Timers<ExchangeId>,
+    most_per_origin: usize,
+    per_origin: HashMap<Origin, usize>,
+    queued: usize,
+    last_id: u64,
+}
+
+struct Exchange {
+    stream: Stream,
+    door: Door,
+    peer: IpAddr,
+    stage: Stage,
+}
+
+enum Stage {
+    Reading(Vec<u8>),
+    Asked {
+        wants_body: bool,
+    },
+    /// With so many bytes of the shared allowance.
+    Answered(usize),
+}
+
+impl Http {
+    pub fn new(registry: Registry, connections_per_address: usize) -> Self {
+        let (open, deadlines, per_origin) = Default::default();
+        Self {
+            registry,
+            open,
+            deadlines,
+            most_per_origin: connections_per_address.saturating_mul(CONNECTIONS_PER_BROWSER),
+            per_origin,
+            queued: 0,
+            last_id: 0,
+        }
+    }
+
+    /// Says whether there was room for it. A reverse proxy has all the room that it needs.
+    pub fn add(&mut self, accepted: Accepted, tls: Option<&tls::Config>, is_proxy: bool) -> io::Result<bool> {
+        let Accepted { door, socket, address: peer, .. } = accepted;
+        let count = self.per_origin.get(&peer.into()).copied().unwrap_or(0);
+        if !is_proxy && self.most_per_origin != 0 && count >= self.most_per_origin {
+            let refusal =
+                format!("There are too many connections from your address ({}).", Limit::ConnectionsPerAddress);
+            let _ = ggz_sys::send(socket, &Response::plain("429 Too Many Requests", refusal).to_bytes(true));
+            return Ok(false);
+        }
+        self.last_id += 1;
+        let (id, mut stream) = (ExchangeId(self.last_id), Stream::new(socket));
+        Source::Http(id).watch(&self.registry, &stream)?;
+        tls.into_iter().for_each(|tls| stream.offer_tls(tls));
+        self.per_origin.insert(peer.into(), count + 1);
+        self.open.insert(id, Exchange { stream, door, peer, stage: Stage::Reading(Vec::new()) });
+        self.deadlines.set(id, Instant::now() + HEAD_WITHIN);
+        Ok(true)
+    }
+
+    /// Goes on with an exchange. Its request comes once, and needs [`respond`](Self::respond) or
+    /// [`upgrade`](Self::upgrade).
+    pub fn advance(&mut self, id: ExchangeId) -> Input<Request> {
+        let Some(exchange) = self.open.get_mut(&id) else { return Input::Idle };
+        let (mut buffer, had_queued) = ([0; 4096], exchange.stream.queued() > 0);
+        let input = match (exchange.stream.send_queued(), &exchange.stage) {
+            (Err(_), _) => Input::End,
+            (_, Stage::Asked { .. }) => Input::Idle,
+            (_, Stage::Answered(_)) if exchange.stream.queued() > 0 => Input::Idle,
+            _ => exchange.stream.receive(&mut buffer),
+        };
+        match (input, &exchange.stage) {
+            (Input::End, _) => _ = self.remove(id),
+            (Input::Item(count), Stage::Reading(_)) => match exchange.take_head(&buffer[..count]) {
+                Ok(request) => return request.map_or(Input::Again, Input::Item),
+                Err(refusal) => {
+                    self.respond(id, &refusal);
+                    return Input::Again;
+                }
+            },
+            (input, stage) => {
+                if matches!(stage, Stage::Answered(_)) && had_queued && exchange.stream.queued() == 0 {
+                    self.deadlines.set(id, Instant::now() + LINGER);
+                }
+                return input.without_item();
+            }
+        }
+        Input::End
+    }
+
+    /// Queues the response. The exchange should then be advanced.
+    pub fn respond(&mut self, id: ExchangeId, response: &Response) {
+        let Some(exchange) = self.open.get_mut(&id) else { return };
+        let mut bytes = response.to_bytes(!matches!(exchange.stage, Stage::Asked { wants_body: false }));
+        if self.queued + bytes.len() > MAX_QUEUED_BYTES {
+            bytes = Response::plain("503 Service Unavailable", "The server is busy.").to_bytes(true);
+        }
+        self.queued += bytes.len();
+        exchange.stage = Stage::Answered(bytes.len());
+        exchange.stream.queue(&bytes);
+        exchange.stream.end();
+        self.deadlines.set(id, Instant::now() + RESPONSE_WITHIN);
+    }
+
+    /// Grants a WebSocket to the request with this key, and gives up its stream.
+    pub fn upgrade(&mut self, id: ExchangeId, key: &str) -> Option<Stream> {
+        let mut stream = self.remove(id)?.stream;
+        unwatch(&self.registry, &stream).ok()?;
+        let accept = tungstenite::handshake::derive_accept_key(key.as_bytes());
+        let head =
+            "HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ";
+        stream.queue([head, &accept, "\r\n\r\n"].concat().as_bytes());
+        stream.send_queued().ok().map(|()| stream)
+    }
+
+    pub fn next_deadline(&self) -> Option<Instant> {
+        self.deadlines.next()
+    }
+
+    pub fn expire(&mut self, now: Instant) {
+        while let Some(id) = self.deadlines.pop_due(now) {
+            self.remove(id);
+        }
+    }
+
+    fn remove(&mut self, id: ExchangeId) -> Option<Exchange> {
+        let exchange = self.open.remove(&id)?;
+        self.deadlines.cancel(id);
+        if let Some(count) = self.per_origin.remove(&exchange.peer.into()).filter(|&count| count > 1) {
+            self.per_origin.insert(exchange.peer.into(), count - 1);
+        }
+        if let Stage::Answered(bytes) = exchange.stage {
+            self.queued -= bytes;
+        }
+        Some(exchange)
+    }
+}
+
+impl Exchange {
+    fn take_head(&mut self, bytes: &[u8]) -> Result<Option<Request>, Response> {
+        let Stage::Reading(head) = &mut self.stage else { return Ok(None) };
+        head.extend(bytes);
+        if head.len() > MAX_HEAD_BYTES {
+            return Err(Response::plain(
+                "431 Request Header Fields Too Large",
+                format!("A request may have {MAX_HEAD_BYTES} bytes."),
+            ));
+        }
+        let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
+        let mut parsed = httparse::Request::new(&mut headers);
+        let status = parsed
+            .parse(head)
+            .map_err(|error| Response::plain("400 Bad Request", format!("That is no HTTP request: {error}.")))?;
+        let (true, Some(method), Some(target)) = (status.is_complete(), parsed.method, parsed.path) else {
+            return Ok(None);
+        };
+        if !matches!(method, "GET" | "HEAD") {
+            return Err(Response::plain("405 Method Not Allowed", "Only GET and HEAD are.").with("Allow", "GET, HEAD"));
+        }
+        let request = Request {
+            door: self.door,
+            peer: self.peer,
+            is_secure: self.stream.is_secure(),
+            path: target.split('?').next().unwrap_or(target).to_owned(),
+            headers: parsed
+                .headers
+                .iter()
+                .map(|header| (header.name.to_owned(), String::from_utf8_lossy(header.value).into()))
+                .collect(),
+        };
+        self.stage = Stage::Asked { wants_body: method == "GET" };
+        Ok(Some(request))
+    }
+}

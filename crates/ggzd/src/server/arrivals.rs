@@ -1,0 +1,105 @@
+//! New connections, and the HTTP requests on them.
+
+use std::io;
+use std::net::IpAddr;
+use std::time::{Duration, Instant};
+
+use ggz_conf::Limit;
+use ggz_lobby::{ConnectionId, Event};
+use ggz_proto::lobby::{Action, Code, Notice};
+use log::warn;
+
+use super::{Server, Timer};
+use crate::net::http::{ExchangeId, Request, Response};
+use crate::net::{Accepted, Door};
+use crate::source::{Input, Source};
+use crate::web::Verdict;
+
+/// How long accepting rests when it fails.
+const ACCEPT_AGAIN_AFTER: Duration = Duration::from_millis(100);
+
+impl Server {
+    pub(super) fn accept(&mut self) -> bool {
+        match self.listeners.accept() {
+            Ok(Some(accepted)) if accepted.is_surplus => self.turn_away(accepted),
+            Ok(Some(accepted)) => self.admit(accepted),
+            Ok(None) => return false,
+            Err(error) => {
+                self.note_accept_failure(&error);
+                self.timers.set(Timer::Accept, Instant::now() + ACCEPT_AGAIN_AFTER);
+                return false;
+            }
+        }
+        true
+    }
+
+    pub(super) fn serve_http(&mut self, id: ExchangeId) -> bool {
+        match self.http.advance(id) {
+            Input::Item(request) => self.answer(id, &request),
+            Input::Again => return true,
+            Input::Idle | Input::End => {}
+        }
+        false
+    }
+
+    pub(super) fn respond(&mut self, id: ExchangeId, response: &Response) {
+        self.http.respond(id, response);
+        self.mark(Source::Http(id));
+    }
+
+    fn admit(&mut self, accepted: Accepted) {
+        self.accept_is_failing = false;
+        let address = accepted.address;
+        if accepted.door == Door::Lobby {
+            let added = self.connections.add(accepted.socket, address);
+            self.introduce(added, address);
+            return;
+        }
+        let tls = self.connections.tls.as_ref().filter(|_| accepted.door == Door::Web);
+        match self.http.add(accepted, tls, self.site.config.is_proxy(address)) {
+            Ok(true) => {}
+            Ok(false) => {
+                warn!(target: "connections", "refused an HTTP connection from {address} ({})", Limit::ConnectionsPerAddress)
+            }
+            Err(error) => warn!(target: "connections", "cannot serve {address}: {error}"),
+        }
+    }
+
+    fn introduce(&mut self, added: io::Result<ConnectionId>, address: IpAddr) -> Option<ConnectionId> {
+        let id = added.inspect_err(|error| warn!(target: "connections", "cannot serve {address}: {error}")).ok()?;
+        self.tell_lobby(Event::Connected(id, address));
+        Some(id)
+    }
+
+    fn answer(&mut self, id: ExchangeId, request: &Request) {
+        match self.site.judge(id, request, request.door == Door::Web && self.connections.tls.is_some()) {
+            Verdict::Respond(response) => self.respond(id, &response),
+            Verdict::Later => {}
+            Verdict::WebSocket { key, address, is_secure } => {
+                let Some(stream) = self.http.upgrade(id, &key) else { return };
+                let added = self.connections.add_websocket(stream, address);
+                if let Some(id) = self.introduce(added, address).filter(|_| is_secure) {
+                    self.tell_lobby(Event::Secured(id));
+                }
+            }
+        }
+    }
+
+    fn turn_away(&mut self, Accepted { door, socket, .. }: Accepted) {
+        let detail = format!("the server has no descriptor left ({})", Limit::Descriptors);
+        self.note_accept_failure(&detail);
+        let words = if door == Door::Lobby {
+            let refusal = Notice::Result { action: Action::Protocol, code: Code::RoomFull, detail: Some(detail) };
+            [self.lobby.greeting(true), refusal, Notice::End].map(|notice| notice.to_xml()).concat().into_bytes()
+        } else {
+            Response::plain("503 Service Unavailable", detail).to_bytes(true)
+        };
+        let _ = ggz_sys::send(socket, &words);
+    }
+
+    fn note_accept_failure(&mut self, cause: &dyn std::fmt::Display) {
+        if !std::mem::replace(&mut self.accept_is_failing, true) {
+            warn!(target: "connections", "cannot accept connections just now: {cause}");
+        }
+    }
+}

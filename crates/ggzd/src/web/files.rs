@@ -1,0 +1,63 @@
+//! Files for browsers, each under the policy that says what it may do there.
+
+use std::fs;
+use std::path::{Component, Path};
+
+use crate::games::Secrets;
+use crate::net::http::Response;
+
+const CLIENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
+    frame-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+/// The sandbox gives a game's page an origin of its own, even if it is opened outside its frame.
+const GAME_POLICY: &str = "sandbox allow-scripts; default-src 'none'; script-src 'self' 'unsafe-inline' 'wasm-unsafe-eval'; \
+    style-src 'self' 'unsafe-inline'; img-src 'self' data:; font-src 'self'; media-src 'self'; base-uri 'none'; \
+    form-action 'none'; frame-ancestors 'self'";
+const MAX_FILE_BYTES: u64 = 8 << 20;
+
+pub fn of_client(path: &str) -> Response {
+    let path = path.strip_prefix('/').filter(|path| !path.is_empty()).unwrap_or("index.html");
+    ggz_web::file(path).map_or_else(Response::not_found, |bytes| {
+        Response::ok(content_type(Path::new(path)), bytes).with("Content-Security-Policy", CLIENT_POLICY)
+    })
+}
+
+/// A file in the folder of a game's page. This waits for the disk.
+pub fn of_game(folder: &Path, file: &Path, secrets: &Secrets) -> Response {
+    let is_plain = |part| matches!(part, Component::Normal(name) if !name.as_encoded_bytes().starts_with(b"."));
+    let read = || {
+        let folder = folder.canonicalize().ok().filter(|_| file.components().all(is_plain))?;
+        // A link could lead anywhere.
+        let path = folder
+            .join(file)
+            .canonicalize()
+            .ok()
+            .filter(|path| path.starts_with(&folder) && !secrets.hide(path, &folder))?;
+        path.metadata().ok().filter(|metadata| metadata.is_file() && metadata.len() <= MAX_FILE_BYTES)?;
+        fs::read(path).ok()
+    };
+    read().map_or_else(Response::not_found, |bytes| {
+        // To its own modules, the page is of another origin.
+        Response::ok(content_type(file), bytes)
+            .with("Content-Security-Policy", GAME_POLICY)
+            .with("Access-Control-Allow-Origin", "*")
+    })
+}
+
+fn content_type(path: &Path) -> &'static str {
+    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str().unwrap_or_default() {
+        "html" | "htm" => "text/html; charset=utf-8",
+        "js" | "mjs" => "text/javascript; charset=utf-8",
+        "css" => "text/css; charset=utf-8",
+        "json" => "application/json",
+        "svg" => "image/svg+xml",
+        "png" => "image/png",
+        "jpg" | "jpeg" => "image/jpeg",
+        "gif" => "image/gif",
+        "webp" => "image/webp",
+        "woff2" => "font/woff2",
+        "mp3" => "audio/mpeg",
+        "ogg" => "audio/ogg",
+        "wav" => "audio/wav",
+        _ => "application/octet-stream",
+    }
+}
