@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use ggz_proto::control::ToGame;
-use ggz_proto::{Place, Seat};
+use ggz_proto::{Place, Seat, TableState};
 use log::warn;
 
 use crate::launch::READY_WITHIN;
+use crate::table::Table;
 use crate::{Effect, Lobby, TableKey, TableStart, Timer};
 
 /// A game that crashes this often in this time will not get better.
@@ -17,7 +18,10 @@ impl Lobby {
     /// Says whether the table goes on. Its people stay where they are, and are told nothing.
     pub(crate) fn resume_after_crash(&mut self, key: TableKey) -> bool {
         let now = self.now;
-        let table = self.tables.get_mut(&key).filter(|table| table.is_listed() && table.game.resume_after_crash);
+        // A new table that is not ready has a launcher to tell. A restored one has a match to lose.
+        let is_wanted =
+            |table: &Table| table.is_listed() || table.info.state == TableState::Created && table.awaits_resumption();
+        let table = self.tables.get_mut(&key).filter(|table| is_wanted(table) && table.game.resume_after_crash);
         let Some(table) = table else { return false };
         table.crashes.retain(|&at| now - at < CRASH_PERIOD);
         table.crashes.push(now);

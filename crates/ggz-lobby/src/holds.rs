@@ -63,7 +63,7 @@ impl Lobby {
             self.set_seat(key, number, Seat::Bot(String::new()))
         } else if table.in_match && forfeits {
             self.tell_table(key, format!("{name} has not come back, and forfeits."));
-            self.forfeit(key)
+            self.forfeit(key, number)
         } else {
             self.set_seat(key, number, Seat::Open)?;
             self.end_if_deserted(key, Place::Seat(number));
@@ -72,15 +72,18 @@ impl Lobby {
     }
 
     /// Whoever is gone for good forfeits, and the others win.
-    fn forfeit(&mut self, key: TableKey) -> Handled {
+    fn forfeit(&mut self, key: TableKey, expired: usize) -> Handled {
         let table = self.table(key)?;
         let rows = table.info.seats.iter().enumerate().filter_map(|(number, seat)| {
-            let outcome = match seat {
+            let is_held = table.held_seats.contains(&number);
+            let seat = match seat {
+                // Their connection was lost before the game's word of the start had come.
+                Seat::Reserved(name) if is_held || number == expired => Seat::Abandoned(name.clone()),
                 Seat::Open | Seat::Reserved(_) => return None,
-                Seat::Abandoned(_) if !table.held_seats.contains(&number) => Outcome::Forfeit,
-                _ => Outcome::Win,
+                _ => seat.clone(),
             };
-            Some(ReportRow { seat: seat.clone(), team: -1, outcome, score: 0 })
+            let outcome = if matches!(seat, Seat::Abandoned(_)) && !is_held { Outcome::Forfeit } else { Outcome::Win };
+            Some(ReportRow { seat, team: -1, outcome, score: 0 })
         });
         self.record_report(key, rows.collect())?;
         self.table_mut(key)?.said_done = true;

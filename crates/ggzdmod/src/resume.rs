@@ -23,11 +23,13 @@ pub(crate) struct Resume {
     /// What the last process owed each person's channel, by their name.
     pub unsent: BTreeMap<String, Vec<u8>>,
     unacknowledged: usize,
-    /// How many acknowledgements it takes until `ggzd` has stored the savegame's name, and when to
-    /// stop waiting for them.
+    /// How many acknowledgements it takes until `ggzd` has stored the savegame's name or the result,
+    /// and when to stop waiting for them.
     storing: Option<(usize, Instant)>,
-    /// Whether anyone has sent something since that name was given.
-    has_heard: bool,
+    /// Whether anyone has sent something, or there is a result. Until then nobody has anything to lose.
+    pub has_stakes: bool,
+    /// The state that `ggzd` was last told.
+    state: TableState,
 }
 
 /// What to do about a message from `ggzd`.
@@ -43,10 +45,7 @@ impl Resume {
         match (&order.0, &mut self.replay) {
             (ToGame::Unsent(piece), _) => piece.add_to(self.unsent.entry(piece.name.clone()).or_default()),
             (ToGame::Replay(count), _) => self.replay = Some((*count, Vec::new())),
-            (ToGame::StateAck, _) => {
-                self.unacknowledged = self.unacknowledged.saturating_sub(1);
-                self.storing = self.storing.filter(|&(owed, _)| owed > 1).map(|(owed, until)| (owed - 1, until));
-            }
+            (ToGame::StateAck, _) => self.note_acknowledgement(),
             (_, Some((_, orders))) => orders.push(order),
             (_, None) => return Step::Obey(order),
         }
@@ -55,22 +54,40 @@ impl Resume {
             .map_or(Step::Nothing, |(_, orders)| Step::Replay(orders))
     }
 
-    /// Follows a new savegame's name with a state, whose acknowledgement says that it is stored.
-    pub fn before_sending(&mut self, table: &mut Table, has_just_heard: bool) {
-        let is_name = |message: &FromGame| matches!(message, FromGame::Savegame(name) if !name.is_empty());
-        let has_name = table.state != TableState::Done && table.to_server.iter().any(is_name);
-        table.to_server.extend(has_name.then_some(FromGame::State(table.state)));
-        self.unacknowledged += table.to_server.iter().filter(|message| matches!(message, FromGame::State(_))).count();
-        if has_name {
-            (self.storing, self.has_heard) = (Some((self.unacknowledged, Instant::now() + STORED_WITHIN)), false);
-        }
-        self.has_heard |= has_just_heard;
+    pub fn note_acknowledgement(&mut self) {
+        self.unacknowledged = self.unacknowledged.saturating_sub(1);
+        self.storing = self.storing.filter(|&(owed, _)| owed > 1).map(|(owed, until)| (owed - 1, until));
     }
 
-    /// How much longer nothing may be sent to people, since it could acknowledge a move that a
-    /// restart of `ggzd` would lose.
+    /// Follows a new savegame's name, or the result that `ends_savegame`, with a state, whose
+    /// acknowledgement says that it is stored.
+    pub fn before_sending(&mut self, to_server: &mut Vec<FromGame>, ends_savegame: bool) {
+        let (mut must_store, mut is_unconfirmed) = (false, false);
+        for message in to_server.iter() {
+            match message {
+                FromGame::State(state) => {
+                    (self.state, is_unconfirmed) = (*state, false);
+                    self.unacknowledged += 1;
+                }
+                FromGame::Savegame(name) if !name.is_empty() => (must_store, is_unconfirmed) = (true, true),
+                FromGame::Report(_) if ends_savegame => (must_store, is_unconfirmed) = (true, true),
+                _ => {}
+            }
+        }
+        if is_unconfirmed && self.state != TableState::Created {
+            to_server.push(FromGame::State(self.state));
+            self.unacknowledged += 1;
+        }
+        if must_store && self.unacknowledged > 0 {
+            self.storing = Some((self.unacknowledged, Instant::now() + STORED_WITHIN));
+        }
+        self.has_stakes |= ends_savegame;
+    }
+
+    /// How much longer nothing may be sent to people, since it could acknowledge a move or a result
+    /// that a restart of `ggzd` would lose.
     pub fn hold(&self) -> Option<Duration> {
-        self.storing.filter(|_| self.has_heard)?.1.checked_duration_since(Instant::now())
+        self.storing.filter(|_| self.has_stakes)?.1.checked_duration_since(Instant::now())
     }
 }
 

@@ -14,6 +14,7 @@ use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent};
 use crate::channel::Channel;
 use crate::resume::{self, Order, Resume, Step};
 use crate::save_file::SaveFile;
+use crate::saves::Save;
 use crate::session::Session;
 use crate::table::Person;
 use crate::thought::Thinker;
@@ -47,8 +48,6 @@ pub struct Server<G> {
     save_file: SaveFile,
     /// Present if `ggzd` starts this game again when it crashes.
     resume: Option<Resume>,
-    /// Whether someone has sent something since the last flush.
-    has_heard: bool,
     started_at: Instant,
 }
 
@@ -67,7 +66,6 @@ impl<G: Game> Server<G> {
         Ok(Self {
             session,
             resume,
-            has_heard: false,
             control: Channel::open(control.into(), CONTROL, &epoll)?,
             thinker: Thinker::new(&epoll, THINKER)?,
             epoll,
@@ -86,7 +84,8 @@ impl<G: Game> Server<G> {
     }
 
     /// Handles what has happened, without waiting for more, and gives the table's state. Only as
-    /// the table ends does it wait, for under a second, until its last messages are out.
+    /// the table ends does it wait, for a few seconds at most, until its result is stored and its last
+    /// messages are out.
     pub fn dispatch(&mut self) -> Result<TableState, Error> {
         self.turn(Some(Duration::ZERO))
     }
@@ -147,15 +146,20 @@ impl<G: Game> Server<G> {
         Ok(())
     }
 
-    fn read_control(&mut self, buffer: &mut [u8]) -> Result<(), Error> {
+    fn receive_control(&mut self, buffer: &mut [u8]) -> Result<(), Error> {
         match ggz_sys::receive_with_descriptors(&self.control.socket, buffer, &mut self.descriptors) {
             Ok(count @ 1..) => self.from_server.push(&buffer[..count]),
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
             Err(error) if error.kind() != io::ErrorKind::ConnectionReset => return Err(error.into()),
             _ => return Err(Error::Closed),
         }
-        while let Some(message) =
-            self.from_server.take::<ToGame>().filter(|_| self.session.table.state != TableState::Done)
+        Ok(())
+    }
+
+    fn read_control(&mut self, buffer: &mut [u8]) -> Result<(), Error> {
+        self.receive_control(buffer)?;
+        while self.session.table.state != TableState::Done
+            && let Some(message) = self.from_server.take::<ToGame>()
         {
             let message = message.map_err(Error::Control)?;
             let missing = || Error::Control(DecodeError::Invalid("a channel's descriptor is missing".into()));
@@ -220,7 +224,7 @@ impl<G: Game> Server<G> {
         };
         match received {
             Ok(count @ 1..) => {
-                self.has_heard = true;
+                self.resume.iter_mut().for_each(|resume| resume.has_stakes = true);
                 self.session.receive(id, &buffer[..count]);
             }
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
@@ -232,12 +236,21 @@ impl<G: Game> Server<G> {
     /// so that a result is on its way before a player can leave on seeing it. But the table's end
     /// comes last, since the original then stops the game at once.
     fn flush(&mut self) {
-        self.session.table.saves.unwritten.drain(..).for_each(|save| self.save_file.write(&save));
-        let is_done = self.session.table.state == TableState::Done;
-        let end = self.session.table.to_server.pop_if(|_| is_done);
-        let has_heard = std::mem::take(&mut self.has_heard);
-        self.resume.iter_mut().for_each(|resume| resume.before_sending(&mut self.session.table, has_heard));
+        let table = &mut self.session.table;
+        let ends_savegame = table.saves.unwritten.iter().any(|save| matches!(save, Save::Finished));
+        table.saves.unwritten.drain(..).for_each(|save| self.save_file.write(&save));
+        // A timer or a change of seats can have news for people without saving.
+        if table.people.values().any(|person| !person.to_send.is_empty()) {
+            self.save_file.settle(None);
+        }
+        let is_done = table.state == TableState::Done;
+        let end = table.to_server.pop_if(|_| is_done);
+        self.resume.iter_mut().for_each(|resume| resume.before_sending(&mut table.to_server, ends_savegame));
         self.flush_control();
+        if is_done && self.wait_until_stored().is_err() {
+            // `ggzd` has gone, and perhaps with it what these messages would acknowledge.
+            self.session.table.people.values_mut().for_each(|person| person.to_send.clear());
+        }
         self.flush_channels();
         self.note_if_settled();
         self.thinker.start(&mut self.session.table.thinking);
@@ -252,6 +265,26 @@ impl<G: Game> Server<G> {
                 self.flush_control();
             }
         }
+    }
+
+    /// For a table that is done, to which only acknowledgements still matter.
+    fn wait_until_stored(&mut self) -> Result<(), Error> {
+        while let Some(resume) = &mut self.resume
+            && let Some(left) = resume.hold()
+        {
+            match self.from_server.take::<ToGame>().transpose().map_err(Error::Control)? {
+                Some(ToGame::StateAck) => resume.note_acknowledgement(),
+                Some(_) => {}
+                None => {
+                    let mut wanted = PollFlags::POLLIN;
+                    wanted.set(PollFlags::POLLOUT, self.control.queued() > 0);
+                    let _ = poll(&mut [PollFd::new(self.control.socket.as_fd(), wanted)], poll_timeout(Some(left)));
+                    self.flush_control();
+                    self.receive_control(&mut [0; 4096])?;
+                }
+            }
+        }
+        Ok(())
     }
 
     fn note_if_settled(&mut self) {

@@ -25,7 +25,7 @@ impl Game for ConnectX {
     fn on_state(&mut self, table: &mut Table, old: TableState) {
         if old == TableState::Created {
             self.board = table.restore();
-            self.has_begun = self.board.is_some();
+            self.has_begun = self.board.iter().flat_map(|board| &board.columns).any(|column| !column.is_empty());
         }
     }
 
@@ -68,6 +68,10 @@ impl Game for ConnectX {
             }
             Request::Sync => table.send(Place::Seat(seat), &self.sync()),
             Request::Options(options) if self.chooser == Some(seat) => self.choose(table, seat, options),
+            // After a crash the question can have been put twice, and a client believes its own answer.
+            Request::Options(options) if self.board.as_ref().is_some_and(|board| board.options != options) => {
+                self.show_board(table, Place::Seat(seat))
+            }
             Request::Options(_) => {}
         }
     }
@@ -175,8 +179,19 @@ mod tests {
         for options in [Options { width: 21, ..LARGEST }, LARGEST, Options::CONNECT_FOUR] {
             table.send("ann", &Request::Options(options));
         }
-        assert_eq!(table.received::<Notice>("ann"), [Notice::ChooseOptions, Notice::YourTurn]);
+        let correction = [Notice::Options(LARGEST), Notice::Sync(Some(0), Board::new(LARGEST))];
+        assert_eq!(table.received::<Notice>("ann"), [[Notice::ChooseOptions, Notice::YourTurn], correction].concat());
         assert_eq!(table.received::<Notice>("bob").pop(), Some(Notice::Options(LARGEST)));
+    }
+
+    #[test]
+    fn a_restored_game_that_has_not_begun_needs_no_sync() {
+        let mut table = TestTable::new(ConnectX::default(), [Seat::Open, Seat::Open]);
+        table.sit("ann");
+        table.send("ann", &Request::Options(LARGEST));
+        let mut restored = table.restart(ConnectX::default());
+        restored.sit("bob");
+        assert_eq!(restored.received::<Notice>("bob").pop(), Some(Notice::Options(LARGEST)));
     }
 
     #[test]

@@ -88,11 +88,14 @@ class Table:
             self.game.apply(secrets.choice(self.game.legal_moves()), len(self.seats))
         yield {"command": "save", "data": asdict(self.game)}
         yield {"command": "state", "state": "playing" if self.is_full() else "waiting"}
+        is_over = self.results() is not None and self.is_full()
+        if is_over:
+            # Before anyone is told, so that no crash can lose a result that they have seen.
+            yield {"command": "report", "results": self.results()}
         for seat in range(len(self.seats)):
             yield {"command": "send", "seat": seat, "data": self.state_for(seat)}
         yield {"command": "send", "to": "spectators", "data": self.state_for(None)}
-        if self.results() and self.is_full():
-            yield {"command": "report", "results": self.results()}
+        if is_over:
             yield {"command": "state", "state": "done"}
 
     def is_full(self) -> bool:
