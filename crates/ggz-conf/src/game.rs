@@ -11,6 +11,9 @@ use crate::{Diagnostics, Localized, Sandbox, Severity, Source, paths, split_list
 /// The original's limit. The name also names a folder.
 const MAX_NAME_BYTES: usize = 64;
 
+/// Each takes three descriptors, and the memory of a table.
+const MAX_SPARES: usize = 100;
+
 /// A game server, as its `.dsc` file describes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -35,6 +38,8 @@ pub struct GameDescription {
     pub interface: Interface,
     /// The LAUNCH layout that the program reads, if the file says.
     pub dialect: Option<Dialect>,
+    /// How many processes are kept started, each waiting for a table.
+    pub spares: usize,
     /// The protocol that a game client must speak.
     pub engine: String,
     /// The version of that protocol.
@@ -129,6 +134,7 @@ impl GameDescription {
                 "ControlProtocol",
                 &[("0.0.14", Dialect::Old), ("0.99", Dialect::New), ("0.99.5", Dialect::New)],
             ),
+            spares: fields.number_in("Spares", 0, 0..=MAX_SPARES),
             name: read_name(fields.section("GameInfo")),
             description: fields.localized("Description", ""),
             version: fields.text("Version").unwrap_or_default(),

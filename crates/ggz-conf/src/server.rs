@@ -81,6 +81,8 @@ pub struct ServerConfig {
     pub limits: Limits,
     /// How browsers are served.
     pub web: WebConfig,
+    /// Where metrics and the health check are served, if they are.
+    pub metrics: Option<Endpoint>,
     /// What is logged, and where.
     pub logs: LogConfig,
 }
@@ -193,6 +195,7 @@ impl ServerConfig {
             max_tables: fields.number("MaxTables", 150),
             limits: Limits::read(fields.section("Limits")),
             web: WebConfig::read(fields.section("Web")),
+            metrics: Endpoint::read(fields.section("Metrics")),
             logs: LogConfig::read(fields.section("Logs")),
         };
         warn_of_unsupported(fields);

@@ -9,6 +9,7 @@ use ggz_proto::Seat;
 use ggz_proto::control::{FromGame, ToGame};
 use ggz_proto::lobby::{Notice, Request};
 
+use crate::operator::Order;
 use crate::{Answer, Job, JobId};
 
 /// Names a connection. The server never uses one twice.
@@ -43,8 +44,8 @@ pub enum Event {
     GameEnded(TableKey),
     /// A job is finished. This comes once for each [`Effect::Work`].
     Answered(JobId, Answer),
-    /// The server has something to say to every room.
-    Announce(String),
+    /// The operator has decided something.
+    Ordered(Order),
     /// The games and rooms have been read again.
     Reloaded(Catalog),
     /// Time has passed.
@@ -107,6 +108,8 @@ pub enum Ending {
     Deserted,
     /// A player did not come back in time.
     Forfeited,
+    /// The operator closed it.
+    Closed,
     /// Nobody came to sit at it.
     Unattended,
 }
@@ -119,6 +122,7 @@ impl fmt::Display for Ending {
             Self::NotReady => write!(f, "the game was not ready in {:?}", crate::launch::READY_WITHIN),
             Self::Deserted => f.write_str("its players left"),
             Self::Forfeited => f.write_str("a player did not come back"),
+            Self::Closed => f.write_str("the operator closed it"),
             Self::Unattended => f.write_str("nobody sat at it"),
         }
     }

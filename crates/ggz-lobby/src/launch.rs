@@ -72,7 +72,7 @@ impl Lobby {
         self.timers.set(Timer::Launch(key), self.now + READY_WITHIN);
         self.rooms[room].starting += 1;
         let info = TableInfo { game: game_id, seats, ..TableInfo::default() };
-        Ok(self.tables.entry(key).or_insert(Table::new(key, room, game, arguments, host, info)))
+        Ok(self.tables.entry(key).or_insert(Table::new(key, room, game, arguments, host, info, self.now)))
     }
 
     /// Shows the room a table whose game is ready, and seats its launcher.
@@ -145,7 +145,8 @@ impl Lobby {
             self.timers.cancel(timer);
         }
         self.release_seats(key, 0);
-        self.settle_savegame(key, ending);
+        // To its savegame, a table that is closed is as over as one that is done.
+        self.settle_savegame(key, if ending == Ending::Closed { Ending::Done } else { ending });
         self.delete_room_if_done(room);
         self.effects.push_back(Effect::StopTable(key, ending));
     }

@@ -19,6 +19,7 @@ mod login;
 mod matching;
 mod moderation;
 mod name;
+pub mod operator;
 mod player;
 pub mod records;
 mod reload;
@@ -46,6 +47,7 @@ use rustc_hash::FxHashMap;
 pub use interface::{ConnectionId, Effect, Ending, Event, TableKey, TableStart};
 pub use jobs::{Answer, Job, JobId};
 pub use limits::Origin;
+pub use login::MAX_PASSWORD_BYTES;
 pub use timers::Timers;
 
 use jobs::Purpose;
@@ -159,7 +161,7 @@ impl Lobby {
             Event::FromGame(table, message) => self.hear_game(table, Some(message)),
             Event::GameEnded(table) => self.hear_game(table, None),
             Event::Answered(job, answer) => self.finish_job(job, answer),
-            Event::Announce(text) => self.announce_as_server(text),
+            Event::Ordered(order) => self.follow(order),
             Event::Tick => {
                 while let Some(timer) = self.timers.pop_due(now) {
                     self.fire(timer);

@@ -15,7 +15,7 @@ use crate::token::Token;
 use crate::{Answer, ConnectionId, Effect, Handled, Job, Lobby, Refusal, Timer, require};
 
 /// Room for any passphrase.
-const MAX_PASSWORD_BYTES: usize = 1024;
+pub const MAX_PASSWORD_BYTES: usize = 1024;
 
 /// The most that SMTP carries.
 const MAX_EMAIL_BYTES: usize = 254;

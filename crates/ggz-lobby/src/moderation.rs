@@ -97,7 +97,7 @@ impl Lobby {
             }
             MeasureKind::Permit(permission, granted) => {
                 info!(target: "admin", "{by} set {} to {granted} for {target}", permission.keywords().collect::<String>());
-                self.apply_permission(&target, permission, granted);
+                self.apply_permissions(&target, |held| held.set(permission, granted));
             }
         }
     }
@@ -114,7 +114,7 @@ impl Lobby {
         self.start_job(job, Purpose::Moderate(host, measure));
     }
 
-    fn kick(&mut self, by: String, name: &str, reason: String) {
+    pub(crate) fn kick(&mut self, by: String, name: &str, reason: String) {
         let Ok((connection, player)) = self.find_player(name) else { return };
         info!(target: "admin", "{by} kicked {name}: {reason}");
         let would_reconnect = player.resume_token.is_some();
@@ -128,10 +128,10 @@ impl Lobby {
         self.effects.push_back(Effect::Close(connection));
     }
 
-    fn apply_permission(&mut self, name: &str, permission: Permissions, granted: bool) {
+    pub(crate) fn apply_permissions(&mut self, name: &str, change: impl FnOnce(&mut Permissions)) {
         let connection = self.online.get(&Name::new(name));
         let Some(player) = connection.and_then(|connection| self.players.get_mut(connection)) else { return };
-        player.account.permissions.set(permission, granted);
+        change(&mut player.account.permissions);
         if let Some(room) = player.room {
             let change = PlayerChange::Permissions(player.name.clone(), player.kind(), player.account.permissions);
             self.tell_room(room, Notice::Player(room, change));

@@ -22,6 +22,7 @@ pub(crate) struct Table {
     /// Its room's arguments for the game's program, as they were at its launch.
     pub arguments: Vec<String>,
     pub host: String,
+    pub started_at: Instant,
     /// Who waits for the result of the launch.
     pub launcher: Option<ConnectionId>,
     /// Or those whom a quick match has it start for.
@@ -62,6 +63,7 @@ impl Table {
         arguments: Vec<String>,
         host: String,
         info: TableInfo,
+        started_at: Instant,
     ) -> Self {
         let bots = info.seats.iter().enumerate().filter(|(_, seat)| seat.is_bot());
         Self {
@@ -70,6 +72,7 @@ impl Table {
             game,
             host,
             arguments,
+            started_at,
             have_left: BTreeMap::new(),
             held_seats: BTreeSet::new(),
             in_match: false,

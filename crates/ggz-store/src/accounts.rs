@@ -65,7 +65,8 @@ impl Store {
         Ok(())
     }
 
-    pub(crate) fn sanctions(&self) -> Result<Vec<(String, Sanction)>> {
+    /// Every sanction, with the name that it is on.
+    pub fn sanctions(&self) -> Result<Vec<(String, Sanction)>> {
         let mut query = self.connection.prepare("SELECT name, kind = 'ban' FROM sanctions")?;
         let rows =
             query.query_map([], |row| Ok((row.get(0)?, if row.get(1)? { Sanction::Ban } else { Sanction::Gag })))?;

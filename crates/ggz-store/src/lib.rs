@@ -6,6 +6,7 @@
 mod accounts;
 mod history;
 mod import;
+mod maintenance;
 pub mod password;
 mod ratings;
 mod saved_tables;
@@ -20,6 +21,8 @@ use std::time::Duration;
 use ggz_conf::LegacyDigest;
 use ggz_lobby::records::Remembered;
 use rusqlite::{Connection, OpenFlags, Transaction, TransactionBehavior};
+
+pub use maintenance::AccountRow;
 
 /// The database's name in the data folder.
 pub const FILE_NAME: &str = "ggzd.db";

@@ -1,13 +1,15 @@
 //! The lobby server: one loop that turns I/O into the lobby's events and carries out its effects.
 
+mod admin;
+mod capacity;
 mod cli;
 mod games;
 mod log_sink;
 mod logging;
+mod metrics;
 mod motd;
 mod net;
 mod pool;
-mod privileges;
 mod reload;
 mod server;
 mod source;

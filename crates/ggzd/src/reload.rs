@@ -9,6 +9,7 @@ use log::{Level, log, warn};
 use mio::{Registry, Waker};
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, WatchDescriptor};
 
+use crate::admin::Caller;
 use crate::net::tls;
 use crate::pool::{Mailbox, Pool};
 use crate::source::Source;
@@ -24,6 +25,10 @@ pub struct Reloader {
 pub struct Reloaded {
     pub catalog: Catalog,
     pub tls: Option<tls::Config>,
+    pub errors: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Who waits to hear of it.
+    pub caller: Option<Caller>,
 }
 
 /// What is in force, and where it came from.
@@ -49,9 +54,9 @@ impl Reloader {
         Ok(Self { reader: Pool::new("reloader", [files])?, finished: Mailbox::new(waker), watch })
     }
 
-    pub fn start(&self) {
+    pub fn start(&self, caller: Option<Caller>) {
         let post = self.finished.post();
-        self.reader.run(move |files| post.send(files.reload()));
+        self.reader.run(move |files| post.send(files.reload(caller)));
     }
 
     pub fn next_finished(&self) -> Option<Reloaded> {
@@ -69,7 +74,7 @@ impl Reloader {
 }
 
 impl Files {
-    fn reload(&mut self) -> Reloaded {
+    fn reload(&mut self, caller: Option<Caller>) -> Reloaded {
         let mut diagnostics = Diagnostics::default();
         let catalog = self.catalog.reload(&self.config, &self.bundle, &mut diagnostics);
         log_diagnostics(&diagnostics);
@@ -78,11 +83,17 @@ impl Files {
             self.catalog = catalog;
         }
         let tls = self.config.encryption.as_ref().map(tls::load).transpose();
+        let of = |severity| {
+            diagnostics.iter().filter(|each| each.severity == severity).map(ToString::to_string).collect::<Vec<_>>()
+        };
+        let (mut errors, warnings) = (of(Severity::Error), of(Severity::Warning));
         let tls = tls.unwrap_or_else(|error| {
-            warn!("the certificate stays as it was: {error:#}");
+            let words = format!("the certificate stays as it was: {error:#}");
+            warn!("{words}");
+            errors.push(words);
             None
         });
-        Reloaded { catalog: self.catalog.clone(), tls }
+        Reloaded { catalog: self.catalog.clone(), tls, errors, warnings, caller }
     }
 }
 

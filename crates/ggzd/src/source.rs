@@ -7,6 +7,7 @@ use ggz_lobby::{ConnectionId, TableKey};
 use mio::unix::SourceFd;
 use mio::{Interest, Registry, Token};
 
+use crate::games::StockId;
 use crate::net::http::ExchangeId;
 
 const KIND_BITS: u32 = 4;
@@ -26,6 +27,8 @@ pub enum Source {
     /// The folders of games and rooms.
     Files,
     Http(ExchangeId),
+    /// The exit of any of these spare processes.
+    Spares(StockId),
 }
 
 impl Source {
@@ -41,6 +44,7 @@ impl Source {
             Self::Relay(ConnectionId(id)) => (7, id),
             Self::Files => (8, 0),
             Self::Http(ExchangeId(id)) => (9, id),
+            Self::Spares(StockId(id)) => (10, id),
         };
         Token((id << KIND_BITS | kind) as usize)
     }
@@ -57,7 +61,8 @@ impl Source {
             6 => Self::Exit(TableKey(id)),
             7 => Self::Relay(ConnectionId(id)),
             8 => Self::Files,
-            _ => Self::Http(ExchangeId(id)),
+            9 => Self::Http(ExchangeId(id)),
+            _ => Self::Spares(StockId(id)),
         }
     }
 

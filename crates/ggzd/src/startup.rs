@@ -14,12 +14,13 @@ use ggz_proto::lobby::{self, DEFAULT_PORT};
 use ggz_store::Store;
 use log::{info, warn};
 
+use crate::capacity::Capacity;
 use crate::cli::Options;
 use crate::games::{Secrets, Workshop, game_folder};
+use crate::logging;
 use crate::net::{Door, Listeners, tls};
 use crate::reload::{Files, log_diagnostics};
 use crate::server::{Parts, Server};
-use crate::{logging, privileges};
 
 pub fn run(options: &Options, bundle: &Bundle) -> Result<ExitCode> {
     if options.specs {
@@ -97,14 +98,21 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
     let Files { config, catalog, .. } = &mut files;
     // Before any thread starts and before the database opens: neither survives a fork.
     let detached = (mode == Mode::Detached).then(ggz_sys::server::detach).transpose().context("cannot detach")?;
+    let capacity = Capacity::raise().context("cannot read the limit on descriptors")?;
     let mut listeners = Listeners::default();
     let address = listeners.bind(Door::Lobby, config.interface.as_deref(), config.port)?;
     let web = bind_web(&mut listeners, config, mode).context("cannot serve browsers")?;
+    // They tell much of a server, so only its own machine gets them unless the file says otherwise.
+    let metrics = config
+        .metrics
+        .as_ref()
+        .map(|at| listeners.bind(Door::Metrics, at.interface.as_deref().or(Some("127.0.0.1")), at.port));
+    let metrics = metrics.transpose().context("cannot serve metrics")?;
     config.port = address.port();
     let tls = config.encryption.as_ref().map(tls::load).transpose()?;
     // After the ports and the key, which may be root's alone, and before any file is made.
     if let Some(user) = &config.user {
-        privileges::become_user(user, &config.data_dir).with_context(|| format!("cannot run as User = {user}"))?;
+        ggz_sys::server::become_user(user, &config.data_dir).with_context(|| format!("cannot run as User = {user}"))?;
     }
     let secrets = Secrets::new(config, config_file);
     let workshop = Workshop::new(&config.data_dir, secrets.clone()).context("cannot prepare to start games")?;
@@ -129,13 +137,16 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
     if imported > 0 {
         warn!("imported {imported} accounts from ggzd.sqlite, which is not read again");
     }
-    web.iter().for_each(|url| info!(target: "notices", "browsers are served at {url}"));
-    info!(target: "notices", "listening on {address}, with {} games and {} rooms", catalog.games.len(), catalog.rooms.len());
-
+    capacity.log(config);
     let lobby = Lobby::new(config.clone(), catalog.clone(), remembered, rand::random(), Instant::now());
-    let data_dir = config.data_dir.clone();
+    let (data_dir, games, rooms) = (config.data_dir.clone(), catalog.games.len(), catalog.rooms.len());
     let server =
         Server::new(Parts { files, lobby, listeners, tls, workshop, secrets, store }).context("cannot start")?;
+    web.iter().for_each(|url| info!(target: "notices", "browsers are served at {url}"));
+    metrics.iter().for_each(|address| info!(target: "notices", "metrics are served at http://{address}/metrics"));
+    info!(target: "notices", "listening on {address}, with {games} games and {rooms} rooms");
+    sd_notify::notify(&[sd_notify::NotifyState::Ready])
+        .unwrap_or_else(|error| warn!("cannot notify the service manager: {error}"));
     if let Some(detached) = detached {
         detached.ready().context("cannot detach")?;
     }
@@ -191,7 +202,7 @@ struct PidFile {
 
 impl PidFile {
     fn lock(folder: &Path) -> Result<Self> {
-        let path = folder.join("ggzd.pid");
+        let path = folder.join(ggz_admin::PID_NAME);
         let unwritable = || format!("cannot write to the data folder {}", folder.display());
         fs::create_dir_all(folder).with_context(unwritable)?;
         let mut file = File::options().create(true).append(true).open(&path).with_context(unwritable)?;

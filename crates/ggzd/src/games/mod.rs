@@ -6,6 +6,7 @@ mod dialect;
 mod game;
 mod output;
 mod sandbox;
+mod spares;
 mod workshop;
 
 use std::io;
@@ -23,12 +24,14 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use rustc_hash::FxHashMap;
 
 pub use sandbox::Secrets;
+pub use spares::StockId;
 pub use workshop::{Workshop, game_folder};
 
 use crate::pool::{Mailbox, Pool};
 use crate::source::Input;
 use control::Control;
 use game::Game;
+use spares::Spares;
 use workshop::Process;
 
 /// Before SIGINT, a game that is done may finish its last writes, and any other may act on the
@@ -46,6 +49,7 @@ pub struct Games {
     /// and so also when ggzd is killed.
     launcher: Pool<Workshop>,
     started: Mailbox<(TableKey, io::Result<Process>)>,
+    pub spares: Spares,
     games: FxHashMap<TableKey, Game>,
     deadlines: Timers<(TableKey, Deadline)>,
     log_game_names: bool,
@@ -61,9 +65,11 @@ enum Deadline {
 
 impl Games {
     pub fn new(registry: Registry, workshop: Workshop, waker: &Arc<Waker>, log_game_names: bool) -> io::Result<Self> {
+        let launcher = Pool::new("launcher", [workshop])?;
         Ok(Self {
+            spares: Spares::new(registry.try_clone()?, launcher.clone(), waker),
             registry,
-            launcher: Pool::new("launcher", [workshop])?,
+            launcher,
             started: Mailbox::new(waker),
             games: FxHashMap::default(),
             deadlines: Timers::default(),
@@ -155,7 +161,19 @@ impl Games {
     }
 
     pub fn next_deadline(&self) -> Option<Instant> {
-        self.deadlines.next()
+        self.deadlines.next().into_iter().chain(self.spares.next_deadline()).min()
+    }
+
+    pub fn reap_spares(&mut self, id: StockId) {
+        self.spares.reap(id, &mut self.buffer);
+    }
+
+    pub fn name_of(&self, key: TableKey) -> &str {
+        self.games.get(&key).map_or("", |game| game.recipe.game.name.plain())
+    }
+
+    pub fn pid_of(&self, key: TableKey) -> Option<u32> {
+        self.games.get(&key)?.child.as_ref().map(Child::id)
     }
 
     /// Acts on a deadline that has come, and gives its table, which should then be read.
@@ -192,10 +210,13 @@ impl Games {
         children().for_each(Child::kill);
     }
 
-    fn order_process(&self, key: TableKey) {
-        let Some(recipe) = self.games.get(&key).map(|game| game.recipe.clone()) else { return };
-        let post = self.started.post();
-        self.launcher.run(move |workshop| post.send((key, workshop.start(&recipe))));
+    fn order_process(&mut self, key: TableKey) {
+        let Some(game) = self.games.get(&key) else { return };
+        let (recipe, post) = (game.recipe.clone(), self.started.post());
+        match self.spares.take(&recipe) {
+            Some(spare) => post.send((key, Ok(spare))),
+            None => self.launcher.run(move |workshop| post.send((key, workshop.start(&recipe)))),
+        }
     }
 
     fn forget_if_finished(&mut self, key: TableKey) {

@@ -36,6 +36,8 @@ pub struct Connections {
     unflushed: Vec<ConnectionId>,
     /// Those that broke, and which the lobby has yet to be told of.
     lost: Vec<ConnectionId>,
+    /// The limits that were passed in this turn.
+    refusals: Vec<Limit>,
     /// Whether a client that is still reading has been given more than it can keep up with.
     is_swamping: bool,
     lingering: Timers<ConnectionId>,
@@ -81,6 +83,7 @@ impl Connections {
             parked: FxHashMap::default(),
             unflushed: Vec::new(),
             lost: Vec::new(),
+            refusals: Vec::new(),
             is_swamping: false,
             lingering: Timers::default(),
             last_id: 0,
@@ -183,6 +186,10 @@ impl Connections {
         before > self.limits.outgoing_queue / CONGESTED_SHARE
     }
 
+    pub fn take_refusals(&mut self) -> impl Iterator<Item = Limit> {
+        self.refusals.drain(..)
+    }
+
     pub fn take_lost(&mut self) -> Vec<ConnectionId> {
         std::mem::take(&mut self.lost)
     }
@@ -255,6 +262,7 @@ impl Connections {
         let most = self.limits.outgoing_queue;
         if connection.stream.queued() > most + latest {
             warn!(target: "security", "dropping {}, which has left over {most} bytes unread ({})", connection.address, Limit::OutgoingQueue);
+            self.refusals.push(Limit::OutgoingQueue);
             self.lose(id);
         } else if connection.stream.queued() > most / 2 {
             self.is_swamping |= connection.took_at.is_some_and(|at| at.elapsed() < READING_WITHIN);
@@ -266,6 +274,7 @@ impl Connections {
             let cause = if code == Code::BadXml || limit.is_some() { &detail } else { "its JSON is no request" };
             warn!(target: "security", "closing the connection from {}: {cause}", connection.address);
         }
+        self.refusals.extend(limit);
         self.send(&[id], &Notice::Result { action: Action::Protocol, code, detail: Some(detail) });
         self.send(&[id], &Notice::End);
         self.close(id);

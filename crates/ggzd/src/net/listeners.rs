@@ -23,6 +23,7 @@ pub struct Listeners {
 pub enum Door {
     Lobby,
     Web,
+    Metrics,
 }
 
 pub struct Accepted {
@@ -65,8 +66,12 @@ impl Listeners {
         self.sockets.iter().try_for_each(|(_, listener)| Source::Listeners.watch(registry, listener))
     }
 
+    pub fn addresses(&self) -> impl Iterator<Item = (Door, SocketAddr)> {
+        self.sockets.iter().filter_map(|(door, listener)| Some((*door, listener.local_addr().ok()?)))
+    }
+
     pub fn close_to_players(&mut self) {
-        self.sockets.retain(|(door, _)| !matches!(door, Door::Lobby | Door::Web));
+        self.sockets.retain(|(door, _)| *door == Door::Metrics);
     }
 
     /// The next client that waits, if any does.

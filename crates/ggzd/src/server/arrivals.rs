@@ -9,7 +9,8 @@ use ggz_lobby::{ConnectionId, Event};
 use ggz_proto::lobby::{Action, Code, Notice};
 use log::warn;
 
-use super::{Server, Timer};
+use super::{Phase, Server, Timer};
+use crate::metrics;
 use crate::net::http::{ExchangeId, Request, Response};
 use crate::net::{Accepted, Door};
 use crate::source::{Input, Source};
@@ -35,6 +36,7 @@ impl Server {
 
     pub(super) fn serve_http(&mut self, id: ExchangeId) -> bool {
         match self.http.advance(id) {
+            Input::Item(request) if request.door == Door::Metrics => self.respond(id, &self.report(&request.path)),
             Input::Item(request) => self.answer(id, &request),
             Input::Again => return true,
             Input::Idle | Input::End => {}
@@ -59,7 +61,8 @@ impl Server {
         match self.http.add(accepted, tls, self.site.config.is_proxy(address)) {
             Ok(true) => {}
             Ok(false) => {
-                warn!(target: "connections", "refused an HTTP connection from {address} ({})", Limit::ConnectionsPerAddress)
+                warn!(target: "connections", "refused an HTTP connection from {address} ({})", Limit::ConnectionsPerAddress);
+                self.metrics.note_refusal(Limit::ConnectionsPerAddress);
             }
             Err(error) => warn!(target: "connections", "cannot serve {address}: {error}"),
         }
@@ -72,7 +75,7 @@ impl Server {
     }
 
     fn answer(&mut self, id: ExchangeId, request: &Request) {
-        match self.site.judge(id, request, request.door == Door::Web && self.connections.tls.is_some()) {
+        match self.site.judge(id, request, self.connections.tls.is_some()) {
             Verdict::Respond(response) => self.respond(id, &response),
             Verdict::Later => {}
             Verdict::WebSocket { key, address, is_secure } => {
@@ -85,9 +88,19 @@ impl Server {
         }
     }
 
+    fn report(&self, path: &str) -> Response {
+        match path {
+            "/metrics" => Response::ok(metrics::CONTENT_TYPE, self.metrics.render(&self.lobby).into_bytes()),
+            "/health" if self.phase == Phase::Serving => Response::plain("200 OK", "ok"),
+            "/health" => Response::plain("503 Service Unavailable", "draining"),
+            _ => Response::not_found(),
+        }
+    }
+
     fn turn_away(&mut self, Accepted { door, socket, .. }: Accepted) {
         let detail = format!("the server has no descriptor left ({})", Limit::Descriptors);
         self.note_accept_failure(&detail);
+        self.metrics.note_refusal(Limit::Descriptors);
         let words = if door == Door::Lobby {
             let refusal = Notice::Result { action: Action::Protocol, code: Code::RoomFull, detail: Some(detail) };
             [self.lobby.greeting(true), refusal, Notice::End].map(|notice| notice.to_xml()).concat().into_bytes()

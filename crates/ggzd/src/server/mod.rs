@@ -1,25 +1,28 @@
 //! The event loop.
 
 mod arrivals;
+mod operator;
 
 use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use ggz_lobby::{ConnectionId, Effect, Event, Lobby, TableKey, Timers};
+use anyhow::{Context, Result};
+use ggz_lobby::{ConnectionId, Effect, Ending, Event, Lobby, TableKey, Timers};
+use ggz_proto::control::FromGame;
 use ggz_store::Store;
 use log::info;
 use mio::{Events, Interest, Poll, Waker};
 use rustc_hash::FxHashSet;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook_mio::v1_0::Signals;
 
+use crate::admin::Admin;
 use crate::games::{Games, Secrets, Workshop};
 use crate::log_sink;
+use crate::metrics::Metrics;
 use crate::net::http::Http;
 use crate::net::{Connections, Heard, Listeners, Relays, tls};
-use crate::reload::{Files, Reloaded, Reloader};
+use crate::reload::{Files, Reloader};
 use crate::source::{Input, Source};
 use crate::web::Site;
 use crate::workers::Workers;
@@ -31,7 +34,6 @@ const READS_PER_TURN: usize = 16;
 const SWAMPER_RESTS_FOR: Duration = Duration::from_millis(20);
 /// Editors and installers change files in several steps.
 const RELOAD_AFTER: Duration = Duration::from_millis(200);
-const DRAIN_ANNOUNCEMENT: &str = "The server is shutting down. You can finish your games, but not start new ones.";
 
 /// What a server is made of.
 pub struct Parts {
@@ -56,6 +58,9 @@ pub struct Server {
     games: Games,
     reloader: Reloader,
     workers: Workers,
+    admin: Admin,
+    metrics: Metrics,
+    started_at: Instant,
     /// Sources that may have more to read, though no event will say so.
     ready: FxHashSet<mio::Token>,
     timers: Timers<Timer>,
@@ -87,18 +92,22 @@ impl Server {
         let poll = Poll::new()?;
         let registry = poll.registry();
         let waker = Arc::new(Waker::new(registry, Source::Waker.token())?);
-        // SIGXFSZ is caught so that a file at its size limit fails one write, as a full disk does.
-        let mut signals = Signals::new([SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ])?;
+        let mut signals = Signals::new(operator::SIGNALS)?;
         registry.register(&mut signals, Source::Signals.token(), Interest::READABLE)?;
         listeners.watch(registry)?;
 
         let dump = config.logs.dump.as_ref().map(log_sink::open).transpose()?;
+        let mut games = Games::new(registry.try_clone()?, workshop, &waker, config.logs.game_type)?;
+        games.spares.follow(&files.catalog);
         Ok(Self {
             connections: Connections::new(registry.try_clone()?, config.limits, tls, dump),
             relays: Relays::new(registry.try_clone()?),
             http: Http::new(registry.try_clone()?, config.limits.connections_per_address),
             site: Site::new(config.web.clone(), &files.catalog, secrets, &waker)?,
-            games: Games::new(registry.try_clone()?, workshop, &waker, config.logs.game_type)?,
+            games,
+            admin: Admin::open(&config.data_dir, &waker).context("cannot make the socket for ggzctl")?,
+            metrics: Metrics::new(),
+            started_at: Instant::now(),
             workers: Workers::new(config, store, &waker)?,
             update_interval: config.logs.update_interval,
             reloader: Reloader::new(files, registry, &waker)?,
@@ -122,6 +131,7 @@ impl Server {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 polled => polled?,
             }
+            let woke_at = Instant::now();
             for event in &events {
                 match Source::from_token(event.token()) {
                     Source::Connection(id) if event.is_writable() => _ = self.connections.flush(id),
@@ -135,8 +145,10 @@ impl Server {
             }
             self.expire(Instant::now());
             self.flush();
+            self.metrics.note_turn(woke_at.elapsed());
         }
         info!(target: "notices", "stopping");
+        let _ = sd_notify::notify(&[sd_notify::NotifyState::Stopping]);
         self.games.stop_all();
         self.workers.finish_writes();
         Ok(())
@@ -167,7 +179,14 @@ impl Server {
 
     fn serve(&mut self, source: Source) {
         let has_more = (0..READS_PER_TURN).all(|_| match source {
-            Source::Signals => self.take_signal(),
+            Source::Signals => {
+                self.take_signals();
+                false
+            }
+            Source::Spares(id) => {
+                self.games.reap_spares(id);
+                false
+            }
             Source::Waker => self.take_finished_work(),
             Source::Listeners => self.accept(),
             Source::Connection(id) => self.read_connection(id),
@@ -187,46 +206,16 @@ impl Server {
         }
     }
 
-    fn take_signal(&mut self) -> bool {
-        for signal in self.signals.pending() {
-            match signal {
-                SIGHUP if self.phase == Phase::Serving => {
-                    info!(target: "notices", "draining: the server stops when the last player has left");
-                    self.phase = Phase::Draining;
-                    self.listeners.close_to_players();
-                    self.tell_lobby(Event::Announce(DRAIN_ANNOUNCEMENT.into()));
-                }
-                SIGUSR1 => self.reloader.start(),
-                SIGINT | SIGTERM => self.phase = Phase::Stopped,
-                _ => {}
-            }
-        }
-        false
-    }
-
     fn take_finished_work(&mut self) -> bool {
         let done = [
             self.games.adopt_next().map(|key| self.mark(Source::Control(key))),
             self.workers.next_answer().map(|(job, answer)| self.tell_lobby(Event::Answered(job, answer))),
             self.site.next_read().map(|(id, response)| self.respond(id, &response)),
+            self.games.spares.adopt_next(),
+            self.admin.next_command().map(|(command, caller)| self.obey(command, caller)),
             self.reloader.next_finished().map(|reloaded| self.take_over(reloaded)),
         ];
         done.iter().any(Option::is_some)
-    }
-
-    fn take_over(&mut self, Reloaded { catalog, tls }: Reloaded) {
-        info!(target: "notices", "reloaded, with {} games and {} rooms", catalog.games.len(), catalog.rooms.len());
-        self.connections.tls = tls.or(self.connections.tls.take());
-        self.site.follow(&catalog);
-        self.tell_lobby(Event::Reloaded(catalog));
-    }
-
-    fn note_changed_files(&mut self) -> bool {
-        let changes = self.reloader.read_changes();
-        if changes == Some(true) {
-            self.timers.set(Timer::Reload, Instant::now() + RELOAD_AFTER);
-        }
-        changes.is_some()
     }
 
     fn read_connection(&mut self, id: ConnectionId) -> bool {
@@ -249,7 +238,12 @@ impl Server {
     fn read_game(&mut self, key: TableKey) -> bool {
         let input = if self.lobby.table_waits(key) { Input::Idle } else { self.games.read(key) };
         // A service manager signals the games too. Their ends are then no crashes, and their savegames stay.
-        if matches!(input, Input::End) && !self.take_signal() && self.phase == Phase::Stopped {
+        match input {
+            Input::End => self.take_signals(),
+            Input::Item(FromGame::State(_)) => self.metrics.note_ready(key),
+            _ => {}
+        }
+        if self.phase == Phase::Stopped && matches!(input, Input::End) {
             return false;
         }
         self.pass_on(input, |message| Event::FromGame(key, message), Event::GameEnded(key))
@@ -280,9 +274,15 @@ impl Server {
             Effect::Close(id) => self.connections.close(id),
             Effect::Park(id) => self.connections.park(id),
             Effect::ResumeSession(id) => self.mark(Source::Connection(id)),
-            Effect::Refused(_) => {}
-            Effect::RestartTable(key, start) => self.games.restart(key, start),
-            Effect::StartTable(key, start) => self.games.start(key, start),
+            Effect::Refused(limit) => self.metrics.note_refusal(limit),
+            Effect::RestartTable(key, start) => {
+                self.metrics.note_crash(self.games.name_of(key), true);
+                self.games.restart(key, start);
+            }
+            Effect::StartTable(key, start) => {
+                self.metrics.note_launch(key);
+                self.games.start(key, start);
+            }
             Effect::ToGame(key, message, channel) => {
                 let channel = channel.and_then(|id| self.connections.take_channel(id, &mut self.relays));
                 if self.games.send(key, message, channel) {
@@ -290,7 +290,13 @@ impl Server {
                 }
             }
             Effect::ResumeTable(key) => self.mark(Source::Control(key)),
-            Effect::StopTable(key, ending) => self.games.stop(key, ending),
+            Effect::StopTable(key, ending) => {
+                self.metrics.note_end(key);
+                if ending == Ending::Failed {
+                    self.metrics.note_crash(self.games.name_of(key), false);
+                }
+                self.games.stop(key, ending);
+            }
             Effect::Work(id, job) => self.workers.start(id, job),
         }
     }
@@ -300,13 +306,14 @@ impl Server {
         self.connections.expire(now);
         self.relays.expire(now);
         self.http.expire(now);
+        self.games.spares.expire(now);
         while let Some(key) = self.games.expire_next(now) {
             self.mark(Source::Control(key));
         }
         while let Some(timer) = self.timers.pop_due(now) {
             match timer {
                 Timer::Accept => self.mark(Source::Listeners),
-                Timer::Reload => self.reloader.start(),
+                Timer::Reload => self.reloader.start(None),
                 Timer::Rest(id) => self.mark(Source::Connection(id)),
                 Timer::LogUpdate => {
                     let lobby = &self.lobby;
@@ -323,6 +330,7 @@ impl Server {
     fn flush(&mut self) {
         loop {
             self.connections.flush_all().into_iter().for_each(|id| self.mark(Source::Connection(id)));
+            self.connections.take_refusals().for_each(|limit| self.metrics.note_refusal(limit));
             let lost = self.connections.take_lost();
             if lost.is_empty() {
                 return;

@@ -1,0 +1,93 @@
+//! What only an operator does to the database.
+
+use std::path::Path;
+
+use ggz_proto::lobby::Permissions;
+use rusqlite::params;
+use serde::Serialize;
+
+use crate::password::Hash;
+use crate::{Result, Store};
+
+/// Stands in past matches for an account that is gone. Nobody can log in with a space in the name.
+const DELETED_NAME: &str = "a former player";
+
+/// An account, as its operator sees it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct AccountRow {
+    /// Its name, as it was registered.
+    pub name: String,
+    /// Its e-mail address, or nothing.
+    pub email: String,
+    /// What its holder may do.
+    pub permissions: Permissions,
+    /// Whether the operator has accepted it, where that is needed.
+    pub confirmed: bool,
+    /// Whether its name is banned.
+    pub banned: bool,
+    /// When it was last used, in Unix seconds.
+    pub last_login: Option<i64>,
+    /// In how many games it has a standing.
+    pub standings: u32,
+    /// How many matches it has played.
+    pub matches: u32,
+}
+
+impl Store {
+    /// The account with this name, or else all of them, by name.
+    pub fn account_rows(&self, name: Option<&str>) -> Result<Vec<AccountRow>> {
+        let mut query = self.connection.prepare(
+            "SELECT name, email, permissions, confirmed, last_login,
+                EXISTS (SELECT * FROM sanctions WHERE name = accounts.name AND kind = 'ban'),
+                (SELECT count(*) FROM standings WHERE name = accounts.name AND kind = 'account'),
+                (SELECT count(*) FROM match_players WHERE name = accounts.name AND kind = 'account')
+             FROM accounts WHERE ?1 IS NULL OR name = ?1 ORDER BY name",
+        )?;
+        let rows = query.query_map([name], |row| {
+            Ok(AccountRow {
+                name: row.get(0)?,
+                email: row.get(1)?,
+                permissions: Permissions::from_bits_truncate(row.get(2)?),
+                confirmed: row.get(3)?,
+                last_login: row.get(4)?,
+                banned: row.get(5)?,
+                standings: row.get(6)?,
+                matches: row.get(7)?,
+            })
+        })?;
+        Ok(rows.collect::<rusqlite::Result<_>>()?)
+    }
+
+    /// Gives an account a new password.
+    pub fn set_password(&mut self, name: &str, hash: &Hash) -> Result<()> {
+        Ok(self.connection.execute("UPDATE accounts SET password = ? WHERE name = ?", [&hash.0, name]).map(drop)?)
+    }
+
+    /// Accepts an account that awaits that.
+    pub fn confirm(&mut self, name: &str) -> Result<()> {
+        Ok(self.connection.execute("UPDATE accounts SET confirmed = 1 WHERE name = ?", [name]).map(drop)?)
+    }
+
+    /// Deletes an account with its standings. Its matches are others' too, and stay without its name.
+    pub fn delete_account(&mut self, name: &str) -> Result<()> {
+        self.write(|transaction| {
+            let anonymize = "UPDATE match_players SET name = ?, kind = 'guest' WHERE name = ? AND kind = 'account'";
+            transaction.execute(anonymize, [DELETED_NAME, name])?;
+            transaction.execute("DELETE FROM standings WHERE name = ? AND kind = 'account'", [name])?;
+            transaction.execute("DELETE FROM accounts WHERE name = ?", [name])?;
+            Ok(())
+        })
+    }
+
+    /// Writes the database as it is at one moment to a new file, while others go on writing to it.
+    pub fn snapshot(&self, path: &Path) -> Result<()> {
+        let path = path.as_os_str().as_encoded_bytes();
+        Ok(self.connection.execute("VACUUM INTO CAST(? AS TEXT)", params![path]).map(drop)?)
+    }
+
+    /// What SQLite finds wrong with the file, if anything.
+    pub fn damage(&self) -> Result<Option<String>> {
+        let verdict: String = self.connection.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
+        Ok((verdict != "ok").then_some(verdict))
+    }
+}

@@ -1,0 +1,139 @@
+//! A backup: a tar file with the database and the games' files, as they lie in the data folder.
+
+use std::fs::{self, File, Metadata, TryLockError};
+use std::io::{self, BufWriter, ErrorKind, Read};
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use ggz_admin::PID_NAME;
+use ggz_store::{FILE_NAME, Store};
+use nix::libc;
+use serde_json::json;
+use tar::{Archive, Builder, Header};
+
+use crate::output::{Output, counted};
+use crate::prompt;
+use crate::site::Site;
+
+const GAME_DATA: &str = "gamedata";
+/// A game could otherwise nest folders until no descriptor is left.
+const MAX_DEPTH: usize = 100;
+
+/// The database goes first. A savegame only moves on from what the database says of it, and its
+/// file holds whole states up to any point.
+pub fn write(site: &Site, path: &Path) -> Result<Output> {
+    ensure!(
+        !matches!(site.database().try_exists(), Ok(false)),
+        "there is no database at {}",
+        site.database().display()
+    );
+    // As whoever we are now, since the server's user may not get there.
+    let file = File::options().write(true).create_new(true).mode(0o600).open(path);
+    let file = file.with_context(|| format!("cannot make {}", path.display()))?;
+    let files = fill(site, &file).inspect_err(|_| {
+        // Half a backup must not pass for one.
+        let _ = (file.set_len(0), fs::remove_file(path));
+    })?;
+    let words =
+        format!("Wrote the database and {} to {}.", counted(files, "file of a game", "files of games"), path.display());
+    Ok(Output::line(
+        json!({ "path": path.display().to_string(), "game_files": files, "bytes": file.metadata()?.len() }),
+        words,
+    ))
+}
+
+pub fn restore(site: &Site, path: &Path, yes: bool) -> Result<Output> {
+    let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+    site.enter()?;
+    let folder = site.folder();
+    let lock = File::options().create(true).append(true).open(folder.join(PID_NAME))?;
+    if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+        bail!("the server is running; stop it first");
+    }
+    let draft = tempfile::Builder::new().prefix("restoring-").tempdir_in(folder)?;
+    let accounts =
+        unpack(file, draft.path()).with_context(|| format!("{} is no backup that can be restored", path.display()))?;
+
+    let names = [FILE_NAME.to_owned(), format!("{FILE_NAME}-wal"), format!("{FILE_NAME}-shm"), GAME_DATA.to_owned()];
+    let move_all = |from: &Path, to: &Path| {
+        names
+            .iter()
+            .filter(|name| from.join(name).exists())
+            .try_for_each(|name| fs::rename(from.join(name), to.join(name)))
+    };
+    let mut kept = None;
+    if names.iter().any(|name| folder.join(name).exists()) {
+        prompt::agree(yes, &format!("This sets aside the accounts, results and savegames in {}.", folder.display()))?;
+        let aside = tempfile::Builder::new().prefix("before-restore-").tempdir_in(folder)?.keep();
+        move_all(folder, &aside).with_context(|| format!("cannot move the present data to {}", aside.display()))?;
+        kept = Some(aside.display().to_string());
+    }
+    move_all(draft.path(), folder).context("cannot put the backup in place")?;
+    let rest = kept.as_ref().map(|aside| format!(" What was there is in {aside}.")).unwrap_or_default();
+    Ok(Output::line(
+        json!({ "accounts": accounts, "previous": kept }),
+        format!("Restored {}.{rest}", counted(accounts, "account", "accounts")),
+    ))
+}
+
+fn fill(site: &Site, file: &File) -> Result<u64> {
+    let store = site.store()?;
+    let scratch = tempfile::Builder::new().prefix("backing-up-").tempdir_in(site.folder())?;
+    let snapshot = scratch.path().join(FILE_NAME);
+    store.snapshot(&snapshot).context("cannot copy the database")?;
+    fs::set_permissions(&snapshot, site.database().metadata()?.permissions())?;
+    let mut archive = Builder::new(BufWriter::new(file));
+    archive.append_path_with_name(snapshot, FILE_NAME).context("cannot write the backup")?;
+    let game_data = site.folder().join(GAME_DATA);
+    let files = add(&mut archive, &game_data.canonicalize().unwrap_or(game_data), Path::new(GAME_DATA))?;
+    let finished = archive.into_inner().and_then(|buffered| buffered.into_inner().map_err(io::Error::from)?.sync_all());
+    finished.context("cannot write the backup")?;
+    Ok(files)
+}
+
+/// Adds a file or a folder as `name`, and counts the files. Games change theirs meanwhile, and a
+/// link of theirs could lead to the database, so each is opened once and no link is followed.
+fn add(archive: &mut Builder<impl io::Write>, path: &Path, name: &Path) -> Result<u64> {
+    let failure = || format!("cannot back up {}", name.display());
+    let mut file = match File::options().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(path) {
+        Err(error)
+            if error.kind() == ErrorKind::NotFound
+                || matches!(error.raw_os_error(), Some(libc::ELOOP | libc::ENXIO)) =>
+        {
+            return Ok(0);
+        }
+        opened => opened.with_context(failure)?,
+    };
+    let metadata = file.metadata()?;
+    if metadata.is_file() {
+        // One that shrinks meanwhile must still fill the size in its header.
+        let bytes = (&mut file).chain(io::repeat(0)).take(metadata.len());
+        archive.append_data(&mut header(&metadata), name, bytes).with_context(failure)?;
+        return Ok(1);
+    }
+    if !metadata.is_dir() || name.components().count() > MAX_DEPTH {
+        return Ok(0);
+    }
+    archive.append_data(&mut header(&metadata), name, io::empty()).with_context(failure)?;
+    let entries = fs::read_dir(PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()))).with_context(failure)?;
+    entries.flatten().map(|entry| add(archive, &entry.path(), &name.join(entry.file_name()))).sum()
+}
+
+fn header(metadata: &Metadata) -> Header {
+    let mut header = Header::new_gnu();
+    header.set_metadata(metadata);
+    header
+}
+
+/// Gives the number of accounts.
+fn unpack(file: File, folder: &Path) -> Result<u64> {
+    Archive::new(file).unpack(folder)?;
+    ensure!(folder.join(FILE_NAME).is_file(), "it has no {FILE_NAME}");
+    let (store, _) = Store::open(folder, None)?;
+    if let Some(damage) = store.damage()? {
+        bail!("its database is damaged: {damage}");
+    }
+    Ok(store.account_rows(None)?.len() as u64)
+}

@@ -1,0 +1,81 @@
+//! A command's result, for people and for scripts.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use ggz_terminal::{reason, safe};
+use serde::Serialize;
+use serde_json::{Value, json};
+use tabwriter::TabWriter;
+
+pub struct Output {
+    json: Value,
+    /// Lines, each as its columns.
+    rows: Vec<Vec<String>>,
+    /// The exit code and the cause, if the command failed.
+    failure: Option<(u8, String)>,
+}
+
+impl Output {
+    pub fn new(json: impl Serialize, rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+        Self { json: json!(json), rows: rows.into_iter().collect(), failure: None }
+    }
+
+    pub fn line(json: impl Serialize, words: impl Into<String>) -> Self {
+        Self::new(json, [vec![words.into()]])
+    }
+
+    pub fn done(words: impl Into<String>) -> Self {
+        Self::line(json!({ "ok": true }), words)
+    }
+
+    pub fn table<T: Serialize>(items: &[T], header: &[&str], row: impl Fn(&T) -> Vec<String>) -> Self {
+        let header = header.iter().map(|&heading| heading.to_owned()).collect();
+        Self::new(items, [header].into_iter().chain(items.iter().map(row)))
+    }
+
+    pub fn failure(code: u8, error: &anyhow::Error) -> Self {
+        let cause = reason(error);
+        Self { json: json!({ "error": cause }), rows: Vec::new(), failure: Some((code, cause)) }
+    }
+
+    pub fn failed_if(self, has_failed: bool, cause: &str) -> Self {
+        Self { failure: has_failed.then(|| (1, cause.to_owned())), ..self }
+    }
+
+    pub fn print(self, as_json: bool) -> ExitCode {
+        let mut out = TabWriter::new(io::stdout());
+        let written = match as_json {
+            true => writeln!(out, "{}", self.json),
+            false => self.rows.iter().try_for_each(|row| {
+                let cells: Vec<_> = row.iter().map(|cell| safe(&cell.replace('\t', " "))).collect();
+                writeln!(out, "{}", cells.join("\t").trim_end())
+            }),
+        };
+        let unwritten =
+            written.and_then(|()| out.flush()).err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe);
+        let Some((code, cause)) = self.failure.or(unwritten.map(|error| (1, reason(&error)))) else {
+            return ExitCode::SUCCESS;
+        };
+        eprintln!("ggzctl: {cause}");
+        code.into()
+    }
+}
+
+pub fn age(seconds: u64) -> String {
+    match seconds {
+        ..60 => format!("{seconds}s"),
+        ..3600 => format!("{}m{:02}s", seconds / 60, seconds % 60),
+        ..86_400 => format!("{}h{:02}m", seconds / 3600, seconds / 60 % 60),
+        _ => format!("{}d{:02}h", seconds / 86_400, seconds / 3600 % 24),
+    }
+}
+
+pub fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or_else(|| "-".into(), |value| value.to_string())
+}
+
+pub fn counted(count: impl Into<u64>, one: &str, many: &str) -> String {
+    let count = count.into();
+    format!("{count} {}", if count == 1 { one } else { many })
+}
