@@ -1,6 +1,7 @@
 //! End-to-end tests. Each runs the real executables in a folder of its own, on loopback.
 
 mod accounts;
+mod bench;
 mod channels;
 mod client;
 mod client_tls;

@@ -1,0 +1,135 @@
+//! Brings many guests in, several at a time, for as long as the server takes them.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+use ggz_proto::lobby::{Action, LoginKind, Notice, Request};
+
+use crate::player::{guest_name, launch_request, login_request};
+use crate::rooms::Room;
+use crate::run::progress;
+use crate::swarm::{Event, News, Swarm};
+
+/// Enough to overlap a slow server's waits.
+const UNDER_WAY: usize = 32;
+/// More could overflow a short listen queue, and each such connection would wait a second.
+const UNGREETED: usize = 4;
+
+/// How far each guest is to go. The rooms are filled evenly.
+#[derive(Clone, Copy)]
+pub enum Goal<'a> {
+    LoggedIn,
+    InRoom(&'a [Room]),
+    AtTable(&'a [Room]),
+}
+
+pub struct Crowd {
+    /// Those who reached the goal.
+    pub players: Vec<usize>,
+    /// Until the last of them did.
+    pub took: Duration,
+    /// The first thing that kept anyone from it. Nobody more was sent after that.
+    pub obstacle: Option<anyhow::Error>,
+}
+
+struct Arrival {
+    room: Option<Room>,
+    is_greeted: bool,
+    deadline: Instant,
+}
+
+impl Crowd {
+    pub fn gather(swarm: &mut Swarm<'_>, count: usize, goal: Goal<'_>) -> Result<Self> {
+        let run = swarm.run;
+        let bar = progress(if matches!(goal, Goal::AtTable(_)) { "launching" } else { "logging in" }, count);
+        let mut crowd = Self { players: Vec::new(), took: Duration::ZERO, obstacle: None };
+        let (start, mut sent, mut arrivals) = (Instant::now(), 0, HashMap::<usize, Arrival>::new());
+        loop {
+            while sent < count && crowd.obstacle.is_none() && has_space(&arrivals) && run.has_time() {
+                let arrival =
+                    Arrival { room: goal.room(sent), is_greeted: false, deadline: Instant::now() + run.patience };
+                match swarm.connect(guest_name()) {
+                    Ok(player) => drop(arrivals.insert(player, arrival)),
+                    Err(error) => crowd.obstacle = Some(error),
+                }
+                sent += 1;
+            }
+            let oldest = arrivals.iter().map(|(&player, arrival)| (arrival.deadline, player)).min();
+            let Some((deadline, oldest)) = oldest else { return Ok(crowd) };
+            let (player, outcome) = match swarm.next(deadline)? {
+                Some(Event { player, news, .. }) => match arrivals.get_mut(&player) {
+                    Some(arrival) => (player, arrival.step(swarm, player, news, goal)),
+                    None => continue,
+                },
+                None => (oldest, Err(anyhow!("the server stalled for {:?}", run.patience))),
+            };
+            match outcome {
+                Ok(false) => continue,
+                Ok(true) => {
+                    crowd.players.push(player);
+                    crowd.took = start.elapsed();
+                    bar.inc(1);
+                }
+                Err(error) => {
+                    swarm.hang_up(player);
+                    crowd.obstacle.get_or_insert(error);
+                }
+            }
+            arrivals.remove(&player);
+        }
+    }
+
+    /// As [`gather`](Self::gather), for a measurement that means nothing with fewer.
+    pub fn gather_all(swarm: &mut Swarm<'_>, count: usize, goal: Goal<'_>) -> Result<Vec<usize>> {
+        let Self { players, obstacle, .. } = Self::gather(swarm, count, goal)?;
+        if players.len() == count {
+            return Ok(players);
+        }
+        let what = if matches!(goal, Goal::AtTable(_)) { "tables started" } else { "players got in" };
+        let obstacle = obstacle.unwrap_or_else(|| anyhow!("--time-limit was reached"));
+        Err(obstacle.context(format!("only {} of {count} {what}", players.len())))
+    }
+}
+
+fn has_space(arrivals: &HashMap<usize, Arrival>) -> bool {
+    arrivals.len() < UNDER_WAY && arrivals.values().filter(|arrival| !arrival.is_greeted).count() < UNGREETED
+}
+
+impl Goal<'_> {
+    fn room(self, number: usize) -> Option<Room> {
+        match self {
+            Self::LoggedIn => None,
+            Self::InRoom(rooms) | Self::AtTable(rooms) => Some(rooms[number % rooms.len()]),
+        }
+    }
+}
+
+impl Arrival {
+    /// Takes the step that `news` allows, and tells whether the goal is reached.
+    fn step(&mut self, swarm: &mut Swarm<'_>, player: usize, news: News, goal: Goal<'_>) -> Result<bool> {
+        match (news.unless_failure()?, self.room, goal) {
+            (News::Notice(Notice::Greeting(_)), ..) => {
+                self.is_greeted = true;
+                swarm.send(player, &login_request(LoginKind::Guest, swarm.name(player), None))?;
+            }
+            (News::Notice(Notice::Result { action: Action::Login, .. }), Some(room), _) => {
+                swarm.send(player, &Request::Enter(Some(room.id)))?;
+            }
+            (News::Notice(Notice::Result { action: Action::Enter, .. }), _, Goal::AtTable(_)) => {
+                self.is_greeted = false;
+                swarm.open_channel(player)?;
+            }
+            (News::ChannelOpen, Some(room), _) => {
+                self.is_greeted = true;
+                swarm.send(player, &launch_request(room, ""))?;
+            }
+            (News::Notice(Notice::Result { action: Action::Login | Action::Enter, .. }) | News::GameSpoke, ..) => {
+                return Ok(true);
+            }
+            _ => return Ok(false),
+        }
+        self.deadline = Instant::now() + swarm.run.patience;
+        Ok(false)
+    }
+}
