@@ -13,8 +13,6 @@ use crate::swarm::{Event, News, Swarm};
 
 /// Enough to overlap a slow server's waits.
 const UNDER_WAY: usize = 32;
-/// More could overflow a short listen queue, and each such connection would wait a second.
-const UNGREETED: usize = 4;
 
 /// How far each guest is to go. The rooms are filled evenly.
 #[derive(Clone, Copy)]
@@ -35,8 +33,17 @@ pub struct Crowd {
 
 struct Arrival {
     room: Option<Room>,
-    is_greeted: bool,
+    stage: Stage,
     deadline: Instant,
+}
+
+#[derive(PartialEq)]
+enum Stage {
+    /// The server has not yet accepted the latest connection. Only one guest is here at a time, for
+    /// the reason at [`Run::knock`](crate::run::Run::knock).
+    Knocking,
+    NeedsChannel,
+    Talking,
 }
 
 impl Crowd {
@@ -46,14 +53,25 @@ impl Crowd {
         let mut crowd = Self { players: Vec::new(), took: Duration::ZERO, obstacle: None };
         let (start, mut sent, mut arrivals) = (Instant::now(), 0, HashMap::<usize, Arrival>::new());
         loop {
-            while sent < count && crowd.obstacle.is_none() && has_space(&arrivals) && run.has_time() {
-                let arrival =
-                    Arrival { room: goal.room(sent), is_greeted: false, deadline: Instant::now() + run.patience };
-                match swarm.connect(guest_name()) {
-                    Ok(player) => drop(arrivals.insert(player, arrival)),
-                    Err(error) => crowd.obstacle = Some(error),
+            if arrivals.values().all(|arrival| arrival.stage != Stage::Knocking) {
+                if let Some((&player, arrival)) =
+                    arrivals.iter_mut().find(|(_, each)| each.stage == Stage::NeedsChannel)
+                {
+                    (arrival.stage, arrival.deadline) = (Stage::Knocking, Instant::now() + run.patience);
+                    if let Err(error) = swarm.open_channel(player) {
+                        arrivals.remove(&player);
+                        crowd.turn_away(swarm, player, error);
+                        continue;
+                    }
+                } else if sent < count && arrivals.len() < UNDER_WAY && crowd.obstacle.is_none() && run.has_time() {
+                    let deadline = Instant::now() + run.patience;
+                    let arrival = Arrival { room: goal.room(sent), stage: Stage::Knocking, deadline };
+                    match swarm.connect(guest_name()) {
+                        Ok(player) => drop(arrivals.insert(player, arrival)),
+                        Err(error) => crowd.obstacle = Some(error),
+                    }
+                    sent += 1;
                 }
-                sent += 1;
             }
             let oldest = arrivals.iter().map(|(&player, arrival)| (arrival.deadline, player)).min();
             let Some((deadline, oldest)) = oldest else { return Ok(crowd) };
@@ -71,10 +89,7 @@ impl Crowd {
                     crowd.took = start.elapsed();
                     bar.inc(1);
                 }
-                Err(error) => {
-                    swarm.hang_up(player);
-                    crowd.obstacle.get_or_insert(error);
-                }
+                Err(error) => crowd.turn_away(swarm, player, error),
             }
             arrivals.remove(&player);
         }
@@ -90,10 +105,11 @@ impl Crowd {
         let obstacle = obstacle.unwrap_or_else(|| anyhow!("--time-limit was reached"));
         Err(obstacle.context(format!("only {} of {count} {what}", players.len())))
     }
-}
 
-fn has_space(arrivals: &HashMap<usize, Arrival>) -> bool {
-    arrivals.len() < UNDER_WAY && arrivals.values().filter(|arrival| !arrival.is_greeted).count() < UNGREETED
+    fn turn_away(&mut self, swarm: &mut Swarm<'_>, player: usize, error: anyhow::Error) {
+        swarm.hang_up(player);
+        self.obstacle.get_or_insert(error);
+    }
 }
 
 impl Goal<'_> {
@@ -110,18 +126,17 @@ impl Arrival {
     fn step(&mut self, swarm: &mut Swarm<'_>, player: usize, news: News, goal: Goal<'_>) -> Result<bool> {
         match (news.unless_failure()?, self.room, goal) {
             (News::Notice(Notice::Greeting(_)), ..) => {
-                self.is_greeted = true;
+                self.stage = Stage::Talking;
                 swarm.send(player, &login_request(LoginKind::Guest, swarm.name(player), None))?;
             }
             (News::Notice(Notice::Result { action: Action::Login, .. }), Some(room), _) => {
                 swarm.send(player, &Request::Enter(Some(room.id)))?;
             }
             (News::Notice(Notice::Result { action: Action::Enter, .. }), _, Goal::AtTable(_)) => {
-                self.is_greeted = false;
-                swarm.open_channel(player)?;
+                self.stage = Stage::NeedsChannel;
             }
+            (News::ChannelAccepted, ..) => self.stage = Stage::Talking,
             (News::ChannelOpen, Some(room), _) => {
-                self.is_greeted = true;
                 swarm.send(player, &launch_request(room, ""))?;
             }
             (News::Notice(Notice::Result { action: Action::Login | Action::Enter, .. }) | News::GameSpoke, ..) => {

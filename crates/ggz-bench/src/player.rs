@@ -34,12 +34,14 @@ pub fn chat_request(text: String) -> Request {
 impl Swarm<'_> {
     /// Connects a new player, and waits for the greeting.
     pub fn greeted(&mut self, name: String) -> Result<(usize, Greeting)> {
-        let player = self.connect(name)?;
-        let (greeting, _) = self.wait_for(player, "greeting", |news| match news {
-            News::Notice(Notice::Greeting(greeting)) => Some(greeting),
-            _ => None,
-        })?;
-        Ok((player, greeting))
+        self.run.knock(|| {
+            let player = self.connect(name)?;
+            let (greeting, _) = self.wait_for(player, "greeting", |news| match news {
+                News::Notice(Notice::Greeting(greeting)) => Some(greeting),
+                _ => None,
+            })?;
+            Ok((player, greeting))
+        })
     }
 
     /// Logs in a new guest, who is then in no room.
@@ -78,7 +80,10 @@ impl Swarm<'_> {
 
     /// Launches a table and sits down. The time is from LAUNCH to the game's first byte.
     pub fn launch(&mut self, player: usize, room: Room, bot: &str) -> Result<Duration> {
-        self.open_channel(player)?;
+        self.run.knock(|| {
+            self.open_channel(player)?;
+            self.wait_for(player, "greeting", |news| matches!(news, News::ChannelAccepted).then_some(()))
+        })?;
         self.wait_for(player, "channel", |news| matches!(news, News::ChannelOpen).then_some(()))?;
         let start = self.send(player, &launch_request(room, bot))?;
         let ((), at) =

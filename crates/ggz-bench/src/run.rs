@@ -1,5 +1,6 @@
 //! What all parts of one run share: the server, the time limits and the progress display.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -20,6 +21,7 @@ pub struct Run {
     pub patience: Duration,
     end: Instant,
     cut_short: AtomicBool,
+    door: Mutex<()>,
 }
 
 impl Run {
@@ -32,6 +34,7 @@ impl Run {
             patience,
             end: Instant::now() + Duration::from_secs(options.time_limit),
             cut_short: AtomicBool::new(false),
+            door: Mutex::new(()),
         })
     }
 
@@ -44,6 +47,13 @@ impl Run {
 
     pub fn was_cut_short(&self) -> bool {
         self.cut_short.load(Ordering::Relaxed)
+    }
+
+    /// Runs `connect`, which is to last until the server has accepted, on one thread at a time. The
+    /// original's listen queue holds one connection, and any more wait a second or longer.
+    pub fn knock<T>(&self, connect: impl FnOnce() -> T) -> T {
+        let _turn = self.door.lock();
+        connect()
     }
 
     /// The moment after `duration`, or the end of the run if that comes first.

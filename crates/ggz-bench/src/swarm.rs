@@ -31,6 +31,8 @@ pub struct Event {
 pub enum News {
     /// Anything from the lobby but a ping, which has been answered.
     Notice(Notice),
+    /// The server has begun to speak on a new channel. This can come more than once.
+    ChannelAccepted,
     /// The server has the channel, so a launch may follow.
     ChannelOpen,
     /// The game's first byte is on the channel. It is left there.
@@ -204,6 +206,7 @@ impl<'a> Swarm<'a> {
             let Some(count) = received(read).context("the channel failed")? else { return Ok(()) };
             let (at, mut input) = (Instant::now(), &self.buffer[..count]);
             if let Channel::Opening(decoder) = channel {
+                self.events.push_back(Event { player, at, news: News::ChannelAccepted });
                 if !claim_channel(stream, decoder, &mut input, name)? {
                     continue;
                 }

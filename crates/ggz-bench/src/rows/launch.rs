@@ -19,7 +19,7 @@ pub struct Options {
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = count(1))]
     samples: usize,
 
-    /// Keep this many tables running meanwhile, spread over the game's rooms
+    /// Keep this many tables running meanwhile, in the game's other rooms if it has any
     #[arg(long, value_name = "N", default_value_t = 0, value_parser = count(0))]
     tables: usize,
 
@@ -31,7 +31,9 @@ pub struct Options {
 pub fn measure(run: &Run, options: &Options) -> Result<Report> {
     let rooms = Rooms::list(run)?.of_game(&run.game)?;
     let mut swarm = Swarm::new(run)?;
-    let background = Crowd::gather_all(&mut swarm, options.tables, Goal::AtTable(&rooms))?;
+    // In a full room, our own reading of everyone's table updates would be timed too.
+    let others = if rooms.len() > 1 { &rooms[1..] } else { &rooms };
+    let background = Crowd::gather_all(&mut swarm, options.tables, Goal::AtTable(others))?;
     let player = swarm.guest_in(rooms[0])?;
     swarm.idle(run.after(SETTLE))?;
 
