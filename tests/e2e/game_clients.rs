@@ -8,13 +8,14 @@ const ESCAPE: &str = "\x1b";
 pub fn play_through(server: &Server, game: &str) -> String {
     let mut command = server.home.command(&server.ggz(&format!("-n ann play {game}")));
     let shown = Outcome::of(&mut command, &"\n".repeat(5000)).success();
+    assert!(!shown.contains("Waiting for ann"), "{shown}");
     shown.lines().last().unwrap().to_owned()
 }
 
 #[test]
 fn each_client_plays_a_whole_game_against_bots() {
     let server = Server::try_out();
-    for game in ["reversi --bot=easy", "connectx --bot=easy", "spades --bot", "hearts --bot"] {
+    for game in ["tictactoe --bot", "reversi --bot=easy", "connectx --bot=easy", "spades --bot", "hearts --bot"] {
         let result = play_through(&server, game);
         assert!([" win!", " win.", " wins.", " draw."].iter().any(|end| result.ends_with(end)), "{game}: {result}");
     }

@@ -41,12 +41,16 @@ impl Roster {
         }
     }
 
-    /// A sentence on whom the game waits for, while it is the turn of the seat `turn`.
-    pub fn describe_wait(&self, turn: usize) -> String {
-        if self.is_full() {
-            format!("Waiting for {} to move.", self.name(turn))
-        } else {
+    /// A sentence on whom the game waits for, while it is the turn of the seat `turn`, for whoever
+    /// has the seat `me` and is not being asked to move.
+    pub fn describe_wait(&self, turn: usize, me: Option<usize>) -> String {
+        if !self.is_full() {
             "Waiting for an opponent.".into()
+        } else if me == Some(turn) {
+            // It has yet to accept their move, or to ask for it.
+            "Waiting for the server.".into()
+        } else {
+            format!("Waiting for {} to move.", self.name(turn))
         }
     }
 

@@ -94,7 +94,7 @@ impl View for ConnectXClient {
                 format!("Your move: choose a column. {} in a line win.", self.board.options.length)
             }
             None if self.board.columns.is_empty() => "Waiting for the board to be chosen.".into(),
-            None => self.roster.describe_wait(self.board.turn()),
+            None => self.roster.describe_wait(self.board.turn(), self.me),
         }
     }
 

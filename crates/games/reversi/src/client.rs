@@ -84,8 +84,7 @@ impl View for ReversiClient {
             (Some(end), Phase::Rematch | Phase::Over) => self.roster.describe(end, self.me),
             (Some(_), _) => "Waiting for your opponent to agree to another game.".into(),
             (None, Phase::MyTurn) => pass + "Your move: choose one of the squares with a dot.",
-            (None, _) if self.roster.is_full() && self.me == Some(self.board.turn) => "Waiting for the server.".into(),
-            (None, _) => pass + &self.roster.describe_wait(self.board.turn),
+            (None, _) => pass + &self.roster.describe_wait(self.board.turn, self.me),
         }
     }
 

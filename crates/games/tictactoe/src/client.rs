@@ -66,7 +66,7 @@ impl View for TicTacToeClient {
         match self.board.end() {
             Some(end) => self.roster.describe(end, self.me),
             None if self.is_asked => "Your move: choose a square from 1 to 9.".into(),
-            None => self.roster.describe_wait(self.board.turn()),
+            None => self.roster.describe_wait(self.board.turn(), self.me),
         }
     }
 
