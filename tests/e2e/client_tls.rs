@@ -9,8 +9,8 @@ use ggz_proto::lobby::{Greeting, Notice, VERSION};
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair, date_time_ymd};
 
 use crate::client::register;
-use crate::reconnect::{Player, Proxy, Told, with_tictactoe};
-use crate::support::{Home, Outcome, PATIENCE, Server, Setup, Terminal, assert_has};
+use crate::reconnect::with_tictactoe;
+use crate::support::{Home, Outcome, PATIENCE, Player, Proxy, Server, Setup, Terminal, Told, assert_has};
 
 fn for_host(host: &str) -> CertificateParams {
     CertificateParams::new([host.to_owned()]).unwrap()

@@ -2,6 +2,8 @@
 
 mod home;
 mod peer;
+mod player;
+mod proxy;
 mod puppet;
 mod server;
 mod terminal;
@@ -14,6 +16,8 @@ use std::time::Duration;
 
 pub use home::{Home, Outcome};
 pub use peer::Peer;
+pub use player::Player;
+pub use proxy::{Proxy, Told};
 pub use puppet::Puppet;
 pub use server::{Server, Setup};
 pub use terminal::Terminal;

@@ -2,6 +2,7 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::AsFd;
 use std::process::{Child, ExitStatus};
+use std::time::Instant;
 
 use nix::fcntl::OFlag;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -36,8 +37,9 @@ impl Terminal {
 
     #[track_caller]
     pub fn see(&mut self, text: &str) -> &mut Self {
+        let deadline = Instant::now() + PATIENCE;
         while !self.screen().contains(text) {
-            assert!(self.pump(), "{text:?} is not on the screen:\n{}", self.screen());
+            assert!(self.pump(deadline), "{text:?} is not on the screen:\n{}", self.screen());
         }
         self
     }
@@ -49,7 +51,9 @@ impl Terminal {
     /// Waits for the program to exit, and asserts that it has left the terminal as it found it.
     #[track_caller]
     pub fn finish(&mut self) -> ExitStatus {
-        while self.pump() {}
+        let deadline = Instant::now() + PATIENCE;
+        while self.pump(deadline) {}
+        assert!(Instant::now() < deadline, "the program has not ended:\n{}", self.screen());
         let (screen, modes) = (self.emulator.screen(), tcgetattr(&self.master).unwrap().local_flags);
         assert!(
             !screen.alternate_screen()
@@ -59,11 +63,13 @@ impl Terminal {
         self.process.wait().unwrap()
     }
 
-    fn pump(&mut self) -> bool {
+    /// Takes in more output, and says whether any came. A program that keeps redrawing gains no time by it.
+    fn pump(&mut self, deadline: Instant) -> bool {
+        let Some(left) = deadline.checked_duration_since(Instant::now()) else { return false };
+        // `poll` rounds down, and must not give up before the deadline.
+        let timeout = PollTimeout::try_from(left.as_millis() + 1).unwrap();
         let mut buffer = [0; 4096];
-        let is_ready =
-            poll(&mut [PollFd::new(self.master.as_fd(), PollFlags::POLLIN)], PollTimeout::try_from(PATIENCE).unwrap())
-                == Ok(1);
+        let is_ready = poll(&mut [PollFd::new(self.master.as_fd(), PollFlags::POLLIN)], timeout) == Ok(1);
         let count = if is_ready { self.master.read(&mut buffer).unwrap_or(0) } else { 0 };
         self.emulator.process(&buffer[..count]);
         count > 0

@@ -1,0 +1,97 @@
+use std::io::{Read, Write};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::thread;
+
+use super::Server;
+
+/// The network between a client and a server.
+pub struct Proxy {
+    pub address: SocketAddr,
+    state: Arc<Mutex<Routes>>,
+}
+
+struct Routes {
+    /// Without one, new connections are closed at once.
+    server: Option<SocketAddr>,
+    wires: Vec<Arc<Wire>>,
+}
+
+struct Wire {
+    client: TcpStream,
+    server: TcpStream,
+    is_whole: AtomicBool,
+    /// What has passed in either direction.
+    traffic: Mutex<Vec<u8>>,
+}
+
+/// Who learns that a connection has been cut.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Told {
+    Both,
+    Client,
+    Neither,
+}
+
+impl Proxy {
+    pub fn to(server: &Server) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let state = Arc::new(Mutex::new(Routes { server: Some(server.address), wires: Vec::new() }));
+        let proxy = Self { address: listener.local_addr().unwrap(), state: Arc::clone(&state) };
+        thread::spawn(move || {
+            for client in listener.incoming().flatten() {
+                let mut routes = state.lock().unwrap();
+                let Some(server) = routes.server.and_then(|address| TcpStream::connect(address).ok()) else { continue };
+                let wire = Arc::new(Wire { client, server, is_whole: true.into(), traffic: Mutex::default() });
+                let (up, down) = (Arc::clone(&wire), Arc::clone(&wire));
+                thread::spawn(move || up.carry(&up.client, &up.server));
+                thread::spawn(move || down.carry(&down.server, &down.client));
+                routes.wires.push(wire);
+            }
+        });
+        proxy
+    }
+
+    /// Where new connections go.
+    pub fn route(&self, server: Option<&Server>) {
+        self.state.lock().unwrap().server = server.map(|server| server.address);
+    }
+
+    pub fn cut(&self, told: Told) {
+        for wire in &self.state.lock().unwrap().wires {
+            wire.is_whole.store(false, Ordering::SeqCst);
+            let ends = [(&wire.client, told != Told::Neither), (&wire.server, told == Told::Both)];
+            ends.iter().filter(|(_, is_told)| *is_told).for_each(|(end, _)| _ = end.shutdown(Shutdown::Both));
+        }
+    }
+
+    /// What each connection so far has carried.
+    pub fn traffic(&self) -> Vec<String> {
+        let text = |wire: &Arc<Wire>| String::from_utf8_lossy(&wire.traffic.lock().unwrap()).into_owned();
+        self.state.lock().unwrap().wires.iter().map(text).collect()
+    }
+
+    /// A `ggz` command line that goes through here.
+    pub fn ggz(&self, arguments: &str) -> String {
+        format!("ggz --server {} {arguments}", self.address)
+    }
+}
+
+impl Wire {
+    fn carry(&self, mut from: &TcpStream, mut to: &TcpStream) {
+        let mut buffer = [0; 4096];
+        to.set_nodelay(true).unwrap();
+        loop {
+            let count = from.read(&mut buffer).unwrap_or(0);
+            if !self.is_whole.load(Ordering::SeqCst) {
+                return;
+            }
+            self.traffic.lock().unwrap().extend(&buffer[..count]);
+            if count == 0 || to.write_all(&buffer[..count]).is_err() {
+                let _ = to.shutdown(Shutdown::Write);
+                return;
+            }
+        }
+    }
+}
