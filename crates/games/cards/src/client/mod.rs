@@ -22,6 +22,8 @@ pub struct CardsClient {
     last_legal: Vec<Card>,
     refusal: Option<String>,
     awaited: Option<usize>,
+    /// Known once the player has been asked something, since a spectator is shown a seat 0 too.
+    own_name: Option<String>,
     /// The seat that took the trick which is still shown on the table.
     taker: Option<usize>,
     has_just_taken: bool,
@@ -88,6 +90,9 @@ impl View for CardsClient {
             // The labels say the rest.
             _ => {}
         }
+        if self.asked.is_some() {
+            self.own_name = self.seats.first().map(|view| view.name.clone());
+        }
         Vec::new()
     }
 
@@ -109,6 +114,9 @@ impl View for CardsClient {
             }
             _ if self.has_just_taken => format!("{} takes the trick.", self.taker.as_ref().map_or("", name)),
             _ if !self.seats.iter().all(|view| view.seat.is_filled()) => "Waiting for the table to fill.".into(),
+            _ if self.awaited == Some(0) && self.own_name.as_deref() == Some(name(&0)) => {
+                "Waiting for the server.".into()
+            }
             _ => format!("Waiting for {}.", self.awaited.as_ref().map_or("the others", name)),
         }
     }
