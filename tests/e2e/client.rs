@@ -85,6 +85,18 @@ fn lists_come_as_columns_or_json_and_cannot_steer_the_terminal() {
 }
 
 #[test]
+fn the_history_lists_a_players_matches_with_the_last_one_first() {
+    let server = Server::try_out();
+    Outcome::of(&mut server.home.command(&server.ggz("-n ann play tictactoe --bot=hard")), EVERY_SQUARE).success();
+    crate::game_clients::play_through(&server, "connectx --bot=easy");
+    let history = json_of(&server, "-n bob history ANN");
+    assert_eq!([&history[0]["game"], &history[1]["game"], &history[1]["result"]], ["ConnectX", "TicTacToe", "loss"]);
+    assert_eq!(history[1]["players"][1], json!({ "name": "Tarantula", "type": "bot", "result": "win", "score": 0 }));
+    assert_has(&server.home.run(&server.ggz("-n ann history")).success(), "TicTacToe  loss    Tarantula (bot)");
+    assert_eq!(json_of(&server, "history nobody"), json!([]));
+}
+
+#[test]
 fn the_password_comes_from_a_file_or_the_environment() {
     let server = Setup::new().start();
     let ([mut bob], home) = (server.guests(["bob"]), &server.home);
@@ -143,7 +155,7 @@ fn the_newest_game_client_that_fits_is_started_and_each_failure_is_one_sentence(
 #[test]
 fn a_server_that_goes_away_in_mid_game_is_one_sentence() {
     let mut server = Server::try_out();
-    let mut command = server.home.command(&server.ggz("play tictactoe --reconnect 0"));
+    let mut command = server.home.command(&server.ggz("launch tictactoe --reconnect 0"));
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut shown = Lines::new(child.stdout.take().unwrap());
     shown.expect("Waiting for an opponent");

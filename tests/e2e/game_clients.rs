@@ -25,7 +25,7 @@ fn each_client_plays_a_whole_game_against_bots() {
 fn leaving_is_confirmed_and_whoever_returns_or_watches_finds_the_position() {
     let server = Server::try_out();
     let run = |arguments| Terminal::run(&server.home, &server.ggz(arguments));
-    let mut ann = run("-n ann play reversi");
+    let mut ann = run("-n ann launch reversi");
     ann.see("Waiting for an opponent");
     let mut bob = run("-n bob play reversi");
     ann.see("Your move").press(ESCAPE).see("Leave the table?").press("nd3\r");

@@ -86,7 +86,7 @@ fn the_terminal_is_restored_whatever_happens() {
     let mut server = Setup::new().start();
     let vandal = server.home.script("vandal", r"stty raw -echo; printf '\033[?1049h\033[?25l'; kill -9 $$");
     register(&server.home, "1", "console", &vandal.display().to_string());
-    assert_eq!(Terminal::run(&server.home, &server.ggz("play stage")).see("SIGKILL").finish().code(), Some(1));
+    assert_eq!(Terminal::run(&server.home, &server.ggz("play stage --bot")).see("SIGKILL").finish().code(), Some(1));
 
     let mut screen = Terminal::run(&server.home, &format!("ggz {}/stage", server.address));
     screen.see("No tables yet").press("b").see("The game client Viewer ended");

@@ -16,6 +16,7 @@ mod lobby_screen;
 mod moderation;
 mod operator;
 mod processes;
+mod quick_match;
 mod reconnect;
 mod reload;
 mod sandbox;

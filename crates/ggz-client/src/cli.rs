@@ -74,6 +74,13 @@ pub enum Command {
     #[command(flatten)]
     List(ListCommand),
 
+    /// List a player's latest matches
+    History {
+        /// The player; by default you
+        #[arg(value_name = "NAME")]
+        player: Option<String>,
+    },
+
     /// Say something in a room, or to one player
     Say {
         /// The room; by default the first
@@ -100,13 +107,16 @@ pub enum Command {
 
 #[derive(Debug, Subcommand)]
 pub enum TableCommand {
-    /// Play a game: at a table that is waiting for someone, or else at a new one
+    /// Play a game: at a table that is waiting for someone, or with the next who come
     Play {
         /// The game or its room
         game: String,
         /// Play against bots: the default ones, or the one with this name
         #[arg(long, value_name = "NAME", num_args = 0..=1, require_equals = true, default_missing_value = "")]
         bot: Option<String>,
+        /// Play at a table of this many seats, if the game has several sizes
+        #[arg(long, value_name = "N")]
+        seats: Option<usize>,
     },
 
     /// Launch a table and sit down at it
@@ -171,7 +181,7 @@ impl Command {
                 ListCommand::Tables { room } | ListCommand::Players { room } | ListCommand::Rankings { game: room },
             )
             | Self::Say { room, .. } => room.as_deref(),
-            Self::List(ListCommand::Rooms | ListCommand::Games) | Self::Ping { .. } => None,
+            Self::List(ListCommand::Rooms | ListCommand::Games) | Self::History { .. } | Self::Ping { .. } => None,
         }
     }
 }

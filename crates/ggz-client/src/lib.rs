@@ -2,6 +2,7 @@
 
 mod cli;
 mod game_clients;
+mod history;
 mod lists;
 mod lobby;
 mod login;
@@ -9,6 +10,7 @@ mod memory;
 mod play;
 mod seats;
 mod tls_servers;
+mod waiting;
 mod words;
 
 use std::io::{self, Write};
@@ -50,6 +52,9 @@ fn run(options: Options, bundle: &Bundle) -> Result<ExitCode> {
         Some(Command::Ping { .. }) => return ping(&target, options.json),
         Some(Command::List(list)) => {
             target.session(|client| lists::print(client, &list, target.room.as_deref(), options.json))?
+        }
+        Some(Command::History { player }) => {
+            target.session(|client| history::print(client, player.as_ref().unwrap_or(&target.name), options.json))?
         }
         Some(Command::Table(table)) => target.session(|client| play::run(client, &table, &target, &game_clients))?,
         Some(Command::Say { to, announce, text, .. }) => target.session(|client| {

@@ -5,16 +5,24 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use ggz_terminal::{SavedModes, Signals, is_interactive};
 use ggzcore::lobby::{LeaveReason, Notice};
-use ggzcore::{Client, Error, GameSession, Goal, Module, Resumed, TableState, View};
+use ggzcore::{Client, Error, GameSession, Goal, Module, QuickMatch, Resumed, Seat, View};
 
 use crate::cli::TableCommand;
 use crate::game_clients::GameClients;
 use crate::login::Target;
 use crate::seats::{self, Wish};
-use crate::words;
+use crate::{waiting, words};
 
 /// How soon a signal is noticed while reconnecting.
 const TICK: Duration = Duration::from_millis(100);
+
+/// How the player gets to a table.
+#[derive(Clone)]
+pub enum Plan {
+    Go(Goal),
+    /// A quick match, for this many seats.
+    Wait(Option<usize>),
+}
 
 pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_clients: &GameClients) -> Result<()> {
     if is_interactive() {
@@ -22,19 +30,27 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
     }
     let room = target.room.as_deref().context("name a room; `ggz tables` lists the tables in all of them")?;
     client.enter(client.view().find_room(room)?.id)?;
-    let mut goal = goal(client.view(), command, target.table)?;
+    let mut plan = plan(client, command, target.table)?;
     let (signals, mut has_been_at_table) = (Signals::catch()?, false);
     loop {
         let module =
             game_clients.choose(client.view().game()?, |problem| eprintln!("ggz: {}", words::sentence(&problem)))?;
-        let Err(error) = in_foreground(client, &module, goal, &signals, |_| {}) else { return Ok(()) };
+        let goal = match plan.clone() {
+            Plan::Go(goal) => Ok(Some(goal)),
+            Plan::Wait(seats) => waiting::for_a_match(client, seats, &signals),
+        };
+        let was_waiting = goal.is_err();
+        let play = |goal| in_foreground(client, &module, goal, &signals, |_| {});
+        let Err(error) = goal.and_then(|goal| goal.map_or(Ok(()), play)) else { return Ok(()) };
         let view = client.view();
         if view.left_because == Some(LeaveReason::GameOver) && error.downcast_ref().is_some_and(Error::is_fatal) {
             // The game is over, and the connection was needed for nothing else.
             return Ok(());
         }
         has_been_at_table = view.table.is_some() || has_been_at_table && view.left_because.is_none();
-        let Some(mut reconnection) = has_been_at_table.then(|| target.reconnect(client, &error)).flatten() else {
+        let Some(mut reconnection) =
+            (has_been_at_table || was_waiting).then(|| target.reconnect(client, &error)).flatten()
+        else {
             return Err(error);
         };
         eprintln!("ggz: {}", words::reconnecting(&error, target.patience));
@@ -47,7 +63,11 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
         };
         target.note_tls(&new);
         *client = new;
-        goal = way_back?.ok_or(Error::PlaceLost)?;
+        match way_back? {
+            Some(goal) => plan = Plan::Go(goal),
+            None if was_waiting => {}
+            None => return Err(Error::PlaceLost.into()),
+        }
         eprintln!("ggz: {}", words::RECONNECTED);
     }
 }
@@ -73,27 +93,42 @@ pub fn launch_goal(view: &View, wishes: &[Wish], description: &str) -> Result<Go
     Ok(Goal::Launch { description: description.to_owned(), seats: seats::resolve(wishes, view.game()?, &view.name)? })
 }
 
-fn goal(view: &View, command: &TableCommand, table_in_uri: Option<usize>) -> Result<Goal> {
-    let game = view.game()?;
-    let with_a_seat = || view.tables.values().filter(|table| table.seat_for(&view.name).is_some());
-    match command {
-        TableCommand::Play { bot: Some(bot), .. } => launch_goal(view, &seats::against_bots(game, bot)?, ""),
-        TableCommand::Play { bot: None, .. } => {
-            let waiting = with_a_seat().find(|table| table.state == TableState::Waiting).map(|table| table.id);
-            table_in_uri
-                .or(waiting)
-                .map_or_else(|| launch_goal(view, &seats::for_people(game), ""), |table| Ok(Goal::Join(table)))
-        }
-        TableCommand::Launch { seats, description, .. } if seats.is_empty() => {
-            launch_goal(view, &seats::for_people(game), description)
-        }
-        TableCommand::Launch { seats, description, .. } => launch_goal(view, seats, description),
-        TableCommand::Join { table, .. } => {
-            let first = with_a_seat().next().map(|table| table.id);
-            table.or(table_in_uri).or(first).map(Goal::Join).context("no table in that room has a seat for you")
-        }
-        TableCommand::Watch { table, .. } => watch_goal(view, table.or(table_in_uri)),
+/// A game with whoever else wants one. Without quick match, that is a waiting table or else a new one.
+pub fn with_people(client: &Client, size: Option<usize>) -> Result<Plan> {
+    let (view, game) = (client.view(), client.view().game()?);
+    let wishes = size.map_or_else(|| Ok(seats::for_people(game)), |size| seats::of_size(game, size, Seat::Open))?;
+    if QuickMatch::is_offered(client) {
+        return Ok(Plan::Wait(size));
     }
+    Ok(Plan::Go(match QuickMatch::waiting_table(view, size) {
+        Some(table) => Goal::Join(table),
+        None => launch_goal(view, &wishes, "")?,
+    }))
+}
+
+fn plan(client: &Client, command: &TableCommand, table_in_uri: Option<usize>) -> Result<Plan> {
+    let (view, game) = (client.view(), client.view().game()?);
+    Ok(Plan::Go(match command {
+        TableCommand::Play { bot: Some(bot), seats: None, .. } => {
+            launch_goal(view, &seats::against_bots(game, bot)?, "")?
+        }
+        TableCommand::Play { bot: Some(bot), seats: Some(size), .. } => {
+            launch_goal(view, &seats::of_size(game, *size, Seat::Bot(bot.clone()))?, "")?
+        }
+        TableCommand::Play { bot: None, seats, .. } => match table_in_uri {
+            Some(table) => Goal::Join(table),
+            None => return with_people(client, *seats),
+        },
+        TableCommand::Launch { seats, description, .. } if seats.is_empty() => {
+            launch_goal(view, &seats::for_people(game), description)?
+        }
+        TableCommand::Launch { seats, description, .. } => launch_goal(view, seats, description)?,
+        TableCommand::Join { table, .. } => {
+            let first = view.tables.values().find(|table| table.seat_for(&view.name).is_some()).map(|table| table.id);
+            Goal::Join(table.or(table_in_uri).or(first).context("no table in that room has a seat for you")?)
+        }
+        TableCommand::Watch { table, .. } => watch_goal(view, table.or(table_in_uri))?,
+    }))
 }
 
 pub fn watch_goal(view: &View, table: Option<usize>) -> Result<Goal> {

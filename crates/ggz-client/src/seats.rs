@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use ggzcore::Seat;
 use ggzcore::lobby::GameInfo;
 
@@ -42,6 +42,22 @@ pub fn against_bots(game: &GameInfo, bot: &str) -> Result<Vec<Wish>> {
     }
 }
 
+/// A table of `count` seats, with `others` in all but one.
+pub fn of_size(game: &GameInfo, count: usize, others: Seat) -> Result<Vec<Wish>> {
+    check_size(game, count)?;
+    Ok(me_and(count.saturating_sub(1), others))
+}
+
+fn check_size(game: &GameInfo, count: usize) -> Result<()> {
+    ensure!(
+        game.players_allowed.contains(count),
+        "a table of {} has {} seats, not {count}",
+        game.name,
+        game.players_allowed
+    );
+    Ok(())
+}
+
 /// The seats to launch, or why the game does not allow them.
 pub fn resolve(wishes: &[Wish], game: &GameInfo, me: &str) -> Result<Vec<Seat>> {
     let seat = |wish: &Wish| match wish {
@@ -51,9 +67,8 @@ pub fn resolve(wishes: &[Wish], game: &GameInfo, me: &str) -> Result<Vec<Seat>> 
     };
     let seats = wishes.iter().map(seat).collect::<Result<Vec<_>>>()?;
     let bots = seats.iter().filter(|seat| seat.is_bot()).count();
-    if !game.players_allowed.contains(seats.len()) {
-        bail!("a table of {} has {} seats, not {}", game.name, game.players_allowed, seats.len());
-    } else if !seats.iter().any(|seat| *seat == Seat::Open || !seat.is_bot() && seat.name().eq_ignore_ascii_case(me)) {
+    check_size(game, seats.len())?;
+    if !seats.iter().any(|seat| *seat == Seat::Open || !seat.is_bot() && seat.name().eq_ignore_ascii_case(me)) {
         bail!("none of the seats is for you");
     } else if bots > 0 && game.bots_allowed.is_empty() {
         bail!("{} has no bots", game.name);

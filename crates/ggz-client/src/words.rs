@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use ggz_terminal::reason;
 use ggzcore::lobby::Stats;
-use ggzcore::{Error, Seat, TableState};
+use ggzcore::{Error, MatchProgress, Seat, TableState};
 
 pub const RECONNECTED: &str = "You are connected again.";
+pub const STOPPED_WAITING: &str = "You have stopped waiting.";
 
 /// An error with its causes, as one sentence that is safe to print.
 pub fn sentence(error: &impl Display) -> String {
@@ -34,6 +35,18 @@ pub fn advice(error: &Error) -> &'static str {
 
 pub fn reconnecting(cause: &anyhow::Error, patience: Duration) -> String {
     format!("{} Reconnecting, for up to {} seconds.", sentence(cause), patience.as_secs())
+}
+
+pub fn waiting(progress: Option<MatchProgress>) -> String {
+    match progress {
+        None => "Looking for a table.".into(),
+        // The server accepts a wider gap with each second.
+        Some(MatchProgress { present, seats, .. }) if present >= seats => {
+            "Waiting for a closer match in rating.".into()
+        }
+        Some(MatchProgress { seats: 2, .. }) => "Waiting for an opponent.".into(),
+        Some(MatchProgress { present, seats, .. }) => format!("Waiting for players: {present} of {seats}."),
+    }
 }
 
 pub fn seat(seat: &Seat) -> String {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use crate::link::{ANSWER_WITHIN, Link};
-use crate::lobby::{self, Action, Code, Greeting, ListKind, LoginKind, Notice, Ranking, Request, Secret};
+use crate::lobby::{self, Action, Code, Greeting, ListKind, LoginKind, Notice, PastMatch, Ranking, Request, Secret};
 use crate::pulse::{Finding, Pulse};
 use crate::relay::Relay;
 use crate::tls::Connector;
@@ -62,6 +62,8 @@ pub struct Client {
     pub(crate) identity: Option<Identity>,
     /// The table of an earlier connection, until the player is back at it.
     pub(crate) returning_to: Option<Whereabouts>,
+    /// The channel of a quick match, until a game client takes it.
+    pub(crate) match_channel: Option<OwnedFd>,
 }
 
 impl Client {
@@ -89,6 +91,7 @@ impl Client {
             language: None,
             identity: None,
             returning_to: None,
+            match_channel: None,
         })
     }
 
@@ -126,21 +129,6 @@ impl Client {
         self.refresh(ListKind::Table)
     }
 
-    /// Fetches a list anew.
-    pub fn refresh(&mut self, kind: ListKind) -> Result<(), Error> {
-        self.ask(&Request::List { kind, full: true }, |notice| {
-            // A server that has reloaded sends the games and rooms unasked.
-            let listed = match notice {
-                Notice::Games(_) => ListKind::Game,
-                Notice::Rooms(_) => ListKind::Room,
-                Notice::Players(..) => ListKind::Player,
-                Notice::Tables(..) => ListKind::Table,
-                _ => return None,
-            };
-            (listed == kind).then_some(())
-        })
-    }
-
     /// The best players of a game, or none if the server is an original, which does not tell.
     pub fn leaderboard(&mut self, game: usize) -> Result<Option<Vec<Ranking>>, Error> {
         if !self.offers(lobby::LEADERBOARD_EXTENSION) {
@@ -148,6 +136,16 @@ impl Client {
         }
         self.ask(&Request::Leaderboard(game), |notice| {
             if let Notice::Leaderboard(rows) = notice { Some(Some(rows.clone())) } else { None }
+        })
+    }
+
+    /// A player's latest matches, the last one first.
+    pub fn history(&mut self, player: &str) -> Result<Vec<PastMatch>, Error> {
+        if !self.offers(lobby::HISTORY_EXTENSION) {
+            return Err(Error::NotOffered("a history of matches"));
+        }
+        self.ask(&Request::History(player.to_owned()), |notice| {
+            if let Notice::History(_, matches) = notice { Some(matches.clone()) } else { None }
         })
     }
 
@@ -213,6 +211,15 @@ impl Client {
         }
     }
 
+    /// Leaves the player's table, if they are at one, even in mid-game.
+    pub(crate) fn leave_table(&mut self, spectator: bool) -> Result<(), Error> {
+        self.match_channel = None;
+        if self.view.table.is_none() {
+            return Ok(());
+        }
+        self.ask(&Request::Leave { force: true, spectator }, |notice| matches!(notice, Notice::Left(_)).then_some(()))
+    }
+
     /// Once a channel has been closed, waits until its last bytes are on their way.
     pub(crate) fn flush_channel(&mut self) {
         self.channel_relay.take().into_iter().for_each(Relay::flush);
@@ -263,8 +270,23 @@ impl Client {
         })?
     }
 
-    fn offers(&self, extension: &str) -> bool {
+    pub(crate) fn offers(&self, extension: &str) -> bool {
         self.greeting.extensions.iter().any(|offered| offered == extension)
+    }
+
+    /// Fetches a list anew.
+    fn refresh(&mut self, kind: ListKind) -> Result<(), Error> {
+        self.ask(&Request::List { kind, full: true }, |notice| {
+            // A server that has reloaded sends the games and rooms unasked.
+            let listed = match notice {
+                Notice::Games(_) => ListKind::Game,
+                Notice::Rooms(_) => ListKind::Room,
+                Notice::Players(..) => ListKind::Player,
+                Notice::Tables(..) => ListKind::Table,
+                _ => return None,
+            };
+            (listed == kind).then_some(())
+        })
     }
 
     fn check_pulse(&mut self) -> Result<(), Error> {

@@ -54,6 +54,7 @@ pub enum Error {
     Garbled(#[from] StreamError),
     /// The server refused a request.
     #[error("{}", explain(*action, *code, detail.as_deref()))]
+    #[non_exhaustive]
     Refused {
         /// The kind of request.
         action: Action,
@@ -62,6 +63,9 @@ pub enum Error {
         /// The server's own words.
         detail: Option<String>,
     },
+    /// The server lacks the extension for this, as an original does.
+    #[error("the server does not offer {0}")]
+    NotOffered(&'static str),
     /// The server has no such room or game.
     #[error("the server has no room or game called {0}")]
     NoSuchRoom(String),
@@ -70,6 +74,7 @@ pub enum Error {
     NoGame,
     /// No installed game client speaks the game's protocol.
     #[error("no game client {} {engine} version {version}; install one with `ggz-config --install --modfile=module.dsc`", if *needs_display { "runs without a display and speaks" } else { "speaks" })]
+    #[non_exhaustive]
     NoModule {
         /// The protocol's name.
         engine: String,
@@ -83,6 +88,7 @@ pub enum Error {
     Channel(Box<Error>),
     /// The game client failed.
     #[error("the game client {name} {cause}")]
+    #[non_exhaustive]
     GameClient {
         /// The module's name.
         name: String,

@@ -35,6 +35,8 @@ pub enum Goal {
     Join(usize),
     /// A spectator's place at the table with this number.
     Watch(usize),
+    /// The one at which a [`QuickMatch`](crate::QuickMatch) has seated them.
+    Matched,
 }
 
 /// One game client, from its start until the player has left its table.
@@ -74,11 +76,14 @@ struct Told {
 
 impl GameSession {
     /// Starts `module`'s program. A console one takes over the terminal until it is finished.
-    pub fn start(client: &Client, module: &Module, goal: Goal) -> Result<Self, Error> {
+    pub fn start(client: &mut Client, module: &Module, goal: Goal) -> Result<Self, Error> {
         let name = module.name().to_owned();
         let game = client.view().game().map_or("", |game| &game.name);
-        let mut process =
-            GameProcess::start(module, game).map_err(|cause| Error::GameClient { name: name.clone(), cause })?;
+        let started = GameProcess::start(module, game);
+        if started.is_err() && goal == Goal::Matched {
+            client.leave_table(false)?;
+        }
+        let mut process = started.map_err(|cause| Error::GameClient { name: name.clone(), cause })?;
         process.send(&ToGame::Player { name: client.view().name.clone(), spectator: false, number: None });
         process.send(&ToGame::Launch);
         let (environment, since) = (module.environment(), Instant::now());
@@ -149,10 +154,7 @@ impl GameSession {
         }
         // Its last move must not be overtaken by the request to leave.
         client.flush_channel();
-        if client.view().table.is_some() {
-            let leave = Request::Leave { force: true, spectator: matches!(self.told.place, Some(Place::Spectator(_))) };
-            client.ask(&leave, |notice| matches!(notice, Notice::Left(_)).then_some(()))?;
-        }
+        client.leave_table(matches!(self.told.place, Some(Place::Spectator(_))))?;
         match (self.failure.take(), &client.view().left_because, self.stage, status) {
             (Some(error), ..) => Err(error),
             (_, _, Stage::Started | Stage::HasChannel, Some(status)) => {
@@ -198,7 +200,8 @@ impl GameSession {
         let request = match (message, self.stage) {
             (ToCore::State(State::Connected), Stage::Started) => {
                 self.process.send(&ToGame::Stats(Vec::new()));
-                self.process.send_channel(client.open_channel()?);
+                let matched = client.match_channel.take().filter(|_| self.goal == Goal::Matched);
+                self.process.send_channel(matched.map_or_else(|| client.open_channel(), Ok)?);
                 self.enter(Stage::HasChannel);
                 return Ok(());
             }
@@ -232,6 +235,10 @@ impl GameSession {
                 seats: seats.into_iter().map(Some).collect(),
             },
             Goal::Join(table) | Goal::Watch(table) => Request::Join { table: Some(table), seat: None, spectator },
+            Goal::Matched => {
+                self.enter(Stage::AtTable);
+                return Ok(());
+            }
         };
         self.process.send(&ToGame::Player { name: client.view().name.clone(), spectator, number: None });
         client.ask(&request, |notice| matches!(notice, Notice::Joined { .. }).then_some(()))?;

@@ -13,13 +13,13 @@
 //! let installed = ggzcore::Registry::installed(&mut Default::default());
 //! let module = ggzcore::choose_module(&installed, client.view().game()?, ggzcore::has_display())?;
 //! let seats = vec![Seat::Open, Seat::Bot(String::new())];
-//! GameSession::start(&client, module, Goal::Launch { description: String::new(), seats })?.run(&mut client)?;
+//! GameSession::start(&mut client, module, Goal::Launch { description: String::new(), seats })?.run(&mut client)?;
 //! # Ok(())
 //! # }
 //! ```
 //!
 //! TLS is used whenever the server offers it; [`Security`] changes that. After a lost connection, a
-//! [`Reconnection`] brings the player back to their room and table.
+//! [`Reconnection`] brings the player back to their room and table. A [`QuickMatch`] finds them opponents.
 
 mod channel;
 mod client;
@@ -29,6 +29,7 @@ mod game_session;
 mod link;
 mod modules;
 mod pulse;
+mod quick_match;
 mod reconnection;
 mod relay;
 mod tcp;
@@ -42,8 +43,9 @@ pub use client::{Client, Credentials};
 pub use error::Error;
 pub use game_session::{GameSession, Goal};
 pub use ggz_conf::{Environment, Module, Registry};
-pub use ggz_proto::{Place, Seat, TableState, lobby};
+pub use ggz_proto::{Outcome, Place, Seat, TableState, lobby};
 pub use modules::{choose_module, has_display};
+pub use quick_match::{MatchProgress, QuickMatch};
 pub use reconnection::{Reconnection, Resumed};
 pub use tls::{Security, Tls};
 pub use uri::{Address, Uri};

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use crate::Error;
 use crate::lobby::{DEFAULT_PORT, Secret};
 
-/// Where a server is.
+/// Where a server is. It will never have more fields, so a caller can write one out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Address {
     /// A name or an IP address.

@@ -15,12 +15,14 @@ pub struct Proxy {
 struct Routes {
     /// Without one, new connections are closed at once.
     server: Option<SocketAddr>,
+    hides_extensions: bool,
     wires: Vec<Arc<Wire>>,
 }
 
 struct Wire {
     client: TcpStream,
     server: TcpStream,
+    hides_extensions: bool,
     is_whole: AtomicBool,
     /// What has passed in either direction.
     traffic: Mutex<Vec<u8>>,
@@ -37,13 +39,21 @@ pub enum Told {
 impl Proxy {
     pub fn to(server: &Server) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let state = Arc::new(Mutex::new(Routes { server: Some(server.address), wires: Vec::new() }));
+        let state =
+            Arc::new(Mutex::new(Routes { server: Some(server.address), hides_extensions: false, wires: Vec::new() }));
         let proxy = Self { address: listener.local_addr().unwrap(), state: Arc::clone(&state) };
         thread::spawn(move || {
             for client in listener.incoming().flatten() {
                 let mut routes = state.lock().unwrap();
                 let Some(server) = routes.server.and_then(|address| TcpStream::connect(address).ok()) else { continue };
-                let wire = Arc::new(Wire { client, server, is_whole: true.into(), traffic: Mutex::default() });
+                let hides_extensions = routes.hides_extensions;
+                let wire = Arc::new(Wire {
+                    client,
+                    server,
+                    hides_extensions,
+                    is_whole: true.into(),
+                    traffic: Mutex::default(),
+                });
                 let (up, down) = (Arc::clone(&wire), Arc::clone(&wire));
                 thread::spawn(move || up.carry(&up.client, &up.server));
                 thread::spawn(move || down.carry(&down.server, &down.client));
@@ -56,6 +66,11 @@ impl Proxy {
     /// Where new connections go.
     pub fn route(&self, server: Option<&Server>) {
         self.state.lock().unwrap().server = server.map(|server| server.address);
+    }
+
+    /// Has the server pass for an original on new connections.
+    pub fn hide_extensions(&self) {
+        self.state.lock().unwrap().hides_extensions = true;
     }
 
     pub fn cut(&self, told: Told) {
@@ -86,6 +101,12 @@ impl Wire {
             let count = from.read(&mut buffer).unwrap_or(0);
             if !self.is_whole.load(Ordering::SeqCst) {
                 return;
+            }
+            // A greeting is written in one piece, and a client passes over the tags that it does not know.
+            for at in (0..count).filter(|_| self.hides_extensions) {
+                if buffer[at..count].starts_with(b"<EXTENSION ") {
+                    buffer[at + 1] = b'_';
+                }
             }
             self.traffic.lock().unwrap().extend(&buffer[..count]);
             if count == 0 || to.write_all(&buffer[..count]).is_err() {

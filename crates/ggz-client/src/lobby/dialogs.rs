@@ -14,6 +14,7 @@ use crate::{lists, play, words};
 const HELP: &str = "\
 Tab       go to the next pane      Up, Down  choose
 Enter     enter the room, join the table, write to the player
+m         find a quick match       Esc       stop waiting
 n         launch a new table       b         play against bots
 w         watch the table          h         change it as host
 t         talk                     r         rankings

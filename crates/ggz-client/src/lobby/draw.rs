@@ -13,8 +13,15 @@ use super::{Lobby, Pane};
 use crate::words;
 
 pub fn lobby(frame: &mut Frame<'_>, lobby: &mut Lobby) {
-    let [title, lists, chat, keys] =
-        Layout::vertical([1.into(), Constraint::Fill(3), Constraint::Fill(2), 1.into()]).areas(frame.area());
+    let wait_rows = u16::from(lobby.wait.is_some());
+    let [title, lists, chat, wait, keys] =
+        Layout::vertical([1.into(), Constraint::Fill(3), Constraint::Fill(2), wait_rows.into(), 1.into()])
+            .areas(frame.area());
+    if let Some(waiting) = &lobby.wait {
+        let offer = if lobby.bots_are_offered() { " Bots can fill the table: press b." } else { "" };
+        let status = format!(" {}{offer}", words::waiting(waiting.quick_match.progress()));
+        frame.render_widget(Line::from(status).green().bold(), wait);
+    }
     let heading = match &lobby.client {
         Some(client) => {
             let tls = if client.is_secure() { " (TLS)" } else { "" };
@@ -77,8 +84,10 @@ fn draw_lists(frame: &mut Frame<'_>, area: Rect, view: &View, focus: Option<Pane
 
     if view.tables.is_empty() {
         let advice = match view.game() {
-            Ok(game) if game.bots_allowed.is_empty() => "No tables yet. Press n to launch one.",
-            Ok(_) => "No tables yet. Press n to launch one, or b to play against bots.",
+            Ok(game) if game.bots_allowed.is_empty() => {
+                "No tables yet. Press m to find a match, or n to launch a table."
+            }
+            Ok(_) => "No tables yet. Press m to find a match, n to launch a table, or b to play against bots.",
             Err(_) => "This room is for chat. To play, choose a game's room on the left.",
         };
         frame.render_widget(Paragraph::new(advice).dim().wrap(Wrap { trim: true }), framed("").inner(middle));

@@ -8,7 +8,7 @@ use ggzcore::{Error, Goal};
 
 use super::dialogs::Dialog;
 use super::{Lobby, Pane, chat};
-use crate::{lists, play, seats};
+use crate::{lists, play};
 
 const PANES: [Pane; 4] = [Pane::Rooms, Pane::Tables, Pane::Players, Pane::Chat];
 const SCROLL_ROWS: usize = 5;
@@ -46,6 +46,9 @@ impl Lobby {
                 &[("Enter", "go ahead"), ("↑↓", "row"), ("←→", "change"), ("Esc", "cancel")]
             }
             (Some(_), _) => &[("Esc", "close")],
+            (None, Pane::Rooms | Pane::Tables | Pane::Players) if self.wait.is_some() => {
+                &[("Esc", "stop waiting"), ("b", "bots"), ("t", "talk"), ("Tab", "pane"), ("?", "help"), ("q", "quit")]
+            }
             (None, Pane::Rooms) => &[
                 ("↑↓", "choose"),
                 ("Enter", "enter"),
@@ -57,6 +60,7 @@ impl Lobby {
             ],
             (None, Pane::Tables) => &[
                 ("Enter", "join"),
+                ("m", "match"),
                 ("n", "new"),
                 ("b", "bots"),
                 ("w", "watch"),
@@ -101,9 +105,9 @@ impl Lobby {
             KeyCode::Right => self.focus = PANES[(self.focus as usize + 1).min(Pane::Players as usize)],
             KeyCode::Enter => self.open_selected(row)?,
             KeyCode::Char('n') => self.dialog = Some(Dialog::launch(self.view()?.game()?)),
-            KeyCode::Char('b') => {
-                self.start_game(play::launch_goal(self.view()?, &seats::against_bots(self.view()?.game()?, "")?, "")?)?
-            }
+            KeyCode::Char('m') => self.find_match()?,
+            KeyCode::Esc => self.stop_waiting()?,
+            KeyCode::Char('b') => self.play_with_bots()?,
             KeyCode::Char('w') => self.start_game(play::watch_goal(self.view()?, Some(self.selected_table()?.id))?)?,
             KeyCode::Char('h') => self.dialog = Some(Dialog::host(self.selected_table()?)),
             KeyCode::Char('r') => {

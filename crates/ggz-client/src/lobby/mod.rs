@@ -5,6 +5,7 @@ mod dialogs;
 mod draw;
 mod form;
 mod keys;
+mod matching;
 
 use std::io::{self, Write};
 use std::os::fd::AsFd;
@@ -20,6 +21,7 @@ use crate::login::Target;
 use crate::{play, words};
 use chat::Log;
 use dialogs::Dialog;
+use matching::Wait;
 
 /// So that a flood of chat cannot keep the keys from being read.
 const NOTICES_PER_FRAME: usize = 500;
@@ -34,6 +36,9 @@ pub struct Lobby {
     game: Option<GameSession>,
     /// A game that is about to be given the terminal.
     console_game: Option<(Module, Goal)>,
+    wait: Option<Wait>,
+    /// Whether a lost connection has cut a wait short, which is to go on.
+    was_waiting: bool,
     focus: Pane,
     /// The selected row of each of the three lists.
     selected: [usize; 3],
@@ -75,6 +80,8 @@ impl Lobby {
             reconnection: None,
             game: None,
             console_game: None,
+            wait: None,
+            was_waiting: false,
             focus: Pane::Rooms,
             selected: [0; 3],
             log: Log::default(),
@@ -88,6 +95,10 @@ impl Lobby {
         let (mut screen, stdin) = (Screen::open()?, io::stdin());
         while !self.quitting && !signals.asked_to_stop() && self.console_game.is_none() {
             self.attempt(Self::listen);
+            // A match can be found at any time, and the next key is then the game's.
+            if self.console_game.is_some() {
+                break;
+            }
             screen.draw(|frame| draw::lobby(frame, self))?;
             if let Some(key) = screen.next_key()? {
                 self.attempt(|lobby| lobby.press(key));
@@ -105,6 +116,7 @@ impl Lobby {
         if error.downcast_ref().is_some_and(Error::is_fatal) {
             self.reconnection = self.client.take().and_then(|client| self.target.reconnect(&client, &error));
             (self.game, self.console_game, self.dialog) = (None, None, None);
+            self.was_waiting = self.wait.take().is_some();
             if self.reconnection.is_some() {
                 return self.log.error(words::reconnecting(&error, self.target.patience));
             }
@@ -147,16 +159,21 @@ impl Lobby {
         self.selected[Pane::Rooms as usize] = view.rooms.keys().position(|&id| Some(id) == view.room).unwrap_or(0);
         self.client = Some(client);
         self.log.note(words::RECONNECTED.into());
-        goal?.map_or(Ok(()), |goal| self.start_game(goal))
+        match goal? {
+            Some(goal) => self.start_game(goal),
+            None if self.was_waiting => self.find_match(),
+            None => Ok(()),
+        }
     }
 
     fn disconnect(&mut self) {
-        (self.game, self.reconnection) = (None, None);
+        (self.game, self.wait, self.reconnection) = (None, None, None);
         self.client.take().into_iter().for_each(Client::logout);
     }
 
     fn enter(&mut self, id: usize) -> Result<()> {
         if self.view()?.room != Some(id) {
+            self.stop_waiting()?;
             self.client()?.enter(id)?;
             let view = self.client.as_ref().ok_or(Error::Disconnected)?.view();
             self.selected = [view.rooms.keys().position(|&each| each == id).unwrap_or(0), 0, 0];
@@ -183,19 +200,29 @@ impl Lobby {
             let Some(notice) = client.next_notice()? else { break };
             self.log.hear(&notice);
             self.game.iter_mut().for_each(|game| game.hear(&notice));
+            self.wait.iter_mut().for_each(|wait| wait.quick_match.hear(&notice));
         }
-        Ok(self.game.take_if(|game| !game.step(client)).map_or(Ok(()), |game| game.finish(client))?)
+        self.game.take_if(|game| !game.step(client)).map_or(Ok(()), |game| game.finish(client))?;
+        self.follow_wait()
     }
 
     fn start_game(&mut self, goal: Goal) -> Result<()> {
+        let module = self.choose_module()?;
+        self.stop_waiting()?;
+        self.start_module(module, goal)
+    }
+
+    fn choose_module(&mut self) -> Result<Module> {
         anyhow::ensure!(self.game.is_none(), "you are already at a table");
         let client = self.client.as_ref().ok_or(Error::Disconnected)?;
-        let module =
-            self.game_clients.choose(client.view().game()?, |problem| self.log.error(words::sentence(&problem)))?;
+        self.game_clients.choose(client.view().game()?, |problem| self.log.error(words::sentence(&problem)))
+    }
+
+    fn start_module(&mut self, module: Module, goal: Goal) -> Result<()> {
         if module.environment() == Environment::Console {
             self.console_game = Some((module, goal));
         } else {
-            self.game = Some(GameSession::start(client, &module, goal)?);
+            self.game = Some(GameSession::start(self.client()?, &module, goal)?);
             self.log.note(format!("{} is starting.", module.name()));
         }
         Ok(())
