@@ -118,7 +118,7 @@ fn a_stalled_reader_is_dropped_and_a_healthy_one_gets_the_whole_burst() {
 #[test]
 fn without_descriptors_newcomers_are_told_so_and_later_served() {
     let home = Setup::new().write();
-    home.script("start", &format!("ulimit -n 60; exec {}", Server::COMMAND));
+    home.script("start", &format!("ulimit -n 80; exec {}", Server::COMMAND));
     let server = Server::start(home, "sh start");
     let [mut ann] = server.guests(["ann"]);
     ann.open_channel();

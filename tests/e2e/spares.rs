@@ -33,6 +33,6 @@ fn a_launch_takes_a_spare_and_spares_are_replaced() {
 #[test]
 fn the_soft_limit_on_descriptors_is_raised_and_its_meaning_told() {
     let home = Setup::new().write();
-    home.script("start", &format!("ulimit -Sn 100; ulimit -Hn 750; exec {}", Server::COMMAND));
-    Server::start(home, "sh start").log.expect("750 descriptors allow 700 players, or 100 tables of two");
+    home.script("start", &format!("ulimit -Sn 100; ulimit -Hn 764; exec {}", Server::COMMAND));
+    Server::start(home, "sh start").log.expect("764 descriptors allow 700 players, or 100 tables of two");
 }

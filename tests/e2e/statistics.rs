@@ -104,3 +104,17 @@ fn a_players_history_has_the_latest_match_first_and_none_of_an_earlier_guests() 
     server.accounts(["bob"]);
     assert_eq!(winners("BOB"), [""; 0]);
 }
+
+#[test]
+fn a_result_that_finds_the_database_locked_counts_once_it_is_free() {
+    let mut server = Setup::new().start();
+    let [mut ann, mut bob] = server.accounts(["ann", "bob"]);
+    let mut game = server.table(&mut ann, &["open", "open"]);
+    bob.join(1, false);
+    let other_program = server.database();
+    other_program.execute_batch("BEGIN IMMEDIATE").unwrap();
+    game.report_duel("ann", "bob");
+    server.log.expect("cannot store a result");
+    drop(other_program);
+    assert_eq!(ann.stats_update("ann").record.map(|record| record.wins), Some(1));
+}

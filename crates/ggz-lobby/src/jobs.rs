@@ -126,7 +126,7 @@ pub(crate) enum Purpose {
     Moderate(ConnectionId, Measure),
     Rankings { reader: ConnectionId, game: usize, at_table: bool },
     History(ConnectionId, String),
-    Report(TableKey),
+    Report(Match),
     Save(TableKey),
     Forget(TableKey),
     Discard,
@@ -146,7 +146,7 @@ impl Purpose {
             | Self::History(asker, _)
             | Self::Motd { reader: asker, .. }
             | Self::Rankings { reader: asker, .. } => Waiter::Session(asker),
-            Self::Report(table) | Self::Save(table) => Waiter::Table(table),
+            Self::Report(Match { table, .. }) | Self::Save(table) => Waiter::Table(table),
             Self::Forget(_) | Self::Discard => Waiter::Nobody,
         }
     }
@@ -174,7 +174,7 @@ impl Lobby {
             Purpose::Moderate(host, measure) => self.finish_measure(host, measure, &answer),
             Purpose::Rankings { reader, game, at_table } => self.send_rankings(reader, game, at_table, answer),
             Purpose::History(reader, name) => self.send_history(reader, name, answer),
-            Purpose::Report(table) => self.publish_standings(table, answer),
+            Purpose::Report(finished) => self.finish_recording(finished, answer),
             Purpose::Save(table) => self.finish_save(table, &answer),
             Purpose::Forget(table) => self.finish_forgetting(table, &answer),
             Purpose::Discard => {}

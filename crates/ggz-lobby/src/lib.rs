@@ -54,7 +54,7 @@ use jobs::Purpose;
 use limits::Usage;
 use name::Name;
 use player::Player;
-use records::{Remembered, Sanction};
+use records::{Match, Remembered, Sanction};
 use resume::Departed;
 use rooms::Room;
 use sessions::Session;
@@ -68,9 +68,9 @@ pub struct Lobby {
     retired_games: BTreeSet<usize>,
     rooms: Vec<Room>,
     /// Every open connection but the parked channels.
-    sessions: FxHashMap<ConnectionId, Session>,
-    /// The sessions that have logged in.
-    players: FxHashMap<ConnectionId, Player>,
+    sessions: FxHashMap<ConnectionId, Box<Session>>,
+    /// The sessions that have logged in. Both are boxed, since up to half of a map's slots are empty.
+    players: FxHashMap<ConnectionId, Box<Player>>,
     online: HashMap<Name, ConnectionId>,
     departed: HashMap<Name, Departed>,
     /// Who had each of their connections.
@@ -83,6 +83,7 @@ pub struct Lobby {
     tables: BTreeMap<TableKey, Table>,
     /// How many of them wait for players.
     waiting_tables: usize,
+    unrecorded: VecDeque<Match>,
     jobs: FxHashMap<JobId, Purpose>,
     timers: Timers<Timer>,
     effects: VecDeque<Effect>,
@@ -104,6 +105,7 @@ enum Timer {
     /// The next look at those who wait for a match in a room.
     Matching(usize),
     ForgetAgain(TableKey),
+    RecordAgain,
     Launch(TableKey),
     Unattended(TableKey),
     SaveAgain(TableKey),
@@ -137,6 +139,7 @@ impl Lobby {
             sanctions: remembered.sanctions.iter().map(|(name, sanction)| (Name::new(name), *sanction)).collect(),
             tables: BTreeMap::new(),
             waiting_tables: 0,
+            unrecorded: VecDeque::new(),
             jobs: FxHashMap::default(),
             timers: Timers::default(),
             effects: VecDeque::new(),
@@ -195,15 +198,20 @@ impl Lobby {
         self.rooms.iter().map(Room::table_count).sum()
     }
 
-    /// Whether a table that has ended may yet bring a result.
+    /// Whether a table that has ended may yet bring a result, or one is yet to be stored.
     pub fn awaits_results(&self) -> bool {
-        self.tables.values().any(|table| table.info.state == TableState::Done)
+        !self.unrecorded.is_empty()
+            || self.tables.values().any(|table| table.info.state == TableState::Done)
+            || self.jobs.values().any(|job| matches!(job, Purpose::Report(_)))
     }
 
     /// Whether nothing is left of any connection, table or job.
     pub fn is_idle(&self) -> bool {
         let no_people = self.sessions.is_empty() && self.players.is_empty() && self.online.is_empty();
-        let no_work = self.jobs.is_empty() && self.registering.is_empty() && self.timers.next().is_none();
+        let no_work = self.jobs.is_empty()
+            && self.unrecorded.is_empty()
+            && self.registering.is_empty()
+            && self.timers.next().is_none();
         let no_traces = self.departed.is_empty() && self.departed_names.is_empty() && self.usage.connections.is_empty();
         no_people
             && no_work
@@ -222,6 +230,7 @@ impl Lobby {
             Timer::Hold(table, seat) => _ = self.expire_hold(table, seat),
             Timer::Matching(room) => self.match_seekers(room),
             Timer::ForgetAgain(table) => self.forget_table(table),
+            Timer::RecordAgain => self.record_next(),
             Timer::Launch(table) => self.end_table(table, Ending::NotReady),
             Timer::Unattended(table) => self.end_table(table, Ending::Unattended),
             Timer::SaveAgain(table) => self.save_table(table),

@@ -180,7 +180,7 @@ impl Lobby {
             pinged: None,
             head_counts_as_of: 0,
         };
-        self.players.insert(connection, player);
+        self.players.insert(connection, player.into());
         self.confirm(connection, Action::Login);
         self.start_pinging(connection);
         self.restart_head_counts(connection);

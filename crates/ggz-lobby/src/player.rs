@@ -83,11 +83,11 @@ impl Player {
 
 impl Lobby {
     pub(crate) fn player(&self, connection: ConnectionId) -> Handled<&Player> {
-        self.players.get(&connection).ok_or(Code::NotLoggedIn.into())
+        self.players.get(&connection).map(Box::as_ref).ok_or(Code::NotLoggedIn.into())
     }
 
     pub(crate) fn player_mut(&mut self, connection: ConnectionId) -> Handled<&mut Player> {
-        self.players.get_mut(&connection).ok_or(Code::NotLoggedIn.into())
+        self.players.get_mut(&connection).map(Box::as_mut).ok_or(Code::NotLoggedIn.into())
     }
 
     pub(crate) fn player_in_room(&self, connection: ConnectionId) -> Handled<(&Player, usize)> {

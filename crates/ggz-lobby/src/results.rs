@@ -1,7 +1,7 @@
 //! Games' reports, and the rankings that come of them.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::time::Duration;
 
 use ggz_proto::Seat;
 use ggz_proto::control::ReportRow;
@@ -10,13 +10,16 @@ use log::warn;
 
 use crate::jobs::Purpose;
 use crate::name::Name;
-use crate::records::{Competitor, CompetitorKind, Match, MatchPlayer};
+use crate::records::{Competitor, CompetitorKind, Match, MatchPlayer, Standing};
 use crate::table::Table;
-use crate::{Answer, ConnectionId, Handled, Job, Lobby, Refusal, TableKey};
+use crate::{Answer, ConnectionId, Handled, Job, Lobby, Refusal, TableKey, Timer};
 
 /// As many as the original lists.
 const RANKINGS: usize = 10;
 const LEADERBOARD: usize = 100;
+const RECORD_AGAIN_AFTER: Duration = Duration::from_secs(2);
+/// The results that wait in memory while the store fails.
+const MAX_UNRECORDED: usize = 100_000;
 const HISTORY: usize = 20;
 
 impl Lobby {
@@ -30,7 +33,7 @@ impl Lobby {
             Ok(players) => {
                 let (game, kept) = (table.game.name.plain().to_owned(), table.game.statistics);
                 let finished = Match { table: key, game, kept, savegame: table.saving.name.clone(), players };
-                self.start_job(Job::RecordMatch(finished), Purpose::Report(key));
+                self.record(finished);
                 self.finish_savegame(key);
             }
             Err(cause) => warn!("{key}: a report of {} is void: {cause}", table.game.name.plain()),
@@ -38,15 +41,36 @@ impl Lobby {
         Ok(())
     }
 
-    pub(crate) fn publish_standings(&mut self, key: TableKey, answer: Answer) {
-        let (Ok(table), Answer::Standings(standings)) = (self.table(key), answer) else { return };
-        let (game, tables_room) = (Arc::clone(&table.game), table.room);
+    pub(crate) fn finish_recording(&mut self, finished: Match, answer: Answer) {
+        let Answer::Standings(standings) = answer else {
+            self.unrecorded.extend((self.unrecorded.len() < MAX_UNRECORDED).then_some(finished));
+            return self.timers.set_if_unset(Timer::RecordAgain, self.now + RECORD_AGAIN_AFTER);
+        };
+        self.publish_standings(&finished.game, standings);
+        // A late result has taken with it the record of the match that its table has begun since.
+        self.save_table(finished.table);
+        self.record_next();
+    }
+
+    /// Tries again with one result that the store has failed to take. Its success brings the next.
+    pub(crate) fn record_next(&mut self) {
+        self.timers.cancel(Timer::RecordAgain);
+        self.unrecorded.pop_front().into_iter().for_each(|finished| self.record(finished));
+    }
+
+    fn record(&mut self, finished: Match) {
+        self.start_job(Job::RecordMatch(finished.clone()), Purpose::Report(finished));
+    }
+
+    fn publish_standings(&mut self, game: &str, standings: Vec<(Competitor, Standing)>) {
         for (competitor, standing) in standings {
             let player = self.online.get(&Name::new(&competitor.name)).and_then(|id| self.players.get_mut(id));
             let Some(player) = player.filter(|player| player.competitor().kind == competitor.kind) else { continue };
-            player.set_standing(game.name.plain(), standing);
-            let change = PlayerChange::Stats(player.name.clone(), player.stats(Some(&game)));
-            if let Some(room) = player.room.filter(|&room| self.rooms[room].game == self.rooms[tables_room].game) {
+            player.set_standing(game, standing);
+            let Some(room) = player.room else { continue };
+            if let Some(game) = self.rooms[room].game.map(|id| &self.games[id]).filter(|each| each.name.plain() == game)
+            {
+                let change = PlayerChange::Stats(player.name.clone(), player.stats(Some(game)));
                 self.tell_room(room, Notice::Player(room, change));
             }
         }

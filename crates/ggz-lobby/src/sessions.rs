@@ -83,7 +83,7 @@ impl Lobby {
             jobs: 0,
             held: VecDeque::new(),
         };
-        self.sessions.insert(connection, session);
+        self.sessions.insert(connection, session.into());
         self.wait_for(connection, self.config.limits.login_time);
     }
 

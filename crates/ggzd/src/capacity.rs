@@ -8,7 +8,7 @@ use nix::fcntl::{FcntlArg, fcntl};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
 /// Listeners, the database, logs, and a process that is being started.
-const OWN: u64 = 50;
+const OWN: u64 = 64;
 /// Its control socket, its output and its process, and two players' connections and channels.
 const PER_TABLE: u64 = 3 + 2 * 2;
 /// The kernel's usual ceiling, for a limit that is none.

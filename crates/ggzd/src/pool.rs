@@ -28,14 +28,20 @@ impl<State> Clone for Pool<State> {
 
 impl<State: Send + 'static> Pool<State> {
     pub fn new(name: &str, states: impl IntoIterator<Item = State>) -> io::Result<Self> {
+        Self::with_start(name, states, || {})
+    }
+
+    /// Each thread first calls `start`.
+    pub fn with_start(name: &str, states: impl IntoIterator<Item = State>, start: fn()) -> io::Result<Self> {
         let (sender, tasks) = mpsc::channel::<Task<State>>();
         let tasks = Arc::new(Mutex::new(tasks));
         for mut state in states {
             let tasks = Arc::clone(&tasks);
             let next_task = move || tasks.lock().ok()?.recv().ok();
-            thread::Builder::new()
-                .name(name.into())
-                .spawn(move || std::iter::from_fn(next_task).for_each(|task| task(&mut state)))?;
+            thread::Builder::new().name(name.into()).spawn(move || {
+                start();
+                std::iter::from_fn(next_task).for_each(|task| task(&mut state));
+            })?;
         }
         Ok(Self(sender))
     }

@@ -16,7 +16,7 @@ use log::{info, warn};
 
 use crate::capacity::Capacity;
 use crate::cli::Options;
-use crate::games::{Secrets, Workshop, game_folder};
+use crate::games::{Launcher, Secrets, game_folder};
 use crate::logging;
 use crate::net::{Door, Listeners, tls};
 use crate::reload::{Files, log_diagnostics};
@@ -115,7 +115,7 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
         ggz_sys::server::become_user(user, &config.data_dir).with_context(|| format!("cannot run as User = {user}"))?;
     }
     let secrets = Secrets::new(config, config_file);
-    let workshop = Workshop::new(&config.data_dir, secrets.clone()).context("cannot prepare to start games")?;
+    let launcher = Launcher::new(&config.data_dir, &secrets).context("cannot prepare to start games")?;
     let _pid_file = PidFile::lock(&config.data_dir)?;
     for game in &catalog.games {
         let folder = game_folder(&config.data_dir, game);
@@ -141,7 +141,7 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
     let lobby = Lobby::new(config.clone(), catalog.clone(), remembered, rand::random(), Instant::now());
     let (data_dir, games, rooms) = (config.data_dir.clone(), catalog.games.len(), catalog.rooms.len());
     let server =
-        Server::new(Parts { files, lobby, listeners, tls, workshop, secrets, store }).context("cannot start")?;
+        Server::new(Parts { files, lobby, listeners, tls, launcher, secrets, store }).context("cannot start")?;
     web.iter().for_each(|url| info!(target: "notices", "browsers are served at {url}"));
     metrics.iter().for_each(|address| info!(target: "notices", "metrics are served at http://{address}/metrics"));
     info!(target: "notices", "listening on {address}, with {games} games and {rooms} rooms");

@@ -52,7 +52,8 @@ impl Workers {
         let pools = Pools {
             reader: Pool::new("reader", [Store::open_reader(&config.data_dir)?])?,
             writer: Pool::new("writer", [writer])?,
-            hashers: Pool::new("hasher", vec![(); hashers])?,
+            // Those who are in go before those who come.
+            hashers: Pool::with_start("hasher", vec![(); hashers], || _ = ggz_sys::server::give_way())?,
         };
 
         Ok(Self {

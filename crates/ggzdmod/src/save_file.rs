@@ -63,6 +63,10 @@ impl SaveFile {
         matches!(save, Save::State { json, .. } if self.last_line.strip_suffix(b"\n") == Some(json))
     }
 
+    pub fn is_unmade(&self) -> bool {
+        self.name.is_empty()
+    }
+
     pub fn settled(&self) -> Option<u64> {
         self.settled
     }

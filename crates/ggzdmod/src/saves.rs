@@ -62,6 +62,8 @@ impl Table {
             self.to_server.push(FromGame::Savegame(name.clone()));
             name
         });
+        // Nothing has gone out since a state that is still unwritten, so nobody can miss it.
+        unwritten.pop_if(|last| matches!(last, Save::State { .. }));
         unwritten.push(Save::State { name: name.clone(), json });
     }
 

@@ -238,7 +238,17 @@ impl<G: Game> Server<G> {
     fn flush(&mut self) {
         let table = &mut self.session.table;
         let ends_savegame = table.saves.unwritten.iter().any(|save| matches!(save, Save::Finished));
-        table.saves.unwritten.drain(..).for_each(|save| self.save_file.write(&save));
+        // Making a file is slow, and can wait if it only tidies up, or if nobody has anything to lose.
+        let is_opening = self.save_file.is_unmade()
+            && self.resume.as_ref().is_some_and(|resume| !resume.has_stakes)
+            && !ends_savegame;
+        let mut saves = std::mem::take(&mut table.saves.unwritten);
+        let later = if is_opening {
+            std::mem::take(&mut saves)
+        } else {
+            Vec::from_iter(saves.pop_if(|save| matches!(save, Save::Finished)))
+        };
+        saves.iter().for_each(|save| self.save_file.write(save));
         // A timer or a change of seats can have news for people without saving.
         if table.people.values().any(|person| !person.to_send.is_empty()) {
             self.save_file.settle(None);
@@ -252,6 +262,7 @@ impl<G: Game> Server<G> {
             self.session.table.people.values_mut().for_each(|person| person.to_send.clear());
         }
         self.flush_channels();
+        later.iter().for_each(|save| self.save_file.write(save));
         self.note_if_settled();
         self.thinker.start(&mut self.session.table.thinking);
         if is_done {

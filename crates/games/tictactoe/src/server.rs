@@ -79,7 +79,10 @@ impl TicTacToe {
             table.set_state(TableState::Waiting);
             return;
         }
-        self.has_begun = true;
+        if !std::mem::replace(&mut self.has_begun, true) {
+            // Now, so that the first move need not wait for the savegame to be made.
+            table.save(&self.board);
+        }
         table.set_state(TableState::Playing);
         while let (None, Some(Seat::Bot(name))) = (self.board.end(), table.seats().get(self.board.turn())) {
             let Some(square) = bot::choose(&self.board, table.bot_class(name)) else { break };

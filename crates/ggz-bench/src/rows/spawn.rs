@@ -60,7 +60,7 @@ pub fn measure(run: &Run, options: &Options) -> Result<Report> {
         seats: vec![Seat::Open, Seat::Bot(String::new())],
     })
     .to_bytes();
-    let mut spawner = Spawner::new(Keeper::start()?)?;
+    let mut spawner = Spawner::new(Keeper::start()?.into(), None)?;
     let null = File::options().read(true).write(true).open("/dev/null")?;
 
     let (mut execs, mut answers) = (Vec::new(), Vec::new());

@@ -1,7 +1,5 @@
-//! What a game's process may touch. Landlock guards files, TCP and signals, and a seccomp filter
-//! closes the ways around it.
+//! What a game's process may touch, as Landlock guards it: files, TCP and signals.
 
-use std::collections::BTreeMap;
 use std::io;
 use std::os::fd::{OwnedFd, RawFd};
 use std::path::PathBuf;
@@ -11,15 +9,11 @@ use landlock::{
     ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetError, Scope, path_beneath_rules,
 };
 use nix::errno::Errno;
-use seccompiler::{
-    BackendError, BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
-    SeccompRule,
-};
+
+use super::filter::has_seccomp;
 
 /// The newest set of rights that games have been tried under.
 const RIGHTS: ABI = ABI::V6;
-/// On x86-64 each system call has a second number, with this bit set.
-const X32_BIT: i64 = 0x4000_0000;
 
 /// What a confined process may still do. A folder stands for all beneath it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -37,7 +31,6 @@ pub struct Grants {
 #[derive(Debug)]
 pub struct Confinement {
     pub(super) ruleset: Option<OwnedFd>,
-    filter: BpfProgram,
 }
 
 /// What this kernel cannot keep a confined process from doing.
@@ -58,8 +51,7 @@ pub fn not_enforced() -> Vec<&'static str> {
 impl Confinement {
     /// Paths that do not exist are passed over, and so is whatever is [`not_enforced`].
     pub fn new(grants: &Grants) -> io::Result<Self> {
-        let filter = if has_seccomp() { filter(grants.network).map_err(io::Error::other)? } else { Vec::new() };
-        Ok(Self { ruleset: ruleset(grants).map_err(io::Error::other)?, filter })
+        Ok(Self { ruleset: ruleset(grants).map_err(io::Error::other)? })
     }
 
     /// Confines the calling process, in which the ruleset has the number `ruleset`. It neither
@@ -67,9 +59,7 @@ impl Confinement {
     pub(super) fn enter(&self, ruleset: RawFd) -> Result<(), Errno> {
         const CAPABILITY_VERSION_3: u32 = 0x2008_0522;
         let (mut header, no_capabilities) = ([CAPABILITY_VERSION_3, 0], [0_u32; 6]);
-        let filter = libc::sock_fprog { len: self.filter.len() as u16, filter: self.filter.as_ptr().cast_mut().cast() };
-        // SAFETY: the arrays have the layouts that `capset` takes, and seccompiler's instructions
-        // that of the kernel's, which only reads them. All outlive the calls.
+        // SAFETY: the arrays have the layouts that `capset` takes, and outlive the call.
         unsafe {
             // First, since the rest needs it. It also keeps root from regaining capabilities at `execve`.
             Errno::result(libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1_usize, 0_usize, 0_usize, 0_usize))?;
@@ -77,21 +67,9 @@ impl Confinement {
             if self.ruleset.is_some() {
                 Errno::result(libc::syscall(libc::SYS_landlock_restrict_self, ruleset, 0))?;
             }
-            if !self.filter.is_empty() {
-                // Without the flag, kernels before 5.16 would slow the game down against Spectre.
-                let (mode, flags) = (libc::SECCOMP_SET_MODE_FILTER, libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW);
-                Errno::result(libc::syscall(libc::SYS_seccomp, mode, flags, &raw const filter))?;
-            }
         }
         Ok(())
     }
-}
-
-fn has_seccomp() -> bool {
-    let action = libc::SECCOMP_RET_ERRNO;
-    // SAFETY: the call only reads `action`.
-    let available = unsafe { libc::syscall(libc::SYS_seccomp, libc::SECCOMP_GET_ACTION_AVAIL, 0, &raw const action) };
-    available == 0 && seccompiler::TargetArch::try_from(std::env::consts::ARCH).is_ok()
 }
 
 fn ruleset(grants: &Grants) -> Result<Option<OwnedFd>, RulesetError> {
@@ -102,32 +80,4 @@ fn ruleset(grants: &Grants) -> Result<Option<OwnedFd>, RulesetError> {
     let ruleset = ruleset.create()?.add_rules(path_beneath_rules(&grants.read, AccessFs::from_read(RIGHTS)))?;
     let changing = AccessFs::from_all(RIGHTS) & !(AccessFs::MakeChar | AccessFs::MakeBlock);
     Ok(ruleset.add_rules(path_beneath_rules(&grants.write, changing))?.into())
-}
-
-fn filter(network: bool) -> Result<BpfProgram, BackendError> {
-    let when = |argument, comparison, value| {
-        Ok(vec![SeccompRule::new(vec![SeccompCondition::new(argument, SeccompCmpArgLen::Dword, comparison, value)?])?])
-    };
-    let always = Vec::new;
-    let mut denied = BTreeMap::from([
-        // A table is ended by its process group.
-        (libc::SYS_setsid, always()),
-        (libc::SYS_setpgid, always()),
-        // A process may lower the limits of any other of its user.
-        (libc::SYS_prlimit64, when(0, SeccompCmpOp::Ne, 0)?),
-        // Its operations pass no filter.
-        (libc::SYS_io_uring_setup, always()),
-    ]);
-    if !network {
-        // Landlock guards neither UDP nor socket files, and one of a datagram pair can send anywhere.
-        // To Unix sockets SOCK_RAW, which has this bit too, means a datagram.
-        let datagram = libc::SOCK_DGRAM as u64;
-        denied.insert(libc::SYS_socket, always());
-        denied.insert(libc::SYS_socketpair, when(1, SeccompCmpOp::MaskedEq(datagram), datagram)?);
-    }
-    if cfg!(target_arch = "x86_64") {
-        denied.extend(denied.clone().into_iter().map(|(number, rules)| (number | X32_BIT, rules)));
-    }
-    let refusal = SeccompAction::Errno(libc::EACCES as u32);
-    SeccompFilter::new(denied, SeccompAction::Allow, refusal, std::env::consts::ARCH.try_into()?)?.try_into()
 }

@@ -21,7 +21,7 @@ use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::{SigSet, SigmaskHow, Signal, killpg};
 use nix::unistd::Pid;
 
-use super::{Confinement, Keeper};
+use super::{Confinement, Filter, Keeper};
 
 /// A process gets standard input, output and error, and its control socket.
 const DESCRIPTORS: usize = 4;
@@ -67,6 +67,7 @@ pub struct Spawner {
     slots: Vec<OwnedFd>,
     null: File,
     stack: Vec<u128>,
+    filter: Option<Filter>,
     keeper: Arc<Keeper>,
 }
 
@@ -82,7 +83,8 @@ pub struct Child {
 
 impl Spawner {
     /// Reserves a few descriptors. Call it early, while low numbers are free.
-    pub fn new(keeper: Keeper) -> io::Result<Self> {
+    /// A `filter` also binds each thread that spawns.
+    pub fn new(keeper: Arc<Keeper>, filter: Option<Filter>) -> io::Result<Self> {
         let null = File::open("/dev/null")?;
         let slots = (0..=DESCRIPTORS).map(|_| {
             // Above the child's own numbers, so that it can fill those in any order.
@@ -94,13 +96,15 @@ impl Spawner {
             slots: slots.collect::<io::Result<_>>()?,
             null,
             stack: vec![0; STACK_BYTES / size_of::<u128>()],
-            keeper: keeper.into(),
+            keeper,
+            filter,
         })
     }
 
     /// Starts `program` with `descriptors` as its 0 to 3. This waits until the program is loaded,
     /// and so gives the error if it cannot be.
     pub fn spawn(&mut self, program: &Program, descriptors: [BorrowedFd<'_>; DESCRIPTORS]) -> io::Result<Child> {
+        self.filter.as_mut().map(Filter::install).transpose()?;
         let ruleset = program.confinement.as_ref().and_then(|confinement| confinement.ruleset.as_ref());
         let descriptors = descriptors.into_iter().chain(ruleset.map(AsFd::as_fd));
         let filled = self.slots.iter().zip(descriptors).try_for_each(|(slot, fd)| fill(slot, fd));
@@ -121,6 +125,7 @@ impl Spawner {
             arguments,
             environment: StringArray::new(variables)?,
             parent: Pid::this().as_raw(),
+            group_password: self.filter.as_ref().map_or(0, |filter| filter.password),
             limits: program.limits,
             confinement: program.confinement.as_deref(),
             error: None,
@@ -214,6 +219,7 @@ struct Plan<'a> {
     arguments: StringArray,
     environment: StringArray,
     parent: libc::pid_t,
+    group_password: u64,
     limits: ResourceLimits,
     confinement: Option<&'a Confinement>,
     error: Option<Errno>,
@@ -255,9 +261,9 @@ fn become_program(plan: &Plan<'_>) -> Result<Infallible, Errno> {
             Errno::result(libc::dup2(slot, number))?;
         }
 
-        Errno::result(libc::setpgid(0, 0))?;
+        Errno::result(libc::syscall(libc::SYS_setpgid, 0, 0, plan.group_password as libc::c_ulong))?;
         Errno::result(libc::chdir(plan.folder.as_ptr()))?;
-        // After the group and the folder, which it forbids or could hide, and before the ruleset closes.
+        // After the folder, which may need the server's rights to enter, and before the ruleset closes.
         if let Some(confinement) = plan.confinement {
             confinement.enter(plan.slots[DESCRIPTORS])?;
             // A core file would hold the players' cards, and delay the restart.
@@ -306,7 +312,7 @@ mod tests {
             folder: "/".into(),
             ..Program::default()
         };
-        let child = Spawner::new(Keeper::start()?)?.spawn(&program, [writer.as_fd(); 4])?;
+        let child = Spawner::new(Keeper::start()?.into(), None)?.spawn(&program, [writer.as_fd(); 4])?;
         drop(writer);
         let mut output = String::new();
         reader.read_to_string(&mut output)?;

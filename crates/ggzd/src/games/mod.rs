@@ -4,6 +4,7 @@ mod channels;
 mod control;
 mod dialect;
 mod game;
+mod launcher;
 mod output;
 mod sandbox;
 mod spares;
@@ -23,11 +24,12 @@ use mio::{Registry, Waker};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use rustc_hash::FxHashMap;
 
+pub use launcher::Launcher;
 pub use sandbox::Secrets;
 pub use spares::StockId;
-pub use workshop::{Workshop, game_folder};
+pub use workshop::game_folder;
 
-use crate::pool::{Mailbox, Pool};
+use crate::pool::Mailbox;
 use crate::source::Input;
 use control::Control;
 use game::Game;
@@ -45,9 +47,7 @@ const HALF_MESSAGE_FOR: Duration = Duration::from_secs(5);
 
 pub struct Games {
     registry: Registry,
-    /// Starting a process waits for the disk. The kernel kills every game when this thread ends,
-    /// and so also when ggzd is killed.
-    launcher: Pool<Workshop>,
+    launcher: Launcher,
     started: Mailbox<(TableKey, io::Result<Process>)>,
     pub spares: Spares,
     games: FxHashMap<TableKey, Game>,
@@ -64,8 +64,7 @@ enum Deadline {
 }
 
 impl Games {
-    pub fn new(registry: Registry, workshop: Workshop, waker: &Arc<Waker>, log_game_names: bool) -> io::Result<Self> {
-        let launcher = Pool::new("launcher", [workshop])?;
+    pub fn new(registry: Registry, launcher: Launcher, waker: &Arc<Waker>, log_game_names: bool) -> io::Result<Self> {
         Ok(Self {
             spares: Spares::new(registry.try_clone()?, launcher.clone(), waker),
             registry,
@@ -215,7 +214,7 @@ impl Games {
         let (recipe, post) = (game.recipe.clone(), self.started.post());
         match self.spares.take(&recipe) {
             Some(spare) => post.send((key, Ok(spare))),
-            None => self.launcher.run(move |workshop| post.send((key, workshop.start(&recipe)))),
+            None => self.launcher.start(recipe, key, post),
         }
     }
 

@@ -13,9 +13,10 @@ use mio::{Registry, Waker};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use rustc_hash::FxHashMap;
 
+use super::Launcher;
 use super::output::GameOutput;
-use super::workshop::{Process, Recipe, Workshop};
-use crate::pool::{Mailbox, Pool};
+use super::workshop::{Process, Recipe};
+use crate::pool::Mailbox;
 use crate::source::{Source, unwatch};
 
 /// The launch that took a spare should not have to share the processor with its replacement.
@@ -30,7 +31,7 @@ pub struct StockId(pub u64);
 
 pub struct Spares {
     registry: Registry,
-    launcher: Pool<Workshop>,
+    launcher: Launcher,
     started: Mailbox<(StockId, io::Result<Process>)>,
     stocks: FxHashMap<StockId, Stock>,
     refills: Timers<StockId>,
@@ -47,7 +48,7 @@ struct Stock {
 }
 
 impl Spares {
-    pub fn new(registry: Registry, launcher: Pool<Workshop>, waker: &Arc<Waker>) -> Self {
+    pub fn new(registry: Registry, launcher: Launcher, waker: &Arc<Waker>) -> Self {
         Self {
             registry,
             launcher,
@@ -60,9 +61,7 @@ impl Spares {
 
     /// Replaces all spares with those that `catalog` asks for.
     pub fn follow(&mut self, catalog: &Catalog) {
-        let old = std::mem::take(&mut self.stocks);
-        // Dropping a process waits for it to die.
-        self.launcher.run(move |_| drop(old));
+        self.launcher.discard(std::mem::take(&mut self.stocks));
         for room in &catalog.rooms {
             let game = catalog.games.iter().find(|game| Some(game.name.plain()) == room.game.as_deref());
             let Some(game) = game.filter(|game| game.spares > 0) else { continue };
@@ -88,7 +87,7 @@ impl Spares {
     pub fn adopt_next(&mut self) -> Option<()> {
         let (id, started) = self.started.take()?;
         let Some(stock) = self.stocks.get_mut(&id) else {
-            self.launcher.run(move |_| drop(started));
+            self.launcher.discard(started);
             return Some(());
         };
         stock.is_ordering = false;
@@ -131,8 +130,7 @@ impl Spares {
             self.stocks.get_mut(&id).filter(|stock| !stock.is_ordering && stock.ready.len() < stock.recipe.game.spares);
         let Some(stock) = stock.filter(|_| !self.refills.is_set(id)) else { return };
         stock.is_ordering = true;
-        let (recipe, post) = (stock.recipe.clone(), self.started.post());
-        self.launcher.run(move |workshop| post.send((id, workshop.start(&recipe))));
+        self.launcher.start(stock.recipe.clone(), id, self.started.post());
     }
 }
 

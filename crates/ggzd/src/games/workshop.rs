@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 use ggz_conf::{GameDescription, Interface, paths};
 use ggz_proto::control::{CONTROL_FD, Dialect, NAMED_BOTS_VARIABLE, RESUME_VARIABLE};
-use ggz_sys::server::{Child, Confinement, Keeper, Program, ResourceLimits, Spawner};
+use ggz_sys::server::{Child, Confinement, Program, ResourceLimits, Spawner};
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 
 use super::dialect;
@@ -69,10 +69,9 @@ pub fn game_folder(data_dir: &Path, game: &GameDescription) -> PathBuf {
 }
 
 impl Workshop {
-    /// Call it early, for the sake of [`Keeper::start`] and [`Spawner::new`].
-    pub fn new(data_dir: &Path, secrets: Secrets) -> io::Result<Self> {
+    pub fn new(spawner: Spawner, data_dir: &Path, secrets: Secrets) -> io::Result<Self> {
         Ok(Self {
-            spawner: Spawner::new(Keeper::start()?)?,
+            spawner,
             null: File::open("/dev/null")?,
             data_dir: path::absolute(data_dir)?,
             secrets,

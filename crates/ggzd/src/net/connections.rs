@@ -30,7 +30,8 @@ pub struct Connections {
     registry: Registry,
     limits: Limits,
     pub tls: Option<tls::Config>,
-    open: FxHashMap<ConnectionId, Connection>,
+    /// Boxed, since up to half of a map's slots are empty.
+    open: FxHashMap<ConnectionId, Box<Connection>>,
     parked: FxHashMap<ConnectionId, Channel>,
     /// Those that were sent something in this turn of the loop.
     unflushed: Vec<ConnectionId>,
@@ -110,7 +111,7 @@ impl Connections {
         if connection.stream.is_secure() && !std::mem::replace(&mut connection.is_known_secure, true) {
             return Input::Item(Heard::Secured);
         }
-        let Connection { stream, dialogue, closing, .. } = connection;
+        let Connection { stream, dialogue, closing, .. } = &mut **connection;
         let backlog = stream.queued();
         // Once the session is over, the rest is noise.
         let input = if *closing {
@@ -196,7 +197,7 @@ impl Connections {
 
     pub fn close(&mut self, id: ConnectionId) {
         self.parked.remove(&id);
-        if let Some(Connection { stream, dialogue, closing: false, .. }) = self.open.get_mut(&id) {
+        if let Some(Connection { stream, dialogue, closing: false, .. }) = self.open.get_mut(&id).map(Box::as_mut) {
             if matches!(dialogue, Dialogue::Json(_)) {
                 stream.queue(&websocket::close_frame());
             }
@@ -216,7 +217,7 @@ impl Connections {
     pub fn park(&mut self, id: ConnectionId) {
         self.send(&[id], &Notice::End);
         self.flush(id);
-        let Some(Connection { stream, dialogue, .. }) = self.open.remove(&id) else { return };
+        let Some(Connection { stream, dialogue, .. }) = self.open.remove(&id).map(|boxed| *boxed) else { return };
         if stream.queued() == 0 && unwatch(&self.registry, &stream).is_ok() {
             self.parked.insert(id, Channel { stream, dialogue });
         }
@@ -249,7 +250,10 @@ impl Connections {
         Source::Connection(id).watch(&self.registry, &stream)?;
         // Behind a proxy, TLS on the last hop says nothing of the client.
         let is_known_secure = stream.is_secure();
-        self.open.insert(id, Connection { stream, address, dialogue, took_at: None, is_known_secure, closing: false });
+        self.open.insert(
+            id,
+            Connection { stream, address, dialogue, took_at: None, is_known_secure, closing: false }.into(),
+        );
         Ok(id)
     }
 

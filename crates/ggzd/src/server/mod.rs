@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 use signal_hook_mio::v1_0::Signals;
 
 use crate::admin::Admin;
-use crate::games::{Games, Secrets, Workshop};
+use crate::games::{Games, Launcher, Secrets};
 use crate::log_sink;
 use crate::metrics::Metrics;
 use crate::net::http::Http;
@@ -41,7 +41,7 @@ pub struct Parts {
     pub lobby: Lobby,
     pub listeners: Listeners,
     pub tls: Option<tls::Config>,
-    pub workshop: Workshop,
+    pub launcher: Launcher,
     pub secrets: Secrets,
     pub store: Store,
 }
@@ -87,7 +87,7 @@ enum Phase {
 }
 
 impl Server {
-    pub fn new(Parts { files, lobby, listeners, tls, workshop, secrets, store }: Parts) -> Result<Self> {
+    pub fn new(Parts { files, lobby, listeners, tls, launcher, secrets, store }: Parts) -> Result<Self> {
         let config = &files.config;
         let poll = Poll::new()?;
         let registry = poll.registry();
@@ -97,7 +97,7 @@ impl Server {
         listeners.watch(registry)?;
 
         let dump = config.logs.dump.as_ref().map(log_sink::open).transpose()?;
-        let mut games = Games::new(registry.try_clone()?, workshop, &waker, config.logs.game_type)?;
+        let mut games = Games::new(registry.try_clone()?, launcher, &waker, config.logs.game_type)?;
         games.spares.follow(&files.catalog);
         Ok(Self {
             connections: Connections::new(registry.try_clone()?, config.limits, tls, dump),

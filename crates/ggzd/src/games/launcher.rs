@@ -1,0 +1,50 @@
+//! The threads that start processes, which waits for the disk.
+//!
+//! The kernel kills a game when the thread that started it ends, and so also when ggzd is killed.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use ggz_sys::server::{Filter, Keeper, Spawner};
+
+use super::Secrets;
+use super::workshop::{Process, Recipe, Workshop};
+use crate::pool::{Pool, Post};
+
+/// A process inherits its thread's filter of system calls, so there is a thread for each filter.
+#[derive(Clone)]
+pub struct Launcher {
+    confined: Pool<Workshop>,
+    networked: Pool<Workshop>,
+    unconfined: Pool<Workshop>,
+}
+
+impl Launcher {
+    /// Call it early, for the sake of [`Keeper::start`] and [`Spawner::new`].
+    pub fn new(data_dir: &Path, secrets: &Secrets) -> io::Result<Self> {
+        let keeper = Arc::new(Keeper::start()?);
+        let pool = |filter| {
+            Pool::new("launcher", [Workshop::new(Spawner::new(keeper.clone(), filter)?, data_dir, secrets.clone())?])
+        };
+        Ok(Self {
+            confined: pool(Some(Filter::new(false)?))?,
+            networked: pool(Some(Filter::new(true)?))?,
+            unconfined: pool(None)?,
+        })
+    }
+
+    pub fn start<K: Send + 'static>(&self, recipe: Recipe, key: K, post: Post<(K, io::Result<Process>)>) {
+        let pool = match (recipe.game.sandbox.enabled, recipe.game.sandbox.network) {
+            (true, false) => &self.confined,
+            (true, true) => &self.networked,
+            (false, _) => &self.unconfined,
+        };
+        pool.run(move |workshop| post.send((key, workshop.start(&recipe))));
+    }
+
+    /// Drops processes away from the loop, since that waits for them to die.
+    pub fn discard(&self, processes: impl Send + 'static) {
+        self.unconfined.run(move |_| drop(processes));
+    }
+}
