@@ -47,9 +47,11 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
             // The game is over, and the connection was needed for nothing else.
             return Ok(());
         }
+        // The game can speak before the news of the seat has come, so that is no reason to give up.
+        let is_on_the_way = was_waiting || !has_been_at_table && view.table.is_none() && view.left_because.is_none();
         has_been_at_table = view.table.is_some() || has_been_at_table && view.left_because.is_none();
         let Some(mut reconnection) =
-            (has_been_at_table || was_waiting).then(|| target.reconnect(client, &error)).flatten()
+            (has_been_at_table || is_on_the_way).then(|| target.reconnect(client, &error)).flatten()
         else {
             return Err(error);
         };
@@ -65,7 +67,7 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
         *client = new;
         match way_back? {
             Some(goal) => plan = Plan::Go(goal),
-            None if was_waiting => {}
+            None if is_on_the_way => {}
             None => return Err(Error::PlaceLost.into()),
         }
         eprintln!("ggz: {}", words::RECONNECTED);
