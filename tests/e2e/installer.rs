@@ -101,7 +101,7 @@ fn a_broken_registry_is_left_alone_until_check_repairs_it() {
 fn an_installed_game_is_playable_on_a_try_out_server_until_it_is_removed() {
     let home = Home::new();
     package(&home);
-    for advice in ["from its next start", "New tables run the new program"] {
+    for advice in ["A running ggzd offers it at once", "New tables run the new program"] {
         assert_has(&game(&home, "install noughts").success(), advice);
     }
     fs::remove_dir_all(home.path("noughts")).unwrap();
@@ -120,6 +120,21 @@ fn an_installed_game_is_playable_on_a_try_out_server_until_it_is_removed() {
             .all(|folder| fs::read_dir(home.path(SERVER).join(folder)).unwrap().count() == 0)
     );
     assert!(!home.run("ggz-config --list").success().contains("Noughts"));
+}
+
+#[test]
+fn a_server_that_does_not_watch_its_files_is_said_to_need_a_reload() {
+    for (watches, advice) in [(0, "after `ggzctl -f ggzd.conf reload`"), (1, "at once")] {
+        let home = Home::new();
+        package(&home);
+        let folders = format!("ConfDir = {0}\nGameDir = {0}\n", home.path("site").display());
+        home.write("ggzd.conf", format!("[General]\nReconfigureRooms = {watches}\n[Directories]\n{folders}"));
+        // As root, its client would go into the system's registry.
+        fs::remove_file(home.path("noughts/module.dsc")).unwrap();
+        for action in ["install", "install", "remove"] {
+            assert_has(&home.run(&format!("ggz-config game {action} noughts -f ggzd.conf")).success(), advice);
+        }
+    }
 }
 
 #[test]

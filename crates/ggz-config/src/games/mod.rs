@@ -28,7 +28,8 @@ use swap::Swap;
 struct Site {
     config: ServerConfig,
     bundle: Bundle,
-    is_try_out: bool,
+    /// Its `ggzd.conf`. A try-out server has none.
+    file: Option<PathBuf>,
 }
 
 pub fn run(command: &GameCommand, bundle: &Bundle) -> Result<()> {
@@ -45,7 +46,7 @@ impl Site {
         let Some(path) = server.file.clone().or_else(paths::server_config_file_if_present).filter(|_| !server.try_out)
         else {
             let folder = paths::try_out_server().context("you have no home folder for a try-out server")?;
-            return Ok(Self { config: ServerConfig::try_out(&folder), bundle: *bundle, is_try_out: true });
+            return Ok(Self { config: ServerConfig::try_out(&folder), bundle: *bundle, file: None });
         };
         let mut diagnostics = Diagnostics::default();
         let config =
@@ -56,7 +57,7 @@ impl Site {
         Ok(Self {
             config: config.with_context(|| format!("cannot use {}", path.display()))?,
             bundle: Bundle::default(),
-            is_try_out: false,
+            file: Some(path),
         })
     }
 
@@ -98,9 +99,20 @@ impl Site {
             complain("warning: the lists under [Games] in ggzd.conf leave out this game or one of its rooms");
         }
         say(match old {
-            Some(_) => "New tables run the new program. ggzd reads the .dsc and the rooms at its next start.",
-            None => "ggzd offers it from its next start.",
+            Some(_) => format!("New tables run the new program. A running ggzd reads the rest {}.", self.reloads()),
+            None => format!("A running ggzd offers it {}.", self.reloads()),
         })
+    }
+
+    /// When a running server sees that its games and rooms have changed.
+    fn reloads(&self) -> String {
+        match &self.file {
+            _ if self.config.reconfigure => "at once".into(),
+            Some(file) if *file != paths::server_config_file() => {
+                format!("after `ggzctl -f {} reload`", file.display())
+            }
+            _ => "after `ggzctl reload`".into(),
+        }
     }
 
     /// Refuses a game that would take the name, the file or a room of another.
@@ -153,7 +165,8 @@ impl Site {
         self.files_of(id, &receipt).iter().try_for_each(|path| swap.remove(path))?;
         self.register(Some(&receipt), None)?;
         swap.keep();
-        say(format!("Removed {}. Its savegames and statistics stay.", named.map_or(name, |game| game.name.plain())))
+        say(format!("Removed {}. Its savegames and statistics stay.", named.map_or(name, |game| game.name.plain())))?;
+        say(format!("A running ggzd stops offering it {}.", self.reloads()))
     }
 
     fn list(&self) -> Result<()> {
@@ -188,7 +201,7 @@ impl Site {
         if old.is_empty() && new.is_empty() {
             return Ok(());
         }
-        RegistryFile::locate(None, None, self.is_try_out)?.edit(|registry| {
+        RegistryFile::locate(None, None, self.file.is_none())?.edit(|registry| {
             old.iter().for_each(|module| _ = registry.remove(module));
             new.iter().for_each(|module| _ = registry.insert(module.clone()));
             Ok(())
@@ -208,6 +221,13 @@ impl Site {
 
     fn lock(&self) -> Result<fs::File> {
         let folder = self.config.conf_dir.join("games");
+        // Anyone who can read the folder could lock it, and would fail only halfway.
+        ensure!(
+            files::is_writable(&folder),
+            "you may not write to {}; run this as root{}",
+            folder.display(),
+            if self.file.is_some() { ", or give --try-out for a server of your own" } else { "" }
+        );
         files::lock(&folder).with_context(|| format!("cannot write to {}", folder.display()))
     }
 

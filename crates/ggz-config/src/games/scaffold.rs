@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use ggz_conf::Bundle;
+use ggz_conf::{Bundle, paths};
 
 use super::swap::Swap;
 use crate::cli::Language;
@@ -67,11 +67,16 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bun
     swap.keep();
 
     say(format!("Wrote a guess-the-number game to {}. To test and play it:", folder.display()))?;
-    let (enter, play) = (format!("cd {name}"), format!("ggz play {name} --bot    # in another terminal"));
-    [&enter[..]]
+    let (install, play) = match paths::server_config_file_if_present() {
+        Some(_) => ("sudo ggz-config game install .    # for this machine's server", format!("ggz play {name} --bot")),
+        None => {
+            ("ggz-config game install .", format!("ggz play {name} --bot    # while ggzd runs in another terminal"))
+        }
+    };
+    [&format!("cd {name}")[..]]
         .iter()
         .chain(steps)
-        .chain(&["ggz-config game install .", "ggzd", &play])
+        .chain(&[install, &play])
         .try_for_each(|step| say(format!("    {step}")))
 }
 
@@ -103,7 +108,8 @@ fn dependency(given: Option<&str>) -> Result<String> {
     let folder = [root.join("crates/ggzdmod"), root.to_owned()].into_iter().find(|folder| is_the_crate(folder));
     let folder = folder.with_context(|| {
         format!(
-            "the ggzdmod crate is not in {}; say where it is with --ggzdmod PATH or --ggzdmod GIT-URL",
+            "the ggzdmod crate is not in {}; say where it is with --ggzdmod PATH or --ggzdmod GIT-URL, \
+             or give --lang python, which needs none",
             root.display()
         )
     })?;
