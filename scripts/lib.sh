@@ -16,9 +16,18 @@ trap clean_up EXIT
 use_fresh_build() {
     cargo build --release --locked
     PATH=$(cd "${CARGO_TARGET_DIR:-target}/release" && pwd):$PATH
+    use_scratch_home
+}
+
+use_scratch_home() {
     export CARGO_HOME=${CARGO_HOME:-$HOME/.cargo} RUSTUP_HOME=${RUSTUP_HOME:-$HOME/.rustup}
     export HOME=$scratch XDG_CONFIG_HOME=$scratch/config XDG_DATA_HOME=$scratch/data
     unset GGZ_NAME GGZ_PASSWORD GGZ_REGISTRIES
+}
+
+# Names every program of the product.
+programs() {
+    basename -s .rs crates/product/bin/*.rs
 }
 
 # Waits until FILE has TEXT.

@@ -20,11 +20,16 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
 use cli::{Options, Row};
 use run::Run;
+
+/// The command line, for man pages and completions.
+pub fn command() -> clap::Command {
+    Options::command()
+}
 
 /// The whole program.
 pub fn main() -> ExitCode {

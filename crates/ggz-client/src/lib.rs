@@ -18,7 +18,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use ggz_conf::Bundle;
 use ggz_terminal::{reason, safe};
 use ggzcore::Error;
@@ -30,6 +30,11 @@ use login::Target;
 
 /// A server that takes longer to answer a ping is in trouble.
 const SLOW: Duration = Duration::from_secs(1);
+
+/// The command line, for man pages and completions.
+pub fn command() -> clap::Command {
+    Options::command()
+}
 
 /// Runs `ggz` with the process's arguments. The game clients in `bundle` need no registering.
 pub fn main(bundle: &Bundle) -> ExitCode {

@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use ggz_conf::{Bundle, Diagnostics, Severity};
 use ggz_proto::text::printable;
 
@@ -29,6 +29,11 @@ impl std::fmt::Display for RegistryFailure {
 }
 
 impl std::error::Error for RegistryFailure {}
+
+/// The command line, for man pages and completions.
+pub fn command() -> clap::Command {
+    Options::command()
+}
 
 /// Runs `ggz-config` with the process's arguments. `bundle` has the games that need no installing.
 pub fn main(bundle: &Bundle) -> ExitCode {

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use cli::{Command, Options};
 use output::Output;
@@ -27,6 +27,11 @@ enum Failure {
     NotFound(String),
     #[error("only the server's own user, or root, may use {}", .0.display())]
     Denied(PathBuf),
+}
+
+/// The command line, for man pages and completions.
+pub fn command() -> clap::Command {
+    Options::command()
 }
 
 /// Runs `ggzctl` with the process's arguments.

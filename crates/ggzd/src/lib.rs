@@ -19,8 +19,13 @@ mod workers;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use ggz_conf::Bundle;
+
+/// The command line, for man pages and completions.
+pub fn command() -> clap::Command {
+    cli::Options::command()
+}
 
 /// Runs `ggzd` with the process's arguments. Without a configuration file it serves `bundle`.
 pub fn main(bundle: &Bundle) -> ExitCode {

@@ -10,7 +10,7 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use ggzmod::wire::{DecodeError, Framing, MAX_STRING, Message, Reader, Writer};
 use ggzmod::{Channel, Client, State};
 use nix::poll::{PollFd, PollFlags, poll};
@@ -56,6 +56,11 @@ enum End {
     OutputSent,
     /// The channel or the core client has gone, or a signal came.
     Dismissed,
+}
+
+/// The command line, for man pages and completions.
+pub fn command() -> clap::Command {
+    Options::command()
 }
 
 /// Runs `ggzwrap` with the process's arguments.

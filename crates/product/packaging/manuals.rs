@@ -1,0 +1,48 @@
+//! Writes the tools' man pages and shell completions under a folder, laid out as in `/usr/share`.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Command;
+use clap_complete::{Generator, Shell};
+use clap_mangen::Man;
+
+fn main() -> Result<()> {
+    let share = PathBuf::from(std::env::args_os().nth(1).context("usage: manuals FOLDER")?);
+    let tools = [
+        ggzd::command(),
+        ggzctl::command(),
+        ggz_client::command(),
+        ggz_config::command(),
+        ggzwrap::command(),
+        ggz_bench::command(),
+    ];
+    for tool in tools {
+        let name = tool.get_name().to_owned();
+        let mut tool = tool.bin_name(&name).disable_help_subcommand(true);
+        // This hands the global options and the full names down to the subcommands.
+        tool.build();
+        write_pages(&tool, &share)?;
+        for (shell, path) in [
+            (Shell::Bash, format!("bash-completion/completions/{name}")),
+            (Shell::Zsh, format!("zsh/vendor-completions/_{name}")),
+            (Shell::Fish, format!("fish/vendor_completions.d/{name}.fish")),
+        ] {
+            shell.try_generate(&tool, &mut create(&share.join(path))?)?;
+        }
+    }
+    Ok(())
+}
+
+fn write_pages(command: &Command, share: &Path) -> Result<()> {
+    let page = Man::new(command.clone()).source(concat!("GGZ ", env!("CARGO_PKG_VERSION"))).manual("GGZ Gaming Zone");
+    page.render(&mut create(&share.join("man/man1").join(page.get_filename()))?)?;
+    command.get_subcommands().filter(|each| !each.is_hide_set()).try_for_each(|each| write_pages(each, share))
+}
+
+/// Never replaces a file: the page of a `ggz config` would have the name of `ggz-config`'s.
+fn create(path: &Path) -> Result<File> {
+    let made = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(path));
+    made.with_context(|| format!("cannot make {}", path.display()))
+}
