@@ -1,6 +1,7 @@
 //! Writes the tools' man pages and shell completions under a folder, laid out as in `/usr/share`.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -29,10 +30,18 @@ fn main() -> Result<()> {
             (Shell::Zsh, format!("zsh/vendor-completions/_{name}")),
             (Shell::Fish, format!("fish/vendor_completions.d/{name}.fish")),
         ] {
-            shell.try_generate(&tool, &mut create(&share.join(path))?)?;
+            create(&share.join(path))?.write_all(completions(&tool, shell)?.as_bytes())?;
         }
     }
     Ok(())
+}
+
+fn completions(tool: &Command, shell: Shell) -> Result<String> {
+    let mut script = Vec::new();
+    shell.try_generate(tool, &mut script)?;
+    // For bash, clap_complete spells a hyphen in the tool's name in two ways, so no subcommand matches.
+    let spelt = |hyphen| tool.get_name().replace('-', hyphen);
+    Ok(String::from_utf8(script)?.replace(&spelt("__subcmd__"), &spelt("__")))
 }
 
 fn write_pages(command: &Command, share: &Path) -> Result<()> {

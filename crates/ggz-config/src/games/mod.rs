@@ -176,7 +176,7 @@ impl Site {
         let origin = |game: &GameDescription| match Receipt::read(&self.home_of(&game.id)) {
             _ if self.is_bundled(game) => "bundled",
             Ok(Some(_)) => "installed",
-            _ => "copied by hand",
+            _ => "packaged or copied",
         };
         let width = catalog.games.iter().map(|game| game.name.plain().chars().count()).max().unwrap_or(0);
         catalog.games.iter().try_for_each(|game| {
