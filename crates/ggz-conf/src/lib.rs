@@ -28,7 +28,7 @@ pub use game::{AfterHold, GameDescription, Interface, KeptStatistics};
 pub use limits::{Limit, Limits};
 pub use list::{join_list, split_list};
 pub use localized::Localized;
-pub use logs::{LOG_TYPES, LogConfig, LogDestination};
+pub use logs::{LogConfig, LogDestination};
 pub use module::{Environment, Module};
 pub use registry::Registry;
 pub use room::{EntryRestriction, RoomDescription};

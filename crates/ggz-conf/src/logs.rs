@@ -5,7 +5,7 @@ use crate::diagnostics::suggestion;
 use crate::fields::Fields;
 
 /// The kinds of event that can be logged, besides warnings and errors.
-pub const LOG_TYPES: [&str; 6] = ["notices", "connections", "security", "update", "tables", "admin"];
+const LOG_TYPES: [&str; 6] = ["notices", "connections", "security", "update", "tables", "admin"];
 
 /// With their numbers from RFC 5424.
 const FACILITIES: [(&str, u8); 10] = [
@@ -29,7 +29,7 @@ pub struct LogConfig {
     pub destination: Option<LogDestination>,
     /// The syslog facility's number.
     pub facility: u8,
-    /// Which of [`LOG_TYPES`] are logged.
+    /// Which types are logged, each by its word in `LogTypes`.
     pub types: Vec<&'static str>,
     /// Whether lines show the server's process id.
     pub pid: bool,

@@ -13,7 +13,7 @@ pub fn system_config() -> PathBuf {
 }
 
 /// The system's libraries and helper programs, `/usr/lib`.
-pub fn system_lib() -> PathBuf {
+pub(crate) fn system_lib() -> PathBuf {
     option_env!("GGZ_LIBDIR").unwrap_or("/usr/lib").into()
 }
 
@@ -23,7 +23,7 @@ pub fn system_data() -> PathBuf {
 }
 
 /// The system's changing data, `/var/lib`.
-pub fn system_state() -> PathBuf {
+pub(crate) fn system_state() -> PathBuf {
     option_env!("GGZ_LOCALSTATEDIR").unwrap_or("/var/lib").into()
 }
 

@@ -89,7 +89,7 @@ impl Lobby {
         launcher.into_iter().for_each(|launcher| self.confirm(launcher, Action::Launch));
         for player in launcher.into_iter().chain(matched.iter().map(|seeker| seeker.connection)) {
             if let Err(refusal) = self.seat_launcher(player, key) {
-                self.refuse(player, Action::Join, refusal);
+                self.refuse(player, if launcher.is_some() { Action::Join } else { Action::QuickMatch }, refusal);
             }
         }
     }

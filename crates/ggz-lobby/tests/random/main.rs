@@ -15,7 +15,8 @@ use ggz_lobby::records::{Account, Remembered, Standing};
 use ggz_lobby::{Answer, ConnectionId, Effect, Event, Job, JobId, Lobby, TableKey};
 use ggz_proto::control::{FromGame, ReportRow};
 use ggz_proto::lobby::{
-    Action, AdminAction, ChatKind, ListKind, LoginKind, Notice, Permissions, Request, Reseat, Secret, TableEdit,
+    Action, AdminAction, ChatKind, ListKind, LoginKind, MatchStep, Notice, Permissions, Request, Reseat, Secret,
+    TableEdit,
 };
 use ggz_proto::{Outcome, Seat, TableState};
 use rand::rngs::StdRng;
@@ -114,10 +115,12 @@ impl World {
     fn act_as(&mut self, client: ConnectionId) {
         let request = self.request(client);
         // Were it held back, its answer could not be told from the one that a table's end brings.
-        if matches!(request, Request::Leave { .. } | Request::Launch { .. }) && self.lobby.session_waits(client) {
+        if matches!(request, Request::Leave { .. } | Request::Launch { .. } | Request::QuickMatch(_))
+            && self.lobby.session_waits(client)
+        {
             return;
         }
-        if let (Request::Launch { .. } | Request::Join { .. }, Some(player)) =
+        if let (Request::Launch { .. } | Request::Join { .. } | Request::QuickMatch(MatchStep::Seek(_)), Some(player)) =
             (&request, self.clients[&client].name.clone())
         {
             let channel = self.connect();
@@ -134,7 +137,7 @@ impl World {
         let (table, number) = (Some(self.random.random_range(1..3)), self.random.random_range(0..4));
         let edit = |edit| Request::EditTable { room: None, table, edit };
         let replica = &self.clients[&client];
-        let kind = match self.random.random_range(0..30) {
+        let kind = match self.random.random_range(0..34) {
             ..24 if replica.name.is_none() => 0,
             ..24 if replica.room.is_none() => 1,
             ..24 if replica.tables.is_none() && flag => 2,
@@ -172,6 +175,8 @@ impl World {
             },
             27 => Request::SetPermission { player: name, permission: Some(Permissions::CHAT_BOT), granted: flag },
             28 => [Request::Info(None), Request::Rankings, Request::Pong, Request::Logout][number].clone(),
+            30 | 31 => Request::QuickMatch(MatchStep::Seek(flag.then_some(number))),
+            32 => Request::QuickMatch(if flag { MatchStep::Cancel } else { MatchStep::AcceptBots }),
             _ => Request::Malformed(Action::Update),
         }
     }

@@ -79,7 +79,9 @@ impl Replica {
     fn hear_result(&mut self, action: Action, code: Code) {
         let is_asked = self.owed.iter().any(|request| request.action() == Some(action));
         self.last_result = Some((action, is_asked)).filter(|_| code == Code::Ok);
-        if !is_asked && matches!(action, Action::Leave | Action::Info | Action::Rankings | Action::Pong) {
+        if !is_asked
+            && matches!(action, Action::Leave | Action::QuickMatch | Action::Info | Action::Rankings | Action::Pong)
+        {
             return;
         }
         match (self.answered(action), code) {
