@@ -1,0 +1,57 @@
+// Which board shows which game.
+
+import { Cards } from "./cards/game.js";
+import { ConnectX } from "./connectx.js";
+import { Generic, JSON_PROTOCOL } from "./generic.js";
+import { OwnPage } from "./own-page.js";
+import { Reversi } from "./reversi.js";
+import { TicTacToe } from "./tictactoe.js";
+
+/** @import { Child } from "../dom.js" */
+/** @import { Game } from "../net/messages.js" */
+/** @import { Reader } from "../net/wire.js" */
+/** @import { Sitting } from "../state/sitting.js" */
+
+/**
+ * @typedef {object} Board
+ * @property {(input: Reader) => number | void} take Reads one message, and gives the milliseconds for
+ *   which its effect should be seen. It reads all of the message before it changes anything, since
+ *   the rest may not have arrived.
+ * @property {() => Child} view
+ * @property {number | null} turn The seat that is awaited.
+ * @property {number[] | null} winners Null until the game is over, and empty for a draw.
+ * @property {string} [headline] Words in place of whose turn it is.
+ * @property {string} [remark] A smaller line below that.
+ * @property {(seat: number) => Child} [badge] A seat's colour or score.
+ * @property {boolean} [showsSeats] Whether its view has the players in it.
+ * @property {() => void} [again] Asks for another game, if the protocol can.
+ * @property {boolean} [wantsAgain]
+ * @property {() => void} [stop]
+ */
+
+/** @type {Record<string, new (sitting: Sitting) => Board>} By engine and version. */
+const BOARDS = { "TicTacToe 5": TicTacToe, "Reversi 4": Reversi, "ConnectX 2": ConnectX, "GGZCards 17": Cards };
+
+/** @param {Game} game */
+function kindOf(game) {
+  if (game.page) return OwnPage;
+  return game.protocol_version === JSON_PROTOCOL ? Generic : BOARDS[`${game.engine} ${game.protocol_version}`];
+}
+
+/**
+ * The original server has other card games on the same protocol, whose tables are laid out differently.
+ * @param {Game} game
+ */
+export const canShow = (game) => Boolean(kindOf(game)) && (kindOf(game) !== Cards || /spades|hearts/i.test(game.name));
+
+/**
+ * @param {Sitting} sitting
+ * @returns {Board}
+ */
+export const boardFor = (sitting) => new (kindOf(sitting.game))(sitting);
+
+/** @param {Game | undefined} game */
+export function pictureOf(game) {
+  const known = /^(?:ggzcards-)?(tictactoe|reversi|connectx|spades|hearts)$/.exec(game?.name.toLowerCase() ?? "");
+  return `art/${known?.[1] ?? (game ? "dice" : "chat")}.svg`;
+}

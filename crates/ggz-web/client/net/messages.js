@@ -1,0 +1,89 @@
+// The shapes of the lobby's messages, as far as this client reads them. ggz-proto defines them.
+
+/**
+ * @typedef {{type: "open" | "bot" | "player" | "reserved" | "abandoned", data?: string}} Seat
+ * @typedef {{type: "seat" | "spectator", data: number}} Place
+ * @typedef {{wins: number, losses: number, ties: number, forfeits: number}} Tally
+ * @typedef {{record: Tally | null, rating: number | null, highscore: number | null}} Stats
+ * @typedef {{name: string, kind: string, stats: Stats}} Player
+ * @typedef {{position: number, name: string, stats: Stats}} Ranking
+ * @typedef {{name: string, kind: string, outcome: string}} PastPlayer
+ * @typedef {{game: string, ended_at: number, players: PastPlayer[]}} PastMatch
+ * @typedef {{action: string, code: string, detail: string | null}} Result
+ * @typedef {{kind: string, from: string, text: string}} Chat
+ * @typedef {{present: number, seats: number, bots_offered: boolean}} Waiting
+ */
+
+/**
+ * @typedef {object} Game
+ * @property {number} id
+ * @property {string} name
+ * @property {string} engine
+ * @property {string} protocol_version
+ * @property {number[]} players_allowed
+ * @property {number[]} bots_allowed
+ * @property {boolean} spectators
+ * @property {Record<string, string>} named_bots
+ * @property {string} page
+ */
+
+/**
+ * @typedef {object} Room
+ * @property {number} id
+ * @property {string} name
+ * @property {string} plain_name
+ * @property {number | null} game
+ * @property {number} players
+ * @property {string} description
+ */
+
+/**
+ * @typedef {object} Table
+ * @property {number} id
+ * @property {"created" | "waiting" | "playing" | "done"} state
+ * @property {string} description
+ * @property {Seat[]} seats
+ * @property {Record<number, string>} spectators
+ */
+
+/**
+ * One of an enum's variants, from a list of their names and parts.
+ * @template Parts
+ * @typedef {{[Name in keyof Parts]: {type: Name, data: Parts[Name]}}[keyof Parts]} Variant
+ */
+
+/**
+ * @typedef {Variant<{add: [Player], delete: [string], stats: [string, Stats]}>} PlayerChange
+ * @typedef {Variant<{players: {room: number, players: number}, add: Room, delete: number}>} RoomChange
+ * @typedef {Variant<{add: Table, resize: Table, join: [Place, string], leave: [Place, string],
+ *   seat: [number, Seat], state: Table["state"], describe: string, delete: undefined}>} TableChange
+ * @typedef {Variant<{normal: undefined, boot: string, game_over: undefined, game_error: undefined}>} LeaveReason
+ */
+
+/**
+ * @typedef {object} Notices
+ * @property {{name: string, full: boolean}} greeting
+ * @property {undefined} end
+ * @property {Result} result
+ * @property {string} channel_token
+ * @property {string} resume_token
+ * @property {{text: string}} motd
+ * @property {Game[]} games
+ * @property {Room[]} rooms
+ * @property {[number, Player[]]} players
+ * @property {[number, Table[]]} tables
+ * @property {[number, PlayerChange]} player
+ * @property {RoomChange} room
+ * @property {{room: number, table: number, change: TableChange}} table
+ * @property {Chat} chat
+ * @property {undefined} ping
+ * @property {{table: number, spectator: boolean}} joined
+ * @property {LeaveReason} left
+ * @property {Ranking[]} leaderboard
+ * @property {[string, PastMatch[]]} history
+ * @property {Waiting} waiting
+ */
+
+/** @typedef {Variant<Notices>} Notice */
+
+export {};

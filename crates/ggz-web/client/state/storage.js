@@ -1,0 +1,42 @@
+// What outlasts a reload. A browser may refuse storage, and then nothing does.
+
+/**
+ * @template Value
+ * @param {"sessionStorage" | "localStorage"} area
+ * @param {string} key
+ */
+function stored(area, key) {
+  /** @type {Value | null} */
+  let value = null;
+  try {
+    value = JSON.parse(window[area].getItem(key) ?? "null");
+  } catch {
+    // It starts empty.
+  }
+  return {
+    get: () => value,
+    /** @param {Value | null} next */
+    set(next) {
+      value = next;
+      try {
+        window[area].setItem(key, JSON.stringify(next));
+      } catch {
+        // It lasts as long as the page.
+      }
+    },
+  };
+}
+
+/**
+ * Numbers change when the server restarts, so a room is known by its name and a table by its people.
+ * @typedef {{room: string, table: number, seat: number | null, isHost: boolean, company: string[]}} SavedPlace
+ */
+
+/** @type {ReturnType<typeof stored<{name: string, isGuest: boolean, token: string}>>} */
+export const savedSession = stored("sessionStorage", "ggz.session");
+/** @type {ReturnType<typeof stored<SavedPlace>>} */
+export const savedPlace = stored("sessionStorage", "ggz.place");
+/** @type {ReturnType<typeof stored<string>>} */
+export const savedName = stored("localStorage", "ggz.name");
+/** @type {ReturnType<typeof stored<number>>} A factor on the pauses between moves. */
+export const savedPace = stored("localStorage", "ggz.pace");

@@ -1,0 +1,94 @@
+// All that the page shows. Whoever changes it calls `changed`.
+
+/** @import { Link } from "../net/link.js" */
+/** @import { Channel } from "../net/channel.js" */
+/** @import { Chat, Game, Player, Ranking, Room, Table, Waiting } from "../net/messages.js" */
+/** @import { Sitting } from "./sitting.js" */
+
+import { Disconnected } from "../net/refusal.js";
+
+const TOAST_MS = 6000;
+
+export const state = {
+  /** @type {"entry" | "resuming" | "online" | "lost"} */
+  phase: "entry",
+  /** @type {{kind: "guest" | "normal" | "first", problem: string}} The login form. */
+  entry: { kind: "guest", problem: "" },
+  /** @type {Link | null} */
+  link: null,
+  /** Whether a step that must not be taken twice is under way. */
+  isBusy: false,
+  name: "",
+  isGuest: true,
+  serverName: "",
+  motd: "",
+  /** @type {Game[]} */
+  games: [],
+  /** @type {Room[]} */
+  rooms: [],
+  /** @type {Room | null} */
+  room: null,
+  /** @type {Player[]} */
+  players: [],
+  /** @type {Map<number, Table>} */
+  tables: new Map(),
+  /** @type {Ranking[]} */
+  leaderboard: [],
+  /** @type {(Chat & {id: number})[]} */
+  chat: [],
+  /** @type {{channel: Channel, isHost: boolean} | null} A seat that has been asked for. */
+  arrival: null,
+  /** @type {Waiting | null} */
+  search: null,
+  /** @type {Sitting | null} */
+  sitting: null,
+  /** @type {(() => import("../dom.js").Child) | null} */
+  dialog: null,
+  toast: "",
+};
+
+let draw = () => {};
+let isDrawDue = false;
+let toastTimer = 0;
+
+/** @param {() => void} listener */
+export function onChange(listener) {
+  draw = listener;
+}
+
+export function changed() {
+  if (isDrawDue) return;
+  isDrawDue = true;
+  queueMicrotask(() => {
+    isDrawDue = false;
+    draw();
+  });
+}
+
+/** @param {Partial<typeof state>} changes */
+export function update(changes) {
+  Object.assign(state, changes);
+  changed();
+}
+
+/** @param {string} text */
+export function toast(text) {
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => update({ toast: "" }), TOAST_MS);
+  update({ toast: text });
+}
+
+/** @param {unknown} error */
+export function report(error) {
+  // A lost connection has a banner of its own.
+  if (error instanceof Disconnected && state.phase !== "online") return;
+  toast(error instanceof Error ? error.message : String(error));
+}
+
+export function lobby() {
+  if (!state.link) throw new Disconnected();
+  return state.link;
+}
+
+/** @param {Room | null} room */
+export const gameOf = (room) => state.games.find((game) => game.id === room?.game);

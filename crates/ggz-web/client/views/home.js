@@ -1,0 +1,42 @@
+// The choice of games, beside the entry room's chat.
+
+import { h } from "../dom.js";
+import { canShow, pictureOf } from "../games/index.js";
+import { hashOf } from "../state/address.js";
+import { gameOf, state } from "../state/store.js";
+import { chat } from "./chat.js";
+import { heading } from "./parts.js";
+import { people } from "./people.js";
+
+export function home() {
+  const rooms = state.rooms.filter((room, index) => index > 0 || room.game !== null);
+  return h(
+    "main.columns",
+    { key: "home" },
+    h(
+      "div.stack",
+      {},
+      heading("Pick a game"),
+      h("ul.games", {}, rooms.map(tile)),
+      state.motd && h("section.panel", {}, h("h2", {}, "Message of the day"), h("pre.motd", {}, state.motd)),
+    ),
+    h("aside.stack", {}, chat("Lobby chat"), people()),
+  );
+}
+
+/** @param {import("../net/messages.js").Room} room */
+function tile(room) {
+  const game = gameOf(room);
+  return h(
+    "li",
+    { key: room.id },
+    h(
+      "a.tile",
+      { href: hashOf({ room: room.plain_name }) },
+      h("img", { src: pictureOf(game), alt: "" }),
+      h("b", {}, room.name),
+      h("span.muted", {}, game && !canShow(game) ? "Needs its own client" : room.description),
+      room.players > 0 && h("span.tag.live", {}, `${room.players} here`),
+    ),
+  );
+}

@@ -1,0 +1,32 @@
+// The name plate of one seat.
+
+import { h } from "../dom.js";
+import { isFilled } from "../state/seats.js";
+import { seatAvatar } from "./parts.js";
+
+/**
+ * @param {import("../state/sitting.js").Sitting} sitting
+ * @param {number} number
+ * @param {string[]} [lines] what the game says about the seat
+ * @param {string} [role]
+ */
+export function plate(sitting, number, lines = [], role = "") {
+  const { board, table } = sitting;
+  const seat = table.seats[number] ?? { type: "open" };
+  const name = (seat.type === "reserved" ? seat.data : sitting.name(number)) ?? "";
+  const absence = seat.type === "reserved" ? "awaited" : name && "left";
+  const note = isFilled(seat) ? (number === sitting.seat ? "you" : role) : absence;
+  const isActive = board.winners ? board.winners.includes(number) : board.turn === number && sitting.isFull;
+  return h(
+    "div.plate",
+    { class: [isActive && (board.winners ? "winner" : "active"), !isFilled(seat) && "vacant"] },
+    board.badge?.(number) ?? seatAvatar(seat, name),
+    h("span.who", {}, h("b", {}, name || "Open seat"), note && h("small.note", {}, note)),
+    lines.length > 0 &&
+      h(
+        "span.lines",
+        {},
+        lines.map((line) => h("small", {}, line)),
+      ),
+  );
+}
