@@ -1,0 +1,65 @@
+// Runs each test with a server of its own, and fails it for anything that a page complains of.
+
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { after, test } from "node:test";
+import { chromium } from "playwright-core";
+import { Player } from "./player.js";
+import { Server } from "./server.js";
+
+const onPath = process.env.PATH.split(":").map((folder) => path.join(folder, "chromium"));
+const browser = await chromium.launch({
+  executablePath: process.env.CHROMIUM ?? onPath.find((file) => fs.existsSync(file)),
+  args: ["--disable-gpu", "--disable-quic"],
+});
+after(() => browser.close());
+
+/**
+ * `games` are installed first. `expected` matches the complaints that the test provokes.
+ * The body gets the server, `visit` for a browser at the entry, and `guest` for one that is logged in.
+ */
+export function scenario(name, { games = {}, expected = /^$/ }, body) {
+  test(name, { timeout: 120_000 }, async (t) => {
+    const [server, contexts, complaints] = [new Server(), [], []];
+    t.after(async () => {
+      await Promise.all(contexts.map((context) => context.close()));
+      await server.stop();
+    });
+    Object.entries(games).forEach(([game, parts]) => server.install(game, parts));
+    await server.start();
+
+    async function visit(address = "", options = {}) {
+      const context = await browser.newContext({ reducedMotion: "reduce", ...options });
+      contexts.push(context);
+      context.setDefaultTimeout(20_000);
+      await context.addInitScript(() => window === top && origin !== "null" && localStorage.setItem("ggz.pace", "0"));
+      // Chromium reports a violation of the policy as an error on the console.
+      context.on("console", (line) => ["error", "warning"].includes(line.type()) && complaints.push(line.text()));
+      context.on("weberror", (error) => complaints.push(error.error().stack));
+      const page = await context.newPage();
+      await page.goto(new URL(address, server.url).href);
+      return new Player(page);
+    }
+
+    async function guest(name, address, options) {
+      const player = await visit(address, options);
+      await player.enter(name);
+      return player;
+    }
+
+    try {
+      await body({ server, visit, guest });
+      assert.deepEqual(
+        complaints.filter((complaint) => !expected.test(complaint)),
+        [],
+      );
+    } catch (error) {
+      const texts = await Promise.all(
+        contexts.flatMap((context) => context.pages()).map((page) => page.innerText("body")),
+      );
+      console.error([...texts, ...complaints, server.log].join("\n-----\n"));
+      throw error;
+    }
+  });
+}
