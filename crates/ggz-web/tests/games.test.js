@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { scenario } from "./support/browser.js";
 
-const PHONE = { viewport: { width: 360, height: 640 }, hasTouch: true, isMobile: true };
+const PHONE = { viewport: { width: 360, height: 640 }, hasTouch: true, isMobile: true, isSplit: true };
 
 const fitsTheScreen = ({ page }) => page.evaluate(() => document.documentElement.scrollWidth <= 360);
 
@@ -35,13 +35,14 @@ scenario("Tic-Tac-Toe: an invited friend, a spectator, a reload and a rematch", 
   assert.ok(await fitsTheScreen(bob));
 
   await ann.press("Play again");
+  await bob.sees("Room chat");
   await bob.press("Accept the rematch");
   await bob.reads("Your turn");
   await ann.reads("bob’s turn");
 });
 
 scenario("Tic-Tac-Toe: a bot, by keyboard alone", {}, async ({ guest }) => {
-  const ann = await guest("ann", "#/Tic-Tac-Toe");
+  const ann = await guest("ann", "#/Tic-Tac-Toe", { pace: 1 });
   const type = async (...keys) => {
     for (const key of keys) await ann.page.keyboard.press(key);
   };
@@ -72,7 +73,7 @@ scenario("Reversi: a reload, a spectator, and another game at the same table", {
   await ann.page.reload();
   await ann.awaitsMove();
   assert.deepEqual(await ann.position(), before);
-  const fan = await guest("fan", "#/Reversi");
+  const fan = await guest("fan", "#/Reversi", PHONE);
   await fan.press("Watch");
   await fan.reads("ann’s turn");
   await Promise.all([ann.playOut(), fan.result()]);
@@ -107,6 +108,7 @@ scenario("Spades: two browsers and two bots, with a reload and a spectator", {},
   const ann = await guest("ann", "#/Spades");
   const link = await ann.invite();
   const bob = await guest("bob", link, PHONE);
+  await ann.reads("Waiting for 2 more players");
   await ann.press("Fill the seats with bots");
   await ann.page.getByText("Change the rules first").click();
   await ann.page.getByLabel("One hand").selectOption("One hand");

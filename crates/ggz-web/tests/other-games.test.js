@@ -7,7 +7,7 @@ const WITH_PAGE = { fixture: "page", dsc: "[Web]\nPage = web/index.html\n" };
 
 scenario("a JSON game gets the generic view", { games: { guess: {} } }, async ({ guest }) => {
   const ann = await guest("ann", "#/guess");
-  const bob = await guest("bob", await ann.invite());
+  const bob = await guest("bob", await ann.invite(), { isSplit: true });
   await bob.sees("The number is from 1 to 100.");
   const halve = async (player) => {
     const moves = player.page.locator(".choices button");

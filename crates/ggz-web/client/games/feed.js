@@ -5,8 +5,8 @@ import { Incomplete, Reader } from "../net/wire.js";
 import { savedPace } from "../state/storage.js";
 import { changed } from "../state/store.js";
 
-/** A spectator of faster players is this far behind at most, which is about a third of a hand of cards. */
-const MOST_BYTES_BEHIND = 2048;
+/** A spectator of faster players is this far behind at most, which is about one hand of cards. */
+const MOST_BYTES_BEHIND = 6144;
 
 export class Feed {
   isPaused = false;

@@ -91,12 +91,12 @@ async function goToAddress() {
   const room = roomCalled(address.room);
   try {
     if (address.room && !room) throw new Error("There is no such room on this server.");
-    await enter(room ?? state.rooms[0]);
+    await enter(room);
   } catch (error) {
     if (!state.link) throw error;
     report(error);
     showAddress({});
-    return enter(state.rooms[0]);
+    return enter(undefined);
   }
   if (!room) await lobby().ask("list", { kind: "room", full: true }, "rooms", "list");
   if (!address.inviter) return;
@@ -107,11 +107,12 @@ async function goToAddress() {
   }
 }
 
-/** @param {Room} room */
-async function enter(room) {
+/** @param {Room | undefined} chosen */
+async function enter(chosen) {
+  const room = chosen ?? state.rooms[0];
   await lobby().ask("enter", room.id, "result", "enter");
-  const isNew = room.plain_name !== state.room?.plain_name;
-  update(isNew ? { room, players: [], tables: new Map(), leaderboard: [], chat: [] } : { room });
+  if (room.plain_name !== state.room?.plain_name) update({ players: [], tables: new Map(), leaderboard: [], chat: [] });
+  update({ room, isHome: !chosen });
   await Promise.all([
     lobby().ask("list", { kind: "player" }, "players", "list"),
     lobby().ask("list", { kind: "table" }, "tables", "list"),

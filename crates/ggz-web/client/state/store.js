@@ -28,6 +28,8 @@ export const state = {
   rooms: [],
   /** @type {Room | null} */
   room: null,
+  /** Whether the choice of games is on show, for which we are in the first room. */
+  isHome: true,
   /** @type {Player[]} */
   players: [],
   /** @type {Map<number, Table>} */

@@ -62,7 +62,10 @@ export function rematchOffer(names) {
  * @param {Sitting} sitting
  */
 export async function rematch(sitting) {
-  const seats = sitting.lineUp.map((seat) => (seat.type === "player" ? { ...seat, type: "reserved" } : seat));
+  const seats = sitting.lineUp.map((seat) => {
+    if (seat.type !== "player") return seat;
+    return state.players.some(({ name }) => name === seat.data) ? { ...seat, type: "reserved" } : { type: "open" };
+  });
   if (sitting.isAtTable) await lobby().ask("leave", {}, "left", "leave");
   const offer = rematchOffer(sitting.names);
   if (offer) return join(offer.id);
@@ -99,6 +102,8 @@ export function followTables({ type, data }) {
     report(new Refusal(data));
   }
   if (type === "table" || type === "joined" || type === "left") rememberPlace();
+  if (type === "table" && data.change.type === "leave" && data.table === state.sitting?.table.id)
+    leaveIfSpent(state.sitting);
 }
 
 /**
@@ -151,4 +156,13 @@ function rememberPlace() {
   const { room, table, seat, isHost } = sitting;
   const company = peopleAt(table).filter((name) => name !== state.name);
   savedPlace.set(sitting.isAtTable ? { room: room.plain_name, table: table.id, seat, isHost, company } : null);
+}
+
+/**
+ * The room would offer the empty seat of a game that has ended and cannot start over.
+ * @param {Sitting} sitting
+ */
+function leaveIfSpent({ board, table, isAtTable }) {
+  const isSpent = isAtTable && board.winners && !board.again && table.seats.some(isOpen);
+  if (isSpent) lobby().ask("leave", {}, "left", "leave").catch(report);
 }

@@ -1,7 +1,6 @@
 // The page as a whole: which screen it shows, and what lies over it.
 
 import { h } from "../dom.js";
-import { currentAddress } from "../state/address.js";
 import { retryNow } from "../state/session.js";
 import { state, update } from "../state/store.js";
 import { entry } from "./entry.js";
@@ -30,7 +29,7 @@ export function app() {
 
 export function title() {
   const { sitting, room } = state;
-  const place = (sitting || currentAddress().room) && room?.name;
+  const place = !state.isHome && room?.name;
   return [sitting && isOurTurn(sitting) && "● Your turn", place, "GGZ Gaming Zone"].filter(Boolean).join(" · ");
 }
 
@@ -39,20 +38,14 @@ function screen() {
   if (state.phase === "resuming")
     return h("main.entry", {}, h("p.line", { role: "status" }, h("span.spinner"), "Connecting…"));
   if (state.sitting) return table(state.sitting);
-  return [header(), currentAddress().room && state.room ? room(state.room) : home()];
+  return [header(), state.room && !state.isHome ? room(state.room) : home()];
 }
 
 function header() {
   return h(
     "header.bar",
     {},
-    h(
-      "a.brand",
-      { href: "#/", "aria-label": "All games" },
-      logo(),
-      h("b", {}, "GGZ"),
-      h("span.muted", {}, state.serverName),
-    ),
+    h("a.brand", { href: "#/", "aria-label": "All games" }, logo(), h("b", {}, state.serverName)),
     h("button.button.quiet.me", { onclick: () => showProfile(state.name) }, avatar(state.name), state.name),
   );
 }
@@ -65,8 +58,10 @@ function dialog(content) {
     "aria-labelledby": "dialog-title",
     mount: (/** @type {HTMLDialogElement} */ element) => element.showModal(),
     onclose: () => update({ dialog: null }),
-    onclick: (/** @type {Event} */ event) => event.target === event.currentTarget && close(event),
+    onclick(/** @type {Event} */ event) {
+      if (event.target === event.currentTarget) close(event);
+    },
   };
   const closer = h("button.button.quiet.close", { "aria-label": "Close", onclick: close }, "×");
-  return h("dialog", props, h("div.sheet", {}, content, closer));
+  return h("dialog", props, h("div.sheet", {}, closer, content));
 }

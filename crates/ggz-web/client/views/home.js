@@ -8,8 +8,10 @@ import { chat } from "./chat.js";
 import { heading } from "./parts.js";
 import { people } from "./people.js";
 
+/** @import { Room } from "../net/messages.js" */
+
 export function home() {
-  const rooms = state.rooms.filter((room, index) => index > 0 || room.game !== null);
+  const rooms = state.rooms.filter((room, index) => index > 0 || room.game !== null).sort((a, b) => rank(a) - rank(b));
   return h(
     "main.columns",
     { key: "home" },
@@ -24,7 +26,16 @@ export function home() {
   );
 }
 
-/** @param {import("../net/messages.js").Room} room */
+/**
+ * What can be played here comes first.
+ * @param {Room} room
+ */
+function rank(room) {
+  const game = gameOf(room);
+  return game && canShow(game) ? 0 : 1;
+}
+
+/** @param {Room} room */
 function tile(room) {
   const game = gameOf(room);
   return h(

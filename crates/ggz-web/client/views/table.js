@@ -21,6 +21,7 @@ export function table(sitting) {
   const { board, room } = sitting;
   const [headline, remark] = status(sitting);
   const tone = board.winners?.includes(sitting.seat ?? -1) ? "won" : isOurTurn(sitting) && "ours";
+  const hasRoom = sitting.isAtTable && (sitting.game.spectators || sitting.table.seats.some(isOpen));
   const plates = sitting.table.seats.map((_, seat) => plate(sitting, seat));
   return [
     h(
@@ -33,7 +34,7 @@ export function table(sitting) {
         "Leave",
       ),
       heading(room.name),
-      sitting.isAtTable
+      hasRoom
         ? h("button.button.quiet", { onclick: () => showInvitation(sitting) }, icon("link"), "Invite")
         : h("span"),
     ),

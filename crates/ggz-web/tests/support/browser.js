@@ -29,11 +29,12 @@ export function scenario(name, { games = {}, expected = /^$/ }, body) {
     Object.entries(games).forEach(([game, parts]) => server.install(game, parts));
     await server.start();
 
-    async function visit(address = "", options = {}) {
+    async function visit(address = "", { pace = 0, isSplit = false, ...options } = {}) {
       const context = await browser.newContext({ reducedMotion: "reduce", ...options });
       contexts.push(context);
       context.setDefaultTimeout(20_000);
-      await context.addInitScript(() => window === top && origin !== "null" && localStorage.setItem("ggz.pace", "0"));
+      await context.addInitScript(setPace, pace);
+      if (isSplit) await context.addInitScript(splitMessages);
       // Chromium reports a violation of the policy as an error on the console.
       context.on("console", (line) => ["error", "warning"].includes(line.type()) && complaints.push(line.text()));
       context.on("weberror", (error) => complaints.push(error.error().stack));
@@ -61,5 +62,21 @@ export function scenario(name, { games = {}, expected = /^$/ }, body) {
       console.error([...texts, ...complaints, server.log].join("\n-----\n"));
       throw error;
     }
+  });
+}
+
+function setPace(pace) {
+  if (window === top && origin !== "null") localStorage.setItem("ggz.pace", pace);
+}
+
+/** A channel's bytes may be split anywhere, which loopback never does. */
+function splitMessages() {
+  const { set } = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage");
+  const pieces = (data) =>
+    typeof data === "string" ? [data] : [...new Uint8Array(data)].map((byte) => Uint8Array.of(byte).buffer);
+  Object.defineProperty(WebSocket.prototype, "onmessage", {
+    set(handler) {
+      set.call(this, handler && ((event) => pieces(event.data).forEach((data) => handler({ data }))));
+    },
   });
 }

@@ -15,7 +15,7 @@ const FIXTURES = new URL("../games/", import.meta.url);
 export class Server {
   home = fs.mkdtempSync(path.join(os.tmpdir(), "ggz-web-"));
   log = "";
-  #options = { cwd: this.home, env: { HOME: this.home, PATH: `${BINARIES}:${process.env.PATH}` } };
+  #options = { cwd: this.home, stdio: "pipe", env: { HOME: this.home, PATH: `${BINARIES}:${process.env.PATH}` } };
   #children = [];
   #sockets = new Set();
   #ggzd;

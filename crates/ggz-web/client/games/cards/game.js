@@ -66,7 +66,7 @@ export class Cards {
   }
 
   get headline() {
-    if (this.questions) return "Choose the rules";
+    if (this.questions) return "Ready to deal?";
     if (!this.isUnderWay) return "Waiting for the deal";
     if (this.isHandOver) return `Hand ${this.sheet.length} is over`;
     if (this.taker)

@@ -20,8 +20,8 @@ export function rulesForm(questions, choose) {
   return h(
     "form.panel.options",
     { onsubmit, "aria-label": "Rules" },
-    h("button.button.primary", {}, "Deal the cards"),
     h("details", {}, h("summary", {}, "Change the rules first"), groups),
+    h("button.button.primary", {}, "Deal the cards"),
   );
 }
 
