@@ -142,3 +142,47 @@ fn without_descriptors_newcomers_are_told_so_and_later_served() {
     }
     server.table(&mut ann, &["open"]);
 }
+
+#[test]
+fn guesses_that_come_at_once_count_as_if_they_had_come_in_turn() {
+    let server = limited("FailedLogins = 3");
+    server.accounts(["ann"]).into_iter().for_each(Peer::log_out);
+    let mut guessers: Vec<_> = (0..8).map(|_| server.connect()).collect();
+    guessers
+        .iter_mut()
+        .for_each(|peer| peer.write("<LOGIN TYPE='normal'><NAME>ann</NAME><PASSWORD>x</PASSWORD></LOGIN>"));
+    assert_eq!(
+        guessers.iter_mut().map(|peer| peer.result(Action::Login)).filter(|code| *code == Code::UserLookup).count(),
+        3
+    );
+}
+
+#[test]
+fn a_match_outlasts_a_spectator_and_a_crash_that_come_when_no_descriptor_is_left() {
+    let home = Setup::new().game("TableOptions", "ResumeAfterCrash = 1").write();
+    home.script("start", &format!("ulimit -n 80; exec {}", Server::COMMAND));
+    let mut server = Server::start(home, "sh start");
+    let [mut ann, mut fan] = server.guests(["ann", "fan"]);
+    let mut game = server.table(&mut ann, &["open"]);
+    fan.open_channel();
+    let crowd: Vec<_> = std::iter::repeat_with(|| server.connect()).take_while(|peer| !peer.greeting.full).collect();
+    assert_eq!(fan.request(&Request::Join { table: Some(1), seat: None, spectator: true }), Code::Ok);
+    game.expect(&ggz_proto::control::ToGame::Spectator(0, Some("fan".into())));
+
+    drop(game);
+    server.log.expect("has crashed");
+    ann.catch_up();
+    drop(crowd);
+    server.puppet().seated("ann");
+}
+
+#[test]
+fn a_game_is_warned_once_of_its_void_reports() {
+    let mut server = Setup::new().start();
+    let [mut ann] = server.guests(["ann"]);
+    let mut game = server.table(&mut ann, &["open"]);
+    (0..400).for_each(|_| game.report(&[]));
+    game.set_state(ggz_proto::TableState::Playing);
+    server.stop(nix::sys::signal::Signal::SIGTERM);
+    assert_eq!(server.log.finish().matches("is void").count(), 1);
+}

@@ -155,7 +155,9 @@ fn a_backup_of_a_running_server_restores_its_accounts_and_unfinished_tables() {
     symlink("../../ggzd.db", server.home.path("data/gamedata/Puppet/link")).unwrap();
     game.send(&FromGame::Savegame("old/move".into()));
     game.set_state(TableState::Playing);
-    assert_eq!(ask(&server.home, "backup copy.tar")["game_files"], 1);
+    server.home.write(&format!("data/gamedata/Puppet/{}file", format!("{}/", "deep".repeat(60)).repeat(10)), "");
+    let backup = ask(&server.home, "backup copy.tar");
+    assert_eq!((&backup["game_files"], backup["skipped"].as_array().unwrap().len()), (&json!(1), 1));
     ctl(&server.home, "backup copy.tar").fails_with("File exists");
     ctl(&server.home, "restore copy.tar --yes").fails_with("stop it first");
 

@@ -91,6 +91,8 @@ fn a_game_has_its_own_folder_and_installation_and_nothing_else() {
         "datagram-pair",
         &signal,
         "spy",
+        "linger",
+        "read ~/data/ggzd.secret",
         "regroup",
         "variable SECRET",
         "allocate 2000",
@@ -142,6 +144,26 @@ fn secrets_inside_an_installation_stay_secret() {
 }
 
 #[test]
+fn a_link_that_a_game_has_made_widens_nothing() {
+    if !kernel_confines() {
+        return;
+    }
+    let setup = probing(Setup::new(), "bin/probe").file(&format!("{FOLDER}/attempts"), "").file("diary", "");
+    let (link, probe) = (setup.home.path(&format!("{FOLDER}/state")), setup.home.path("bin/probe"));
+    symlink(setup.home.path("diary"), &link).unwrap();
+    let (command, wider) = (
+        format!("ExecutablePath = {} {}", probe.display(), link.display()),
+        format!("Read = {0}\nWrite = {0}", link.display()),
+    );
+    assert_attempts(
+        &mut setup.game("LaunchInfo", &command).game("Sandbox", &wider).start(),
+        FOLDER,
+        &["write save"],
+        &["read ~/diary"],
+    );
+}
+
+#[test]
 fn a_sandbox_section_widens_it() {
     if !kernel_confines() {
         return;
@@ -170,6 +192,7 @@ fn a_sandbox_section_turns_it_off() {
         "datagram-pair",
         "regroup",
         "spy",
+        "linger",
     ];
     assert_attempts(&mut server, FOLDER, &allowed, &["open 1100"]);
 }

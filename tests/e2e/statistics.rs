@@ -118,3 +118,17 @@ fn a_result_that_finds_the_database_locked_counts_once_it_is_free() {
     drop(other_program);
     assert_eq!(ann.stats_update("ann").record.map(|record| record.wins), Some(1));
 }
+
+#[test]
+fn a_result_that_waits_for_the_database_is_stored_as_the_server_stops() {
+    let mut server = Setup::new().start();
+    let [mut ann] = server.accounts(["ann"]);
+    let mut game = server.table(&mut ann, &["open"]);
+    let other_program = server.database();
+    other_program.execute_batch("BEGIN IMMEDIATE").unwrap();
+    game.report(&[(ggz_proto::Seat::Player("ann".into()), ggz_proto::Outcome::Win)]);
+    game.set_state(ggz_proto::TableState::Waiting);
+    drop(other_program);
+    server.stop(nix::sys::signal::Signal::SIGTERM);
+    assert_eq!(server.database().query_row("SELECT count(*) FROM matches", [], |row| row.get(0)), Ok(1));
+}

@@ -7,6 +7,7 @@ use std::process::Command;
 use std::{env, fs, io};
 
 use nix::sys::signal::kill;
+use nix::sys::socket::{setsockopt, sockopt};
 use nix::unistd::{Pid, getppid, setpgid};
 
 fn main() -> io::Result<()> {
@@ -34,6 +35,9 @@ fn attempt(verb: &str, target: &str) -> io::Result<()> {
         "unix" => UnixStream::connect(target).map(drop),
         "datagram-pair" => UnixDatagram::pair().map(drop),
         "stream-pair" => UnixStream::pair().map(drop),
+        "linger" => {
+            Ok(setsockopt(&UnixStream::pair()?.0, sockopt::Linger, &nix::libc::linger { l_onoff: 1, l_linger: 5 })?)
+        }
         "signal" => Ok(kill(Pid::from_raw(number() as i32), None)?),
         "spy" => fs::read(format!("/proc/{}/environ", getppid())).map(drop),
         "regroup" => Ok(setpgid(Pid::this(), Pid::this())?),

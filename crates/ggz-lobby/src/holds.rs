@@ -61,7 +61,7 @@ impl Lobby {
         if table.in_match && wants_bot && table.is_attended() {
             self.tell_table(key, format!("{name} has not come back, so a bot takes the seat."));
             self.set_seat(key, number, Seat::Bot(String::new()))
-        } else if table.in_match && forfeits {
+        } else if table.in_match && forfeits && !self.is_draining {
             self.tell_table(key, format!("{name} has not come back, and forfeits."));
             self.forfeit(key, number)
         } else {

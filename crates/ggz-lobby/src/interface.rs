@@ -48,6 +48,10 @@ pub enum Event {
     Ordered(Order),
     /// The games and rooms have been read again.
     Reloaded(Catalog),
+    /// Nobody can connect any more, and so nobody can come back.
+    Draining,
+    /// The server is about to exit, and this is the last chance to store anything.
+    Stopping,
     /// Time has passed.
     Tick,
 }

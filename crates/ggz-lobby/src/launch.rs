@@ -193,7 +193,7 @@ pub(crate) fn check_seat(seat: Option<Seat>) -> Handled<Seat> {
     seat.ok_or(Code::BadOptions.into())
 }
 
-fn check_counts(game: &GameDescription, seats: &[Seat]) -> Handled {
+pub(crate) fn check_counts(game: &GameDescription, seats: &[Seat]) -> Handled {
     let bots = seats.iter().filter(|seat| seat.is_bot()).count();
     let detail = if !game.players_allowed.contains(seats.len()) {
         format!("the game allows {} seats, not {}", game.players_allowed, seats.len())

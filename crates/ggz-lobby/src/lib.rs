@@ -87,6 +87,7 @@ pub struct Lobby {
     jobs: FxHashMap<JobId, Purpose>,
     timers: Timers<Timer>,
     effects: VecDeque<Effect>,
+    is_draining: bool,
     now: Instant,
     /// Numbers tables, jobs and changes of population.
     counter: u64,
@@ -143,6 +144,7 @@ impl Lobby {
             jobs: FxHashMap::default(),
             timers: Timers::default(),
             effects: VecDeque::new(),
+            is_draining: false,
             now,
             counter: remembered.tables.iter().map(|saved| saved.key.0).max().unwrap_or(0),
             random: StdRng::from_seed(seed),
@@ -165,6 +167,8 @@ impl Lobby {
             Event::GameEnded(table) => self.hear_game(table, None),
             Event::Answered(job, answer) => self.finish_job(job, answer),
             Event::Ordered(order) => self.follow(order),
+            Event::Draining => self.is_draining = true,
+            Event::Stopping => (0..self.unrecorded.len()).for_each(|_| self.record_next()),
             Event::Tick => {
                 while let Some(timer) = self.timers.pop_due(now) {
                     self.fire(timer);

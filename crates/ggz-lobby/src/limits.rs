@@ -76,6 +76,10 @@ impl<K: Eq + Hash> Ledger<K> {
         self.whole_at.get(key).is_none_or(|&whole_at| rate.allows(whole_at, now))
     }
 
+    fn refund(&mut self, key: &K, rate: Rate) {
+        self.whole_at.get_mut(key).into_iter().for_each(|whole_at| *whole_at -= rate.each());
+    }
+
     fn spend(&mut self, key: K, rate: Rate, now: Instant) {
         if self.whole_at.len() > self.prune_at {
             self.whole_at.retain(|_, whole_at| *whole_at > now);
@@ -135,22 +139,24 @@ impl Lobby {
         Err(self.past(Limit::RequestsPerSecond, Code::NoPermission, words))
     }
 
+    /// A try counts against the name until it has succeeded, or many at once would all pass.
     pub(crate) fn admit_password(&mut self, address: IpAddr, name: &Name) -> Handled {
-        let most = self.config.limits.failed_logins;
-        if self
-            .login_rates(address, name)
-            .iter()
-            .all(|(key, rate)| self.usage.failed_logins.allows(key, *rate, self.now))
-        {
+        let (most, rates) = (self.config.limits.failed_logins, self.login_rates(address, name));
+        if rates.iter().all(|(key, rate)| self.usage.failed_logins.allows(key, *rate, self.now)) {
+            let [(key, rate), _] = rates;
+            self.usage.failed_logins.spend(key, rate, self.now);
             return Ok(());
         }
         let words = format_args!("try again later: the server allows {most} failed logins in 10 minutes");
         Err(self.past(Limit::FailedLogins, Code::NoPermission, words))
     }
 
-    pub(crate) fn note_failed_login(&mut self, address: IpAddr, name: &Name) {
-        for (key, rate) in self.login_rates(address, name) {
-            self.usage.failed_logins.spend(key, rate, self.now);
+    pub(crate) fn settle_password(&mut self, address: IpAddr, name: &Name, was_wrong: bool) {
+        let [(for_name, its_rate), (for_all, their_rate)] = self.login_rates(address, name);
+        if was_wrong {
+            self.usage.failed_logins.spend(for_all, their_rate, self.now);
+        } else {
+            self.usage.failed_logins.refund(&for_name, its_rate);
         }
     }
 

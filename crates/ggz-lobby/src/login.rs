@@ -93,8 +93,8 @@ impl Lobby {
             self.registering.remove(&Name::new(&login.name));
         }
         let address = login.address;
-        if matches!(answer, Answer::Refused(Code::UserLookup | Code::UserNotFound)) {
-            self.note_failed_login(address, &Name::new(&login.name));
+        if login.kind == LoginKind::Normal && login.token.is_none() {
+            self.settle_password(address, &Name::new(&login.name), matches!(answer, Answer::Refused(_)));
         }
         let Some(connected_at) = self.sessions.get(&connection).map(|session| session.connected_at) else { return };
         match self.judge_login(&login, answer) {

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use ggz_proto::Seat;
 use ggz_proto::lobby::{Action, Code, MatchStep, Notice, Permissions};
 
+use crate::launch::check_counts;
 use crate::{ConnectionId, Effect, Ending, Handled, Lobby, Refusal, TableKey, Timer, require};
 
 /// How far apart ratings may be at once, and how much further with each second of waiting.
@@ -155,7 +156,9 @@ impl Lobby {
             layout.extend(self.player(seeker.connection).map(|player| Seat::Reserved(player.name.clone())));
         }
         layout.resize(seats, Seat::Bot(String::new()));
-        match self.start_table(key, room, layout[0].name().to_owned(), layout, None) {
+        // A reload may have changed the game since they asked.
+        let is_allowed = self.game_of(room).map_or(Ok(()), |game| check_counts(game, &layout));
+        match is_allowed.and_then(|()| self.start_table(key, room, layout[0].name().to_owned(), layout, None)) {
             Ok(table) => {
                 table.matched.clone_from(&group);
                 for seeker in group {

@@ -138,7 +138,11 @@ impl Lobby {
                 self.kick(SERVER_NAME.into(), &name, reason);
             }
             Order::Unban(name) => _ = self.sanctions.remove(&(Name::new(&name), Sanction::Ban)),
-            Order::CloseTable(key) => self.end_table(TableKey(key), Ending::Closed),
+            Order::CloseTable(key) => {
+                // A result that it gives as it is stopped does not count.
+                self.tables.entry(TableKey(key)).and_modify(|table| table.said_done = true);
+                self.end_table(TableKey(key), Ending::Closed);
+            }
             Order::Permit(name, permissions) if self.find_player(&name).is_ok_and(|(_, player)| !player.is_guest) => {
                 self.apply_permissions(&name, |held| *held = permissions);
             }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use ggz_proto::Seat;
 use ggz_proto::control::ReportRow;
 use ggz_proto::lobby::{Action, Code, Notice, PlayerChange, Ranking};
-use log::warn;
+use log::{Level, log};
 
 use crate::jobs::Purpose;
 use crate::name::Name;
@@ -36,7 +36,11 @@ impl Lobby {
                 self.record(finished);
                 self.finish_savegame(key);
             }
-            Err(cause) => warn!("{key}: a report of {} is void: {cause}", table.game.name.plain()),
+            Err(cause) => {
+                let level =
+                    if std::mem::replace(&mut table.has_misreported, true) { Level::Debug } else { Level::Warn };
+                log!(level, "{key}: a report of {} is void: {cause}", table.game.name.plain());
+            }
         }
         Ok(())
     }

@@ -174,15 +174,16 @@ impl Lobby {
         }
     }
 
+    /// The store forgets the table as it takes the result, and so only if it does.
     pub(crate) fn finish_savegame(&mut self, key: TableKey) {
         if let Ok(table) = self.table_mut(key) {
-            table.saving.finished.clone_from(&table.saving.name);
+            table.saving.finished = table.saving.name.take();
         }
-        self.forget_savegame(key);
+        self.pay_acks(key);
     }
 
     fn forget_savegame(&mut self, key: TableKey) {
-        if self.table_mut(key).is_ok_and(|table| table.saving.name.take().is_some()) {
+        if self.table_mut(key).is_ok_and(|table| table.saving.name.take().is_some() && table.game.allow_restore) {
             self.forget_table(key);
         }
         self.pay_acks(key);

@@ -53,6 +53,8 @@ pub(crate) struct Table {
     pub held: VecDeque<Option<FromGame>>,
     /// Whether the game has said that it is done, after which nothing that it says counts.
     pub said_done: bool,
+    /// Whether a report has been void, which is worth one warning.
+    pub has_misreported: bool,
 }
 
 impl Table {
@@ -88,6 +90,7 @@ impl Table {
             jobs: 0,
             held: VecDeque::new(),
             said_done: false,
+            has_misreported: false,
             info,
         }
     }

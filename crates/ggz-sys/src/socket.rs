@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 use std::io::{self, IoSlice, IoSliceMut};
 use std::os::fd::{AsFd, AsRawFd, FromRawFd, OwnedFd, RawFd};
+use std::sync::Arc;
 
 use nix::sys::socket::{self, ControlMessage, ControlMessageOwned, MsgFlags};
 
@@ -32,7 +33,7 @@ pub fn cut(socket: impl AsFd) {
     // With TCP, a shutdown would wait behind what the peer has left unread. Connecting to no address resets.
     let nowhere = libc::sockaddr { sa_family: libc::AF_UNSPEC as libc::sa_family_t, sa_data: [0; 14] };
     // SAFETY: `nowhere` is valid to read for the length that is given.
-    unsafe { libc::connect(fd, &raw const nowhere, size_of_val(&nowhere) as libc::socklen_t) };
+    unsafe { libc::connect(fd, &raw const nowhere, size_of_val(&nowhere.sa_family) as libc::socklen_t) };
     let _ = socket::shutdown(fd, socket::Shutdown::Both);
 }
 
@@ -61,7 +62,7 @@ pub fn receive_with_descriptors(
 pub struct Outbox {
     bytes: VecDeque<u8>,
     /// Each with the number of the byte that it goes with, counted from the first ever queued.
-    descriptors: VecDeque<(u64, OwnedFd)>,
+    descriptors: VecDeque<(u64, Arc<OwnedFd>)>,
     sent: u64,
 }
 
@@ -74,6 +75,11 @@ impl Outbox {
     /// Has the byte that was queued last carry `descriptor`. That byte is sent on its own, because
     /// a C reader takes those before it with a plain `read`, which would drop the descriptor.
     pub fn attach(&mut self, descriptor: OwnedFd) {
+        self.attach_shared(descriptor.into());
+    }
+
+    /// As [`attach`](Self::attach), for a descriptor that the caller keeps.
+    pub fn attach_shared(&mut self, descriptor: Arc<OwnedFd>) {
         let last = self.bytes.len().checked_sub(1).expect("a descriptor goes with a queued byte");
         self.descriptors.push_back((self.sent + last as u64, descriptor));
     }

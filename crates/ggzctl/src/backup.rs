@@ -20,6 +20,8 @@ use crate::site::Site;
 const GAME_DATA: &str = "gamedata";
 /// A game could otherwise nest folders until no descriptor is left.
 const MAX_DEPTH: usize = 100;
+/// With the data folder's path before it, a longer one could not be restored.
+const MAX_PATH_BYTES: usize = 2048;
 
 /// The database goes first. A savegame only moves on from what the database says of it, and its
 /// file holds whole states up to any point.
@@ -32,16 +34,15 @@ pub fn write(site: &Site, path: &Path) -> Result<Output> {
     // As whoever we are now, since the server's user may not get there.
     let file = File::options().write(true).create_new(true).mode(0o600).open(path);
     let file = file.with_context(|| format!("cannot make {}", path.display()))?;
-    let files = fill(site, &file).inspect_err(|_| {
+    let mut skipped = Vec::new();
+    let files = fill(site, &file, &mut skipped).inspect_err(|_| {
         // Half a backup must not pass for one.
         let _ = (file.set_len(0), fs::remove_file(path));
     })?;
     let words =
         format!("Wrote the database and {} to {}.", counted(files, "file of a game", "files of games"), path.display());
-    Ok(Output::line(
-        json!({ "path": path.display().to_string(), "game_files": files, "bytes": file.metadata()?.len() }),
-        words,
-    ))
+    let json = json!({ "path": path.display().to_string(), "game_files": files, "skipped": skipped, "bytes": file.metadata()?.len() });
+    Ok(Output::new(json, skipped.iter().map(|what| format!("Left out {what}.")).chain([words]).map(|line| vec![line])))
 }
 
 pub fn restore(site: &Site, path: &Path, yes: bool) -> Result<Output> {
@@ -78,7 +79,7 @@ pub fn restore(site: &Site, path: &Path, yes: bool) -> Result<Output> {
     ))
 }
 
-fn fill(site: &Site, file: &File) -> Result<u64> {
+fn fill(site: &Site, file: &File, skipped: &mut Vec<String>) -> Result<u64> {
     let store = site.store()?;
     let scratch = tempfile::Builder::new().prefix("backing-up-").tempdir_in(site.folder())?;
     let snapshot = scratch.path().join(FILE_NAME);
@@ -87,7 +88,7 @@ fn fill(site: &Site, file: &File) -> Result<u64> {
     let mut archive = Builder::new(BufWriter::new(file));
     archive.append_path_with_name(snapshot, FILE_NAME).context("cannot write the backup")?;
     let game_data = site.folder().join(GAME_DATA);
-    let files = add(&mut archive, &game_data.canonicalize().unwrap_or(game_data), Path::new(GAME_DATA))?;
+    let files = add(&mut archive, &game_data.canonicalize().unwrap_or(game_data), Path::new(GAME_DATA), skipped)?;
     let finished = archive.into_inner().and_then(|buffered| buffered.into_inner().map_err(io::Error::from)?.sync_all());
     finished.context("cannot write the backup")?;
     Ok(files)
@@ -95,7 +96,14 @@ fn fill(site: &Site, file: &File) -> Result<u64> {
 
 /// Adds a file or a folder as `name`, and counts the files. Games change theirs meanwhile, and a
 /// link of theirs could lead to the database, so each is opened once and no link is followed.
-fn add(archive: &mut Builder<impl io::Write>, path: &Path, name: &Path) -> Result<u64> {
+fn add(archive: &mut Builder<impl io::Write>, path: &Path, name: &Path, skipped: &mut Vec<String>) -> Result<u64> {
+    let mut skip = |cause| {
+        skipped.push(format!("{:.200}, which {cause}", name.display().to_string()));
+        Ok(0)
+    };
+    if name.components().count() > MAX_DEPTH || name.as_os_str().len() > MAX_PATH_BYTES {
+        return skip("lies too deep");
+    }
     let failure = || format!("cannot back up {}", name.display());
     let mut file = match File::options().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(path) {
         Err(error)
@@ -104,6 +112,8 @@ fn add(archive: &mut Builder<impl io::Write>, path: &Path, name: &Path) -> Resul
         {
             return Ok(0);
         }
+        // One game must not be able to spoil the backup of all.
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => return skip("cannot be read"),
         opened => opened.with_context(failure)?,
     };
     let metadata = file.metadata()?;
@@ -113,12 +123,12 @@ fn add(archive: &mut Builder<impl io::Write>, path: &Path, name: &Path) -> Resul
         archive.append_data(&mut header(&metadata), name, bytes).with_context(failure)?;
         return Ok(1);
     }
-    if !metadata.is_dir() || name.components().count() > MAX_DEPTH {
+    if !metadata.is_dir() {
         return Ok(0);
     }
     archive.append_data(&mut header(&metadata), name, io::empty()).with_context(failure)?;
     let entries = fs::read_dir(PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()))).with_context(failure)?;
-    entries.flatten().map(|entry| add(archive, &entry.path(), &name.join(entry.file_name()))).sum()
+    entries.flatten().map(|entry| add(archive, &entry.path(), &name.join(entry.file_name()), skipped)).sum()
 }
 
 fn header(metadata: &Metadata) -> Header {

@@ -96,12 +96,16 @@ fn serve(socket: &UnixStream, secret: &str, post: &Post<(Command, Caller)>) -> i
     ggz_admin::write(socket, &reply)
 }
 
+/// Of a process and its descendants.
 fn private_memory(pid: u32) -> Option<u64> {
-    let status = fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-    let kibibytes: u64 = status.split_once("\nRssAnon:")?.1.split_whitespace().next()?.parse().ok()?;
-    let children = fs::read_to_string(format!("/proc/{pid}/task/{pid}/children")).unwrap_or_default();
-    Some(
-        (kibibytes << 10)
-            + children.split_whitespace().filter_map(|child| private_memory(child.parse().ok()?)).sum::<u64>(),
-    )
+    let (mut family, mut bytes) = (vec![pid], None);
+    while let Some(pid) = family.pop() {
+        let [status, children] = ["status".into(), format!("task/{pid}/children")]
+            .map(|file: String| fs::read_to_string(format!("/proc/{pid}/{file}")).unwrap_or_default());
+        let kibibytes =
+            status.split_once("\nRssAnon:").and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<u64>().ok());
+        bytes = kibibytes.map(|more| bytes.unwrap_or(0) + (more << 10)).or(bytes);
+        family.extend(children.split_whitespace().filter_map(|child| child.parse::<u32>().ok()));
+    }
+    bytes
 }

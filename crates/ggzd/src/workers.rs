@@ -146,6 +146,10 @@ impl Pools {
                     hash.is_imported().then(|| logged("hash a password", Hash::new(password.expose()))).flatten();
                 // Read by the writer, so that the account has every change that was made before it.
                 writer.answer(reply, "read an account", move |store| {
+                    // The operator may have changed the password while this one was being checked.
+                    if store.password_hash(&name)?.as_ref() != Some(&hash) {
+                        return Ok(Answer::Refused(Code::UserLookup));
+                    }
                     logged("note a login", store.note_login(&name, rehashed.as_ref()));
                     account(store, &name)
                 });

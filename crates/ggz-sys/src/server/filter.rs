@@ -61,9 +61,15 @@ pub(super) fn has_seccomp() -> bool {
 
 fn compile(network: bool, password: u64) -> Result<BpfProgram, BackendError> {
     use SeccompCmpArgLen::{Dword, Qword};
-    let when = |argument, length, comparison, value| {
-        Ok(vec![SeccompRule::new(vec![SeccompCondition::new(argument, length, comparison, value)?])?])
+    let all_of = |conditions: &[(u8, SeccompCmpArgLen, SeccompCmpOp, u64)]| {
+        let conditions = conditions
+            .iter()
+            .cloned()
+            .map(|(argument, length, comparison, value)| SeccompCondition::new(argument, length, comparison, value));
+        Ok(vec![SeccompRule::new(conditions.collect::<Result<_, _>>()?)?])
     };
+    let when = |argument, length, comparison, value| all_of(&[(argument, length, comparison, value)]);
+    let is = |argument, value: libc::c_int| (argument, Dword, SeccompCmpOp::Eq, value as u64);
     let always = Vec::new;
     let mut denied = BTreeMap::from([
         // A table is ended by its process group.
@@ -71,6 +77,12 @@ fn compile(network: bool, password: u64) -> Result<BpfProgram, BackendError> {
         (libc::SYS_setpgid, when(2, Qword, SeccompCmpOp::Ne, password)?),
         // A process may lower the limits of any other of its user.
         (libc::SYS_prlimit64, when(0, Dword, SeccompCmpOp::Ne, 0)?),
+        // The server's closing of that channel would wait for as long as the game likes.
+        (libc::SYS_setsockopt, all_of(&[is(1, libc::SOL_SOCKET), is(2, libc::SO_LINGER)])?),
+        // What these make would outlive the table, and be open to all others.
+        (libc::SYS_shmget, always()),
+        (libc::SYS_msgget, always()),
+        (libc::SYS_semget, always()),
         // Its operations pass no filter.
         (libc::SYS_io_uring_setup, always()),
     ]);
@@ -78,7 +90,13 @@ fn compile(network: bool, password: u64) -> Result<BpfProgram, BackendError> {
         // Landlock guards neither UDP nor socket files, and one of a datagram pair can send anywhere.
         // To Unix sockets SOCK_RAW, which has this bit too, means a datagram.
         let datagram = libc::SOCK_DGRAM as u64;
-        denied.insert(libc::SYS_socket, always());
+        denied.extend([libc::SYS_socket, libc::SYS_bind, libc::SYS_listen].map(|call| (call, always())));
+        // A channel that has been cut could be connected anew. An address of a family alone only cuts.
+        denied.insert(libc::SYS_connect, when(2, Dword, SeccompCmpOp::Ne, size_of::<libc::sa_family_t>() as u64)?);
+        let fast_open = libc::MSG_FASTOPEN as u64;
+        for (call, flags) in [(libc::SYS_sendto, 3), (libc::SYS_sendmsg, 2), (libc::SYS_sendmmsg, 3)] {
+            denied.insert(call, when(flags, Dword, SeccompCmpOp::MaskedEq(fast_open), fast_open)?);
+        }
         denied.insert(libc::SYS_socketpair, when(1, Dword, SeccompCmpOp::MaskedEq(datagram), datagram)?);
     }
     if cfg!(target_arch = "x86_64") {

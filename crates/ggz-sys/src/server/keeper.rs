@@ -9,7 +9,7 @@ use std::os::unix::fs::FileExt;
 
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::signal::SigSet;
-use nix::sys::wait::{WaitStatus, waitpid};
+use nix::sys::wait::{Id, WaitPidFlag, WaitStatus, waitid, waitpid};
 use nix::unistd::{self, ForkResult, Pid};
 
 /// Knows the process groups that must not outlive this process.
@@ -39,6 +39,19 @@ impl Keeper {
         match waitpid(child, None)? {
             WaitStatus::Exited(_, 0) => Ok(Self { groups, _lifeline: lifeline }),
             _ => Err(io::Error::other("cannot fork")),
+        }
+    }
+
+    /// Reaps the children that are no table's. A game can hand its own to the server, and in a
+    /// container the server inherits every orphan.
+    pub fn reap_strays(&self) {
+        let peek = WaitPidFlag::WEXITED | WaitPidFlag::WNOHANG | WaitPidFlag::WNOWAIT;
+        while let Some(pid) = waitid(Id::All, peek).ok().and_then(|status| status.pid()) {
+            let mut mark = [0];
+            let _ = self.groups.read_at(&mut mark, pid.as_raw().unsigned_abs().into());
+            if mark != [0] || waitpid(pid, Some(WaitPidFlag::WNOHANG)).is_err() {
+                break;
+            }
         }
     }
 

@@ -2,13 +2,13 @@
 
 use std::io;
 use std::net::Shutdown;
-use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 
 use ggz_proto::control::{FromGame, ToGame};
 use ggz_proto::wire::{Inbox, Message};
 use ggz_sys::Outbox;
 
+use super::channels::Channel;
 use crate::source::Input;
 
 /// A game that leaves this much unread, beyond the kernel's buffer, is stuck. It also bounds the
@@ -45,9 +45,9 @@ impl Control {
         !self.inbox.pending().is_empty()
     }
 
-    pub fn queue(&mut self, message: &ToGame, channel: Option<OwnedFd>) {
+    pub fn queue(&mut self, message: &ToGame, channel: Option<Channel>) {
         self.outbox.push(&message.to_bytes());
-        channel.into_iter().for_each(|channel| self.outbox.attach(channel));
+        channel.into_iter().for_each(|channel| self.outbox.attach_shared(channel));
     }
 
     /// Holds nothing against the game that was queued before it could read.

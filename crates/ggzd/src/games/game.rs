@@ -2,8 +2,7 @@
 
 use std::io;
 use std::net::Shutdown;
-use std::os::fd::OwnedFd;
-use std::os::unix::net::UnixStream;
+use std::time::{Duration, Instant};
 
 use ggz_lobby::{Ending, TableKey, TableStart};
 use ggz_proto::control::{FromGame, Launch, ToGame};
@@ -11,12 +10,16 @@ use ggz_sys::server::Child;
 use log::{debug, error, info, warn};
 use mio::Registry;
 
-use super::channels::KeptChannels;
+use super::channels::{Channel, KeptChannels};
 use super::control::Control;
 use super::dialect::Signs;
 use super::output::GameOutput;
 use super::workshop::{Process, Recipe};
 use crate::source::{Input, Source};
+
+/// Each message of a game can make news for a whole room, or work for the store.
+const MESSAGES_PER_PERIOD: u32 = 300;
+const PERIOD: Duration = Duration::from_millis(500);
 
 pub struct Game {
     pub recipe: Recipe,
@@ -34,12 +37,14 @@ pub struct Game {
     /// Present while it would be started again after a crash.
     kept: Option<KeptChannels>,
     knows_resume: bool,
+    /// When its present allowance of messages ends, and how many it has sent.
+    allowance: (Instant, u32),
 }
 
 /// What waits for a process.
 struct Pending {
     launch: Launch,
-    messages: Vec<(ToGame, Option<OwnedFd>)>,
+    messages: Vec<(ToGame, Option<Channel>)>,
 }
 
 impl Game {
@@ -57,6 +62,7 @@ impl Game {
             ending: None,
             kept: start.game.resume_after_crash.then(KeptChannels::default),
             knows_resume: false,
+            allowance: (Instant::now(), 0),
         };
         game.await_process(start);
         game
@@ -67,6 +73,18 @@ impl Game {
         let unsent = self.kept.iter().flat_map(KeptChannels::unsent).map(|piece| (ToGame::Unsent(piece), None));
         self.pending = Some(Pending { launch, messages: unsent.collect() });
         (self.stream_ended, self.fault) = (false, None);
+    }
+
+    /// Whether people wait at its table for a process to take over from one that has crashed.
+    pub fn is_resuming(&self) -> bool {
+        self.awaits_process() && self.signs.is_some() && self.ending.is_none()
+    }
+
+    /// Counts a message for the lobby, and gives the time until which the game must then rest.
+    pub fn spend(&mut self, now: Instant) -> Option<Instant> {
+        let (until, sent) = if now < self.allowance.0 { self.allowance } else { (now + PERIOD, 0) };
+        self.allowance = (until, sent + 1);
+        (sent >= MESSAGES_PER_PERIOD).then_some(until)
     }
 
     pub fn awaits_process(&self) -> bool {
@@ -113,16 +131,21 @@ impl Game {
         input
     }
 
-    pub fn send(&mut self, message: ToGame, channel: Option<OwnedFd>) {
+    /// The protocol needs a descriptor for each person. Where theirs has broken, `dead_end` stands in.
+    pub fn send(&mut self, message: ToGame, channel: Option<Channel>, dead_end: &Channel) {
         // Any other game takes the people who follow for ones who join.
         if matches!(message, ToGame::Replay(_)) && !self.knows_resume {
             return;
         }
-        match (self.descriptor_for(&message, channel), &mut self.pending, &mut self.control) {
-            (Err(error), ..) => self.fault = Some(format!("cannot be given a channel: {error}")),
-            (Ok(channel), Some(pending), _) => pending.messages.push((message, channel)),
-            (Ok(channel), _, Some(control)) => control.queue(&message, channel),
-            (Ok(_), None, None) => {}
+        let channel = match &mut self.kept {
+            Some(kept) => kept.follow(&message, channel),
+            None => channel,
+        };
+        let channel = message.carries_channel().then(|| channel.unwrap_or_else(|| dead_end.clone()));
+        match (&mut self.pending, &mut self.control) {
+            (Some(pending), _) => pending.messages.push((message, channel)),
+            (_, Some(control)) => control.queue(&message, channel),
+            (None, None) => {}
         }
         self.flush();
     }
@@ -173,14 +196,5 @@ impl Game {
         self.child = Some(child);
         self.output = Some(GameOutput::new(output, self.label.clone()));
         Ok(())
-    }
-
-    fn descriptor_for(&mut self, message: &ToGame, channel: Option<OwnedFd>) -> io::Result<Option<OwnedFd>> {
-        let channel = match &mut self.kept {
-            Some(kept) => kept.follow(message, channel)?,
-            None => channel,
-        };
-        // The protocol needs a descriptor here. A channel that has broken is like one at its end.
-        message.carries_channel().then(|| channel.map_or_else(|| Ok(UnixStream::pair()?.0.into()), Ok)).transpose()
     }
 }

@@ -18,6 +18,7 @@ pub struct Launcher {
     confined: Pool<Workshop>,
     networked: Pool<Workshop>,
     unconfined: Pool<Workshop>,
+    keeper: Arc<Keeper>,
 }
 
 impl Launcher {
@@ -31,6 +32,7 @@ impl Launcher {
             confined: pool(Some(Filter::new(false)?))?,
             networked: pool(Some(Filter::new(true)?))?,
             unconfined: pool(None)?,
+            keeper,
         })
     }
 
@@ -41,6 +43,11 @@ impl Launcher {
             (false, _) => &self.unconfined,
         };
         pool.run(move |workshop| post.send((key, workshop.start(&recipe))));
+    }
+
+    pub fn reap_strays(&self) {
+        let keeper = Arc::clone(&self.keeper);
+        self.unconfined.run(move |_| keeper.reap_strays());
     }
 
     /// Drops processes away from the loop, since that waits for them to die.

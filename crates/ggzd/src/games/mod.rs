@@ -13,6 +13,7 @@ mod workshop;
 use std::io;
 use std::net::Shutdown;
 use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -21,6 +22,7 @@ use ggz_proto::control::{FromGame, ToGame};
 use ggz_sys::server::Child;
 use log::warn;
 use mio::{Registry, Waker};
+use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use rustc_hash::FxHashMap;
 
@@ -31,6 +33,7 @@ pub use workshop::game_folder;
 
 use crate::pool::Mailbox;
 use crate::source::Input;
+use channels::Channel;
 use control::Control;
 use game::Game;
 use spares::Spares;
@@ -45,6 +48,10 @@ const KILL_AFTER: Duration = Duration::from_secs(3);
 /// C games write a message field by field, but in one go.
 const HALF_MESSAGE_FOR: Duration = Duration::from_secs(5);
 
+const RELAUNCH_AFTER: Duration = Duration::from_millis(250);
+/// Time for the rest of a table's process group to die.
+const REAP_STRAYS_AFTER: Duration = Duration::from_secs(1);
+
 pub struct Games {
     registry: Registry,
     launcher: Launcher,
@@ -52,6 +59,9 @@ pub struct Games {
     pub spares: Spares,
     games: FxHashMap<TableKey, Game>,
     deadlines: Timers<(TableKey, Deadline)>,
+    reap_strays_at: Option<Instant>,
+    /// A socket whose other end is closed.
+    dead_end: Channel,
     log_game_names: bool,
     buffer: Vec<u8>,
 }
@@ -59,6 +69,9 @@ pub struct Games {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Deadline {
     HalfMessage,
+    /// While this is set, the game is not read.
+    Rest,
+    Relaunch,
     Interrupt,
     Kill,
 }
@@ -72,6 +85,8 @@ impl Games {
             started: Mailbox::new(waker),
             games: FxHashMap::default(),
             deadlines: Timers::default(),
+            reap_strays_at: None,
+            dead_end: Arc::new(UnixStream::pair()?.0.into()),
             log_game_names,
             buffer: vec![0; 8 << 10],
         })
@@ -99,6 +114,12 @@ impl Games {
     pub fn adopt_next(&mut self) -> Option<TableKey> {
         let (key, started) = self.started.take()?;
         let game = self.games.get_mut(&key)?;
+        let errno = started.as_ref().err().and_then(io::Error::raw_os_error).map(Errno::from_raw);
+        // A shortage is no crash, and the match is worth waiting for.
+        if game.is_resuming() && matches!(errno, Some(Errno::EMFILE | Errno::ENFILE | Errno::EAGAIN | Errno::ENOMEM)) {
+            self.deadlines.set((key, Deadline::Relaunch), Instant::now() + RELAUNCH_AFTER);
+            return Some(key);
+        }
         game.adopt(key, started, &self.registry);
         if game.ending.is_some() {
             self.deadlines.set((key, Deadline::Interrupt), Instant::now());
@@ -108,7 +129,9 @@ impl Games {
 
     /// A game's next message. [`Input::End`] comes once for each start.
     pub fn read(&mut self, key: TableKey) -> Input<FromGame> {
-        let Some(game) = self.games.get_mut(&key) else { return Input::Idle };
+        let Some(game) = self.games.get_mut(&key).filter(|_| !self.deadlines.is_set((key, Deadline::Rest))) else {
+            return Input::Idle;
+        };
         let input = game.read(&mut self.buffer);
         match input {
             Input::Idle if game.control.as_ref().is_some_and(Control::has_half_a_message) => {
@@ -120,16 +143,23 @@ impl Games {
         match input {
             // These are none of the lobby's business.
             Input::Item(FromGame::Log(_) | FromGame::KnowsResume | FromGame::Unsent(_)) => return Input::Again,
+            Input::Item(_) => game.spend(Instant::now()).into_iter().for_each(|until| self.rest(key, until)),
             Input::End => self.forget_if_finished(key),
             _ => {}
         }
         input
     }
 
+    pub fn rest(&mut self, key: TableKey, until: Instant) {
+        self.deadlines.set_if_unset((key, Deadline::Rest), until);
+        // The rest of a message may have come meanwhile.
+        self.deadlines.cancel((key, Deadline::HalfMessage));
+    }
+
     /// Says whether the game has a fault, for which it should be read.
     pub fn send(&mut self, key: TableKey, message: ToGame, channel: Option<OwnedFd>) -> bool {
         let Some(game) = self.games.get_mut(&key) else { return false };
-        game.send(message, channel);
+        game.send(message, channel.map(Arc::new), &self.dead_end);
         game.fault.is_some()
     }
 
@@ -153,6 +183,7 @@ impl Games {
     /// Reaps a process that has exited. Its table should then be read, since what it sent counts.
     pub fn reap(&mut self, key: TableKey) {
         let Some(game) = self.games.get_mut(&key) else { return };
+        self.reap_strays_at.get_or_insert(Instant::now() + REAP_STRAYS_AFTER);
         if game.reap(&mut self.buffer) && game.awaits_process() {
             self.order_process(key);
         }
@@ -160,7 +191,7 @@ impl Games {
     }
 
     pub fn next_deadline(&self) -> Option<Instant> {
-        self.deadlines.next().into_iter().chain(self.spares.next_deadline()).min()
+        [self.deadlines.next(), self.spares.next_deadline(), self.reap_strays_at].into_iter().flatten().min()
     }
 
     pub fn reap_spares(&mut self, id: StockId) {
@@ -177,6 +208,9 @@ impl Games {
 
     /// Acts on a deadline that has come, and gives its table, which should then be read.
     pub fn expire_next(&mut self, now: Instant) -> Option<TableKey> {
+        if self.reap_strays_at.take_if(|at| *at <= now).is_some() {
+            self.launcher.reap_strays();
+        }
         let (key, deadline) = self.deadlines.pop_due(now)?;
         let game = self.games.get_mut(&key)?;
         match (deadline, &game.child) {
@@ -192,7 +226,8 @@ impl Games {
                 warn!(target: "tables", "{} ignored SIGINT, and is killed", game.label);
                 child.kill();
             }
-            (_, None) => {}
+            (Deadline::Relaunch, _) => self.order_process(key),
+            (Deadline::Rest, _) | (_, None) => {}
         }
         Some(key)
     }
@@ -221,7 +256,9 @@ impl Games {
     fn forget_if_finished(&mut self, key: TableKey) {
         if self.games.get(&key).is_some_and(Game::is_finished) {
             self.games.remove(&key);
-            for deadline in [Deadline::HalfMessage, Deadline::Interrupt, Deadline::Kill] {
+            for deadline in
+                [Deadline::HalfMessage, Deadline::Rest, Deadline::Relaunch, Deadline::Interrupt, Deadline::Kill]
+            {
                 self.deadlines.cancel((key, deadline));
             }
         }

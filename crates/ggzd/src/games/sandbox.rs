@@ -38,6 +38,9 @@ const INSTALLATION: &[&str] = &["lib", "lib64", "share/ggz", "pyvenv.cfg"];
 /// Where the original's games keep their files: 0.0.14's, and 0.99's in a prefix of its own or in /usr.
 const ORIGINAL_DATA: &[&str] = &["share/ggz/ggzd", "var/ggzd", "../var/ggzd", "../var/lib/ggzd"];
 
+const DATA: [&str; 7] =
+    ["", "gamedata", ggz_store::FILE_NAME, "ggzd.db-wal", "ggzd.db-shm", "ggzd.sqlite", ggz_admin::SECRET_NAME];
+
 /// What no game may read, whichever folder it lies in.
 #[derive(Clone)]
 pub struct Secrets(Vec<PathBuf>);
@@ -49,7 +52,9 @@ impl Secrets {
             _ => None,
         });
         let key = config.encryption.as_ref().map(|tls| tls.key.clone());
-        Self(logs.chain(key).chain(config_file.map(Path::to_owned)).chain([config.data_dir.clone()]).collect())
+        // Named one by one as well, since a game may be installed in the data folder.
+        let data = DATA.map(|name| config.data_dir.join(name));
+        Self(logs.chain(key).chain(config_file.map(Path::to_owned)).chain(data).collect())
     }
 
     /// Whether `path` is, or lies in, a secret that is in `folder`. Both must be without links.
@@ -59,19 +64,27 @@ impl Secrets {
 
     /// What `game` may do, whose process is started with the words of `command` in `folder`.
     pub fn grants(&self, game: &GameDescription, command: &[&OsStr], folder: &Path) -> Grants {
+        let mut write: Vec<_> = DEVICES.iter().map(PathBuf::from).chain([folder.to_owned()]).collect();
+        write.extend(original_folders(game).into_iter().chain(game.sandbox.write.iter().cloned()));
+        // The game has such a path already, and could make it a link to anything.
+        let writable = resolved(write.clone());
+        let is_its_own = |path: &PathBuf| {
+            resolved(path.ancestors().skip(1).map(Path::to_owned))
+                .iter()
+                .any(|above| writable.iter().any(|root| above.starts_with(root)))
+        };
+        write.retain(|path| path == folder || !is_its_own(path));
+
         let settings = entries(Path::new("/etc")).filter(|path| {
             SETTINGS.iter().any(|start| path.file_name().unwrap_or_default().as_bytes().starts_with(start.as_bytes()))
         });
         let network = if game.sandbox.network { NETWORK_SETTINGS } else { &[] };
         let mut read: Vec<_> = [SYSTEM, NAMED_SETTINGS, network].concat().into_iter().map(PathBuf::from).collect();
-        read.extend(settings.chain(game.sandbox.read.iter().cloned()));
+        read.extend(settings.chain(game.sandbox.read.iter().filter(|path| !is_its_own(path)).cloned()));
         let named = command.iter().map(PathBuf::from).filter(|path| path.is_absolute());
-        for path in named.chain(interpreter(&game.program)) {
+        for path in named.chain(interpreter(&game.program)).filter(|path| !is_its_own(path)) {
             read.extend(path.canonicalize().iter().chain([&path]).flat_map(|path| installation(path)));
         }
-
-        let mut write: Vec<_> = DEVICES.iter().map(PathBuf::from).chain([folder.to_owned()]).collect();
-        write.extend(original_folders(game).into_iter().chain(game.sandbox.write.iter().cloned()));
 
         let prefixes = ["/usr", "/usr/local"].map(Path::new).into_iter().chain(prefix(&game.program));
         let others = prefixes.flat_map(|prefix| ORIGINAL_DATA.iter().map(|data| prefix.join(data).join("gamedata")));

@@ -30,7 +30,7 @@ use crate::workers::Workers;
 /// How often one source is read in a turn, so that a busy one cannot keep the others waiting.
 const READS_PER_TURN: usize = 16;
 
-/// How long a client rests whose requests swamp a slow reader.
+/// How long a client or a game rests whose messages swamp a slow reader.
 const SWAMPER_RESTS_FOR: Duration = Duration::from_millis(20);
 /// Editors and installers change files in several steps.
 const RELOAD_AFTER: Duration = Duration::from_millis(200);
@@ -149,6 +149,7 @@ impl Server {
         }
         info!(target: "notices", "stopping");
         let _ = sd_notify::notify(&[sd_notify::NotifyState::Stopping]);
+        self.tell_lobby(Event::Stopping);
         self.games.stop_all();
         self.workers.finish_writes();
         Ok(())
@@ -246,7 +247,12 @@ impl Server {
         if self.phase == Phase::Stopped && matches!(input, Input::End) {
             return false;
         }
-        self.pass_on(input, |message| Event::FromGame(key, message), Event::GameEnded(key))
+        self.connections.take_swamping();
+        let has_more = self.pass_on(input, |message| Event::FromGame(key, message), Event::GameEnded(key));
+        if self.connections.take_swamping() {
+            self.games.rest(key, Instant::now() + SWAMPER_RESTS_FOR);
+        }
+        has_more
     }
 
     /// Tells the lobby of an input, and says whether its source may have more.

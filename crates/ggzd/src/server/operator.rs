@@ -84,6 +84,7 @@ impl Server {
             info!(target: "notices", "draining: the server stops when the last player has left");
             self.phase = Phase::Draining;
             self.listeners.close_to_players();
+            self.tell_lobby(Event::Draining);
             self.tell_lobby(Event::Ordered(Order::Announce(DRAIN_ANNOUNCEMENT.into())));
         }
     }

@@ -26,6 +26,8 @@ const RESPONSE_WITHIN: Duration = Duration::from_secs(60);
 const LINGER: Duration = Duration::from_secs(2);
 /// The responses that all slow clients together may leave waiting.
 const MAX_QUEUED_BYTES: usize = 128 << 20;
+/// The client's own files are smaller, so stalled downloads of a game's cannot keep them from anyone.
+const SMALL_BYTES: usize = 64 << 10;
 /// A browser opens this many connections to load a page.
 const CONNECTIONS_PER_BROWSER: usize = 6;
 
@@ -126,7 +128,7 @@ impl Http {
     pub fn respond(&mut self, id: ExchangeId, response: &Response) {
         let Some(exchange) = self.open.get_mut(&id) else { return };
         let mut bytes = response.to_bytes(!matches!(exchange.stage, Stage::Asked { wants_body: false }));
-        if self.queued + bytes.len() > MAX_QUEUED_BYTES {
+        if self.queued + bytes.len() > MAX_QUEUED_BYTES && bytes.len() > SMALL_BYTES && exchange.door == Door::Web {
             bytes = Response::plain("503 Service Unavailable", "The server is busy.").to_bytes(true);
         }
         self.queued += bytes.len();
