@@ -104,6 +104,26 @@ scenario("Back does not give up a game, Leave does, and a stale link says so", {
   await cy.reads("Your turn");
 });
 
+scenario(
+  "an account is asked for its password after a restart, and gets its seat",
+  { expected: FAILED_CONNECTION },
+  async ({ server, visit }) => {
+    const ann = await visit("#/Reversi");
+    const password = ann.page.getByLabel("Password");
+    await ann.press("Create an account");
+    await password.fill("correct horse");
+    await ann.enter("ann");
+    await ann.press("Easy bot");
+    await ann.move();
+    await ann.sees("Flipper played");
+    await server.restart();
+    await password.fill("correct horse");
+    await ann.press("Log in");
+    await ann.awaitsMove();
+    assert.equal(await ann.page.locator(".board .stone").count(), 6);
+  },
+);
+
 scenario("a session that moves to another tab does not fight for it", {}, async ({ server, guest }) => {
   const ann = await guest("ann");
   await ann.page.evaluate((url) => void open(url), server.url);

@@ -6,7 +6,7 @@ import { h } from "../../dom.js";
 
 const COURT = ["Jack", "Queen", "King", "Ace"];
 const JACK = 11;
-const SUITS = ["clubs", "diamonds", "hearts", "spades"];
+export const SUITS = ["clubs", "diamonds", "hearts", "spades"];
 // Drawn, because phones turn the suits' characters into emoji.
 const SHAPES = [
   "M12 1.5a5 5 0 0 0-4.2 7.7 5 5 0 1 0 3 7.6c-.2 2.2-1 4-2.6 5.7h7.6c-1.6-1.7-2.4-3.5-2.6-5.7a5 5 0 1 0 3-7.6A5 5 0 0 0 12 1.5z",

@@ -3,7 +3,7 @@
 import { int, packet } from "../../net/wire.js";
 import { listed } from "../../words.js";
 import { Cursor } from "../cursor.js";
-import { isSameCard, isVisible, readCard } from "./card.js";
+import { SUITS, isSameCard, isVisible, readCard } from "./card.js";
 import { cardTable } from "./view.js";
 
 /** @import { Reader } from "../../net/wire.js" */
@@ -78,7 +78,9 @@ export class Cards {
   get remark() {
     if (this.#refusal) return this.#refusal;
     if (this.bids.length > 0) return "How many tricks will you take?";
-    return this.isUnderWay && !this.isHandOver ? `Hand ${this.sheet.length + 1}` : "";
+    if (!this.isUnderWay || this.isHandOver) return "";
+    const led = this.hands.find((hand, index) => hand.played && !this.hands.at(index - 1)?.played)?.played;
+    return `Hand ${this.sheet.length + 1}${led ? ` · ${SUITS[led.suit]} led` : ""}`;
   }
 
   /** The name of each team, in the order of the sheet. */
