@@ -212,7 +212,7 @@ fn no_child_of_a_game_outlives_a_server_that_is_killed() {
 #[test]
 fn root_binds_and_reads_the_key_and_then_becomes_the_user() {
     let home = Setup::new().conf("General", "User = no-such-user").write();
-    home.run(Server::COMMAND).fails_with("cannot run as User = no-such-user: there is no such user");
+    home.run(Server::COMMAND).fails_with("there is no such user");
     let Some(nobody) = User::from_name("nobody").unwrap().filter(|_| geteuid().is_root()) else {
         return eprintln!("the rest is skipped, since it needs root");
     };

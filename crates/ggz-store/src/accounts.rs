@@ -29,8 +29,8 @@ impl Store {
     /// Makes an account, and says whether the name was free.
     pub fn register(&mut self, name: &str, hash: &Hash, email: &str, confirmed: bool) -> Result<bool> {
         let added = self.connection.execute(
-            "INSERT INTO accounts (name, password, email, permissions, confirmed, created_at, last_login)
-             VALUES (?, ?, ?, ?, ?, unixepoch(), unixepoch()) ON CONFLICT DO NOTHING",
+            "INSERT INTO accounts (name, password, email, permissions, confirmed, created_at)
+             VALUES (?, ?, ?, ?, ?, unixepoch()) ON CONFLICT DO NOTHING",
             params![name, hash.0, email, Permissions::REGISTERED.bits(), confirmed],
         )?;
         Ok(added == 1)

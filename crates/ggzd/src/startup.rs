@@ -112,7 +112,9 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
     let tls = config.encryption.as_ref().map(tls::load).transpose()?;
     // After the ports and the key, which may be root's alone, and before any file is made.
     if let Some(user) = &config.user {
-        ggz_sys::server::become_user(user, &config.data_dir).with_context(|| format!("cannot run as User = {user}"))?;
+        let advice = if nix::unistd::geteuid().is_root() { "" } else { " (`ggzd --try-out` is a server of your own)" };
+        ggz_sys::server::become_user(user, &config.data_dir)
+            .with_context(|| format!("cannot run as User = {user}{advice}"))?;
     }
     let secrets = Secrets::new(config, config_file);
     let launcher = Launcher::new(&config.data_dir, &secrets).context("cannot prepare to start games")?;

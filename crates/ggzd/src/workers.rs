@@ -168,7 +168,11 @@ impl Pools {
                 let Some(hash) = logged("hash a password", Hash::new(password.expose())) else { return };
                 writer.answer(reply, "store an account", move |store| {
                     let is_new = store.register(&name, &hash, &email, confirmed)?;
-                    if is_new { account(store, &name) } else { Ok(Answer::Refused(Code::UsernameTaken)) }
+                    if !is_new {
+                        return Ok(Answer::Refused(Code::UsernameTaken));
+                    }
+                    logged("note a login", store.note_login(&name, None));
+                    account(store, &name)
                 });
             });
         });
