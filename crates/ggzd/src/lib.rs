@@ -4,6 +4,7 @@ mod admin;
 mod capacity;
 mod cli;
 mod games;
+mod hashers;
 mod log_sink;
 mod logging;
 mod metrics;

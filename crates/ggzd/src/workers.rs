@@ -6,10 +6,8 @@
 
 use std::fmt::Display;
 use std::fs;
-use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
-use std::thread;
 use std::time::Duration;
 
 use ggz_conf::ServerConfig;
@@ -22,11 +20,9 @@ use log::error;
 use mio::Waker;
 
 use crate::games::game_folder;
+use crate::hashers::Hashers;
 use crate::motd::{Counts, Motd};
 use crate::pool::{Mailbox, Pool, Post};
-
-/// Each hash takes 19 MiB.
-const MAX_HASHERS: usize = 4;
 
 /// How long a server that is stopping waits for its last writes.
 const LAST_WRITES_WITHIN: Duration = Duration::from_secs(3);
@@ -42,18 +38,15 @@ pub struct Workers {
 struct Pools {
     reader: Pool<Store>,
     writer: Pool<Store>,
-    hashers: Pool<()>,
+    hashers: Hashers,
 }
 
 impl Workers {
     pub fn new(config: &ServerConfig, writer: Store, waker: &Arc<Waker>) -> anyhow::Result<Self> {
-        // One core is left to the loop.
-        let hashers = (thread::available_parallelism().map_or(1, NonZero::get) - 1).clamp(1, MAX_HASHERS);
         let pools = Pools {
             reader: Pool::new("reader", [Store::open_reader(&config.data_dir)?])?,
             writer: Pool::new("writer", [writer])?,
-            // Those who are in go before those who come.
-            hashers: Pool::with_start("hasher", vec![(); hashers], || _ = ggz_sys::server::give_way())?,
+            hashers: Hashers::new()?,
         };
 
         Ok(Self {
@@ -138,7 +131,7 @@ impl Pools {
         reader.run(move |store| {
             let Some(found) = logged("look up an account", store.password_hash(&name)) else { return };
             let Some(hash) = found else { return reply.send(Answer::Refused(Code::UserNotFound)) };
-            hashers.run(move |()| {
+            hashers.run(move || {
                 if !hash.matches(password.expose()) {
                     return reply.send(Answer::Refused(Code::UserLookup));
                 }
@@ -164,7 +157,7 @@ impl Pools {
             if found.is_some() {
                 return reply.send(Answer::Refused(Code::UsernameTaken));
             }
-            hashers.run(move |()| {
+            hashers.run(move || {
                 let Some(hash) = logged("hash a password", Hash::new(password.expose())) else { return };
                 writer.answer(reply, "store an account", move |store| {
                     let is_new = store.register(&name, &hash, &email, confirmed)?;

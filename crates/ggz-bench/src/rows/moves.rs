@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -21,6 +22,7 @@ const ENGINE: &str = "TicTacToe";
 
 /// Keeps the end of ggzd's work on a launch out of the first move.
 const AFTER_LAUNCH: Duration = Duration::from_millis(2);
+const BEFORE_TRIP: Duration = Duration::from_millis(1);
 
 #[derive(Debug, Args)]
 pub struct Options {
@@ -41,7 +43,7 @@ pub fn measure(run: &Run, options: &Options) -> Result<Report> {
     let mut swarm = Swarm::new(run)?;
     let player = swarm.guest_in(room)?;
 
-    let (mut moves, mut first_moves, mut echoes) = (Vec::new(), Vec::new(), Vec::new());
+    let [mut moves, mut first_moves, mut middle_moves, mut last_moves, mut echoes] = [const { Vec::new() }; 5];
     for _ in run.rounds("playing", options.games) {
         swarm.launch(player, room, &options.bot)?;
         let mut game = Game { channel: swarm.take_channel(player)?, inbox: Inbox::default(), taken: [false; 9] };
@@ -49,17 +51,27 @@ pub fn measure(run: &Run, options: &Options) -> Result<Report> {
         let earlier = moves.len();
         while let Some(square) = game.await_turn()? {
             let bytes = Request::Move(square).to_bytes();
+            // Whichever went straight after the other would find a core awake, and the other not.
+            thread::sleep(BEFORE_TRIP);
             echoes.push(echo.round_trip(&bytes)?);
+            thread::sleep(BEFORE_TRIP);
             moves.push(game.round_trip(&bytes)?);
         }
-        first_moves.extend(moves.get(earlier));
+        if let [first, middle @ .., last] = &moves[earlier..] {
+            first_moves.push(*first);
+            middle_moves.extend(middle);
+            last_moves.push(*last);
+        }
         swarm.leave(player)?;
     }
 
     let mut report = Report::default();
     report.times("move", &moves);
-    // It also makes the savegame's file.
+    // The process has not run this code before.
     report.times("first_move", &first_moves);
+    report.times("middle_move", &middle_moves);
+    // It waits until the result is on the disk.
+    report.times("last_move", &last_moves);
     report.times("echo", &echoes);
     Ok(report)
 }

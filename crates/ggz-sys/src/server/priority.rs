@@ -1,9 +1,6 @@
-/// Low enough that others go first, and high enough to get a tenth of a core that is in use.
-const NICENESS: libc::c_int = 10;
-
-/// Has the calling thread give way to others.
+/// Has the calling thread give way to all others at once, and run on what they leave.
 pub fn give_way() -> std::io::Result<()> {
-    // SAFETY: it takes no pointer. On Linux it applies to the calling thread alone.
-    let result = unsafe { libc::setpriority(libc::PRIO_PROCESS, 0, NICENESS) };
+    // SAFETY: all zeroes is a valid `sched_param`, and the call only reads it.
+    let result = unsafe { libc::sched_setscheduler(0, libc::SCHED_IDLE, &std::mem::zeroed()) };
     Ok(nix::errno::Errno::result(result).map(drop)?)
 }
