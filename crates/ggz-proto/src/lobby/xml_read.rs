@@ -101,6 +101,8 @@ pub struct XmlStream {
     /// The message being read, and its unfinished descendants.
     open: Vec<Element>,
     prolog: Prolog,
+    /// Whether nothing but white space has followed the last message.
+    is_between: bool,
     ended: bool,
 }
 
@@ -117,6 +119,7 @@ impl XmlStream {
             depth: 0,
             open: Vec::new(),
             prolog: Prolog::Blank,
+            is_between: false,
             ended: false,
         }
     }
@@ -164,24 +167,28 @@ impl XmlStream {
 
     fn next_item(&mut self, input: &mut &[u8]) -> Result<Option<Item>, StreamError> {
         self.skip_prolog(input)?;
-        while !self.ended {
+        let mut item = None;
+        while !self.ended && item.is_none() {
+            // The parser would keep a line end as text, in a sliver of its scratch space that fragments the heap.
+            let blank =
+                if self.is_between { input.iter().take_while(|byte| b" \t\r\n".contains(byte)).count() } else { 0 };
+            *input = &input[blank..];
+            self.is_between &= input.is_empty();
             let before = input.len();
             let event = self.parser.parse(input, false);
-            self.count(before - input.len())?;
+            self.count(blank + before - input.len())?;
             match event {
-                Ok(Some(event)) => {
-                    if let Some(item) = self.build(event)? {
-                        return Ok(Some(item));
-                    }
-                }
+                Ok(Some(event)) => item = self.build(event)?,
                 Ok(None) | Err(EndOrError::NeedMoreData) => break,
                 Err(EndOrError::Error(error)) => return Err(StreamError::BadXml(error.to_string())),
             }
         }
-        // An idle connection should not hold the parser's 8 KiB of scratch space.
-        self.parser.release_temporaries();
-        self.open.shrink_to_fit();
-        Ok(None)
+        if input.is_empty() {
+            // An idle connection should not hold the parser's 8 KiB of scratch space.
+            self.parser.release_temporaries();
+            self.open.shrink_to_fit();
+        }
+        Ok(item)
     }
 
     fn count(&mut self, bytes: usize) -> Result<(), StreamError> {
@@ -218,7 +225,7 @@ impl XmlStream {
             parent.children.extend(element);
             return None;
         }
-        self.bytes = 0;
+        (self.bytes, self.is_between) = (0, true);
         self.ended = self.depth == 0;
         if self.ended { Some(Item::End) } else { element.map(Item::Message) }
     }
