@@ -369,3 +369,11 @@ fn the_list_says_why_a_game_is_missing_and_a_bundled_one_stays() {
     assert_has(&listed.err, "go.dsc:1: [LaunchInfo] needs a value for ExecutablePath");
     assert_has(&listed.success(), "bundled; rooms: ");
 }
+
+#[test]
+fn an_interpreter_that_only_the_installer_would_find_is_named() {
+    let home = Home::new();
+    package(&home);
+    home.write("noughts/bin/server", "#!/usr/bin/env ggzd-jsonl\n");
+    assert_has(&game(&home, "install noughts").err, "needs ggzd-jsonl, which is not in PATH (/usr/local/bin:");
+}

@@ -25,6 +25,12 @@ pub struct Sandbox {
 }
 
 impl Sandbox {
+    /// The game's `PATH`, unless that is the server's own.
+    pub fn search_path(&self) -> Option<&str> {
+        let chosen = self.environment.iter().rfind(|entry| entry.split('=').next() == Some("PATH"));
+        chosen.map_or(self.enabled.then_some("/usr/local/bin:/usr/bin:/bin"), |entry| entry.strip_prefix("PATH="))
+    }
+
     pub(crate) fn read(fields: &mut Fields<'_>) -> Self {
         Self {
             enabled: fields.flag("Enabled", true),

@@ -28,14 +28,15 @@ pub fn fault(program: &Path) -> Option<String> {
     ))
 }
 
-/// The interpreter that `program` has `env` look for, if it is not in our `PATH`. The server's may differ.
-pub fn not_in_path(program: &Path) -> Option<String> {
+/// The interpreter that `program` has `env` look for, if it is not in `search_path`, or else in our `PATH`.
+pub fn not_in_path(program: &Path, search_path: Option<&str>) -> Option<String> {
     let line = first_line(program)?;
     let mut words = line.split_whitespace();
     words.next().filter(|first| first.ends_with("/env"))?;
     let name = words.find(|word| !word.starts_with('-') && !word.contains('='))?;
     let is_in = |folder: &Path| paths::not_executable(&folder.join(name)).is_none();
-    (!env::split_paths(&env::var_os("PATH")?).any(|folder| is_in(&folder))).then(|| name.to_owned())
+    (!env::split_paths(&search_path.map(Into::into).or_else(|| env::var_os("PATH"))?).any(|folder| is_in(&folder)))
+        .then(|| name.to_owned())
 }
 
 fn first_line(program: &Path) -> Option<String> {

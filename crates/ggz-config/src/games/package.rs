@@ -59,11 +59,11 @@ impl Package {
         let modules = modfiles.iter().map(|path| Ok(modules::read(path)?.1)).collect::<Result<Vec<_>>>()?;
         let package = Self { game, rooms, description, modules, folder, is_whole_folder };
         package.modules.iter().try_for_each(|module| package.check_module(module))?;
-        package
-            .commands()
-            .iter()
-            .flat_map(|command| command_line::parts(command))
-            .try_for_each(|part| package.check_part(&part))?;
+        // The server's command comes first, and it alone is confined.
+        for (index, command) in package.commands().iter().enumerate() {
+            let search_path = package.game.sandbox.search_path().filter(|_| index == 0);
+            command_line::parts(command).try_for_each(|part| package.check_part(&part, search_path))?;
+        }
         Ok(package)
     }
 
@@ -137,7 +137,7 @@ impl Package {
         Ok(())
     }
 
-    fn check_part(&self, part: &Part<'_>) -> Result<()> {
+    fn check_part(&self, part: &Part<'_>, search_path: Option<&str>) -> Result<()> {
         if let Some(file) = self.neighbour(part.text) {
             complain(format!(
                 "warning: {} is outside the game's folder, so it is not copied and must stay where it is",
@@ -149,8 +149,11 @@ impl Package {
             if let Some(fault) = interpreter::fault(&program) {
                 bail!("cannot run {}: {fault}", program.display());
             }
-            if let Some(name) = interpreter::not_in_path(&program) {
-                complain(format!("warning: {} needs {name}, which is not in PATH", program.display()));
+            if let Some(name) = interpreter::not_in_path(&program, search_path) {
+                let advice = search_path
+                    .map(|path| format!(" ({path}); give its full path in the first line"))
+                    .unwrap_or_default();
+                complain(format!("warning: {} needs {name}, which is not in PATH{advice}", program.display()));
             }
         }
         Ok(())

@@ -4,6 +4,7 @@ use std::io;
 use std::net::Shutdown;
 use std::time::{Duration, Instant};
 
+use ggz_conf::Interface;
 use ggz_lobby::{Ending, TableKey, TableStart};
 use ggz_proto::control::{FromGame, Launch, ToGame};
 use ggz_sys::server::Child;
@@ -177,7 +178,9 @@ impl Game {
             Ending::Failed | Ending::NotReady => error!(target: "tables", "{label}, run by {program}, ends: {ending}"),
             _ => info!(target: "tables", "{label} ends: {ending}"),
         }
-        if let Some(hint) = self.signs.as_ref().and_then(|signs| signs.hint(ending)) {
+        // A jsonl program never sees a LAUNCH.
+        let signs = self.signs.as_ref().filter(|_| self.recipe.game.interface == Interface::Control);
+        if let Some(hint) = signs.and_then(|signs| signs.hint(ending)) {
             warn!(target: "tables", "{label}: {program} may have misread its LAUNCH; {hint}");
         }
     }

@@ -72,6 +72,8 @@ enum Deadline {
     /// While this is set, the game is not read.
     Rest,
     Relaunch,
+    /// For a process whose stream has ended, and which another is to replace.
+    MakeWay,
     Interrupt,
     Kill,
 }
@@ -105,7 +107,8 @@ impl Games {
         warn!(target: "tables", "{} has crashed, and is started again", game.label);
         game.await_process(start);
         match &game.child {
-            Some(child) => child.kill(),
+            // It is most likely exiting, and its last words and status tell why.
+            Some(_) => self.deadlines.set((key, Deadline::MakeWay), Instant::now() + GRACE),
             None => self.order_process(key),
         }
     }
@@ -183,6 +186,7 @@ impl Games {
     /// Reaps a process that has exited. Its table should then be read, since what it sent counts.
     pub fn reap(&mut self, key: TableKey) {
         let Some(game) = self.games.get_mut(&key) else { return };
+        self.deadlines.cancel((key, Deadline::MakeWay));
         self.reap_strays_at.get_or_insert(Instant::now() + REAP_STRAYS_AFTER);
         if game.reap(&mut self.buffer) && game.awaits_process() {
             self.order_process(key);
@@ -226,6 +230,7 @@ impl Games {
                 warn!(target: "tables", "{} ignored SIGINT, and is killed", game.label);
                 child.kill();
             }
+            (Deadline::MakeWay, Some(child)) => child.kill(),
             (Deadline::Relaunch, _) => self.order_process(key),
             (Deadline::Rest, _) | (_, None) => {}
         }
@@ -256,9 +261,14 @@ impl Games {
     fn forget_if_finished(&mut self, key: TableKey) {
         if self.games.get(&key).is_some_and(Game::is_finished) {
             self.games.remove(&key);
-            for deadline in
-                [Deadline::HalfMessage, Deadline::Rest, Deadline::Relaunch, Deadline::Interrupt, Deadline::Kill]
-            {
+            for deadline in [
+                Deadline::HalfMessage,
+                Deadline::Rest,
+                Deadline::Relaunch,
+                Deadline::MakeWay,
+                Deadline::Interrupt,
+                Deadline::Kill,
+            ] {
                 self.deadlines.cancel((key, deadline));
             }
         }

@@ -20,7 +20,6 @@ use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use super::dialect;
 use super::sandbox::Secrets;
 
-const PATH: &str = "/usr/local/bin:/usr/bin:/bin";
 /// A sandbox holds files and not their names, so it is made anew for any that have been replaced.
 const PREPARED_FOR: Duration = Duration::from_secs(10);
 
@@ -134,7 +133,12 @@ impl Workshop {
 
 fn environment(game: &GameDescription, folder: &Path) -> Vec<(OsString, OsString)> {
     let mut variables: BTreeMap<OsString, OsString> = if game.sandbox.enabled {
-        let basics = [("PATH", PATH.as_ref()), ("LANG", "C.UTF-8".as_ref()), ("HOME", folder), ("TMPDIR", folder)];
+        let basics = [
+            ("PATH", game.sandbox.search_path().unwrap_or_default().as_ref()),
+            ("LANG", "C.UTF-8".as_ref()),
+            ("HOME", folder),
+            ("TMPDIR", folder),
+        ];
         basics.into_iter().map(|(name, value)| (name.into(), value.into())).collect()
     } else {
         env::vars_os().collect()
