@@ -101,7 +101,7 @@ fn accounts_are_managed_with_the_server_stopped_or_running() {
     assert_eq!(ann.player("ann").unwrap().kind, PlayerKind::Host);
     ctl(home, "user perms ann --grant fly").fails_with("fly is no permission");
 
-    home.write("password", "\u{feff}other\r\n");
+    home.write("password", "\u{feff}other\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     ctl(home, "user passwd ann --password-file password").success();
     ann.wait_until_closed();
     assert_eq!(

@@ -1,9 +1,10 @@
 //! Asking the operator.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, IsTerminal};
+use std::fs;
+use std::io::{self, BufRead, IsTerminal};
 
 use anyhow::{Context, Result, ensure};
+use ggz_conf::Source;
 use ggz_lobby::MAX_PASSWORD_BYTES;
 use ggz_store::password::Hash;
 use ggz_terminal::safe;
@@ -12,9 +13,11 @@ use crate::cli::PasswordSource;
 
 pub fn password(source: &PasswordSource) -> Result<Hash> {
     let password = match &source.password_file {
-        Some(path) => File::open(path)
-            .and_then(|file| first_line(BufReader::new(file)))
-            .with_context(|| format!("cannot read {}", path.display()))?,
+        Some(path) => {
+            // Not only regular files: a shell's `<(...)` is a good way to hand over a password.
+            let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+            Source::new(path, bytes).lines().into_iter().next().unwrap_or_default()
+        }
         None if io::stdin().is_terminal() => {
             let typed = rpassword::prompt_password("Password: ")?;
             ensure!(rpassword::prompt_password("The same again: ")? == typed, "the two passwords differ");
