@@ -1,5 +1,5 @@
 //! The game server that runs a `jsonl` program.
 
 fn main() -> std::process::ExitCode {
-    ggz_json::host()
+    ggz_jsonl::host()
 }

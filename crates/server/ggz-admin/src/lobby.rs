@@ -1,0 +1,68 @@
+//! What the operator sees of the lobby, and orders it to do.
+
+use std::net::IpAddr;
+
+use ggz_proto::TableState;
+use ggz_proto::lobby::{Permissions, PlayerKind};
+use serde::{Deserialize, Serialize};
+
+/// Something that the operator has decided. What is to last has been stored already.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Order {
+    /// Says this in every room.
+    Announce(String),
+    /// Disconnects the player with this name, for this reason.
+    Kick(String, String),
+    /// The same, and refuses the name from now on.
+    Ban(String, String),
+    /// Admits this name again.
+    Unban(String),
+    /// Ends the table with this key, for good.
+    CloseTable(u64),
+    /// The account with this name has these permissions now.
+    Permit(String, Permissions),
+    /// The account with this name has a new password, so whoever used the old one must go.
+    ChangePassword(String),
+    /// The account with this name is gone.
+    Delete(String),
+}
+
+/// Someone who is logged in.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PlayerRow {
+    /// Their name.
+    pub name: String,
+    /// Their standing on the server.
+    pub kind: PlayerKind,
+    /// Where they connect from.
+    pub address: IpAddr,
+    /// Whether they do so over TLS.
+    pub tls: bool,
+    /// Their room's untranslated name.
+    pub room: Option<String>,
+    /// Their table's key.
+    pub table: Option<u64>,
+    /// How long they have been connected.
+    pub age_seconds: u64,
+}
+
+/// A table that is starting or running.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TableRow {
+    /// Its key, as in the log.
+    pub id: u64,
+    /// Its game's untranslated name.
+    pub game: String,
+    /// Its room's.
+    pub room: String,
+    /// How far its game is.
+    pub state: TableState,
+    /// How many seats it has.
+    pub seats: usize,
+    /// The people in them.
+    pub players: Vec<String>,
+    /// Those who watch.
+    pub spectators: Vec<String>,
+    /// How long ago it was launched or restored.
+    pub age_seconds: u64,
+}

@@ -1,0 +1,123 @@
+//! What the lobby hears of the world, and what it asks of it.
+
+use std::fmt;
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use ggz_conf::{Catalog, GameDescription, Limit};
+use ggz_proto::Seat;
+use ggz_proto::control::{FromGame, ToGame};
+use ggz_proto::lobby::{Notice, Request};
+
+use crate::{Answer, Job, JobId, TableKey};
+use ggz_admin::Order;
+
+/// Names a connection. The server never uses one twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ConnectionId(pub u64);
+
+/// Something that happened.
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// A client connected from this address.
+    Connected(ConnectionId, IpAddr),
+    /// What a client sends from now on comes over TLS.
+    Secured(ConnectionId),
+    /// A client sent a request.
+    Request(ConnectionId, Request),
+    /// A connection ended without the lobby having closed it.
+    Disconnected(ConnectionId),
+    /// A game sent a message.
+    FromGame(TableKey, FromGame),
+    /// A game will send nothing more, or never started. This comes once for each [`Effect::StartTable`]
+    /// and [`Effect::RestartTable`].
+    GameEnded(TableKey),
+    /// A job is finished. This comes once for each [`Effect::Work`].
+    Answered(JobId, Answer),
+    /// The operator has decided something.
+    Ordered(Order),
+    /// The games and rooms have been read again.
+    Reloaded(Catalog),
+    /// Nobody can connect any more, and so nobody can come back.
+    Draining,
+    /// The server is about to exit, and this is the last chance to store anything.
+    Stopping,
+    /// Time has passed.
+    Tick,
+}
+
+/// Something to do.
+#[derive(Clone, Debug)]
+pub enum Effect {
+    /// Send a notice to one connection.
+    Send(ConnectionId, Notice),
+    /// Send the same notice to several.
+    Broadcast(Vec<ConnectionId>, Notice),
+    /// Close a connection or a parked channel, once what was sent to it is out.
+    Close(ConnectionId),
+    /// End a connection's session, and keep its socket untouched as a channel.
+    Park(ConnectionId),
+    /// A connection's requests no longer [wait](crate::Lobby::session_waits): read from it again.
+    ResumeSession(ConnectionId),
+    /// Start a table's game.
+    StartTable(TableKey, TableStart),
+    /// Start a table's game again, which has ended.
+    RestartTable(TableKey, TableStart),
+    /// Send a message to a game, and with it this parked channel. If it needs one and none is named,
+    /// that is the one which the same person had before the restart.
+    ToGame(TableKey, ToGame, Option<ConnectionId>),
+    /// A game's messages no longer [wait](crate::Lobby::table_waits): read from it again.
+    ResumeTable(TableKey),
+    /// Stop a table's game. What it still sends should be passed on, since it may hold a result.
+    StopTable(TableKey, Ending),
+    /// Do something that could block, away from the loop.
+    Work(JobId, Job),
+    /// Count that something was refused for this limit.
+    Refused(Limit),
+}
+
+/// What it takes to start a table.
+#[derive(Clone, Debug)]
+pub struct TableStart {
+    /// Its game.
+    pub game: Arc<GameDescription>,
+    /// Its room's arguments for the game's program.
+    pub arguments: Vec<String>,
+    /// Its seats.
+    pub seats: Vec<Seat>,
+    /// The savegame to go on from.
+    pub savegame: Option<String>,
+}
+
+/// Why a table ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// Its game said that it was done.
+    Done,
+    /// Its game exited, crashed or broke the protocol.
+    Failed,
+    /// Its game was not ready in time.
+    NotReady,
+    /// Its people left.
+    Deserted,
+    /// A player did not come back in time.
+    Forfeited,
+    /// The operator closed it.
+    Closed,
+    /// Nobody came to sit at it.
+    Unattended,
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Done => f.write_str("the game is done"),
+            Self::Failed => f.write_str("the game stopped without saying that it was done"),
+            Self::NotReady => write!(f, "the game was not ready in {:?}", crate::launch::READY_WITHIN),
+            Self::Deserted => f.write_str("its players left"),
+            Self::Forfeited => f.write_str("a player did not come back"),
+            Self::Closed => f.write_str("the operator closed it"),
+            Self::Unattended => f.write_str("nobody sat at it"),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! What a server remembers beyond a connection: accounts, results and unfinished tables.
+//!
+//! The lobby hands these records to the store and gets them back, and `ggzctl` changes them while no
+//! lobby runs. They are plain data, so that none of the three needs another.
+
+mod name;
+
+use std::fmt;
+
+use ggz_conf::KeptStatistics;
+use ggz_proto::lobby::{Permissions, Record, Stats};
+use ggz_proto::{Outcome, Seat};
+
+pub use name::{Name, SERVER_NAME};
+
+/// Room for any passphrase.
+pub const MAX_PASSWORD_BYTES: usize = 1024;
+
+/// Names a table on the whole server, and across restarts. Clients know only its number in its room.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TableKey(pub u64);
+
+impl fmt::Display for TableKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "table #{}", self.0)
+    }
+}
+
+/// What a server starts from.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Remembered {
+    /// The names that are gagged or banned.
+    pub sanctions: Vec<(String, Sanction)>,
+    /// The unfinished tables.
+    pub tables: Vec<SavedTable>,
+}
+
+/// What a host can put on a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sanction {
+    /// Others do not get its chat.
+    Gag,
+    /// It cannot log in.
+    Ban,
+}
+
+/// What the lobby needs of an account.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Account {
+    /// What its holder may do.
+    pub permissions: Permissions,
+    /// Its holder's real name, if they gave one.
+    pub real_name: String,
+    /// Whether the operator has accepted it, where that is needed.
+    pub confirmed: bool,
+    /// Its standing in each game that it has played, by the game's name.
+    pub standings: Vec<(String, Standing)>,
+}
+
+/// Someone whom results are kept for. A guest and an account of one name are two competitors, so a
+/// guest's results never pass to whoever registers that name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Competitor {
+    /// What they are.
+    pub kind: CompetitorKind,
+    /// Their name.
+    pub name: String,
+}
+
+/// What a competitor is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CompetitorKind {
+    /// A registered player.
+    Account,
+    /// Whoever used a name without registering it.
+    Guest,
+    /// A game's own bot.
+    Bot,
+}
+
+/// How a competitor has done in one game.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Standing {
+    /// Their games by result.
+    pub record: Record,
+    /// Their rating, unrounded.
+    pub rating: f64,
+    /// Their best score.
+    pub highscore: i32,
+}
+
+impl Default for Standing {
+    fn default() -> Self {
+        Self { record: Record::default(), rating: 1500.0, highscore: 0 }
+    }
+}
+
+impl Standing {
+    /// The figures that clients are shown.
+    pub fn shown(&self, kept: KeptStatistics) -> Stats {
+        Stats {
+            record: kept.records.then_some(self.record),
+            rating: kept.ratings.then_some((self.rating + 0.5).floor() as i32),
+            ranking: None,
+            highscore: kept.highscores.then_some(self.highscore),
+        }
+    }
+}
+
+/// A finished match, as it is stored.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MatchRecord {
+    /// The table at which it was played, which is now no longer unfinished.
+    pub table: TableKey,
+    /// The game's name.
+    pub game: String,
+    /// The figures that it changes.
+    pub kept: KeptStatistics,
+    /// The game's last savegame.
+    pub savegame: Option<String>,
+    /// Who played.
+    pub players: Vec<MatchPlayer>,
+}
+
+/// One competitor's part in a match.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MatchPlayer {
+    /// Who they are.
+    pub competitor: Competitor,
+    /// Whether their standing changes. An account can be exempt.
+    pub counts: bool,
+    /// Their team, numbered from 0. A negative number is a team of one.
+    pub team: i32,
+    /// How it ended for them.
+    pub outcome: Outcome,
+    /// Their score.
+    pub score: i32,
+}
+
+/// A table that is to come back after a restart.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SavedTable {
+    /// The table.
+    pub key: TableKey,
+    /// Its game's name.
+    pub game: String,
+    /// Its room's file name.
+    pub room: String,
+    /// Who launched it.
+    pub host: String,
+    /// Its open, bot and reserved seats.
+    pub seats: Vec<Seat>,
+    /// The game's last savegame.
+    pub savegame: String,
+}

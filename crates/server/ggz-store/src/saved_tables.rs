@@ -1,0 +1,57 @@
+//! Unfinished tables. The savegames themselves are their games' business.
+
+use ggz_proto::Seat;
+use ggz_records::SavedTable;
+use ggz_records::TableKey;
+use rusqlite::{Connection, params};
+
+use crate::{Result, Store};
+
+impl Store {
+    /// Keeps a table, in place of what was kept of it before.
+    pub fn save_table(&mut self, table: &SavedTable) -> Result<()> {
+        let SavedTable { key, game, room, host, seats, savegame } = table;
+        let id = key.0.cast_signed();
+        self.write(|transaction| {
+            forget(transaction, *key)?;
+            transaction
+                .execute("INSERT INTO saved_tables VALUES (?, ?, ?, ?, ?)", params![id, game, room, host, savegame])?;
+            let mut insert = transaction.prepare_cached("INSERT INTO saved_seats VALUES (?, ?, ?, ?)")?;
+            for (position, seat) in (0_u32..).zip(seats) {
+                insert.execute(params![id, position, seat.keyword(), seat.name()])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Forgets a table, if it was kept.
+    pub fn forget_table(&mut self, key: TableKey) -> Result<()> {
+        forget(&self.connection, key)
+    }
+
+    pub(crate) fn saved_tables(&self) -> Result<Vec<SavedTable>> {
+        let mut seats =
+            self.connection.prepare("SELECT kind, name FROM saved_seats WHERE table_id = ? ORDER BY position")?;
+        let mut tables = self.connection.prepare("SELECT * FROM saved_tables ORDER BY id")?;
+        let rows = tables.query_map([], |row| {
+            let id: i64 = row.get("id")?;
+            let seats = seats.query_map([id], |seat| {
+                Ok(Seat::from_keyword(&seat.get::<_, String>(0)?, &seat.get::<_, String>(1)?).unwrap_or_default())
+            });
+            Ok(SavedTable {
+                key: TableKey(id.cast_unsigned()),
+                game: row.get("game")?,
+                room: row.get("room")?,
+                host: row.get("host")?,
+                seats: seats?.collect::<rusqlite::Result<_>>()?,
+                savegame: row.get("savegame")?,
+            })
+        })?;
+        Ok(rows.collect::<rusqlite::Result<_>>()?)
+    }
+}
+
+pub(crate) fn forget(connection: &Connection, key: TableKey) -> Result<()> {
+    connection.execute("DELETE FROM saved_tables WHERE id = ?", [key.0.cast_signed()])?;
+    Ok(())
+}

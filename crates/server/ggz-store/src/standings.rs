@@ -1,0 +1,144 @@
+//! Finished matches, and the standings that they add up to.
+
+use ggz_conf::KeptStatistics;
+use ggz_proto::Outcome;
+use ggz_proto::lobby::Record;
+use ggz_records::{Competitor, CompetitorKind, MatchPlayer, MatchRecord, Standing};
+use rusqlite::{Connection, OptionalExtension, Row, params};
+
+use crate::ratings::{self, Entrant};
+use crate::{Result, Store, saved_tables};
+
+const KINDS: [(CompetitorKind, &str); 3] =
+    [(CompetitorKind::Account, "account"), (CompetitorKind::Guest, "guest"), (CompetitorKind::Bot, "bot")];
+
+impl Store {
+    /// Keeps a match, forgets its table's savegame, and gives the standings that it changed.
+    pub fn record_match(&mut self, finished: &MatchRecord) -> Result<Vec<(Competitor, Standing)>> {
+        self.write(|transaction| {
+            saved_tables::forget(transaction, finished.table)?;
+            insert_match(transaction, finished)?;
+            if finished.kept.any() { update_standings(transaction, finished) } else { Ok(Vec::new()) }
+        })
+    }
+
+    /// A game's best competitors: by highscore if it keeps that, else by rating, else by wins less
+    /// losses. A guest whose name has since been registered is left out, so as not to pass for its holder.
+    pub fn rank(&self, game: &str, kept: KeptStatistics, most: usize) -> Result<Vec<(Competitor, Standing)>> {
+        let order = match kept {
+            KeptStatistics { highscores: true, .. } => "highscore",
+            KeptStatistics { ratings: true, .. } => "rating",
+            KeptStatistics { records: true, .. } => "wins - losses",
+            _ => return Ok(Vec::new()),
+        };
+        let mut query = self.connection.prepare_cached(&format!(
+            "SELECT * FROM standings
+             WHERE game = ? AND (kind != 'guest' OR name NOT IN (SELECT name FROM accounts))
+             ORDER BY {order} DESC, name LIMIT ?"
+        ))?;
+        let rows = query.query_map(params![game, most as u32], |row| {
+            let word: String = row.get("kind")?;
+            let kind = KINDS.iter().find(|(_, each)| *each == word).map_or(CompetitorKind::Guest, |&(kind, _)| kind);
+            Ok((Competitor { kind, name: row.get("name")? }, standing(row)?))
+        })?;
+        Ok(rows.collect::<rusqlite::Result<_>>()?)
+    }
+
+    pub(crate) fn standings_of(&self, account: &str) -> Result<Vec<(String, Standing)>> {
+        let mut query =
+            self.connection.prepare_cached("SELECT * FROM standings WHERE name = ? AND kind = 'account'")?;
+        let rows = query.query_map([account], |row| Ok((row.get("game")?, standing(row)?)))?;
+        Ok(rows.collect::<rusqlite::Result<_>>()?)
+    }
+}
+
+fn insert_match(connection: &Connection, finished: &MatchRecord) -> Result<()> {
+    let insert = "INSERT INTO matches (game, finished_at, savegame) VALUES (?, unixepoch(), ?)";
+    connection.execute(insert, params![finished.game, finished.savegame])?;
+    let id = connection.last_insert_rowid();
+    let mut insert = connection.prepare_cached("INSERT INTO match_players VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+    for (position, MatchPlayer { competitor, team, outcome, score, .. }) in (0_u32..).zip(&finished.players) {
+        insert.execute(params![
+            id,
+            position,
+            competitor.name,
+            kind_word(competitor),
+            team,
+            outcome.keyword(),
+            score
+        ])?;
+    }
+    Ok(())
+}
+
+fn update_standings(connection: &Connection, finished: &MatchRecord) -> Result<Vec<(Competitor, Standing)>> {
+    let entrant = |player: &MatchPlayer| {
+        let rating = load(connection, &finished.game, &player.competitor)?.rating;
+        Ok(Entrant { rating, team: player.team, outcome: player.outcome })
+    };
+    let entrants = finished.players.iter().map(entrant).collect::<Result<Vec<_>>>()?;
+    let changes = if finished.kept.ratings { ratings::changes(&entrants) } else { vec![0.0; entrants.len()] };
+
+    let mut updated = Vec::new();
+    for (player, change) in finished.players.iter().zip(changes).filter(|(player, _)| player.counts) {
+        // Loaded again, since a bot can have two seats.
+        let mut standing = load(connection, &finished.game, &player.competitor)?;
+        standing.rating += change;
+        if finished.kept.records {
+            count(&mut standing.record, player.outcome);
+        }
+        if finished.kept.highscores {
+            standing.highscore = standing.highscore.max(player.score);
+        }
+        save(connection, &finished.game, &player.competitor, &standing)?;
+        updated.push((player.competitor.clone(), standing));
+    }
+    Ok(updated)
+}
+
+fn count(record: &mut Record, outcome: Outcome) {
+    let counter = match outcome {
+        Outcome::Win => &mut record.wins,
+        Outcome::Loss => &mut record.losses,
+        Outcome::Tie => &mut record.ties,
+        Outcome::Forfeit => &mut record.forfeits,
+        Outcome::None => return,
+    };
+    *counter = counter.saturating_add(1);
+}
+
+fn load(connection: &Connection, game: &str, competitor: &Competitor) -> Result<Standing> {
+    let mut query = connection.prepare_cached("SELECT * FROM standings WHERE name = ? AND kind = ? AND game = ?")?;
+    Ok(query.query_row([&competitor.name, kind_word(competitor), game], standing).optional()?.unwrap_or_default())
+}
+
+fn save(connection: &Connection, game: &str, competitor: &Competitor, standing: &Standing) -> Result<()> {
+    let Standing { record: Record { wins, losses, ties, forfeits }, rating, highscore } = standing;
+    let mut replace = connection.prepare_cached("REPLACE INTO standings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+    replace.execute(params![
+        competitor.name,
+        kind_word(competitor),
+        game,
+        wins,
+        losses,
+        ties,
+        forfeits,
+        rating,
+        highscore
+    ])?;
+    Ok(())
+}
+
+fn standing(row: &Row<'_>) -> rusqlite::Result<Standing> {
+    let record = Record {
+        wins: row.get("wins")?,
+        losses: row.get("losses")?,
+        ties: row.get("ties")?,
+        forfeits: row.get("forfeits")?,
+    };
+    Ok(Standing { record, rating: row.get("rating")?, highscore: row.get("highscore")? })
+}
+
+fn kind_word(competitor: &Competitor) -> &'static str {
+    KINDS.iter().find(|(kind, _)| *kind == competitor.kind).map_or("guest", |(_, word)| word)
+}

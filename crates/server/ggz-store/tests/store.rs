@@ -1,0 +1,122 @@
+//! The store on real database files.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use ggz_conf::{KeptStatistics, LegacyDigest};
+use ggz_proto::lobby::Permissions;
+use ggz_proto::{Outcome, Seat};
+use ggz_records::TableKey;
+use ggz_records::{Competitor, CompetitorKind, MatchPlayer, MatchRecord, SavedTable};
+use ggz_store::password::Hash;
+use ggz_store::{Error, FILE_NAME, Store};
+use rusqlite::Connection;
+
+const KEPT: KeptStatistics = KeptStatistics { records: true, ratings: false, highscores: false };
+
+fn duel(winner: (CompetitorKind, &str), loser: (CompetitorKind, &str)) -> MatchRecord {
+    let player = |team, (kind, name): (CompetitorKind, &str), outcome| MatchPlayer {
+        competitor: Competitor { kind, name: name.into() },
+        counts: true,
+        team,
+        outcome,
+        score: 0,
+    };
+    let players = vec![player(0, winner, Outcome::Win), player(1, loser, Outcome::Loss)];
+    MatchRecord { table: TableKey(7), game: "Go".into(), kept: KEPT, savegame: Some("go.7".into()), players }
+}
+
+fn saved_table() -> SavedTable {
+    let seats = vec![Seat::Reserved("o'hara".into()), Seat::Bot(String::new()), Seat::Open];
+    SavedTable {
+        key: TableKey(7),
+        game: "Go".into(),
+        room: "go".into(),
+        host: "o'hara".into(),
+        seats,
+        savegame: "go.7".into(),
+    }
+}
+
+#[test]
+fn a_new_database_is_private_and_a_newer_one_is_refused_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(FILE_NAME);
+    Store::open(folder.path(), None).unwrap();
+    assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o600);
+
+    Connection::open(&path).unwrap().execute_batch("PRAGMA journal_mode = DELETE; PRAGMA user_version = 99").unwrap();
+    let before = fs::read(&path).unwrap();
+    assert!(matches!(Store::open(folder.path(), None), Err(Error::TooNew(99))));
+    assert_eq!(fs::read(&path).unwrap(), before);
+}
+
+#[test]
+fn a_guests_results_do_not_pass_to_whoever_registers_the_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut store, _) = Store::open(folder.path(), None).unwrap();
+    let ranked =
+        |store: &Store| store.rank("Go", KEPT, 10).unwrap().into_iter().map(|(who, _)| who.name).collect::<Vec<_>>();
+    store.record_match(&duel((CompetitorKind::Guest, "Zoe"), (CompetitorKind::Bot, "1|AI"))).unwrap();
+    assert_eq!(ranked(&store), ["Zoe", "1|AI"]);
+
+    assert!(store.register("zoe", &Hash::new("pw").unwrap(), "", true).unwrap());
+    assert_eq!(store.account("ZOE").unwrap().unwrap().standings, []);
+    assert_eq!(ranked(&store), ["1|AI"]);
+}
+
+#[test]
+fn a_match_is_all_or_nothing_and_ends_its_savegame() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut store, _) = Store::open(folder.path(), None).unwrap();
+    let finished = duel((CompetitorKind::Account, "ann"), (CompetitorKind::Account, "bob"));
+    store.save_table(&saved_table()).unwrap();
+    let other = Connection::open(folder.path().join(FILE_NAME)).unwrap();
+    let matches =
+        || other.query_row("SELECT count(*) FROM matches WHERE savegame = 'go.7'", [], |row| row.get::<_, u32>(0));
+
+    let fault =
+        "CREATE TRIGGER fault BEFORE INSERT ON standings WHEN NEW.name = 'bob' BEGIN SELECT raise(ABORT, 'full'); END";
+    other.execute_batch(fault).unwrap();
+    assert!(store.record_match(&finished).is_err());
+    assert_eq!((matches().unwrap(), store.rank("Go", KEPT, 10).unwrap()), (0, vec![]));
+    assert_eq!(store.remembered().unwrap().tables, [saved_table()]);
+
+    other.execute_batch("DROP TRIGGER fault").unwrap();
+    assert_eq!(store.record_match(&finished).unwrap()[1].1.record.losses, 1);
+    assert_eq!((matches().unwrap(), store.remembered().unwrap().tables), (1, vec![]));
+}
+
+#[test]
+fn the_originals_accounts_are_imported_once_and_its_file_is_left_alone() {
+    let layouts = [
+        "CREATE TABLE users (id, handle, password, name, email, lastlogin, permissions);
+         INSERT INTO users VALUES (1, 'ann', 'j+TBFFEoHAlKZXjm3b9e7Q==', 'Ann', NULL, 5, 415), (2, 'ann', 'x', '', '', 6, 7)",
+        "CREATE TABLE users (id, handle, password, name, email, firstlogin, lastlogin, permissions, confirmed);
+         INSERT INTO users VALUES (1, 'ann', 'pw', 'Ann', x'ff', 4, 5, '415', 1)",
+    ];
+    for layout in layouts {
+        let folder = tempfile::tempdir().unwrap();
+        let original = folder.path().join("ggzd.sqlite");
+        Connection::open(&original).unwrap().execute_batch(layout).unwrap();
+        let before = fs::read(&original).unwrap();
+
+        let (store, imported) = Store::open(folder.path(), Some(LegacyDigest::Md5)).unwrap();
+        let account = store.account("Ann").unwrap().unwrap();
+        assert_eq!((imported, account.real_name.as_str(), account.confirmed), (1, "Ann", true));
+        assert_eq!(account.permissions, Permissions::ADMIN | Permissions::REGISTERED);
+        assert!(store.password_hash("ann").unwrap().unwrap().matches("pw"));
+        assert_eq!(Store::open(folder.path(), None).unwrap().1, 0);
+        assert_eq!(fs::read(&original).unwrap(), before);
+    }
+}
+
+#[test]
+fn a_failed_import_is_tried_again_at_the_next_start() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("ggzd.sqlite"), "this is no database, though it is long enough to be taken for one")
+        .unwrap();
+    for _ in 0..2 {
+        assert!(matches!(Store::open(folder.path(), None), Err(Error::Import { .. })));
+    }
+}

@@ -1,0 +1,102 @@
+//! What is counted for Prometheus.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use ggz_conf::Limit;
+use ggz_lobby::Lobby;
+use ggz_records::TableKey;
+use prometheus_client::encoding::text::encode;
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::{Metric, Registry};
+use rustc_hash::FxHashMap;
+
+pub const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+
+type Labelled<M> = Family<[(&'static str, String); 1], M>;
+
+pub struct Metrics {
+    registry: Registry,
+    connections: Gauge,
+    players: Gauge,
+    tables: Labelled<Gauge>,
+    launches: Histogram,
+    crashes: Labelled<Counter>,
+    resumes: Labelled<Counter>,
+    refusals: Labelled<Counter>,
+    loop_delay: Histogram,
+    launching: FxHashMap<TableKey, Instant>,
+}
+
+impl Metrics {
+    pub fn new() -> Self {
+        fn add<M: Metric + Clone>(registry: &mut Registry, name: &str, help: &str, metric: M) -> M {
+            registry.register(name, help, metric.clone());
+            metric
+        }
+        let mut registry = Registry::with_prefix("ggzd");
+        let (all, seconds) = (&mut registry, |shortest| Histogram::new(exponential_buckets(shortest, 2.0, 16)));
+        Self {
+            connections: add(all, "connections", "Open lobby connections", Gauge::default()),
+            players: add(all, "players", "Players who are logged in", Gauge::default()),
+            tables: add(all, "tables", "Tables that are starting or running", Family::default()),
+            launches: add(all, "launch_seconds", "From a launch until its game is ready", seconds(0.000_25)),
+            crashes: add(all, "crashes", "Games that ended without being done", Family::default()),
+            resumes: add(all, "resumes", "Games that were started again after a crash", Family::default()),
+            refusals: add(all, "refusals", "What was refused for a limit", Family::default()),
+            loop_delay: add(
+                all,
+                "loop_delay_seconds",
+                "How long a turn of the event loop kept new events waiting",
+                seconds(0.000_05),
+            ),
+            launching: FxHashMap::default(),
+            registry,
+        }
+    }
+
+    pub fn note_launch(&mut self, key: TableKey) {
+        self.launching.insert(key, Instant::now());
+    }
+
+    pub fn note_ready(&mut self, key: TableKey) {
+        self.launching.remove(&key).into_iter().for_each(|at| self.launches.observe(at.elapsed().as_secs_f64()));
+    }
+
+    pub fn note_end(&mut self, key: TableKey) {
+        self.launching.remove(&key);
+    }
+
+    pub fn note_crash(&self, game: &str, is_resumed: bool) {
+        self.crashes.get_or_create(&[("game", game.to_owned())]).inc();
+        self.resumes.get_or_create(&[("game", game.to_owned())]).inc_by(is_resumed.into());
+    }
+
+    pub fn note_refusal(&self, limit: Limit) {
+        self.refusals.get_or_create(&[("limit", limit.to_string())]).inc();
+    }
+
+    pub fn note_turn(&self, length: Duration) {
+        self.loop_delay.observe(length.as_secs_f64());
+    }
+
+    pub fn render(&self, lobby: &Lobby) -> String {
+        self.connections.set(lobby.connection_count() as i64);
+        self.players.set(lobby.player_count() as i64);
+        let mut by_game = BTreeMap::<_, usize>::new();
+        lobby.tables_by_game().for_each(|(game, tables)| *by_game.entry(game).or_default() += tables);
+        for (game, tables) in by_game {
+            let label = [("game", game.to_owned())];
+            self.tables.get_or_create(&label).set(tables as i64);
+            // A counter that appears only with its first count would hide that one from a rate.
+            [&self.crashes, &self.resumes].into_iter().for_each(|counter| _ = counter.get_or_create(&label));
+        }
+        let mut text = String::new();
+        // Writing to a string cannot fail.
+        let _ = encode(&mut text, &self.registry);
+        text
+    }
+}

@@ -1,0 +1,358 @@
+//! The event loop.
+
+mod arrivals;
+mod operator;
+
+use std::io;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use ggz_lobby::{ConnectionId, Effect, Ending, Event, Lobby, Timers};
+use ggz_proto::control::FromGame;
+use ggz_records::TableKey;
+use ggz_store::Store;
+use log::info;
+use mio::{Events, Interest, Poll, Waker};
+use rustc_hash::FxHashSet;
+use signal_hook_mio::v1_0::Signals;
+
+use crate::admin::Admin;
+use crate::games::{Games, Launcher, Secrets};
+use crate::log_sink;
+use crate::metrics::Metrics;
+use crate::net::http::Http;
+use crate::net::{Connections, Heard, Listeners, Relays, tls};
+use crate::reload::{Files, Reloader};
+use crate::source::{Input, Source};
+use crate::web::Site;
+use crate::workers::Workers;
+
+/// How often one source is read in a turn, so that a busy one cannot keep the others waiting.
+const READS_PER_TURN: usize = 16;
+
+/// How long a client or a game rests whose messages swamp a slow reader.
+const SWAMPER_RESTS_FOR: Duration = Duration::from_millis(20);
+/// Editors and installers change files in several steps.
+const RELOAD_AFTER: Duration = Duration::from_millis(200);
+
+/// What a server is made of.
+pub struct Parts {
+    pub files: Files,
+    pub lobby: Lobby,
+    pub listeners: Listeners,
+    pub tls: Option<tls::Config>,
+    pub launcher: Launcher,
+    pub secrets: Secrets,
+    pub store: Store,
+}
+
+pub struct Server {
+    poll: Poll,
+    signals: Signals,
+    listeners: Listeners,
+    lobby: Lobby,
+    connections: Connections,
+    relays: Relays,
+    http: Http,
+    site: Site,
+    games: Games,
+    reloader: Reloader,
+    workers: Workers,
+    admin: Admin,
+    metrics: Metrics,
+    started_at: Instant,
+    /// Sources that may have more to read, though no event will say so.
+    ready: FxHashSet<mio::Token>,
+    timers: Timers<Timer>,
+    update_interval: Duration,
+    accept_is_failing: bool,
+    phase: Phase,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Timer {
+    Accept,
+    LogUpdate,
+    Reload,
+    /// While this is set, the connection is not read.
+    Rest(ConnectionId),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Serving,
+    /// Nobody new is let in, and the server stops when the last one has left.
+    Draining,
+    Stopped,
+}
+
+impl Server {
+    pub fn new(Parts { files, lobby, listeners, tls, launcher, secrets, store }: Parts) -> Result<Self> {
+        let config = &files.config;
+        let poll = Poll::new()?;
+        let registry = poll.registry();
+        let waker = Arc::new(Waker::new(registry, Source::Waker.token())?);
+        let mut signals = Signals::new(operator::SIGNALS)?;
+        registry.register(&mut signals, Source::Signals.token(), Interest::READABLE)?;
+        listeners.watch(registry)?;
+
+        let dump = config.logs.dump.as_ref().map(log_sink::open).transpose()?;
+        let mut games = Games::new(registry.try_clone()?, launcher, &waker, config.logs.game_type)?;
+        games.spares.follow(&files.catalog);
+        Ok(Self {
+            connections: Connections::new(registry.try_clone()?, config.limits, tls, dump),
+            relays: Relays::new(registry.try_clone()?),
+            http: Http::new(registry.try_clone()?, config.limits.connections_per_address),
+            site: Site::new(config.web.clone(), &files.catalog, secrets, &waker)?,
+            games,
+            admin: Admin::open(&config.data_dir, &waker).context("cannot make the socket for ggzctl")?,
+            metrics: Metrics::new(),
+            started_at: Instant::now(),
+            workers: Workers::new(config, store, &waker)?,
+            update_interval: config.logs.update_interval,
+            reloader: Reloader::new(files, registry, &waker)?,
+            poll,
+            signals,
+            listeners,
+            lobby,
+            ready: FxHashSet::default(),
+            timers: Timers::default(),
+            accept_is_failing: false,
+            phase: Phase::Serving,
+        })
+    }
+
+    pub fn run(mut self) -> io::Result<()> {
+        let mut events = Events::with_capacity(1024);
+        self.schedule_update_line();
+        self.tell_lobby(Event::Tick);
+        while self.goes_on() {
+            match self.poll.poll(&mut events, self.patience()) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                polled => polled?,
+            }
+            let woke_at = Instant::now();
+            for event in &events {
+                match Source::from_token(event.token()) {
+                    Source::Connection(id) if event.is_writable() => _ = self.connections.flush(id),
+                    Source::Control(key) if event.is_writable() => self.games.flush(key),
+                    _ => {}
+                }
+                self.ready.insert(event.token());
+            }
+            for token in std::mem::take(&mut self.ready) {
+                self.serve(Source::from_token(token));
+            }
+            self.expire(Instant::now());
+            self.flush();
+            self.metrics.note_turn(woke_at.elapsed());
+        }
+        info!(target: "notices", "stopping");
+        let _ = sd_notify::notify(&[sd_notify::NotifyState::Stopping]);
+        self.tell_lobby(Event::Stopping);
+        self.games.stop_all();
+        self.workers.finish_writes();
+        Ok(())
+    }
+
+    fn goes_on(&self) -> bool {
+        match self.phase {
+            Phase::Serving => true,
+            Phase::Draining => self.lobby.connection_count() > 0 || self.lobby.awaits_results(),
+            Phase::Stopped => false,
+        }
+    }
+
+    fn patience(&self) -> Option<Duration> {
+        if !self.ready.is_empty() {
+            return Some(Duration::ZERO);
+        }
+        let deadlines = [
+            self.lobby.next_tick(),
+            self.connections.next_deadline(),
+            self.relays.next_deadline(),
+            self.http.next_deadline(),
+            self.games.next_deadline(),
+            self.timers.next(),
+        ];
+        Some(deadlines.into_iter().flatten().min()?.saturating_duration_since(Instant::now()))
+    }
+
+    fn serve(&mut self, source: Source) {
+        let has_more = (0..READS_PER_TURN).all(|_| match source {
+            Source::Signals => {
+                self.take_signals();
+                false
+            }
+            Source::Spares(id) => {
+                self.games.reap_spares(id);
+                false
+            }
+            Source::Waker => self.take_finished_work(),
+            Source::Listeners => self.accept(),
+            Source::Connection(id) => self.read_connection(id),
+            Source::Control(key) => self.read_game(key),
+            Source::Relay(id) => self.relays.pump(id),
+            Source::Http(id) => self.serve_http(id),
+            Source::Files => self.note_changed_files(),
+            Source::Output(key) => matches!(self.games.read_output(key), Input::Again),
+            Source::Exit(key) => {
+                self.games.reap(key);
+                self.mark(Source::Control(key));
+                false
+            }
+        });
+        if has_more {
+            self.mark(source);
+        }
+    }
+
+    fn take_finished_work(&mut self) -> bool {
+        let done = [
+            self.games.adopt_next().map(|key| self.mark(Source::Control(key))),
+            self.workers.next_answer().map(|(job, answer)| self.tell_lobby(Event::Answered(job, answer))),
+            self.site.next_read().map(|(id, response)| self.respond(id, &response)),
+            self.games.spares.adopt_next(),
+            self.admin.next_command().map(|(command, caller)| self.obey(command, caller)),
+            self.reloader.next_finished().map(|reloaded| self.take_over(reloaded)),
+        ];
+        done.iter().any(Option::is_some)
+    }
+
+    fn read_connection(&mut self, id: ConnectionId) -> bool {
+        if self.lobby.session_waits(id) || self.timers.is_set(Timer::Rest(id)) {
+            return false;
+        }
+        self.connections.take_swamping();
+        let input = self.connections.read(id);
+        let event = |heard| match heard {
+            Heard::Request(request) => Event::Request(id, request),
+            Heard::Secured => Event::Secured(id),
+        };
+        let has_more = self.pass_on(input, event, Event::Disconnected(id));
+        if self.connections.take_swamping() {
+            self.timers.set(Timer::Rest(id), Instant::now() + SWAMPER_RESTS_FOR);
+        }
+        has_more
+    }
+
+    fn read_game(&mut self, key: TableKey) -> bool {
+        let input = if self.lobby.table_waits(key) { Input::Idle } else { self.games.read(key) };
+        // A service manager signals the games too. Their ends are then no crashes, and their savegames stay.
+        match input {
+            Input::End => self.take_signals(),
+            Input::Item(FromGame::State(_)) => self.metrics.note_ready(key),
+            _ => {}
+        }
+        if self.phase == Phase::Stopped && matches!(input, Input::End) {
+            return false;
+        }
+        self.connections.take_swamping();
+        let has_more = self.pass_on(input, |message| Event::FromGame(key, message), Event::GameEnded(key));
+        if self.connections.take_swamping() {
+            self.games.rest(key, Instant::now() + SWAMPER_RESTS_FOR);
+        }
+        has_more
+    }
+
+    /// Tells the lobby of an input, and says whether its source may have more.
+    fn pass_on<T>(&mut self, input: Input<T>, event: impl FnOnce(T) -> Event, end: Event) -> bool {
+        let has_more = matches!(input, Input::Item(_) | Input::Again);
+        match input {
+            Input::Item(item) => self.tell_lobby(event(item)),
+            Input::End => self.tell_lobby(end),
+            Input::Idle | Input::Again => {}
+        }
+        has_more
+    }
+
+    fn tell_lobby(&mut self, event: Event) {
+        self.lobby.handle(Instant::now(), event);
+        while let Some(effect) = self.lobby.next_effect() {
+            self.carry_out(effect);
+        }
+    }
+
+    fn carry_out(&mut self, effect: Effect) {
+        match effect {
+            Effect::Send(to, notice) => self.connections.send(&[to], &notice),
+            Effect::Broadcast(to, notice) => self.connections.send(&to, &notice),
+            Effect::Close(id) => self.connections.close(id),
+            Effect::Park(id) => self.connections.park(id),
+            Effect::ResumeSession(id) => self.mark(Source::Connection(id)),
+            Effect::Refused(limit) => self.metrics.note_refusal(limit),
+            Effect::RestartTable(key, start) => {
+                self.metrics.note_crash(self.games.name_of(key), true);
+                self.games.restart(key, start);
+            }
+            Effect::StartTable(key, start) => {
+                self.metrics.note_launch(key);
+                self.games.start(key, start);
+            }
+            Effect::ToGame(key, message, channel) => {
+                let channel = channel.and_then(|id| self.connections.take_channel(id, &mut self.relays));
+                if self.games.send(key, message, channel) {
+                    self.mark(Source::Control(key));
+                }
+            }
+            Effect::ResumeTable(key) => self.mark(Source::Control(key)),
+            Effect::StopTable(key, ending) => {
+                self.metrics.note_end(key);
+                if ending == Ending::Failed {
+                    self.metrics.note_crash(self.games.name_of(key), false);
+                }
+                self.games.stop(key, ending);
+            }
+            Effect::Work(id, job) => self.workers.start(id, job),
+        }
+    }
+
+    fn expire(&mut self, now: Instant) {
+        self.tell_lobby(Event::Tick);
+        self.connections.expire(now);
+        self.relays.expire(now);
+        self.http.expire(now);
+        self.games.spares.expire(now);
+        while let Some(key) = self.games.expire_next(now) {
+            self.mark(Source::Control(key));
+        }
+        while let Some(timer) = self.timers.pop_due(now) {
+            match timer {
+                Timer::Accept => self.mark(Source::Listeners),
+                Timer::Reload => self.reloader.start(None),
+                Timer::Rest(id) => self.mark(Source::Connection(id)),
+                Timer::LogUpdate => {
+                    let lobby = &self.lobby;
+                    let (connections, players, tables) =
+                        (lobby.connection_count(), lobby.player_count(), lobby.table_count());
+                    info!(target: "update", "connections: {connections}, players: {players}, tables: {tables}");
+                    self.schedule_update_line();
+                }
+            }
+        }
+    }
+
+    /// Writes out the turn's notices. That can lose connections, which makes more to write.
+    fn flush(&mut self) {
+        loop {
+            self.connections.flush_all().into_iter().for_each(|id| self.mark(Source::Connection(id)));
+            self.connections.take_refusals().for_each(|limit| self.metrics.note_refusal(limit));
+            let lost = self.connections.take_lost();
+            if lost.is_empty() {
+                return;
+            }
+            lost.into_iter().for_each(|id| self.tell_lobby(Event::Disconnected(id)));
+        }
+    }
+
+    fn schedule_update_line(&mut self) {
+        if !self.update_interval.is_zero() {
+            self.timers.set(Timer::LogUpdate, Instant::now() + self.update_interval);
+        }
+    }
+
+    fn mark(&mut self, source: Source) {
+        self.ready.insert(source.token());
+    }
+}

@@ -1,0 +1,109 @@
+//! What the operator asks for, by signal or through `ggzctl`.
+
+use std::process;
+use std::time::Instant;
+
+use ggz_admin::Order;
+use ggz_admin::{Command, Reload, Reply, Status, Table};
+use ggz_lobby::Event;
+use ggz_records::TableKey;
+use log::info;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
+
+use super::{Phase, RELOAD_AFTER, Server, Timer};
+use crate::admin::Caller;
+use crate::reload::Reloaded;
+
+/// SIGXFSZ is caught so that a file at its size limit fails one write, as a full disk does.
+pub const SIGNALS: [i32; 5] = [SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ];
+const DRAIN_ANNOUNCEMENT: &str = "The server is shutting down. You can finish your games, but not start new ones.";
+
+impl Server {
+    pub(super) fn take_signals(&mut self) {
+        for signal in self.signals.pending() {
+            match signal {
+                SIGHUP => self.drain(),
+                SIGUSR1 => self.reloader.start(None),
+                SIGINT | SIGTERM => self.phase = Phase::Stopped,
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn obey(&mut self, command: Command, caller: Caller) {
+        self.tell_lobby(Event::Tick);
+        let reply = match command {
+            Command::Status => Reply::Status(self.status()),
+            Command::Players => Reply::Players(self.lobby.player_rows()),
+            Command::Tables => {
+                let rows = self.lobby.table_rows().into_iter();
+                Reply::Tables(
+                    rows.map(|row| Table { pid: self.games.pid_of(TableKey(row.id)), memory_bytes: None, row })
+                        .collect(),
+                )
+            }
+            Command::Order(order) if !self.lobby.can_follow(&order) => Reply::NotFound,
+            Command::Order(order) => {
+                info!(target: "admin", "the operator orders {order:?}");
+                self.tell_lobby(Event::Ordered(order));
+                Reply::Done
+            }
+            Command::Reload => return self.reloader.start(Some(caller)),
+            Command::Drain => {
+                self.drain();
+                Reply::Done
+            }
+            Command::Stop => {
+                self.phase = Phase::Stopped;
+                Reply::Done
+            }
+        };
+        // The caller may have given up.
+        let _ = caller.send(reply);
+    }
+
+    pub(super) fn note_changed_files(&mut self) -> bool {
+        let changes = self.reloader.read_changes();
+        if changes == Some(true) {
+            self.timers.set(Timer::Reload, Instant::now() + RELOAD_AFTER);
+        }
+        changes.is_some()
+    }
+
+    pub(super) fn take_over(&mut self, Reloaded { catalog, tls, errors, warnings, caller }: Reloaded) {
+        let (games, rooms) = (catalog.games.len(), catalog.rooms.len());
+        info!(target: "notices", "reloaded, with {games} games and {rooms} rooms");
+        self.connections.tls = tls.or(self.connections.tls.take());
+        self.site.follow(&catalog);
+        self.games.spares.follow(&catalog);
+        self.tell_lobby(Event::Reloaded(catalog));
+        let _ = caller.map(|caller| caller.send(Reply::Reloaded(Reload { games, rooms, errors, warnings })));
+    }
+
+    fn drain(&mut self) {
+        if self.phase == Phase::Serving {
+            info!(target: "notices", "draining: the server stops when the last player has left");
+            self.phase = Phase::Draining;
+            self.listeners.close_to_players();
+            self.tell_lobby(Event::Draining);
+            self.tell_lobby(Event::Ordered(Order::Announce(DRAIN_ANNOUNCEMENT.into())));
+        }
+    }
+
+    fn status(&self) -> Status {
+        Status {
+            version: env!("CARGO_PKG_VERSION").into(),
+            pid: process::id(),
+            uptime_seconds: self.started_at.elapsed().as_secs(),
+            draining: self.phase != Phase::Serving,
+            listening: self
+                .listeners
+                .addresses()
+                .map(|(door, address)| (format!("{door:?}").to_lowercase(), address))
+                .collect(),
+            connections: self.lobby.connection_count(),
+            players: self.lobby.player_count(),
+            tables: self.lobby.table_count(),
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Accounts and bans. Each change is stored, and then told to the server if one is running.
+
+use anyhow::{Context, Result, bail, ensure};
+use ggz_admin::Order;
+use ggz_proto::lobby::Permissions;
+use ggz_records::{Name, Sanction};
+use ggz_store::{AccountRow, Store};
+use serde_json::json;
+
+use crate::cli::UserCommand;
+use crate::output::{Output, counted, or_dash};
+use crate::site::Site;
+use crate::{Failure, prompt};
+
+/// A password is read before the store is opened, since that gives up root.
+pub fn run(site: &Site, command: UserCommand) -> Result<Output> {
+    match command {
+        UserCommand::List => Ok(list(&site.store()?.account_rows(None)?)),
+        UserCommand::Add { name, admin, email, password } => {
+            check_name(&name)?;
+            let (hash, mut store) = (prompt::password(&password)?, site.store()?);
+            ensure!(
+                store.register(&name, &hash, &email.unwrap_or_default(), true)?,
+                "there is an account called {name} already"
+            );
+            store.set_permission(&name, Permissions::ADMIN, admin)?;
+            Ok(Output::line(
+                find(&store, &name)?,
+                format!("Added {name}{}.", if admin { " as an administrator" } else { "" }),
+            ))
+        }
+        UserCommand::Passwd { name, password } => {
+            let (hash, mut store) = (prompt::password(&password)?, site.store()?);
+            store.set_password(&find(&store, &name)?.name, &hash)?;
+            site.tell(Order::ChangePassword(name.clone()))?;
+            Ok(Output::done(format!("Changed the password of {name}.")))
+        }
+        UserCommand::Perms { name, grant, revoke } => permit(site, &name, parse(&grant)?, parse(&revoke)?),
+        UserCommand::Confirm { name } => {
+            let mut store = site.store()?;
+            store.confirm(&find(&store, &name)?.name)?;
+            Ok(Output::done(format!("Confirmed {name}.")))
+        }
+        UserCommand::Delete { name, yes } => delete(site, &name, yes),
+    }
+}
+
+pub fn ban(site: &Site, name: &str, reason: &[String]) -> Result<Output> {
+    check_name(name)?;
+    let reason = if reason.is_empty() { "You are banned from this server.".into() } else { reason.join(" ") };
+    site.store()?.set_sanction(name, Sanction::Ban, Some(&format!("the operator: {reason}")))?;
+    site.tell(Order::Ban(name.into(), reason))?;
+    Ok(Output::done(format!("Banned {name}.")))
+}
+
+pub fn unban(site: &Site, name: &str) -> Result<Output> {
+    let mut store = site.store()?;
+    if !store.sanctions()?.iter().any(|(each, sanction)| each.eq_ignore_ascii_case(name) && *sanction == Sanction::Ban)
+    {
+        bail!(Failure::NotFound(format!("{name} is not banned")));
+    }
+    store.set_sanction(name, Sanction::Ban, None)?;
+    site.tell(Order::Unban(name.into()))?;
+    Ok(Output::done(format!("Lifted the ban on {name}.")))
+}
+
+fn list(accounts: &[AccountRow]) -> Output {
+    Output::table(accounts, &["NAME", "ROLE", "STATE", "MATCHES", "LAST LOGIN", "E-MAIL"], |account| {
+        let role = match account.permissions {
+            held if held.is_admin() => "admin",
+            held if held.is_host() => "host",
+            _ => "player",
+        };
+        let state = if account.banned {
+            "banned"
+        } else if account.confirmed {
+            "active"
+        } else {
+            "unconfirmed"
+        };
+        let last_login = account.last_login.and_then(|at| jiff::Timestamp::from_second(at).ok());
+        let last_login = last_login
+            .map(|at| at.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H:%M").to_string());
+        vec![
+            account.name.clone(),
+            role.into(),
+            state.into(),
+            account.matches.to_string(),
+            or_dash(last_login),
+            account.email.clone(),
+        ]
+    })
+}
+
+fn permit(site: &Site, name: &str, grant: Permissions, revoke: Permissions) -> Result<Output> {
+    let mut store = site.store()?;
+    // In this order, so that an administrator can be made a host in one go.
+    store.set_permission(name, revoke, false)?;
+    store.set_permission(name, grant, true)?;
+    let account = find(&store, name)?;
+    if !(grant | revoke).is_empty() {
+        site.tell(Order::Permit(name.into(), account.permissions))?;
+    }
+    Ok(Output::line(
+        &account,
+        format!("{}: {}", account.name, account.permissions.keywords().collect::<Vec<_>>().join(" ")),
+    ))
+}
+
+fn delete(site: &Site, name: &str, yes: bool) -> Result<Output> {
+    let mut store = site.store()?;
+    let AccountRow { name, standings, matches, .. } = find(&store, name)?;
+    let loss = format!(
+        "the account {name}, its rating and record in {}, and its name in {}",
+        counted(standings, "game", "games"),
+        counted(matches, "past match", "past matches")
+    );
+    prompt::agree(yes, &format!("This deletes {loss}. Anyone can then register the name."))?;
+    store.delete_account(&name)?;
+    site.tell(Order::Delete(name.clone()))?;
+    Ok(Output::line(json!({ "name": name, "standings": standings, "matches": matches }), format!("Deleted {loss}.")))
+}
+
+fn find(store: &Store, name: &str) -> Result<AccountRow> {
+    Ok(store
+        .account_rows(Some(name))?
+        .pop()
+        .ok_or_else(|| Failure::NotFound(format!("there is no account called {name}")))?)
+}
+
+fn check_name(name: &str) -> Result<()> {
+    ensure!(
+        Name::checked(name).is_ok(),
+        "nobody could log in as {name:?}: a name has 1 to 16 ASCII characters, and no space, %, & or \\"
+    );
+    Ok(())
+}
+
+fn parse(words: &[String]) -> Result<Permissions> {
+    let singles = || Permissions::all().keywords().collect::<Vec<_>>().join(", ");
+    let one = |word: &String| {
+        Permissions::from_keyword(word)
+            .with_context(|| format!("{word} is no permission; there are admin, host, {}", singles()))
+    };
+    let some = |word: &String| match word.to_lowercase().as_str() {
+        "admin" => Ok(Permissions::ADMIN),
+        "host" => Ok(Permissions::HOST),
+        _ => one(word),
+    };
+    words.iter().map(some).collect()
+}
