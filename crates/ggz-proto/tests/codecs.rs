@@ -156,6 +156,7 @@ fn the_strategies_make_every_message() {
     }
     has_every_type(samples(request()).chain([Request::Logout]));
     has_every_type(samples(notice()).chain(samples(greeting()).take(1)).chain([Notice::End]));
+    has_every_type(samples(table_event()));
     has_every_opcode(samples(to_game()).map(|message| message.to_bytes()), ToGame::decode);
     has_every_opcode(samples(from_game()).map(|message| message.to_bytes()), FromGame::decode);
     has_every_opcode(samples(to_core()).map(|message| message.to_bytes()), ToCore::decode);
@@ -169,6 +170,14 @@ fn the_stream_is_read_as_leniently_as_the_original_reads_it() {
     let xml = "\u{feff}\n<session><!-- hello --><NOVELTY><enter room='0x10'/><list type='ROOM' full='TRUE'/>";
     let expected = vec![Request::Enter(Some(16)), Request::List { kind: ListKind::Room, full: true }];
     assert_eq!(decode_requests(xml.as_bytes(), 3), Ok(expected));
+}
+
+#[test]
+fn a_table_event_that_is_unknown_or_lacks_a_part_is_passed_over() {
+    let xml = "<SESSION><TABLEEVENT TYPE='novelty' NAME='al'><PING/></TABLEEVENT>\
+        <TABLEEVENT TYPE='seat_held' NAME='al'/><TABLEEVENT TYPE='forfeited' NAME='bo'/>";
+    let known = Notice::TableEvent(TableEvent::Forfeited { name: "bo".into() });
+    assert_eq!(laws::notices(xml.as_bytes(), WHOLE), (vec![known], None));
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod permissions;
 mod request;
 mod request_decode;
 mod request_encode;
+mod table_event;
 mod xml_read;
 mod xml_write;
 
@@ -27,6 +28,7 @@ pub use notice_decode::NoticeDecoder;
 pub use permissions::Permissions;
 pub use request::{MatchStep, Request, Reseat, Secret, TableEdit};
 pub use request_decode::RequestDecoder;
+pub use table_event::TableEvent;
 pub use xml_read::StreamError;
 
 /// The protocol's version, which clients compare exactly.
@@ -47,7 +49,12 @@ pub const LEADERBOARD_EXTENSION: &str = "leaderboard";
 /// The extension by which a client that has lost its connection becomes the same player again:
 /// [`Request::ResumeToken`].
 pub const RESUME_EXTENSION: &str = "resume";
+
 /// The extension that lists a player's matches: [`Request::History`].
 pub const HISTORY_EXTENSION: &str = "history";
+
 /// The extension that finds a player a table: [`Request::QuickMatch`].
 pub const QUICK_MATCH_EXTENSION: &str = "quick-match";
+
+/// The extension that gives a code for each of the server's announcements at a table: [`Request::TableEvents`].
+pub const TABLE_EVENTS_EXTENSION: &str = "table-events";

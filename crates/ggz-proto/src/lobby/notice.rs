@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Action, ChatKind, Code, GameInfo, PastMatch, Permissions, PlayerDetails, PlayerInfo, PlayerKind, Ranking, RoomInfo,
-    Secret, Stats, TableInfo,
+    Secret, Stats, TableEvent, TableInfo,
 };
 use crate::{Place, Seat, TableState};
 
@@ -97,6 +97,8 @@ pub enum Notice {
         /// Whether the server suggests [bots](super::MatchStep::AcceptBots) by now.
         bots_offered: bool,
     },
+    /// The code for the server's next chat message at the client's table.
+    TableEvent(TableEvent),
 }
 
 impl Notice {

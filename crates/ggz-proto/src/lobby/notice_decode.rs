@@ -3,7 +3,7 @@ use super::xml_read::{Decode, Element, StreamError, XmlStream};
 use super::{
     Action, ChatKind, Code, GameInfo, Greeting, LeaveReason, ListKind, Notice, PastMatch, PastPlayer, Permissions,
     PlayerChange, PlayerDetails, PlayerInfo, PlayerKind, Ranking, Record, RoomChange, RoomInfo, Secret, Stats,
-    TableChange, TableInfo,
+    TableChange, TableEvent, TableInfo,
 };
 use crate::control::MAX_SPECTATORS;
 use crate::{MAX_SEATS, NumberList, Outcome, Place, Seat, TableState};
@@ -62,6 +62,7 @@ fn decoder_for(tag: &str) -> Option<Decode<Notice>> {
                 bots_offered: e.flag("BOTS"),
             })
         },
+        "TABLEEVENT" => |e| TableEvent::read_xml(e).map(Notice::TableEvent),
         _ => return None,
     })
 }

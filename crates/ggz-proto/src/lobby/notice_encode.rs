@@ -68,6 +68,7 @@ impl Notice {
             Self::Waiting { present, seats, bots_offered } => element(out, "QUICKMATCH", |tag| {
                 tag.attr("PRESENT", present).attr("SEATS", seats).attr("BOTS", bots_offered);
             }),
+            Self::TableEvent(event) => element(out, "TABLEEVENT", |tag| event.write_xml(tag)),
         }
         xml
     }

@@ -135,6 +135,9 @@ pub enum Request {
     History(String),
     /// Takes a step in looking for a table of the room's game.
     QuickMatch(MatchStep),
+    /// Asks for [`Notice::TableEvent`](super::Notice::TableEvent)s for the rest of the session. It
+    /// may come at any time, and has no answer.
+    TableEvents,
     /// A request of this kind that lacks a part or has a meaningless one. It is never written.
     #[serde(skip)]
     Malformed(Action),
@@ -205,7 +208,7 @@ impl Request {
     /// The action under which a result answers this request, if one ever does.
     pub fn action(&self) -> Option<Action> {
         Some(match self {
-            Self::Language(_) | Self::Logout | Self::StartTls | Self::Ping(_) => return None,
+            Self::Language(_) | Self::Logout | Self::StartTls | Self::Ping(_) | Self::TableEvents => return None,
             Self::ResumeToken => Action::Resume,
             Self::Login { .. } => Action::Login,
             Self::ChannelToken | Self::Channel { .. } => Action::Channel,

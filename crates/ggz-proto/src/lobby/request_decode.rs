@@ -49,6 +49,7 @@ fn decoder_for(tag: &str) -> Option<Decode<Request>> {
         "LEADERBOARD" => |e| or_malformed(e.number("GAME").map(Request::Leaderboard), Action::Rankings),
         "HISTORY" => |e| Some(Request::History(e.string("PLAYER"))),
         "QUICKMATCH" => |e| or_malformed(quick_match(e), Action::QuickMatch),
+        "TABLEEVENTS" => |_| Some(Request::TableEvents),
         "NAME" | "PASSWORD" | "EMAIL" | "REASON" => |_| Some(Request::Malformed(Action::Protocol)),
         _ => return None,
     })

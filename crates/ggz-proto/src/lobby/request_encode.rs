@@ -71,6 +71,7 @@ impl Request {
                     MatchStep::Cancel => tag.attr("ACTION", "cancel"),
                 };
             }),
+            Self::TableEvents => element(out, "TABLEEVENTS", |_| {}),
             Self::Malformed(_) => {}
         }
         xml

@@ -107,7 +107,7 @@ pub fn request() -> impl Strategy<Value = Request> {
         prop_oneof![maybe(number()).prop_map(MatchStep::Seek), select(&[MatchStep::AcceptBots, MatchStep::Cancel])];
     let permission = select(Permissions::all().iter().collect::<Vec<_>>());
     prop_oneof![
-        select(&[R::StartTls, R::ResumeToken, R::ChannelToken, R::Motd, R::Pong, R::Rankings]),
+        select(&[R::StartTls, R::ResumeToken, R::ChannelToken, R::Motd, R::Pong, R::Rankings, R::TableEvents]),
         text_or_none().prop_map(R::Language),
         fields!(R::Login { kind: keyword(), name: text(), password: secret().prop_map(Some), email: maybe(text()) }),
         fields!(R::Login { kind: Just(LoginKind::Guest), name: text(), password: Just(None), email: Just(None) }),
@@ -237,6 +237,14 @@ fn update() -> impl Strategy<Value = Notice> {
     ]
 }
 
+pub fn table_event() -> impl Strategy<Value = TableEvent> {
+    prop_oneof![
+        fields!(TableEvent::SeatHeld { name: text(), seconds: any::<u32>().prop_map(u64::from) }),
+        fields!(TableEvent::BotTookSeat { name: text() }),
+        fields!(TableEvent::Forfeited { name: text() }),
+    ]
+}
+
 /// Any notice but the two that open and close the document.
 pub fn notice() -> impl Strategy<Value = Notice> {
     use Notice as N;
@@ -265,6 +273,7 @@ pub fn notice() -> impl Strategy<Value = Notice> {
         few(ranking(stats())).prop_map(N::Leaderboard),
         (text(), few(past)).prop_map(|(name, matches)| N::History(name, matches)),
         fields!(N::Waiting { present: number(), seats: number(), bots_offered: flag() }),
+        table_event().prop_map(N::TableEvent),
     ];
     prop_oneof![2 => answer, 1 => update()]
 }
