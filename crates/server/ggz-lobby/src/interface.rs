@@ -4,13 +4,15 @@ use std::fmt;
 use std::net::IpAddr;
 use std::sync::Arc;
 
+use ggz_admin::Order;
 use ggz_conf::{Catalog, GameDescription, Limit};
 use ggz_proto::Seat;
 use ggz_proto::control::{FromGame, ToGame};
 use ggz_proto::lobby::{Notice, Request};
+use ggz_records::TableKey;
 
-use crate::{Answer, Job, JobId, TableKey};
-use ggz_admin::Order;
+use crate::tables::READY_WITHIN;
+use crate::{Answer, Job, JobId};
 
 /// Names a connection. The server never uses one twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -108,12 +110,19 @@ pub enum Ending {
     Unattended,
 }
 
+impl Ending {
+    /// Whether the outcome is settled. After any other ending a game may still give its result as it stops.
+    pub(crate) fn is_final(self) -> bool {
+        matches!(self, Self::Done | Self::Forfeited | Self::Closed)
+    }
+}
+
 impl fmt::Display for Ending {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Done => f.write_str("the game is done"),
             Self::Failed => f.write_str("the game stopped without saying that it was done"),
-            Self::NotReady => write!(f, "the game was not ready in {:?}", crate::launch::READY_WITHIN),
+            Self::NotReady => write!(f, "the game was not ready in {READY_WITHIN:?}"),
             Self::Deserted => f.write_str("its players left"),
             Self::Forfeited => f.write_str("a player did not come back"),
             Self::Closed => f.write_str("the operator closed it"),

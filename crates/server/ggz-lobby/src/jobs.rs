@@ -1,14 +1,16 @@
 //! Work that could block. Whoever asked for it waits, so that their answers keep their order.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use ggz_conf::{GameDescription, KeptStatistics};
 use ggz_proto::lobby::{Code, PastMatch, Permissions, Secret};
+use ggz_records::{Account, Competitor, MatchRecord, Sanction, SavedTable, Standing, TableKey};
+use rustc_hash::FxHashMap;
 
-use crate::login::Login;
-use crate::moderation::Measure;
-use crate::{ConnectionId, Effect, Lobby, TableKey};
-use ggz_records::{Account, Competitor, MatchRecord, Sanction, SavedTable, Standing};
+use crate::matches::RankingsRequest;
+use crate::people::{Login, Measure};
+use crate::{ConnectionId, Effect, Lobby};
 
 /// Pairs an answer with its job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -124,14 +126,16 @@ pub(crate) enum Purpose {
     Login(ConnectionId, Login),
     Motd { reader: ConnectionId, asked: bool },
     Moderate(ConnectionId, Measure),
-    Rankings { reader: ConnectionId, game: usize, at_table: bool },
+    Rankings(ConnectionId, RankingsRequest),
     History(ConnectionId, String),
-    Report(MatchRecord),
-    Save(TableKey),
-    Forget(TableKey),
-    Discard,
+    StoreResult(MatchRecord),
+    SaveTable(TableKey),
+    ForgetTable(TableKey),
+    DiscardSavegame,
 }
 
+/// Whose further messages wait for a job.
+#[derive(Clone, Copy)]
 enum Waiter {
     Session(ConnectionId),
     Table(TableKey),
@@ -144,52 +148,96 @@ impl Purpose {
             Self::Login(asker, _)
             | Self::Moderate(asker, _)
             | Self::History(asker, _)
-            | Self::Motd { reader: asker, .. }
-            | Self::Rankings { reader: asker, .. } => Waiter::Session(asker),
-            Self::Report(MatchRecord { table, .. }) | Self::Save(table) => Waiter::Table(table),
-            Self::Forget(_) | Self::Discard => Waiter::Nobody,
+            | Self::Rankings(asker, _)
+            | Self::Motd { reader: asker, .. } => Waiter::Session(asker),
+            Self::StoreResult(MatchRecord { table, .. }) | Self::SaveTable(table) => Waiter::Table(table),
+            Self::ForgetTable(_) | Self::DiscardSavegame => Waiter::Nobody,
         }
+    }
+}
+
+/// The jobs that have not been answered.
+#[derive(Default)]
+pub(crate) struct Jobs(FxHashMap<JobId, Purpose>);
+
+impl Jobs {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn is_storing_a_result(&self) -> bool {
+        self.0.values().any(|purpose| matches!(purpose, Purpose::StoreResult(_)))
+    }
+}
+
+/// The messages of a client or a game that wait for its jobs to finish.
+pub(crate) struct Backlog<T> {
+    unfinished_jobs: u32,
+    held: VecDeque<T>,
+}
+
+impl<T> Default for Backlog<T> {
+    fn default() -> Self {
+        Self { unfinished_jobs: 0, held: VecDeque::new() }
+    }
+}
+
+impl<T> Backlog<T> {
+    pub fn is_waiting(&self) -> bool {
+        self.unfinished_jobs > 0
+    }
+
+    pub fn hold(&mut self, message: T) {
+        self.held.push_back(message);
+    }
+
+    pub fn take_next(&mut self) -> Option<T> {
+        if self.held.is_empty() {
+            // Most connections hold something once, at their login, and never again.
+            self.held.shrink_to_fit();
+        }
+        self.held.pop_front()
     }
 }
 
 impl Lobby {
     pub(crate) fn start_job(&mut self, job: Job, purpose: Purpose) {
-        if let Some(jobs) = self.jobs_of(&purpose.waiter()) {
-            *jobs += 1;
+        if let Some(unfinished) = self.unfinished_jobs_of(purpose.waiter()) {
+            *unfinished += 1;
         }
-        let id = JobId(self.next_number());
-        self.jobs.insert(id, purpose);
-        self.effects.push_back(Effect::Work(id, job));
+        let id = JobId(self.cx.next_number());
+        self.jobs.0.insert(id, purpose);
+        self.cx.emit(Effect::Work(id, job));
     }
 
     pub(crate) fn finish_job(&mut self, id: JobId, answer: Answer) {
-        let Some(purpose) = self.jobs.remove(&id) else { return };
+        let Some(purpose) = self.jobs.0.remove(&id) else { return };
         let waiter = purpose.waiter();
-        if let Some(jobs) = self.jobs_of(&waiter) {
-            *jobs -= 1;
+        if let Some(unfinished) = self.unfinished_jobs_of(waiter) {
+            *unfinished -= 1;
         }
         match purpose {
             Purpose::Login(connection, login) => self.finish_login(connection, login, answer),
-            Purpose::Motd { reader, asked } => self.send_motd(reader, asked, answer),
+            Purpose::Motd { reader, asked } => self.people.send_motd(&mut self.cx, reader, asked, answer),
             Purpose::Moderate(host, measure) => self.finish_measure(host, measure, &answer),
-            Purpose::Rankings { reader, game, at_table } => self.send_rankings(reader, game, at_table, answer),
+            Purpose::Rankings(reader, request) => self.send_rankings(reader, request, answer),
             Purpose::History(reader, name) => self.send_history(reader, name, answer),
-            Purpose::Report(finished) => self.finish_recording(finished, answer),
-            Purpose::Save(table) => self.finish_save(table, &answer),
-            Purpose::Forget(table) => self.finish_forgetting(table, &answer),
-            Purpose::Discard => {}
+            Purpose::StoreResult(result) => self.finish_storing_result(result, answer),
+            Purpose::SaveTable(table) => self.finish_saving_table(table, &answer),
+            Purpose::ForgetTable(table) => self.finish_forgetting_table(table, &answer),
+            Purpose::DiscardSavegame => {}
         }
         match waiter {
-            Waiter::Session(connection) => self.resume_session(connection),
-            Waiter::Table(table) => self.resume_table(table),
+            Waiter::Session(connection) => self.answer_held_requests(connection),
+            Waiter::Table(table) => self.obey_held_messages(table),
             Waiter::Nobody => {}
         }
     }
 
-    fn jobs_of(&mut self, waiter: &Waiter) -> Option<&mut u32> {
+    fn unfinished_jobs_of(&mut self, waiter: Waiter) -> Option<&mut u32> {
         match waiter {
-            Waiter::Session(connection) => self.sessions.get_mut(connection).map(|session| &mut session.jobs),
-            Waiter::Table(table) => self.tables.get_mut(table).map(|table| &mut table.jobs),
+            Waiter::Session(connection) => Some(&mut self.people.session_mut(connection)?.backlog.unfinished_jobs),
+            Waiter::Table(key) => Some(&mut self.tables.get_mut(key)?.durability.backlog.unfinished_jobs),
             Waiter::Nobody => None,
         }
     }

@@ -1,95 +1,64 @@
-//! The rules of players, rooms, tables and seats.
+//! The rules of people, rooms, tables and matches.
 //!
 //! A [`Lobby`] is given [`Event`]s with the time, and answers with [`Effect`]s. It has no sockets,
 //! clock or database, and its state is plain data that names connections and tables by id.
+//!
+//! | module | owns |
+//! |---|---|
+//! | `people` | connections, logins, limits and sanctions |
+//! | `rooms` | the games on offer, who is in which room, chat and quick match |
+//! | `tables` | a table from its launch to its end, its seats and its host |
+//! | `matches` | who played at a table, held seats and results |
+//! | `durability` | the promise that no acknowledged move or result is lost |
+//!
+//! Each has a type that keeps its data consistent, and knows nothing of the others. A rule that
+//! crosses subjects, such as logging out from a seat, is a method of [`Lobby`] in the module where it
+//! begins. `requests` leads from each request of a client to its rule.
 
-mod channels;
-mod chat;
-mod crashes;
-mod game;
-mod holds;
-mod host;
+mod context;
+mod durability;
 mod interface;
 mod jobs;
-mod lag;
-mod launch;
-mod limits;
-mod listings;
-mod login;
-mod matching;
-mod moderation;
+mod matches;
 mod operator;
-mod player;
-mod reload;
-mod results;
-mod resume;
+mod people;
+mod refusal;
+mod requests;
 mod rooms;
-mod savegames;
-mod seating;
-mod sessions;
-mod table;
+mod tables;
 mod timers;
-mod token;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
-use std::sync::Arc;
 use std::time::Instant;
 
-use ggz_conf::{Catalog, GameDescription, ServerConfig};
-use ggz_proto::TableState;
-use ggz_proto::lobby::{Action, Code, Notice};
-use rand::SeedableRng;
-use rand::rngs::StdRng;
-use rustc_hash::FxHashMap;
+use ggz_conf::{Catalog, ServerConfig};
+use ggz_records::{Remembered, TableKey};
 
 pub use interface::{ConnectionId, Effect, Ending, Event, TableStart};
 pub use jobs::{Answer, Job, JobId};
-pub use limits::Origin;
+pub use people::ConnectionCounts;
 pub use timers::Timers;
 
-use ggz_records::{MatchRecord, Name, Remembered, Sanction, TableKey};
-use jobs::Purpose;
-use limits::Usage;
-use player::Player;
-use resume::Departed;
-use rooms::Room;
-use sessions::Session;
-use table::Table;
+use context::Context;
+use durability::{GameOutput, UnstoredResults};
+use jobs::Jobs;
+use people::People;
+use rooms::{Games, RoomId, Rooms};
+use tables::{SeatId, Tables};
 
 /// All that a server knows of who is where.
 pub struct Lobby {
-    config: ServerConfig,
-    games: Vec<Arc<GameDescription>>,
-    /// The games that a reload has removed.
-    retired_games: BTreeSet<usize>,
-    rooms: Vec<Room>,
-    /// Every open connection but the parked channels.
-    sessions: FxHashMap<ConnectionId, Box<Session>>,
-    /// The sessions that have logged in. Both are boxed, since up to half of a map's slots are empty.
-    players: FxHashMap<ConnectionId, Box<Player>>,
-    online: HashMap<Name, ConnectionId>,
-    departed: HashMap<Name, Departed>,
-    /// Who had each of their connections.
-    departed_names: FxHashMap<ConnectionId, Name>,
-    usage: Usage,
-    /// Names whose accounts are being made, and which no guest may take meanwhile.
-    registering: HashSet<Name>,
-    sanctions: HashSet<(Name, Sanction)>,
-    /// Every table whose game has not ended, whether or not clients still see it.
-    tables: BTreeMap<TableKey, Table>,
-    /// How many of them wait for players.
-    waiting_tables: usize,
-    unrecorded: VecDeque<MatchRecord>,
-    jobs: FxHashMap<JobId, Purpose>,
-    timers: Timers<Timer>,
-    effects: VecDeque<Effect>,
+    cx: Context,
+    people: People,
+    games: Games,
+    rooms: Rooms,
+    tables: Tables,
+    jobs: Jobs,
+    unstored_results: UnstoredResults,
+    /// Whether nobody can connect any more, and so nobody can come back.
     is_draining: bool,
-    now: Instant,
-    /// Numbers tables, jobs and changes of population.
-    counter: u64,
-    random: StdRng,
 }
 
+/// Something that is to happen at a later time. `Lobby::fire` says what.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Timer {
     /// The next ping, or the next rise in lag while one is unanswered.
@@ -97,76 +66,58 @@ enum Timer {
     HeadCounts(ConnectionId),
     /// The time to log in, and after that the time to answer a ping.
     Patience(ConnectionId),
+    /// The end of the time in which a lost connection's player can resume.
     Departed(ConnectionId),
-    Hold(TableKey, usize),
+    Hold(TableKey, SeatId),
     /// The next look at those who wait for a match in a room.
-    Matching(usize),
+    QuickMatch(RoomId),
     ForgetAgain(TableKey),
     RecordAgain,
+    /// The time for a table's game to get ready.
     Launch(TableKey),
     Unattended(TableKey),
     SaveAgain(TableKey),
 }
 
-/// Why a request changed nothing.
-#[derive(Clone, Debug)]
-struct Refusal {
-    code: Code,
-    detail: Option<String>,
-}
-
-type Handled<T = ()> = Result<T, Refusal>;
-
 impl Lobby {
     /// An empty lobby that starts the `remembered` tables again. Tokens are drawn from `seed`, so
     /// it must be secret.
     pub fn new(config: ServerConfig, catalog: Catalog, remembered: Remembered, seed: [u8; 32], now: Instant) -> Self {
+        let highest_key = remembered.tables.iter().map(|saved| saved.key.0).max().unwrap_or(0);
         let mut lobby = Self {
-            config,
-            games: Vec::new(),
-            retired_games: BTreeSet::new(),
-            rooms: Vec::new(),
-            departed: HashMap::new(),
-            departed_names: FxHashMap::default(),
-            usage: Usage::default(),
-            sessions: FxHashMap::default(),
-            players: FxHashMap::default(),
-            online: HashMap::new(),
-            registering: HashSet::new(),
-            sanctions: remembered.sanctions.iter().map(|(name, sanction)| (Name::new(name), *sanction)).collect(),
-            tables: BTreeMap::new(),
-            waiting_tables: 0,
-            unrecorded: VecDeque::new(),
-            jobs: FxHashMap::default(),
-            timers: Timers::default(),
-            effects: VecDeque::new(),
+            cx: Context::new(config, now, seed, highest_key),
+            people: People::new(&remembered.sanctions),
+            games: Games::default(),
+            rooms: Rooms::default(),
+            tables: Tables::default(),
+            jobs: Jobs::default(),
+            unstored_results: UnstoredResults::default(),
             is_draining: false,
-            now,
-            counter: remembered.tables.iter().map(|saved| saved.key.0).max().unwrap_or(0),
-            random: StdRng::from_seed(seed),
         };
         lobby.reload(catalog);
-        remembered.tables.into_iter().for_each(|saved| lobby.restore(saved));
+        for saved in remembered.tables {
+            lobby.restore_table(saved);
+        }
         lobby
     }
 
     /// Acts on something that happened at `now`.
     pub fn handle(&mut self, now: Instant, event: Event) {
-        self.now = now;
+        self.cx.now = now;
         match event {
             Event::Connected(connection, address) => self.connect(connection, address),
-            Event::Request(connection, request) => self.receive(connection, request),
-            Event::Disconnected(connection) => self.lose(connection),
-            Event::Secured(connection) => self.note_secured(connection),
+            Event::Request(connection, request) => self.receive_request(connection, request),
+            Event::Disconnected(connection) => self.lose_connection(connection),
+            Event::Secured(connection) => self.people.note_secured(connection),
             Event::Reloaded(catalog) => self.reload(catalog),
-            Event::FromGame(table, message) => self.hear_game(table, Some(message)),
-            Event::GameEnded(table) => self.hear_game(table, None),
+            Event::FromGame(table, message) => self.receive_from_game(table, GameOutput::Message(message)),
+            Event::GameEnded(table) => self.receive_from_game(table, GameOutput::End),
             Event::Answered(job, answer) => self.finish_job(job, answer),
-            Event::Ordered(order) => self.follow(order),
+            Event::Ordered(order) => self.follow_order(order),
             Event::Draining => self.is_draining = true,
-            Event::Stopping => (0..self.unrecorded.len()).for_each(|_| self.record_next()),
+            Event::Stopping => self.retry_all_results(),
             Event::Tick => {
-                while let Some(timer) = self.timers.pop_due(now) {
+                while let Some(timer) = self.cx.timers.pop_due(now) {
                     self.fire(timer);
                 }
             }
@@ -175,50 +126,37 @@ impl Lobby {
 
     /// The next thing to do. Effects must be carried out in this order.
     pub fn next_effect(&mut self) -> Option<Effect> {
-        self.effects.pop_front()
+        self.cx.next_effect()
     }
 
     /// When the lobby next needs an [`Event::Tick`].
     pub fn next_tick(&self) -> Option<Instant> {
-        self.timers.next()
+        self.cx.timers.next()
     }
 
     /// How many connections are open, parked channels apart.
     pub fn connection_count(&self) -> usize {
-        self.sessions.len()
+        self.people.connection_count()
     }
 
     /// How many players are logged in.
     pub fn player_count(&self) -> usize {
-        self.players.len()
+        self.people.player_count()
     }
 
     /// How many tables are starting or running.
     pub fn table_count(&self) -> usize {
-        self.rooms.iter().map(Room::table_count).sum()
-    }
-
-    /// Whether a table that has ended may yet bring a result, or one is yet to be stored.
-    pub fn awaits_results(&self) -> bool {
-        !self.unrecorded.is_empty()
-            || self.tables.values().any(|table| table.info.state == TableState::Done)
-            || self.jobs.values().any(|job| matches!(job, Purpose::Report(_)))
+        self.rooms.iter().map(|room| room.table_count()).sum()
     }
 
     /// Whether nothing is left of any connection, table or job.
     pub fn is_idle(&self) -> bool {
-        let no_people = self.sessions.is_empty() && self.players.is_empty() && self.online.is_empty();
-        let no_work = self.jobs.is_empty()
-            && self.unrecorded.is_empty()
-            && self.registering.is_empty()
-            && self.timers.next().is_none();
-        let no_traces = self.departed.is_empty() && self.departed_names.is_empty() && self.usage.connections.is_empty();
-        no_people
-            && no_work
-            && no_traces
+        self.people.is_empty()
+            && self.rooms.iter().all(|room| room.is_empty())
             && self.tables.is_empty()
-            && self.waiting_tables == 0
-            && self.rooms.iter().all(Room::is_empty)
+            && self.jobs.is_empty()
+            && self.unstored_results.is_empty()
+            && self.next_tick().is_none()
     }
 
     fn fire(&mut self, timer: Timer) {
@@ -226,59 +164,14 @@ impl Lobby {
             Timer::Ping(connection) => self.ping_or_raise_lag(connection),
             Timer::HeadCounts(connection) => self.send_head_counts(connection),
             Timer::Patience(connection) => self.lose_patience(connection),
-            Timer::Departed(connection) => self.expire_departed(connection),
-            Timer::Hold(table, seat) => _ = self.expire_hold(table, seat),
-            Timer::Matching(room) => self.match_seekers(room),
-            Timer::ForgetAgain(table) => self.forget_table(table),
-            Timer::RecordAgain => self.record_next(),
+            Timer::Departed(connection) => self.people.expire_departure(connection),
+            Timer::Hold(table, seat) => self.expire_hold(table, seat),
+            Timer::QuickMatch(room) => self.match_seekers(room),
+            Timer::ForgetAgain(table) => self.forget_saved_table(table),
+            Timer::RecordAgain => self.retry_next_result(),
             Timer::Launch(table) => self.end_table(table, Ending::NotReady),
             Timer::Unattended(table) => self.end_table(table, Ending::Unattended),
             Timer::SaveAgain(table) => self.save_table(table),
         }
     }
-
-    fn next_number(&mut self) -> u64 {
-        self.counter += 1;
-        self.counter
-    }
-
-    fn send(&mut self, to: ConnectionId, notice: Notice) {
-        self.effects.push_back(Effect::Send(to, notice));
-    }
-
-    fn broadcast(&mut self, to: Vec<ConnectionId>, notice: Notice) {
-        if !to.is_empty() {
-            self.effects.push_back(Effect::Broadcast(to, notice));
-        }
-    }
-
-    fn confirm(&mut self, to: ConnectionId, action: Action) {
-        self.send(to, Notice::result(action, Code::Ok));
-    }
-
-    fn refuse(&mut self, to: ConnectionId, action: Action, refusal: impl Into<Refusal>) {
-        let Refusal { code, detail } = refusal.into();
-        self.send(to, Notice::Result { action, code, detail });
-    }
-}
-
-impl Refusal {
-    fn because(code: Code, detail: impl Into<String>) -> Self {
-        Self { code, detail: Some(detail.into()) }
-    }
-
-    fn store_failed() -> Self {
-        Self::because(Code::ServerError, "the server cannot use its database just now")
-    }
-}
-
-impl From<Code> for Refusal {
-    fn from(code: Code) -> Self {
-        Self { code, detail: None }
-    }
-}
-
-/// Refuses with `code` unless `allowed`.
-fn require(allowed: bool, code: Code) -> Handled {
-    if allowed { Ok(()) } else { Err(code.into()) }
 }

@@ -1,51 +1,34 @@
 //! What the server's operator sees of the lobby, and does to it.
 
 use ggz_admin::{Order, PlayerRow, TableRow};
-use ggz_proto::{Seat, TableState};
-use ggz_records::{CompetitorKind, Name, SERVER_NAME, Sanction};
+use ggz_records::{Name, SERVER_NAME, Sanction, TableKey};
 
-use crate::{Ending, Lobby, TableKey};
+use crate::tables::Table;
+use crate::{Ending, Lobby};
 
 impl Lobby {
     /// Everyone who is logged in, by name.
     pub fn player_rows(&self) -> Vec<PlayerRow> {
-        let rows = self.players.iter().filter_map(|(connection, player)| {
-            let session = self.sessions.get(connection)?;
-            Some(PlayerRow {
+        let mut rows = Vec::new();
+        for (connection, player) in self.people.players() {
+            let Some(session) = self.people.session(connection) else { continue };
+            rows.push(PlayerRow {
                 name: player.name.clone(),
                 kind: player.kind(),
                 address: session.address,
                 tls: session.is_secure,
                 room: player.room.map(|room| self.rooms[room].description.name.plain().to_owned()),
                 table: player.table.map(|key| key.0),
-                age_seconds: (self.now - session.connected_at).as_secs(),
-            })
-        });
-        let mut rows: Vec<_> = rows.collect();
+                age_seconds: (self.cx.now - session.connected_at).as_secs(),
+            });
+        }
         rows.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         rows
     }
 
     /// Every table that has not ended, the oldest first.
     pub fn table_rows(&self) -> Vec<TableRow> {
-        let rows = self.tables.values().filter(|table| table.info.state != TableState::Done).map(|table| TableRow {
-            id: table.key.0,
-            game: table.game.name.plain().to_owned(),
-            room: self.rooms[table.room].description.name.plain().to_owned(),
-            state: table.info.state,
-            seats: table.info.seats.len(),
-            players: table
-                .info
-                .seats
-                .iter()
-                .filter(|seat| seat.is_player())
-                .map(Seat::name)
-                .map(str::to_owned)
-                .collect(),
-            spectators: table.info.spectators.values().cloned().collect(),
-            age_seconds: (self.now - table.started_at).as_secs(),
-        });
-        rows.collect()
+        self.tables.iter().filter(|table| !table.has_ended()).map(|table| self.table_row(table)).collect()
     }
 
     /// Each room's game's name, with how many tables the room has.
@@ -56,49 +39,54 @@ impl Lobby {
     /// Whether the player or table that `order` is about is here, if it must be.
     pub fn can_follow(&self, order: &Order) -> bool {
         match order {
-            Order::Kick(name, _) => self.find_player(name).is_ok(),
-            Order::CloseTable(key) => {
-                self.table(TableKey(*key)).is_ok_and(|table| table.info.state != TableState::Done)
-            }
+            Order::Kick(name, _) => self.people.find(name).is_ok(),
+            Order::CloseTable(key) => self.tables.get(TableKey(*key)).is_some_and(|table| !table.has_ended()),
             _ => true,
         }
     }
 
-    pub(crate) fn follow(&mut self, order: Order) {
+    pub(crate) fn follow_order(&mut self, order: Order) {
         match order {
             Order::Announce(text) => self.announce_as_server(text),
-            Order::Kick(name, reason) => self.kick(SERVER_NAME.into(), &name, reason),
+            Order::Kick(name, reason) => self.kick(SERVER_NAME, &name, reason),
             Order::Ban(name, reason) => {
-                self.sanctions.insert((Name::new(&name), Sanction::Ban));
-                self.kick(SERVER_NAME.into(), &name, reason);
+                self.people.impose(&name, Sanction::Ban);
+                self.kick(SERVER_NAME, &name, reason);
             }
-            Order::Unban(name) => _ = self.sanctions.remove(&(Name::new(&name), Sanction::Ban)),
-            Order::CloseTable(key) => {
-                // A result that it gives as it is stopped does not count.
-                self.tables.entry(TableKey(key)).and_modify(|table| table.said_done = true);
-                self.end_table(TableKey(key), Ending::Closed);
+            Order::Unban(name) => self.people.lift(&name, Sanction::Ban),
+            Order::CloseTable(key) => self.end_table(TableKey(key), Ending::Closed),
+            Order::Permit(name, permissions) => {
+                // A guest of that name has nothing to do with the account.
+                if self.people.find(&name).is_ok_and(|(_, player)| !player.is_guest) {
+                    self.change_permissions(&name, |held| *held = permissions);
+                }
             }
-            Order::Permit(name, permissions) if self.find_player(&name).is_ok_and(|(_, player)| !player.is_guest) => {
-                self.apply_permissions(&name, |held| *held = permissions);
-            }
-            Order::Permit(..) => {}
             Order::ChangePassword(name) => self.lock_out(&name, "The password of your account has been changed."),
             Order::Delete(name) => {
                 self.lock_out(&name, "Your account has been deleted.");
-                // A result that is yet to come must not pass to whoever registers the name next.
-                let key = Name::new(&name);
-                let tables = self.tables.values_mut();
-                for (competitor, counts) in
-                    tables.flat_map(|table| [table.have_sat.get_mut(&key), table.have_left.get_mut(&key)]).flatten()
-                {
-                    (competitor.kind, *counts) = (CompetitorKind::Guest, false);
+                for table in self.tables.iter_mut() {
+                    table.current_match.note_account_deleted(&Name::new(&name));
                 }
             }
         }
     }
 
+    fn table_row(&self, table: &Table) -> TableRow {
+        TableRow {
+            id: table.key.0,
+            game: table.game.name.plain().to_owned(),
+            room: self.rooms[table.room].description.name.plain().to_owned(),
+            state: table.state(),
+            seats: table.seats.len(),
+            players: table.seats.players().map(|(_, player)| player.name.clone()).collect(),
+            spectators: table.seats.spectators().map(|(_, spectator)| spectator.name.clone()).collect(),
+            age_seconds: (self.cx.now - table.started_at).as_secs(),
+        }
+    }
+
+    /// Ends a player's connection, and sees that they cannot resume it.
     fn lock_out(&mut self, name: &str, reason: &str) {
-        self.kick(SERVER_NAME.into(), name, reason.into());
-        self.forget_departed(&Name::new(name));
+        self.kick(SERVER_NAME, name, reason.into());
+        self.people.forget_departure(&mut self.cx, &Name::new(name));
     }
 }

@@ -1,3 +1,5 @@
+//! A set of deadlines, for a loop that sleeps until the earliest.
+
 use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::time::Instant;
@@ -51,7 +53,10 @@ impl<K: Copy + Ord + Hash> Timers<K> {
 
     /// Removes and gives the earliest key whose deadline has come.
     pub fn pop_due(&mut self, now: Instant) -> Option<K> {
-        let &(_, key) = self.in_order.first().filter(|&&(at, _)| at <= now)?;
+        let &(at, key) = self.in_order.first()?;
+        if at > now {
+            return None;
+        }
         self.cancel(key);
         Some(key)
     }

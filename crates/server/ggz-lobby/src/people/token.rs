@@ -1,3 +1,5 @@
+//! The secrets with which a client resumes its session or claims a channel.
+
 use ggz_proto::lobby::Secret;
 use rand::RngExt;
 use rand::rngs::StdRng;
@@ -5,7 +7,7 @@ use subtle::ConstantTimeEq;
 
 /// A secret that the server gave to a client, and that nobody can guess.
 #[derive(Clone, Copy)]
-pub(crate) struct Token([u8; 16]);
+pub(super) struct Token([u8; 16]);
 
 impl Token {
     pub fn new(random: &mut StdRng) -> Self {
@@ -16,6 +18,7 @@ impl Token {
         Secret::new(format!("{:032x}", u128::from_be_bytes(self.0)))
     }
 
+    /// Compares in constant time, so that a guess learns nothing from how soon it is refused.
     pub fn is(self, shown: &Secret) -> bool {
         self.secret().expose().as_bytes().ct_eq(shown.expose().as_bytes()).into()
     }

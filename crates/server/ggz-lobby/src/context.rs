@@ -1,0 +1,99 @@
+//! What every rule needs: the settings, the time, and the queue of effects.
+
+use std::collections::VecDeque;
+use std::fmt::Display;
+use std::time::{Duration, Instant};
+
+use ggz_conf::{Limit, ServerConfig};
+use ggz_proto::control::ToGame;
+use ggz_proto::lobby::{Action, Code, Notice};
+use ggz_records::TableKey;
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+
+use crate::refusal::Refusal;
+use crate::{ConnectionId, Effect, Timer, Timers};
+
+pub(crate) struct Context {
+    pub config: ServerConfig,
+    /// The time of the event that is being handled.
+    pub now: Instant,
+    pub timers: Timers<Timer>,
+    pub random: StdRng,
+    effects: VecDeque<Effect>,
+    last_number: u64,
+}
+
+impl Context {
+    pub fn new(config: ServerConfig, now: Instant, seed: [u8; 32], last_number: u64) -> Self {
+        Self {
+            config,
+            now,
+            timers: Timers::default(),
+            random: StdRng::from_seed(seed),
+            effects: VecDeque::new(),
+            last_number,
+        }
+    }
+
+    /// A number that is higher than all before it. It names a table, a job or a change of population.
+    pub fn next_number(&mut self) -> u64 {
+        self.last_number += 1;
+        self.last_number
+    }
+
+    pub fn last_number(&self) -> u64 {
+        self.last_number
+    }
+
+    /// Has `timer` fire after this long, in place of any time that it had.
+    pub fn set_timer(&mut self, timer: Timer, after: Duration) {
+        self.timers.set(timer, self.now + after);
+    }
+
+    /// Has `timer` fire after this long, unless it is running already.
+    pub fn ensure_timer(&mut self, timer: Timer, after: Duration) {
+        self.timers.set_if_unset(timer, self.now + after);
+    }
+
+    pub fn emit(&mut self, effect: Effect) {
+        self.effects.push_back(effect);
+    }
+
+    pub fn next_effect(&mut self) -> Option<Effect> {
+        self.effects.pop_front()
+    }
+
+    pub fn send(&mut self, to: ConnectionId, notice: Notice) {
+        self.emit(Effect::Send(to, notice));
+    }
+
+    pub fn broadcast(&mut self, to: Vec<ConnectionId>, notice: Notice) {
+        if !to.is_empty() {
+            self.emit(Effect::Broadcast(to, notice));
+        }
+    }
+
+    pub fn tell_game(&mut self, table: TableKey, message: ToGame) {
+        self.emit(Effect::ToGame(table, message, None));
+    }
+
+    pub fn confirm(&mut self, to: ConnectionId, action: Action) {
+        self.send(to, Notice::result(action, Code::Ok));
+    }
+
+    pub fn refuse(&mut self, to: ConnectionId, action: Action, refusal: Refusal) {
+        self.send(to, Notice::Result { action, code: refusal.code, detail: refusal.detail });
+    }
+
+    /// The refusal for passing a limit, which is counted. `allowed` says in words what the limit is.
+    pub fn over_limit(&mut self, limit: Limit, code: Code, allowed: impl Display) -> Refusal {
+        self.emit(Effect::Refused(limit));
+        Refusal::because(code, format!("{allowed} ({limit})"))
+    }
+}
+
+/// Whether `count` leaves no room under a limit, which is none if it is zero.
+pub(crate) fn is_reached(most: usize, count: usize) -> bool {
+    most != 0 && count >= most
+}

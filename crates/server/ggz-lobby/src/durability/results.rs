@@ -1,0 +1,84 @@
+//! Getting each result into the store, exactly once.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use ggz_records::{MatchPlayer, MatchRecord, TableKey};
+
+use super::{Savegame, TableDurability};
+use crate::jobs::Purpose;
+use crate::tables::Table;
+use crate::{Answer, Job, Lobby, Timer};
+
+const TRY_AGAIN_AFTER: Duration = Duration::from_secs(2);
+/// Bounds the memory that a store which keeps failing can cost.
+const MAX_UNSTORED: usize = 100_000;
+
+/// The results that the store has failed to take, the oldest first.
+#[derive(Default)]
+pub(crate) struct UnstoredResults(VecDeque<MatchRecord>);
+
+impl UnstoredResults {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl TableDurability {
+    /// Whether the result that has just come is one that was counted before a crash.
+    pub fn take_repeated_result(&mut self) -> bool {
+        let Savegame::Replaying(name) = &self.savegame else { return false };
+        self.savegame = Savegame::Finished(name.clone());
+        true
+    }
+}
+
+impl Lobby {
+    /// Whether a table that has ended may yet bring a result, or one is yet to be stored.
+    pub fn awaits_results(&self) -> bool {
+        !self.unstored_results.is_empty() || self.jobs.is_storing_a_result() || self.tables.iter().any(Table::has_ended)
+    }
+
+    /// The store forgets the saved table as it takes the result, and so only if it does.
+    pub(crate) fn store_result(&mut self, key: TableKey, players: Vec<MatchPlayer>) {
+        let Some(table) = self.tables.get_mut(key) else { return };
+        let savegame = table.durability.savegame.unfinished().map(str::to_owned);
+        table.durability.savegame = savegame.clone().map_or(Savegame::None, Savegame::Finished);
+        let (game, kept) = (table.game.name.plain().to_owned(), table.game.statistics);
+        self.start_storing(MatchRecord { table: key, game, kept, savegame, players });
+        self.pay_owed_acks(key);
+    }
+
+    pub(crate) fn finish_storing_result(&mut self, result: MatchRecord, answer: Answer) {
+        let Answer::Standings(standings) = answer else {
+            if self.unstored_results.0.len() < MAX_UNSTORED {
+                self.unstored_results.0.push_back(result);
+            }
+            self.cx.ensure_timer(Timer::RecordAgain, TRY_AGAIN_AFTER);
+            return;
+        };
+        self.publish_standings(&result.game, standings);
+        // A late result has made the store forget a match that its table has begun since.
+        self.save_table(result.table);
+        self.retry_next_result();
+    }
+
+    /// Tries again with one result that the store has failed to take. Its success brings the next.
+    pub(crate) fn retry_next_result(&mut self) {
+        self.cx.timers.cancel(Timer::RecordAgain);
+        if let Some(result) = self.unstored_results.0.pop_front() {
+            self.start_storing(result);
+        }
+    }
+
+    /// The last try, as the server stops.
+    pub(crate) fn retry_all_results(&mut self) {
+        while !self.unstored_results.is_empty() {
+            self.retry_next_result();
+        }
+    }
+
+    fn start_storing(&mut self, result: MatchRecord) {
+        self.start_job(Job::RecordMatch(result.clone()), Purpose::StoreResult(result));
+    }
+}

@@ -1,0 +1,86 @@
+//! The second connection, which a player opens for a game.
+//!
+//! It starts as a session like any other, names its player, and ends the session. Its socket is then
+//! *parked* until the player joins a table, whose game gets it.
+
+use ggz_proto::lobby::{Action, Code, Notice, Secret};
+use log::warn;
+
+use super::People;
+use super::token::Token;
+use crate::context::Context;
+use crate::refusal::{Handled, Refusal, require};
+use crate::{ConnectionId, Effect, Lobby};
+
+/// What a channel must show to be taken for a player's.
+pub(super) enum ChannelProof {
+    /// Only that it comes from their address, which is all that an original client can.
+    Address,
+    /// This token as well.
+    Token(Token),
+    /// A token that they have yet to ask for.
+    NextToken,
+}
+
+impl People {
+    pub fn issue_channel_token(&mut self, cx: &mut Context, connection: ConnectionId) -> Handled {
+        let token = Token::new(&mut cx.random);
+        self.player_mut(connection)?.channel_proof = ChannelProof::Token(token);
+        cx.send(connection, Notice::ChannelToken(token.secret()));
+        Ok(())
+    }
+
+    pub fn close_parked_channel(&mut self, cx: &mut Context, connection: ConnectionId) {
+        if let Ok(player) = self.player_mut(connection)
+            && let Some(channel) = player.take_channel()
+        {
+            cx.emit(Effect::Close(channel));
+        }
+    }
+
+    /// Parks a connection whose session has ended, if it is a channel and its player is still here.
+    /// Says whether it did.
+    pub(super) fn park_channel(&mut self, cx: &mut Context, channel: ConnectionId) -> bool {
+        let Some(owner) = self.session(channel).and_then(|session| session.channel_of) else { return false };
+        let Ok(player) = self.player_mut(owner) else { return false };
+        if let Some(unused) = player.parked_channel.replace(channel) {
+            cx.emit(Effect::Close(unused));
+        }
+        cx.emit(Effect::Park(channel));
+        self.remove_session(cx, channel);
+        true
+    }
+
+    fn accept_channel(&mut self, channel: ConnectionId, name: &str, token: Option<&Secret>) -> Handled {
+        let (owner, player) = self.find(name)?;
+        let address_of = |connection| self.session(connection).map(|session| session.address);
+        if address_of(channel) != address_of(owner) {
+            return Err(Refusal::because(Code::NoPermission, "a channel must come from its player's address"));
+        }
+        let next_proof = match (&player.channel_proof, token) {
+            (ChannelProof::Address, _) => ChannelProof::Address,
+            (ChannelProof::Token(issued), Some(shown)) if issued.is(shown) => ChannelProof::NextToken,
+            _ => return Err(Refusal::because(Code::NoPermission, "this player's channels need a fresh token")),
+        };
+        self.player_mut(owner)?.channel_proof = next_proof;
+        if let Some(session) = self.session_mut(channel) {
+            session.channel_of = Some(owner);
+        }
+        Ok(())
+    }
+}
+
+impl Lobby {
+    /// A claim that is accepted has no answer. One that is not ends the connection.
+    pub(crate) fn claim_channel(&mut self, channel: ConnectionId, name: &str, token: Option<&Secret>) -> Handled {
+        require(!self.people.is_logged_in(channel), Code::AlreadyLoggedIn)?;
+        let address = self.people.session(channel).ok_or(Code::NotLoggedIn)?.address;
+        if let Err(refusal) = self.people.accept_channel(channel, name, token) {
+            let cause = refusal.detail.as_deref().unwrap_or("nobody of that name is logged in");
+            warn!(target: "security", "refused a channel for {name:.32} from {address}: {cause}");
+            self.cx.refuse(channel, Action::Channel, refusal);
+            self.hang_up(channel);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,150 @@
+//! Gags, kicks, bans and permissions. Each but a kick takes effect once it is stored.
+
+use ggz_proto::lobby::{Action, AdminAction, ChatKind, Code, Notice, Permissions, PlayerChange};
+use ggz_records::Sanction;
+use log::info;
+
+use crate::jobs::Purpose;
+use crate::refusal::{Handled, Refusal, require};
+use crate::{Answer, ConnectionId, Effect, Job, Lobby};
+
+/// What a moderator has decided, while it waits for the store.
+pub(crate) struct Measure {
+    by: String,
+    target: String,
+    kind: MeasureKind,
+}
+
+enum MeasureKind {
+    Impose { sanction: Sanction, reason: String },
+    Lift(Sanction),
+    Permit { permission: Permissions, granted: bool },
+}
+
+impl Lobby {
+    pub(crate) fn moderate(
+        &mut self,
+        connection: ConnectionId,
+        action: Option<AdminAction>,
+        name: &str,
+        reason: Option<String>,
+    ) -> Handled {
+        let (moderator, _) = self.people.player_in_room(connection)?;
+        let (by, permissions) = (moderator.name.clone(), moderator.account.permissions);
+        require(permissions.is_host(), Code::NoPermission)?;
+        require(!by.eq_ignore_ascii_case(name), Code::UserLookup)?;
+
+        // A sanction outlasts the connection, so it can be lifted from someone who is away.
+        let lifts_a_sanction = match action {
+            Some(AdminAction::Ungag) => self.people.has_sanction(name, Sanction::Gag),
+            Some(AdminAction::Unban) => self.people.has_sanction(name, Sanction::Ban),
+            _ => false,
+        };
+        if !lifts_a_sanction {
+            let (_, target) = self.people.find(name)?;
+            require(permissions.is_admin() || !target.account.permissions.is_admin(), Code::NoPermission)?;
+        }
+
+        let kind = match action {
+            Some(AdminAction::Ungag) => MeasureKind::Lift(Sanction::Gag),
+            Some(AdminAction::Unban) => MeasureKind::Lift(Sanction::Ban),
+            Some(AdminAction::Gag) => {
+                MeasureKind::Impose { sanction: Sanction::Gag, reason: reason.unwrap_or_default() }
+            }
+            Some(AdminAction::Ban) => {
+                let reason = reason.unwrap_or_else(|| "You are banned from this server.".into());
+                MeasureKind::Impose { sanction: Sanction::Ban, reason }
+            }
+            Some(AdminAction::Kick) => {
+                let reason = reason.ok_or(Code::BadOptions)?;
+                self.cx.confirm(connection, Action::Admin);
+                self.kick(&by, name, reason);
+                return Ok(());
+            }
+            _ => return Err(Code::BadOptions.into()),
+        };
+        self.start_measure(connection, Measure { by, target: name.to_owned(), kind });
+        Ok(())
+    }
+
+    pub(crate) fn set_permission(
+        &mut self,
+        connection: ConnectionId,
+        name: &str,
+        permission: Option<Permissions>,
+        granted: bool,
+    ) -> Handled {
+        let admin = self.people.player(connection)?;
+        require(admin.account.permissions.is_admin(), Code::NoPermission)?;
+        let (target, player) = self.people.find(name)?;
+        require(target != connection && !player.is_guest, Code::BadOptions)?;
+        let kind = MeasureKind::Permit { permission: permission.ok_or(Code::BadOptions)?, granted };
+        self.start_measure(connection, Measure { by: admin.name.clone(), target: name.to_owned(), kind });
+        Ok(())
+    }
+
+    fn start_measure(&mut self, moderator: ConnectionId, measure: Measure) {
+        let name = measure.target.clone();
+        let job = match measure.kind {
+            MeasureKind::Impose { sanction, ref reason } => {
+                Job::SetSanction { name, sanction, grounds: Some(format!("{}: {reason}", measure.by)) }
+            }
+            MeasureKind::Lift(sanction) => Job::SetSanction { name, sanction, grounds: None },
+            MeasureKind::Permit { permission, granted } => Job::SetPermission { name, permission, granted },
+        };
+        self.start_job(job, Purpose::Moderate(moderator, measure));
+    }
+
+    pub(crate) fn finish_measure(&mut self, moderator: ConnectionId, measure: Measure, answer: &Answer) {
+        if *answer != Answer::Done {
+            self.cx.refuse(moderator, Action::Admin, Refusal::store_failed());
+            return;
+        }
+        self.cx.confirm(moderator, Action::Admin);
+        let Measure { by, target, kind } = measure;
+        match kind {
+            MeasureKind::Impose { sanction, reason } => {
+                info!(target: "admin", "{by} put a {sanction:?} on {target}");
+                self.people.impose(&target, sanction);
+                if sanction == Sanction::Ban {
+                    self.kick(&by, &target, reason);
+                }
+            }
+            MeasureKind::Lift(sanction) => {
+                info!(target: "admin", "{by} lifted the {sanction:?} on {target}");
+                self.people.lift(&target, sanction);
+            }
+            MeasureKind::Permit { permission, granted } => {
+                let keyword: String = permission.keywords().collect();
+                info!(target: "admin", "{by} set {keyword} to {granted} for {target}");
+                self.change_permissions(&target, |held| held.set(permission, granted));
+            }
+        }
+    }
+
+    /// Ends the connection of whoever has this name, if anyone has.
+    pub(crate) fn kick(&mut self, by: &str, name: &str, reason: String) {
+        let Ok((connection, player)) = self.people.find(name) else { return };
+        info!(target: "admin", "{by} kicked {name}: {reason}");
+        // Chat crashes a C client that is in no room.
+        if player.room.is_some() {
+            self.cx.send(connection, Notice::Chat { kind: ChatKind::Private, from: by.to_owned(), text: reason });
+        }
+        // Without the closing tag, our clients would take this for a lost connection and come back.
+        if player.can_resume() {
+            self.cx.send(connection, Notice::End);
+        }
+        self.disconnect(connection);
+        self.cx.emit(Effect::Close(connection));
+    }
+
+    /// Changes what the player with this name may do, if they are logged in, and tells their room.
+    pub(crate) fn change_permissions(&mut self, name: &str, change: impl FnOnce(&mut Permissions)) {
+        let Some(player) = self.people.find_mut(name) else { return };
+        change(&mut player.account.permissions);
+        if let Some(room) = player.room {
+            let news = PlayerChange::Permissions(player.name.clone(), player.kind(), player.account.permissions);
+            self.rooms[room].tell_of_player(&mut self.cx, news);
+        }
+    }
+}

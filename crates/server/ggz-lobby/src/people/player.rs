@@ -1,0 +1,136 @@
+//! Someone who has logged in.
+
+use ggz_conf::GameDescription;
+use ggz_proto::lobby::{Permissions, PlayerKind, Stats};
+use ggz_records::{Account, Competitor, CompetitorKind, Standing, TableKey};
+
+use super::channels::ChannelProof;
+use super::lag::Lag;
+use super::token::Token;
+use crate::ConnectionId;
+use crate::rooms::{GameId, RoomId};
+use crate::tables::SeatId;
+
+pub(crate) struct Player {
+    /// As they typed it at login.
+    pub name: String,
+    pub is_guest: bool,
+    pub account: Account,
+    pub room: Option<RoomId>,
+    /// The table that they are at, or that is starting for them.
+    pub table: Option<TableKey>,
+    pub lag: Lag,
+    pub knows: ClientKnowledge,
+    /// The channel that they have opened for the next table that they join.
+    pub(super) parked_channel: Option<ConnectionId>,
+    pub(super) channel_proof: ChannelProof,
+    pub(super) resume_token: Option<Token>,
+}
+
+/// What a player's client has been told. An original client crashes on news that does not fit it.
+#[derive(Default)]
+pub(crate) struct ClientKnowledge {
+    /// How many games there had been when it last listed them.
+    pub games_listed: Option<usize>,
+    /// A table that grew while the player was at it, and how many seats it had before.
+    pub outgrown_table: Option<(TableKey, usize)>,
+    /// The last change of any room's population that it knows of.
+    pub head_counts_as_of: u64,
+}
+
+impl ClientKnowledge {
+    pub fn seat(&self, table: TableKey, seat: SeatId) -> bool {
+        match self.outgrown_table {
+            Some((outgrown, seats_before)) if outgrown == table => seat.number() < seats_before,
+            _ => true,
+        }
+    }
+
+    /// A client that has never listed the games has no list that a new one could be missing from.
+    pub fn game(&self, game: Option<GameId>) -> bool {
+        match (game, self.games_listed) {
+            (Some(game), Some(listed)) => game.number() < listed,
+            _ => true,
+        }
+    }
+}
+
+impl Player {
+    pub(super) fn new(name: String, is_guest: bool, account: Account, resume_token: Option<Token>) -> Self {
+        Self {
+            name,
+            is_guest,
+            account,
+            room: None,
+            table: None,
+            lag: Lag::default(),
+            knows: ClientKnowledge::default(),
+            parked_channel: None,
+            channel_proof: ChannelProof::Address,
+            resume_token,
+        }
+    }
+
+    pub fn may(&self, permission: Permissions) -> bool {
+        self.account.permissions.contains(permission)
+    }
+
+    /// Whether their client would come back by itself after losing its connection.
+    pub fn can_resume(&self) -> bool {
+        self.resume_token.is_some()
+    }
+
+    /// Whether their client has shown that it is none of the original's.
+    pub fn uses_extensions(&self) -> bool {
+        self.can_resume() || !matches!(self.channel_proof, ChannelProof::Address)
+    }
+
+    pub fn has_channel(&self) -> bool {
+        self.parked_channel.is_some()
+    }
+
+    /// Whoever takes it must pass it to a game or close it.
+    pub fn take_channel(&mut self) -> Option<ConnectionId> {
+        self.parked_channel.take()
+    }
+
+    pub fn kind(&self) -> PlayerKind {
+        let permissions = self.account.permissions;
+        if self.is_guest {
+            PlayerKind::Guest
+        } else if permissions.contains(Permissions::CHAT_BOT) {
+            PlayerKind::Bot
+        } else if permissions.is_admin() {
+            PlayerKind::Admin
+        } else if permissions.is_host() {
+            PlayerKind::Host
+        } else {
+            PlayerKind::Normal
+        }
+    }
+
+    pub fn competitor(&self) -> Competitor {
+        let kind = if self.is_guest { CompetitorKind::Guest } else { CompetitorKind::Account };
+        Competitor { kind, name: self.name.clone() }
+    }
+
+    /// Whether results change their standing. An account can be exempt.
+    pub fn results_count(&self) -> bool {
+        self.is_guest || !self.may(Permissions::NO_STATS)
+    }
+
+    /// The figures that others see in a room of `game`.
+    pub fn stats(&self, game: &GameDescription) -> Stats {
+        if self.may(Permissions::NO_STATS) { Stats::default() } else { self.standing_in(game).shown(game.statistics) }
+    }
+
+    pub fn standing_in(&self, game: &GameDescription) -> Standing {
+        let standing = self.account.standings.iter().find(|(name, _)| name == game.name.plain());
+        standing.map(|&(_, standing)| standing).unwrap_or_default()
+    }
+
+    pub fn set_standing(&mut self, game: &str, standing: Standing) {
+        self.account.standings.retain(|(name, _)| name != game);
+        self.account.standings.push((game.to_owned(), standing));
+    }
+}

@@ -1,0 +1,189 @@
+//! A connection from its greeting to its end.
+//!
+//! There are three ways to end. `lose_connection` is for a player who did not mean to go, and keeps
+//! what they need to come back. `hang_up` is the server's goodbye. Both lead to `disconnect`, which
+//! forgets the connection and leaves its socket to the caller.
+
+use std::net::IpAddr;
+use std::time::{Duration, Instant};
+
+use ggz_conf::Limit;
+use ggz_proto::lobby::{self, Action, Code, Greeting, Notice, Request};
+use ggz_proto::text::truncated;
+use log::{info, warn};
+
+use super::People;
+use super::limits::{Allowance, Pace};
+use crate::context::Context;
+use crate::jobs::Backlog;
+use crate::refusal::Handled;
+use crate::requests::EXTENSIONS;
+use crate::{ConnectionId, Effect, Lobby, Timer};
+
+/// Advice to clients. Longer chat is relayed too.
+const CHAT_LENGTH: usize = 512;
+
+/// Longer than any locale's name.
+const MAX_LANGUAGE_BYTES: usize = 64;
+
+pub(crate) struct Session {
+    pub address: IpAddr,
+    pub is_secure: bool,
+    pub connected_at: Instant,
+    pub last_heard: Instant,
+    pub wants_table_events: bool,
+    pub backlog: Backlog<Request>,
+    language: String,
+    requests: Allowance,
+    /// The player whose channel this becomes when the session ends.
+    pub(super) channel_of: Option<ConnectionId>,
+}
+
+impl People {
+    pub fn note_secured(&mut self, connection: ConnectionId) {
+        if let Some(session) = self.session_mut(connection) {
+            session.is_secure = true;
+        }
+    }
+
+    pub fn subscribe_to_table_events(&mut self, connection: ConnectionId) {
+        if let Some(session) = self.session_mut(connection) {
+            session.wants_table_events = true;
+        }
+    }
+
+    pub fn set_language(&mut self, connection: ConnectionId, locale: &str) {
+        if let Some(session) = self.session_mut(connection) {
+            session.language = truncated(locale, MAX_LANGUAGE_BYTES).to_owned();
+        }
+    }
+
+    pub fn language_of(&self, connection: ConnectionId) -> &str {
+        self.session(connection).map_or("", |session| &session.language)
+    }
+
+    fn add_session(&mut self, cx: &mut Context, connection: ConnectionId, address: IpAddr) {
+        let session = Session {
+            address,
+            is_secure: false,
+            connected_at: cx.now,
+            last_heard: cx.now,
+            wants_table_events: false,
+            backlog: Backlog::default(),
+            language: String::new(),
+            requests: Allowance::full(cx.now),
+            channel_of: None,
+        };
+        self.sessions.insert(connection, Box::new(session));
+        self.usage.connections.add(address);
+        be_patient(cx, connection, cx.config.limits.login_time);
+    }
+
+    /// Gives the address that the session had.
+    pub(super) fn remove_session(&mut self, cx: &mut Context, connection: ConnectionId) -> Option<IpAddr> {
+        let address = self.sessions.remove(&connection)?.address;
+        self.usage.connections.remove(address);
+        cx.timers.cancel(Timer::Patience(connection));
+        Some(address)
+    }
+}
+
+/// Gives a client this long to log in or to answer a ping. Zero is no limit.
+pub(super) fn be_patient(cx: &mut Context, connection: ConnectionId, patience: Duration) {
+    if !patience.is_zero() {
+        cx.set_timer(Timer::Patience(connection), patience);
+    }
+}
+
+impl Lobby {
+    /// What a client is told on connecting.
+    pub fn greeting(&self, full: bool) -> Notice {
+        Notice::Greeting(Greeting {
+            software: concat!("GGZ-rs-", env!("CARGO_PKG_VERSION")).into(),
+            name: self.cx.config.name.clone(),
+            version: lobby::VERSION,
+            full,
+            tls: self.cx.config.encryption.is_some(),
+            chat_length: CHAT_LENGTH,
+            extensions: EXTENSIONS.iter().map(|&name| name.to_owned()).collect(),
+        })
+    }
+
+    pub(crate) fn connect(&mut self, connection: ConnectionId, address: IpAddr) {
+        let admitted = self.people.usage.admit_connection(&mut self.cx, address, self.people.sessions.len());
+        self.cx.send(connection, self.greeting(admitted.is_err()));
+        match admitted {
+            Ok(()) => {
+                info!(target: "connections", "{address} connected");
+                self.people.add_session(&mut self.cx, connection, address);
+            }
+            Err(refusal) => {
+                warn!(target: "connections", "refused {address}: {}", refusal.detail.as_deref().unwrap_or_default());
+                self.cx.refuse(connection, Action::Protocol, refusal);
+                self.hang_up(connection);
+            }
+        }
+    }
+
+    /// Counts a request against its connection's rate, and refuses it if it comes too fast.
+    pub(crate) fn admit_request(&mut self, connection: ConnectionId, request: &Request) -> Handled {
+        let most = self.cx.config.limits.requests_per_second;
+        let Some(session) = self.people.session_mut(connection) else { return Ok(()) };
+        let pace = session.requests.count_request(most, self.cx.now);
+        if pace == Pace::Allowed || *request == Request::Logout {
+            return Ok(());
+        }
+        let allowed = format!("the server allows {most} requests a second");
+        if pace == Pace::Flood {
+            self.cut_off(connection, Limit::RequestsPerSecond, &allowed);
+        }
+        Err(self.cx.over_limit(Limit::RequestsPerSecond, Code::NoPermission, allowed))
+    }
+
+    /// Ends a connection that has not logged in in time, or has fallen silent.
+    pub(crate) fn lose_patience(&mut self, connection: ConnectionId) {
+        let Some(session) = self.people.session(connection) else { return };
+        let (login_time, silence) = (self.cx.config.limits.login_time, self.cx.config.limits.silence);
+        let silent_until = session.last_heard + silence;
+        if !self.people.is_logged_in(connection) {
+            self.cut_off(connection, Limit::LoginTime, &format!("the server allows {login_time:?} to log in"));
+        } else if silent_until > self.cx.now {
+            // It has not answered the ping, but it has said something else.
+            self.cx.timers.set(Timer::Patience(connection), silent_until);
+        } else {
+            self.cut_off(connection, Limit::Silence, &format!("the server allows {silence:?} of silence"));
+        }
+    }
+
+    /// The client has sent its closing tag.
+    pub(crate) fn end_session(&mut self, connection: ConnectionId) {
+        if !self.people.park_channel(&mut self.cx, connection) {
+            self.hang_up(connection);
+        }
+    }
+
+    /// Ends a connection with the closing tag.
+    pub(super) fn hang_up(&mut self, connection: ConnectionId) {
+        self.disconnect(connection);
+        self.cx.send(connection, Notice::End);
+        self.cx.emit(Effect::Close(connection));
+    }
+
+    pub(super) fn disconnect(&mut self, connection: ConnectionId) {
+        self.leave_room(connection, None);
+        self.people.remove_player(&mut self.cx, connection);
+        if let Some(address) = self.people.remove_session(&mut self.cx, connection) {
+            info!(target: "connections", "{address} disconnected");
+        }
+    }
+
+    /// Ends a connection for passing a limit. That counts as losing it.
+    fn cut_off(&mut self, connection: ConnectionId, limit: Limit, allowed: &str) {
+        let Some(session) = self.people.session(connection) else { return };
+        warn!(target: "security", "closing the connection from {}: {allowed} ({limit})", session.address);
+        let refusal = self.cx.over_limit(limit, Code::NoPermission, allowed);
+        self.lose_connection(connection);
+        self.cx.refuse(connection, Action::Protocol, refusal);
+        self.hang_up(connection);
+    }
+}

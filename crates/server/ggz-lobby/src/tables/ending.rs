@@ -1,0 +1,118 @@
+//! The end of a table, and when nobody needs one any more.
+
+use std::time::Duration;
+
+use ggz_proto::lobby::{Action, LeaveReason, Notice, TableChange};
+use ggz_proto::{Place, TableState};
+use ggz_records::TableKey;
+
+use super::table::Phase;
+use super::{Departure, SeatId, StartedFor, Table};
+use crate::refusal::Refusal;
+use crate::rooms::RoomId;
+use crate::{Effect, Ending, Lobby, Timer};
+
+/// Long enough for the players of a restored table to notice that the server is back.
+pub(super) const UNATTENDED_FOR: Duration = Duration::from_secs(15 * 60);
+
+impl Lobby {
+    /// Takes a table from clients' sight and has its game stopped. It is kept until that game has
+    /// ended, because a result may still be on its way.
+    pub(crate) fn end_table(&mut self, key: TableKey, ending: Ending) {
+        let Some(table) = self.tables.get(key) else { return };
+        if table.has_ended() {
+            return;
+        }
+        let room = table.room;
+        if table.is_listed() {
+            self.send_everyone_away(key, ending);
+        }
+        match self.tables.set_phase(key, Phase::Ended(ending)) {
+            Some(Phase::Listed(listing)) => self.rooms[room].unlist_table(listing.number),
+            Some(Phase::Starting(started_for)) => self.call_off_start(room, started_for, ending),
+            Some(Phase::Ended(_)) | None => {}
+        }
+        self.cx.timers.cancel(Timer::Launch(key));
+        self.cx.timers.cancel(Timer::Unattended(key));
+        self.end_holds_from(key, SeatId(0));
+        self.settle_saved_table(key, ending);
+        self.delete_room_if_done(room);
+        self.cx.emit(Effect::StopTable(key, ending));
+    }
+
+    /// Forgets a table whose game will say nothing more. If it had not ended, its game has failed.
+    pub(crate) fn remove_table(&mut self, key: TableKey) -> Option<Table> {
+        self.end_table(key, Ending::Failed);
+        self.tables.by_key.remove(&key)
+    }
+
+    /// Ends a table, if its game wants that, when the last player has gone from `vacated`, or when
+    /// the last spectator has gone and no player is left.
+    pub(crate) fn end_if_deserted(&mut self, key: TableKey, vacated: Place) {
+        let Some(table) = self.tables.get(key) else { return };
+        let is_deserted = if vacated.is_spectator() || table.game.spectators_keep_table {
+            !table.seats.has_occupants() && table.current_match.has_had_players()
+        } else {
+            !table.seats.has_players()
+        };
+        if is_deserted && table.game.kill_when_empty && !table.seats.has_holds() {
+            self.end_table(key, Ending::Deserted);
+        }
+    }
+
+    /// Ends the empty tables that a host launched in a room that they are leaving.
+    pub(crate) fn end_tables_left_behind(&mut self, room: RoomId, host: &str) {
+        let mut left_behind = Vec::new();
+        for table in self.tables.listed_in(&self.rooms[room]) {
+            if table.host == host
+                && table.game.kill_when_empty
+                && !table.seats.has_occupants()
+                && !table.seats.has_holds()
+                && !table.awaits_resumption()
+            {
+                left_behind.push(table.key);
+            }
+        }
+        for key in left_behind {
+            self.end_table(key, Ending::Deserted);
+        }
+    }
+
+    /// Gives a table that nobody is seated at some time for someone to come.
+    pub(super) fn watch_if_unattended(&mut self, key: TableKey) {
+        let Some(table) = self.tables.get(key) else { return };
+        if table.is_listed() && table.game.kill_when_empty && !table.seats.is_attended() {
+            self.cx.ensure_timer(Timer::Unattended(key), UNATTENDED_FOR);
+        }
+    }
+
+    /// Empties a listed table and has its room delete it, in the order that C clients need.
+    fn send_everyone_away(&mut self, key: TableKey, ending: Ending) {
+        let Some(table) = self.tables.get(key) else { return };
+        let occupants: Vec<_> = table.seats.occupants().map(|(place, occupant)| (place, occupant.connection)).collect();
+        let reason = match ending {
+            Ending::Failed | Ending::NotReady => LeaveReason::GameError,
+            _ => LeaveReason::GameOver,
+        };
+        self.publish(key, TableChange::State(TableState::Done));
+        for (place, occupant) in occupants {
+            self.vacate(key, place, Departure::Removed);
+            self.cx.confirm(occupant, Action::Leave);
+            self.cx.send(occupant, Notice::Left(reason.clone()));
+        }
+        self.publish(key, TableChange::Delete);
+    }
+
+    /// Tells those who waited for a table that it will not come.
+    fn call_off_start(&mut self, room: RoomId, started_for: StartedFor, ending: Ending) {
+        self.rooms[room].remove_starting_table();
+        match started_for {
+            StartedFor::Launcher(launcher) => {
+                self.set_table_of(launcher, None);
+                self.cx.refuse(launcher, Action::Launch, Refusal::game_did_not_start());
+            }
+            StartedFor::QuickMatch(matched) => self.release_matched(room, matched, ending),
+            StartedFor::Restoration(_) => {}
+        }
+    }
+}

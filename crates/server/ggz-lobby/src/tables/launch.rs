@@ -1,0 +1,187 @@
+//! The start of a table: from a request, through its game getting ready, to its first players.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use ggz_conf::{GameDescription, Limit};
+use ggz_proto::Seat;
+use ggz_proto::lobby::{Action, Code, Permissions, TableChange};
+use ggz_proto::text::truncated;
+use ggz_records::TableKey;
+use log::info;
+
+use super::ending::UNATTENDED_FOR;
+use super::seats::Seats;
+use super::table::{Listing, Phase};
+use super::{StartedFor, Table};
+use crate::context::is_reached;
+use crate::durability::TableDurability;
+use crate::matches::Match;
+use crate::refusal::{Handled, Refusal, require};
+use crate::rooms::{GameId, RoomId};
+use crate::{ConnectionId, Effect, Lobby, TableStart, Timer};
+
+/// Enough for a JVM on a busy machine.
+pub(crate) const READY_WITHIN: Duration = Duration::from_secs(10);
+
+pub(super) const MAX_DESCRIPTION_BYTES: usize = 512;
+
+/// Named bots have longer names than people may.
+const MAX_SEAT_NAME_BYTES: usize = 64;
+
+/// What a launch, a quick match or a restart asks for.
+pub(crate) struct NewTable {
+    pub key: TableKey,
+    pub room: RoomId,
+    pub host: String,
+    pub description: String,
+    pub seats: Vec<Seat>,
+    pub started_for: StartedFor,
+}
+
+impl Lobby {
+    /// The launcher has their answer when the game is ready, or has failed.
+    pub(crate) fn launch(
+        &mut self,
+        launcher: ConnectionId,
+        game: Option<usize>,
+        description: &str,
+        seats: Vec<Option<Seat>>,
+    ) -> Handled {
+        require(self.people.player(launcher)?.may(Permissions::LAUNCH_TABLE), Code::NoPermission)?;
+        let (player, room) = self.people.player_in_room(launcher)?;
+        require(player.table.is_none(), Code::LaunchFail)?;
+        require(!self.is_seeking(launcher), Code::InTransit)?;
+        let rooms_game = self.rooms[room].game;
+        require(game == rooms_game.map(GameId::number), Code::NotInRoom)?;
+        let game = &self.games[rooms_game.ok_or(Code::NotInRoom)?];
+        require(player.has_channel(), Code::NoChannel)?;
+        let seats = seats.into_iter().map(check_seat).collect::<Handled<Vec<_>>>()?;
+        check_seat_counts(game, &seats)?;
+
+        let table = NewTable {
+            key: TableKey(self.cx.next_number()),
+            room,
+            host: player.name.clone(),
+            description: truncated(description, MAX_DESCRIPTION_BYTES).to_owned(),
+            seats,
+            started_for: StartedFor::Launcher(launcher),
+        };
+        self.start_table(table)
+    }
+
+    /// Has a table's game started, if the room and the server have space for it.
+    pub(crate) fn start_table(&mut self, new: NewTable) -> Handled {
+        let NewTable { key, room, host, description, seats, started_for } = new;
+        self.check_table_limits(room, seats.len())?;
+        let game_id = self.rooms[room].game.ok_or(Code::NotInRoom)?;
+        if !self.rooms[room].is_open() || self.games.is_retired(game_id) {
+            return Err(Refusal::because(Code::LaunchFail, "this room is closing"));
+        }
+        let game = Arc::clone(&self.games[game_id]);
+        info!(target: "tables", "{key}: {host} launches {} with {} seats", game.name.plain(), seats.len());
+
+        let savegame = match &started_for {
+            StartedFor::Restoration(savegame) => Some(savegame.clone()),
+            StartedFor::Launcher(_) | StartedFor::QuickMatch(_) => None,
+        };
+        for connection in started_for.players() {
+            self.set_table_of(connection, Some(key));
+        }
+        let table = Table {
+            key,
+            room,
+            game_id,
+            game: Arc::clone(&game),
+            arguments: self.rooms[room].description.arguments.clone(),
+            host,
+            description,
+            started_at: self.cx.now,
+            seats: Seats::new(seats.clone()),
+            current_match: Match::new(&seats),
+            durability: TableDurability::new(savegame.clone()),
+            phase: Phase::Starting(started_for),
+        };
+        let start = TableStart { game, arguments: table.arguments.clone(), seats, savegame };
+        self.tables.by_key.insert(key, table);
+        self.rooms[room].add_starting_table();
+        self.cx.emit(Effect::StartTable(key, start));
+        self.cx.set_timer(Timer::Launch(key), READY_WITHIN);
+        Ok(())
+    }
+
+    /// Shows the room a table whose game has got ready, and seats those whom it was started for.
+    pub(super) fn list_table(&mut self, key: TableKey) {
+        let Some(table) = self.tables.get(key) else { return };
+        let number = self.rooms[table.room].list_table(key);
+        let listed = Phase::Listed(Listing { number, is_playing: false, has_grown: false });
+        let Some(Phase::Starting(started_for)) = self.tables.set_phase(key, listed) else { return };
+        self.cx.set_timer(Timer::Unattended(key), UNATTENDED_FOR);
+        if let Some(info) = self.tables.get(key).and_then(Table::info) {
+            self.publish(key, TableChange::Add(info));
+        }
+
+        let refused_as = match started_for {
+            StartedFor::Launcher(launcher) => {
+                self.cx.confirm(launcher, Action::Launch);
+                Action::Join
+            }
+            StartedFor::QuickMatch(_) | StartedFor::Restoration(_) => Action::QuickMatch,
+        };
+        for player in started_for.players() {
+            if let Err(refusal) = self.seat_first_player(player, key) {
+                self.cx.refuse(player, refused_as, refusal);
+            }
+        }
+    }
+
+    fn check_table_limits(&mut self, room: RoomId, seats: usize) -> Handled {
+        let in_room = self.rooms[room].description.max_tables;
+        if self.rooms[room].table_count() >= in_room {
+            let allowed = format_args!("the room allows {in_room} tables");
+            return Err(self.cx.over_limit(Limit::MaxTables, Code::RoomFull, allowed));
+        }
+        let on_server = self.cx.config.max_tables;
+        if is_reached(on_server, self.table_count()) {
+            let allowed = format_args!("the server allows {on_server} tables");
+            return Err(self.cx.over_limit(Limit::MaxTables, Code::RoomFull, allowed));
+        }
+        if !self.allows_seat_count(seats) {
+            let allowed = format!("the server allows {} seats at a table", self.cx.config.limits.seats);
+            return Err(self.cx.over_limit(Limit::Seats, Code::BadOptions, allowed));
+        }
+        Ok(())
+    }
+
+    pub(super) fn allows_seat_count(&self, count: usize) -> bool {
+        let most = self.cx.config.limits.seats;
+        most == 0 || count <= most
+    }
+}
+
+/// The seat, if it is one that a client may ask for.
+pub(super) fn check_seat(seat: Option<Seat>) -> Handled<Seat> {
+    let seat = seat.ok_or(Code::BadOptions)?;
+    let is_allowed = match &seat {
+        Seat::Open => true,
+        Seat::Bot(name) => name.len() <= MAX_SEAT_NAME_BYTES,
+        Seat::Reserved(name) => (1..=MAX_SEAT_NAME_BYTES).contains(&name.len()),
+        Seat::Player(_) | Seat::Abandoned(_) => false,
+    };
+    require(is_allowed, Code::BadOptions)?;
+    Ok(seat)
+}
+
+/// Refuses a number of seats or of bots that the game does not allow.
+pub(crate) fn check_seat_counts(game: &GameDescription, seats: &[Seat]) -> Handled {
+    if !game.players_allowed.contains(seats.len()) {
+        let reason = format!("the game allows {} seats, not {}", game.players_allowed, seats.len());
+        return Err(Refusal::because(Code::BadOptions, reason));
+    }
+    let bots = seats.iter().filter(|seat| seat.is_bot()).count();
+    if bots != 0 && !game.bots_allowed.contains(bots) {
+        let reason = format!("the game does not allow {bots} of the seats to be bots");
+        return Err(Refusal::because(Code::BadOptions, reason));
+    }
+    Ok(())
+}

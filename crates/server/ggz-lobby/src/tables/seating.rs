@@ -1,0 +1,226 @@
+//! Joining a table, leaving it and changing places at it.
+
+use ggz_conf::Limit;
+use ggz_proto::control::ToGame;
+use ggz_proto::lobby::{Action, Code, LeaveReason, Notice, Permissions, Reseat, TableChange};
+use ggz_proto::{Place, TableState};
+use ggz_records::TableKey;
+use log::info;
+
+use super::SeatId;
+use super::seats::Occupant;
+use crate::context::is_reached;
+use crate::refusal::{Handled, require};
+use crate::{ConnectionId, Effect, Ending, Lobby, Timer};
+
+/// Why someone's place is emptied.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Departure {
+    /// They went, and may come back. During play, their seat is abandoned.
+    Left,
+    /// They were booted, or the table has ended. Their seat is open.
+    Removed,
+}
+
+/// The place that someone asks for.
+#[derive(Clone, Copy)]
+enum Wish {
+    AnySeat,
+    Seat(SeatId),
+    Watch,
+}
+
+impl Lobby {
+    pub(crate) fn join(
+        &mut self,
+        joiner: ConnectionId,
+        table: Option<usize>,
+        seat: Option<usize>,
+        spectator: bool,
+    ) -> Handled {
+        let player = self.people.player(joiner)?;
+        require(player.table.is_none(), Code::AtTable)?;
+        require(!self.is_seeking(joiner), Code::InTransit)?;
+        require(player.may(Permissions::JOIN_TABLE), Code::NoPermission)?;
+        require(spectator || player.has_channel(), Code::NoChannel)?;
+
+        let Some(key) = player.room.and_then(|room| self.rooms[room].find_table(table?)) else {
+            self.people.close_parked_channel(&mut self.cx, joiner);
+            return Err(Code::NoTable.into());
+        };
+        let wish = match seat {
+            _ if spectator => Wish::Watch,
+            Some(number) => Wish::Seat(SeatId(number)),
+            None => Wish::AnySeat,
+        };
+        let (place, channel) = self.claim_place(joiner, key, wish)?;
+        self.cx.confirm(joiner, Action::Join);
+        self.hand_to_game(joiner, key, place, channel);
+        Ok(())
+    }
+
+    /// Seats someone whom a table was started for.
+    pub(super) fn seat_first_player(&mut self, player: ConnectionId, key: TableKey) -> Handled {
+        self.set_table_of(player, None);
+        let (place, channel) = self.claim_place(player, key, Wish::AnySeat)?;
+        self.hand_to_game(player, key, place, channel);
+        Ok(())
+    }
+
+    pub(crate) fn leave(&mut self, leaver: ConnectionId, force: bool) -> Handled {
+        let Some((table, place)) = self.place_of(leaver) else {
+            // Whoever is at no table has left, unless one is starting for them.
+            require(self.people.player(leaver)?.table.is_none(), Code::InTransit)?;
+            self.confirm_leaving(leaver);
+            return Ok(());
+        };
+        let key = table.key;
+        let is_needed = !place.is_spectator() && table.state() == TableState::Playing && !table.game.allow_leave;
+        if is_needed {
+            require(force, Code::LeaveForbidden)?;
+            self.end_table(key, Ending::Deserted);
+        } else {
+            self.remove_from_table(key, place, Departure::Left);
+            self.confirm_leaving(leaver);
+            self.end_if_deserted(key, place);
+        }
+        Ok(())
+    }
+
+    /// Takes a player whose connection has ended from their table, or calls off their launch.
+    pub(crate) fn drop_from_table(&mut self, connection: ConnectionId) {
+        if let Some((table, place)) = self.place_of(connection) {
+            let key = table.key;
+            self.remove_from_table(key, place, Departure::Left);
+            self.end_if_deserted(key, place);
+        } else if let Ok(player) = self.people.player(connection)
+            && let Some(starting) = player.table
+        {
+            self.end_table(starting, Ending::Deserted);
+        }
+    }
+
+    pub(crate) fn reseat(&mut self, mover: ConnectionId, reseat: Reseat) -> Handled {
+        let Some((table, from)) = self.place_of(mover) else {
+            require(self.people.player(mover)?.table.is_none(), Code::InTransit)?;
+            // The client believes that it is at a table, and this is the protocol's way to correct it.
+            self.cx.send(mover, Notice::Left(LeaveReason::GameError));
+            return Ok(());
+        };
+        let key = table.key;
+        require(from.is_spectator() == matches!(reseat, Reseat::Sit(_)), Code::BadOptions)?;
+        require(table.game.allow_leave, Code::LeaveForbidden)?;
+        let to = match reseat {
+            Reseat::Stand => self.find_place(mover, key, Wish::Watch)?,
+            Reseat::Sit(None) => self.find_place(mover, key, Wish::AnySeat)?,
+            Reseat::Sit(Some(number)) | Reseat::Move(number) => {
+                let name = &self.people.player(mover)?.name;
+                require(table.seats.is_free_for(SeatId(number), name), Code::SeatAssignFail)?;
+                Place::Seat(number)
+            }
+        };
+        self.vacate(key, from, Departure::Left);
+        self.occupy(key, to, mover);
+        self.cx.tell_game(key, ToGame::Reseat { from, to });
+        self.cx.confirm(mover, Action::Reseat);
+        self.watch_if_unattended(key);
+        Ok(())
+    }
+
+    /// Empties a place, and tells the room and the game.
+    pub(super) fn remove_from_table(&mut self, key: TableKey, place: Place, departure: Departure) {
+        self.vacate(key, place, departure);
+        if let Some(table) = self.tables.get(key) {
+            self.cx.tell_game(key, table.seats.news_of(place));
+        }
+    }
+
+    /// Empties a place, and tells the room.
+    pub(crate) fn vacate(&mut self, key: TableKey, place: Place, departure: Departure) {
+        let Some(table) = self.tables.get_mut(key) else { return };
+        let abandons = departure == Departure::Left && table.state() == TableState::Playing;
+        let Some(Occupant { connection, name }) = table.seats.vacate(place, abandons) else { return };
+        if !place.is_spectator() {
+            table.current_match.note_leaver(&name);
+        }
+        self.set_table_of(connection, None);
+        info!(target: "tables", "{key}: {name} leaves {place:?}");
+        self.publish(key, TableChange::Leave(place, name));
+    }
+
+    pub(super) fn set_table_of(&mut self, connection: ConnectionId, table: Option<TableKey>) {
+        if let Ok(player) = self.people.player_mut(connection) {
+            player.table = table;
+        }
+    }
+
+    fn confirm_leaving(&mut self, leaver: ConnectionId) {
+        self.cx.confirm(leaver, Action::Leave);
+        self.cx.send(leaver, Notice::Left(LeaveReason::Normal));
+    }
+
+    /// Puts someone in a place, and gives it with their channel. The channel is used up even if there is
+    /// no place, since their client opens a new one for each try.
+    fn claim_place(&mut self, joiner: ConnectionId, key: TableKey, wish: Wish) -> Handled<(Place, ConnectionId)> {
+        let place = match self.find_place(joiner, key, wish) {
+            Ok(place) => place,
+            Err(refusal) => {
+                self.people.close_parked_channel(&mut self.cx, joiner);
+                return Err(refusal);
+            }
+        };
+        let channel = self.people.player_mut(joiner)?.take_channel().ok_or(Code::SeatAssignFail)?;
+        self.occupy(key, place, joiner);
+        Ok((place, channel))
+    }
+
+    fn hand_to_game(&mut self, joiner: ConnectionId, key: TableKey, place: Place, channel: ConnectionId) {
+        let Some(table) = self.tables.get(key) else { return };
+        let Some(number) = table.number() else { return };
+        self.cx.send(joiner, Notice::Joined { table: number.0, spectator: place.is_spectator() });
+        self.cx.emit(Effect::ToGame(key, table.seats.news_of(place), Some(channel)));
+    }
+
+    fn find_place(&mut self, person: ConnectionId, key: TableKey, wish: Wish) -> Handled<Place> {
+        let table = self.tables.get(key).ok_or(Code::NoTable)?;
+        let name = &self.people.player(person)?.name;
+        match wish {
+            Wish::AnySeat => Ok(table.seats.seat_for(name).ok_or(Code::TableFull)?.place()),
+            Wish::Seat(seat) => {
+                require(table.seats.seat_for(name).is_some(), Code::TableFull)?;
+                require(table.seats.is_free_for(seat, name), Code::SeatAssignFail)?;
+                Ok(seat.place())
+            }
+            Wish::Watch => {
+                require(table.game.allow_spectators, Code::TableFull)?;
+                let most = self.cx.config.limits.spectators;
+                if is_reached(most, table.seats.spectators().count()) {
+                    let allowed = format_args!("the server allows {most} spectators at a table");
+                    return Err(self.cx.over_limit(Limit::Spectators, Code::TableFull, allowed));
+                }
+                Ok(table.seats.free_spectator_place())
+            }
+        }
+    }
+
+    /// Puts someone in a free place, and tells the room.
+    fn occupy(&mut self, key: TableKey, place: Place, connection: ConnectionId) {
+        if let Some(seat) = SeatId::of(place) {
+            self.end_hold(key, seat);
+            self.cx.timers.cancel(Timer::Unattended(key));
+        }
+        let (Ok(player), Some(table)) = (self.people.player_mut(connection), self.tables.get_mut(key)) else { return };
+        player.table = Some(key);
+        let name = player.name.clone();
+        table.seats.occupy(place, Occupant { connection, name: name.clone() });
+        if !place.is_spectator() {
+            table.current_match.note_player(player);
+            // Such a table comes back from a restart with each seat reserved for its player.
+            if table.holds_seats() {
+                self.save_table(key);
+            }
+        }
+        info!(target: "tables", "{key}: {name} takes {place:?}");
+        self.publish(key, TableChange::Join(place, name));
+    }
+}

@@ -1,0 +1,126 @@
+//! One table, and the phases of its life.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use ggz_conf::GameDescription;
+use ggz_proto::TableState;
+use ggz_proto::lobby::TableInfo;
+use ggz_records::TableKey;
+
+use super::seats::Seats;
+use crate::durability::TableDurability;
+use crate::matches::Match;
+use crate::rooms::{GameId, RoomId, Seeker};
+use crate::{ConnectionId, Ending};
+
+/// What clients call a table in its room. Unlike a [`TableKey`], it is used again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct TableNumber(pub usize);
+
+pub(crate) struct Table {
+    pub key: TableKey,
+    pub room: RoomId,
+    pub game_id: GameId,
+    /// The game as it was at the launch. A reload does not change a running table.
+    pub game: Arc<GameDescription>,
+    /// Its room's arguments for the game's program, as they were at the launch.
+    pub arguments: Vec<String>,
+    pub host: String,
+    pub description: String,
+    pub started_at: Instant,
+    pub seats: Seats,
+    pub current_match: Match,
+    pub durability: TableDurability,
+    pub(super) phase: Phase,
+}
+
+/// A table goes through these in order, and skips `Listed` if its game never gets ready.
+pub(super) enum Phase {
+    /// Its game is not ready, and its room knows nothing of it.
+    Starting(StartedFor),
+    /// Its room sees it, and people can come and go.
+    Listed(Listing),
+    /// Nobody is at it, and its game is being stopped. It is kept because a result may be on its way.
+    Ended(Ending),
+}
+
+/// Who waits for a table's game to get ready.
+pub(crate) enum StartedFor {
+    Launcher(ConnectionId),
+    QuickMatch(Vec<Seeker>),
+    /// Nobody: the server has restarted, and the game goes on from this savegame.
+    Restoration(String),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Listing {
+    pub number: TableNumber,
+    /// The game's own word: it is playing, or else waiting for players.
+    pub is_playing: bool,
+    /// Whether it has gained seats, which some of its room's clients then may not know.
+    pub has_grown: bool,
+}
+
+impl StartedFor {
+    pub(super) fn players(&self) -> Vec<ConnectionId> {
+        match self {
+            Self::Launcher(launcher) => vec![*launcher],
+            Self::QuickMatch(matched) => matched.iter().map(|seeker| seeker.connection).collect(),
+            Self::Restoration(_) => Vec::new(),
+        }
+    }
+}
+
+impl Table {
+    /// Its phase as the protocols name it.
+    pub fn state(&self) -> TableState {
+        match self.phase {
+            Phase::Starting(_) => TableState::Created,
+            Phase::Listed(Listing { is_playing: false, .. }) => TableState::Waiting,
+            Phase::Listed(Listing { is_playing: true, .. }) => TableState::Playing,
+            Phase::Ended(_) => TableState::Done,
+        }
+    }
+
+    pub fn is_starting_for_quick_match(&self) -> bool {
+        matches!(self.phase, Phase::Starting(StartedFor::QuickMatch(_)))
+    }
+
+    pub fn is_listed(&self) -> bool {
+        self.listing().is_some()
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.ending().is_some()
+    }
+
+    pub fn ending(&self) -> Option<Ending> {
+        if let Phase::Ended(ending) = self.phase { Some(ending) } else { None }
+    }
+
+    pub fn number(&self) -> Option<TableNumber> {
+        Some(self.listing()?.number)
+    }
+
+    /// Whether the game wants the seat of someone who is cut off kept for them.
+    pub fn holds_seats(&self) -> bool {
+        !self.game.hold_seat.is_zero()
+    }
+
+    /// The table as its room sees it, while it is listed.
+    pub fn info(&self) -> Option<TableInfo> {
+        Some(TableInfo {
+            id: self.number()?.0,
+            game: self.game_id.number(),
+            state: self.state(),
+            description: self.description.clone(),
+            seats: self.seats.iter().map(|(_, seat)| seat.for_clients()).collect(),
+            spectators: self.seats.spectators().map(|(number, spectator)| (number, spectator.name.clone())).collect(),
+        })
+    }
+
+    pub(super) fn listing(&self) -> Option<Listing> {
+        if let Phase::Listed(listing) = self.phase { Some(listing) } else { None }
+    }
+}
