@@ -10,7 +10,7 @@ use std::thread;
 use std::time::Duration;
 
 use ggz_admin::{Call, Command, Reply, SECRET_NAME, SOCKET_NAME};
-use log::warn;
+use log::{debug, warn};
 use mio::Waker;
 use nix::sys::socket::{getsockopt, sockopt};
 use subtle::ConstantTimeEq;
@@ -50,10 +50,12 @@ impl Admin {
             let (listener, secret, post) = (Arc::clone(&listener), secret.clone(), admin.commands.post());
             thread::Builder::new().name("admin".into()).spawn(move || {
                 for socket in listener.incoming() {
-                    match socket {
-                        // A caller who breaks off has nobody to tell.
-                        Ok(socket) => _ = serve(&socket, &secret, &post),
-                        Err(_) => thread::sleep(ACCEPT_AGAIN_AFTER),
+                    let Ok(socket) = socket else {
+                        thread::sleep(ACCEPT_AGAIN_AFTER);
+                        continue;
+                    };
+                    if let Err(error) = serve(&socket, &secret, &post) {
+                        debug!(target: "admin", "a call of ggzctl broke off: {error}");
                     }
                 }
             })?;
@@ -66,8 +68,10 @@ impl Admin {
     }
 
     fn remove_files(&self) {
-        // They may not be there.
-        [SOCKET_NAME, SECRET_NAME].into_iter().for_each(|name| _ = fs::remove_file(self.folder.join(name)));
+        for name in [SOCKET_NAME, SECRET_NAME] {
+            // It may not be there. One that cannot be removed is noticed when it is made anew.
+            let _ = fs::remove_file(self.folder.join(name));
+        }
     }
 }
 
@@ -90,22 +94,34 @@ fn serve(socket: &UnixStream, secret: &str, post: &Post<(Command, Caller)>) -> i
     let (caller, reply) = mpsc::channel();
     post.send((call.command, caller));
     let mut reply = reply.recv().map_err(io::Error::other)?;
+    // Filled in here, since reading /proc for every table would hold up the loop.
     if let Reply::Tables(tables) = &mut reply {
-        tables.iter_mut().for_each(|table| table.memory_bytes = table.pid.and_then(private_memory));
+        for table in tables {
+            table.memory_bytes = table.pid.and_then(family_memory);
+        }
     }
     ggz_admin::write(socket, &reply)
 }
 
-/// Of a process and its descendants.
-fn private_memory(pid: u32) -> Option<u64> {
-    let (mut family, mut bytes) = (vec![pid], None);
-    while let Some(pid) = family.pop() {
-        let [status, children] = ["status".into(), format!("task/{pid}/children")]
-            .map(|file: String| fs::read_to_string(format!("/proc/{pid}/{file}")).unwrap_or_default());
-        let kibibytes =
-            status.split_once("\nRssAnon:").and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<u64>().ok());
-        bytes = kibibytes.map(|more| bytes.unwrap_or(0) + (more << 10)).or(bytes);
-        family.extend(children.split_whitespace().filter_map(|child| child.parse::<u32>().ok()));
+/// The private memory of a process and its descendants, unless it has exited.
+fn family_memory(pid: u32) -> Option<u64> {
+    let mut bytes = private_memory(pid)?;
+    let mut descendants = children_of(pid);
+    while let Some(descendant) = descendants.pop() {
+        bytes += private_memory(descendant).unwrap_or(0);
+        descendants.extend(children_of(descendant));
     }
-    bytes
+    Some(bytes)
+}
+
+fn children_of(pid: u32) -> Vec<u32> {
+    let listed = fs::read_to_string(format!("/proc/{pid}/task/{pid}/children")).unwrap_or_default();
+    listed.split_whitespace().filter_map(|word| word.parse().ok()).collect()
+}
+
+fn private_memory(pid: u32) -> Option<u64> {
+    let status = fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
+    let figure = status.lines().find_map(|line| line.strip_prefix("RssAnon:"))?;
+    let kibibytes: u64 = figure.split_whitespace().next()?.parse().ok()?;
+    Some(kibibytes << 10)
 }

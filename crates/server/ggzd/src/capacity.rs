@@ -13,6 +13,7 @@ const OWN: u64 = 64;
 const PER_TABLE: u64 = 3 + 2 * 2;
 /// The kernel's usual ceiling, for a limit that is none.
 const MOST: u64 = 1 << 20;
+/// How large the kernel's table of descriptors is made at the start.
 const MOST_MADE_ROOM_FOR: u64 = 1 << 16;
 
 pub struct Capacity(u64);
@@ -25,6 +26,7 @@ impl Capacity {
         let limit = setrlimit(Resource::RLIMIT_NOFILE, wanted, hard).map_or(soft, |()| wanted);
         // Once there are threads, each doubling of the kernel's table would stall the loop for milliseconds.
         let highest = limit.min(MOST_MADE_ROOM_FOR) as i32 - 1;
+        // Using a high number once makes it grow now. If that fails, it grows later.
         let _ = fcntl(io::stderr(), FcntlArg::F_DUPFD_CLOEXEC(highest)).and_then(nix::unistd::close);
         Ok(Self(limit))
     }

@@ -1,3 +1,5 @@
+//! ggzd's command line.
+
 use std::path::PathBuf;
 
 use clap::{ArgAction, Parser};

@@ -8,46 +8,66 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
+use log::debug;
+
 use crate::pool::Pool;
 
 /// Each hash takes 19 MiB.
-const MAX_HUMBLE_THREADS: usize = 4;
+const MAX_BACKGROUND_THREADS: usize = 4;
 /// From the start of one hash at full priority to the next.
-const PROMPT_EVERY: Duration = Duration::from_millis(400);
+const FULL_PRIORITY_EVERY: Duration = Duration::from_millis(400);
 
 #[derive(Clone)]
 pub struct Hashers(Pool<Dispatcher>);
 
+/// The thread that hands hashes to the background, and does those at full priority itself.
 struct Dispatcher {
-    prompt_at: Instant,
-    humble: Pool<()>,
-    /// Holds a token for each humble thread that is free.
+    next_full_priority: Instant,
+    background: Pool<()>,
+    /// Holds a token for each background thread that is free.
     free: Receiver<()>,
     release: Sender<()>,
 }
 
 impl Hashers {
     pub fn new() -> io::Result<Self> {
-        let threads = (thread::available_parallelism().map_or(1, NonZero::get) - 1).clamp(1, MAX_HUMBLE_THREADS);
-        let humble = Pool::with_start("hasher", vec![(); threads], || _ = ggz_sys::server::give_way())?;
+        let cores = thread::available_parallelism().map_or(1, NonZero::get);
+        let threads = (cores - 1).clamp(1, MAX_BACKGROUND_THREADS);
+        let background = Pool::with_start("hasher", vec![(); threads], lower_priority)?;
         let (release, free) = mpsc::channel();
-        (0..threads).for_each(|_| _ = release.send(()));
-        Ok(Self(Pool::new("hasher", [Dispatcher { prompt_at: Instant::now(), humble, free, release }])?))
+        for _ in 0..threads {
+            release.send(()).map_err(io::Error::other)?;
+        }
+        let dispatcher = Dispatcher { next_full_priority: Instant::now(), background, free, release };
+        Ok(Self(Pool::new("hasher", [dispatcher])?))
     }
 
     pub fn run(&self, work: impl FnOnce() + Send + 'static) {
-        self.0.run(|dispatcher| {
-            let wait = dispatcher.prompt_at.checked_duration_since(Instant::now());
-            if wait.is_some_and(|wait| dispatcher.free.recv_timeout(wait).is_ok()) {
-                let release = dispatcher.release.clone();
-                dispatcher.humble.run(move |()| {
-                    work();
-                    let _ = release.send(());
-                });
-            } else {
-                dispatcher.prompt_at = Instant::now() + PROMPT_EVERY;
+        self.0.run(|dispatcher| dispatcher.dispatch(work));
+    }
+}
+
+impl Dispatcher {
+    /// Waits for a free background thread, or for the next turn at full priority, whichever is first.
+    fn dispatch(&mut self, work: impl FnOnce() + Send + 'static) {
+        if let Some(wait) = self.next_full_priority.checked_duration_since(Instant::now())
+            && self.free.recv_timeout(wait).is_ok()
+        {
+            let release = self.release.clone();
+            self.background.run(move |()| {
                 work();
-            }
-        });
+                // The dispatcher is gone only if the server is stopping.
+                let _ = release.send(());
+            });
+        } else {
+            self.next_full_priority = Instant::now() + FULL_PRIORITY_EVERY;
+            work();
+        }
+    }
+}
+
+fn lower_priority() {
+    if let Err(error) = ggz_sys::server::give_way() {
+        debug!("passwords are hashed at full priority: {error}");
     }
 }

@@ -64,6 +64,7 @@ struct Queue {
 }
 
 impl Queue {
+    /// Says whether the queue had room for the line.
     fn offer(&self, line: Vec<u8>) -> bool {
         let mut queued = QUEUED.lock().unwrap_or_else(PoisonError::into_inner);
         let taken = self.sender.try_send(line).is_ok();
@@ -77,7 +78,9 @@ impl Write for Queue {
         if self.dropped > 0 && self.offer(format!("ggzd: warning: {} lines were not logged\n", self.dropped).into()) {
             self.dropped = 0;
         }
-        self.dropped += u64::from(!self.offer(line.to_vec()));
+        if !self.offer(line.to_vec()) {
+            self.dropped += 1;
+        }
         Ok(line.len())
     }
 

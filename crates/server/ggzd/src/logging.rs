@@ -19,12 +19,16 @@ pub fn start(config: &LogConfig, detached: bool) -> Result<()> {
         chosen => chosen.clone().unwrap_or(LogDestination::Stderr),
     };
     let mut builder = Builder::new();
-    match env::var("RUST_LOG").ok().filter(|filter| !filter.is_empty()) {
-        Some(filter) => builder.parse_filters(&filter),
-        None => config.types.iter().fold(builder.filter_level(LevelFilter::Warn), |builder, kind| {
-            builder.filter_module(kind, LevelFilter::Info)
-        }),
-    };
+    if let Ok(filter) = env::var("RUST_LOG")
+        && !filter.is_empty()
+    {
+        builder.parse_filters(&filter);
+    } else {
+        builder.filter_level(LevelFilter::Warn);
+        for kind in &config.types {
+            builder.filter_module(kind, LevelFilter::Info);
+        }
+    }
     builder.target(Target::Pipe(log_sink::open(&destination)?));
 
     let LogConfig { facility, time, thread, .. } = *config;

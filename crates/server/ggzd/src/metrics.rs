@@ -63,7 +63,9 @@ impl Metrics {
     }
 
     pub fn note_ready(&mut self, key: TableKey) {
-        self.launching.remove(&key).into_iter().for_each(|at| self.launches.observe(at.elapsed().as_secs_f64()));
+        if let Some(launched_at) = self.launching.remove(&key) {
+            self.launches.observe(launched_at.elapsed().as_secs_f64());
+        }
     }
 
     pub fn note_end(&mut self, key: TableKey) {
@@ -87,12 +89,15 @@ impl Metrics {
         self.connections.set(lobby.connection_count() as i64);
         self.players.set(lobby.player_count() as i64);
         let mut by_game = BTreeMap::<_, usize>::new();
-        lobby.tables_by_game().for_each(|(game, tables)| *by_game.entry(game).or_default() += tables);
+        for (game, tables) in lobby.tables_by_game() {
+            *by_game.entry(game).or_default() += tables;
+        }
         for (game, tables) in by_game {
             let label = [("game", game.to_owned())];
             self.tables.get_or_create(&label).set(tables as i64);
             // A counter that appears only with its first count would hide that one from a rate.
-            [&self.crashes, &self.resumes].into_iter().for_each(|counter| _ = counter.get_or_create(&label));
+            self.crashes.get_or_create(&label).inc_by(0);
+            self.resumes.get_or_create(&label).inc_by(0);
         }
         let mut text = String::new();
         // Writing to a string cannot fail.

@@ -72,9 +72,12 @@ fn expand(text: &str, value: impl Fn(char) -> Option<String>) -> String {
     let mut expanded = String::with_capacity(text.len());
     let mut chars = text.chars();
     while let Some(c) = chars.next() {
-        match (c == '%').then(|| chars.next()).flatten() {
-            Some(code) => expanded += &value(code).unwrap_or_else(|| format!("%{code}")),
-            None => expanded.push(c),
+        if c == '%'
+            && let Some(code) = chars.next()
+        {
+            expanded += &value(code).unwrap_or_else(|| format!("%{code}"));
+        } else {
+            expanded.push(c);
         }
     }
     expanded

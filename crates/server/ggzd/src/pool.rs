@@ -18,7 +18,11 @@ pub struct Mailbox<T> {
     post: Post<T>,
 }
 
-pub struct Post<T>(Sender<T>, Arc<Waker>);
+/// The other threads' end of a [`Mailbox`].
+pub struct Post<T> {
+    sender: Sender<T>,
+    waker: Arc<Waker>,
+}
 
 impl<State> Clone for Pool<State> {
     fn clone(&self) -> Self {
@@ -40,14 +44,16 @@ impl<State: Send + 'static> Pool<State> {
             let next_task = move || tasks.lock().ok()?.recv().ok();
             thread::Builder::new().name(name.into()).spawn(move || {
                 start();
-                std::iter::from_fn(next_task).for_each(|task| task(&mut state));
+                while let Some(task) = next_task() {
+                    task(&mut state);
+                }
             })?;
         }
         Ok(Self(sender))
     }
 
-    /// If no thread is left, the task is dropped.
     pub fn run(&self, task: impl FnOnce(&mut State) + Send + 'static) {
+        // If no thread is left, the task is dropped, and whatever it owns can report that.
         let _ = self.0.send(Box::new(task));
     }
 }
@@ -55,11 +61,11 @@ impl<State: Send + 'static> Pool<State> {
 impl<T> Mailbox<T> {
     pub fn new(waker: &Arc<Waker>) -> Self {
         let (sender, received) = mpsc::channel();
-        Self { received, post: Post(sender, Arc::clone(waker)) }
+        Self { received, post: Post { sender, waker: Arc::clone(waker) } }
     }
 
     pub fn post(&self) -> Post<T> {
-        Post(self.post.0.clone(), Arc::clone(&self.post.1))
+        Post { sender: self.post.sender.clone(), waker: Arc::clone(&self.post.waker) }
     }
 
     pub fn take(&self) -> Option<T> {
@@ -69,8 +75,9 @@ impl<T> Mailbox<T> {
 
 impl<T> Post<T> {
     pub fn send(&self, item: T) {
-        if self.0.send(item).is_ok() {
-            let _ = self.1.wake();
+        // Both fail only when the loop has ended, and nobody is left to tell.
+        if self.sender.send(item).is_ok() {
+            let _ = self.waker.wake();
         }
     }
 }

@@ -47,10 +47,13 @@ struct Watch {
 
 impl Reloader {
     pub fn new(files: Files, registry: &Registry, waker: &Arc<Waker>) -> io::Result<Self> {
-        let watch = files.config.reconfigure.then(|| Watch::new(files.config.conf_dir.clone(), registry));
-        let watch = watch.and_then(|watch| {
-            watch.inspect_err(|error| warn!("changed games and rooms will not be noticed: {error}")).ok()
-        });
+        let mut watch = None;
+        if files.config.reconfigure {
+            match Watch::new(files.config.conf_dir.clone(), registry) {
+                Ok(started) => watch = Some(started),
+                Err(error) => warn!("changed games and rooms will not be noticed: {error}"),
+            }
+        }
         Ok(Self { reader: Pool::new("reloader", [files])?, finished: Mailbox::new(waker), watch })
     }
 

@@ -8,7 +8,7 @@ use ggz_records::TableKey;
 use mio::unix::SourceFd;
 use mio::{Interest, Registry, Token};
 
-use crate::games::StockId;
+use crate::games::SpareGroupId;
 use crate::net::http::ExchangeId;
 
 const KIND_BITS: u32 = 4;
@@ -29,7 +29,7 @@ pub enum Source {
     Files,
     Http(ExchangeId),
     /// The exit of any of these spare processes.
-    Spares(StockId),
+    Spares(SpareGroupId),
 }
 
 impl Source {
@@ -45,7 +45,7 @@ impl Source {
             Self::Relay(ConnectionId(id)) => (7, id),
             Self::Files => (8, 0),
             Self::Http(ExchangeId(id)) => (9, id),
-            Self::Spares(StockId(id)) => (10, id),
+            Self::Spares(SpareGroupId(id)) => (10, id),
         };
         Token((id << KIND_BITS | kind) as usize)
     }
@@ -63,7 +63,7 @@ impl Source {
             7 => Self::Relay(ConnectionId(id)),
             8 => Self::Files,
             9 => Self::Http(ExchangeId(id)),
-            _ => Self::Spares(StockId(id)),
+            _ => Self::Spares(SpareGroupId(id)),
         }
     }
 

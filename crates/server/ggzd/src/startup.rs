@@ -18,7 +18,7 @@ use crate::capacity::Capacity;
 use crate::cli::Options;
 use crate::games::{Launcher, Secrets, game_folder};
 use crate::logging;
-use crate::net::{Door, Listeners, tls};
+use crate::net::{Listeners, Service, tls};
 use crate::reload::{Files, log_diagnostics};
 use crate::server::{Parts, Server};
 
@@ -27,14 +27,16 @@ pub fn run(options: &Options, bundle: &Bundle) -> Result<ExitCode> {
         print_specs()?;
         return Ok(ExitCode::SUCCESS);
     }
-    let file = options.file.clone().or_else(paths::server_config_file_if_present).filter(|_| !options.try_out);
+    let file = if options.try_out { None } else { options.file.clone().or_else(paths::server_config_file_if_present) };
     let mut diagnostics = Diagnostics::default();
     let loaded = load(file.as_deref(), bundle, &mut diagnostics)?;
     if options.check {
         return check(loaded.as_ref(), &diagnostics);
     }
     let Some(mut files) = loaded.filter(|files| !files.catalog.rooms.is_empty()) else {
-        diagnostics.errors().for_each(|error| eprintln!("ggzd: {error}"));
+        for error in diagnostics.errors() {
+            eprintln!("ggzd: {error}");
+        }
         return Ok(ExitCode::FAILURE);
     };
     let config = &mut files.config;
@@ -100,14 +102,9 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
     let detached = (mode == Mode::Detached).then(ggz_sys::server::detach).transpose().context("cannot detach")?;
     let capacity = Capacity::raise().context("cannot read the limit on descriptors")?;
     let mut listeners = Listeners::default();
-    let address = listeners.bind(Door::Lobby, config.interface.as_deref(), config.port)?;
+    let address = listeners.bind(Service::Lobby, config.interface.as_deref(), config.port)?;
     let web = bind_web(&mut listeners, config, mode).context("cannot serve browsers")?;
-    // They tell much of a server, so only its own machine gets them unless the file says otherwise.
-    let metrics = config
-        .metrics
-        .as_ref()
-        .map(|at| listeners.bind(Door::Metrics, at.interface.as_deref().or(Some("127.0.0.1")), at.port));
-    let metrics = metrics.transpose().context("cannot serve metrics")?;
+    let metrics = bind_metrics(&mut listeners, config).context("cannot serve metrics")?;
     config.port = address.port();
     let tls = config.encryption.as_ref().map(tls::load).transpose()?;
     // After the ports and the key, which may be root's alone, and before any file is made.
@@ -144,11 +141,16 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
     let (data_dir, games, rooms) = (config.data_dir.clone(), catalog.games.len(), catalog.rooms.len());
     let server =
         Server::new(Parts { files, lobby, listeners, tls, launcher, secrets, store }).context("cannot start")?;
-    web.iter().for_each(|url| info!(target: "notices", "browsers are served at {url}"));
-    metrics.iter().for_each(|address| info!(target: "notices", "metrics are served at http://{address}/metrics"));
+    if let Some(url) = &web {
+        info!(target: "notices", "browsers are served at {url}");
+    }
+    if let Some(address) = metrics {
+        info!(target: "notices", "metrics are served at http://{address}/metrics");
+    }
     info!(target: "notices", "listening on {address}, with {games} games and {rooms} rooms");
-    sd_notify::notify(&[sd_notify::NotifyState::Ready])
-        .unwrap_or_else(|error| warn!("cannot notify the service manager: {error}"));
+    if let Err(error) = sd_notify::notify(&[sd_notify::NotifyState::Ready]) {
+        warn!("cannot notify the service manager: {error}");
+    }
     if let Some(detached) = detached {
         detached.ready().context("cannot detach")?;
     }
@@ -163,7 +165,7 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
 fn bind_web(listeners: &mut Listeners, config: &ServerConfig, mode: Mode) -> Result<Option<String>> {
     let Some(endpoint) = &config.web.endpoint else { return Ok(None) };
     let mut bind =
-        |port| listeners.bind(Door::Web, endpoint.interface.as_deref().or(config.interface.as_deref()), port);
+        |port| listeners.bind(Service::Web, endpoint.interface.as_deref().or(config.interface.as_deref()), port);
     let address = match mode {
         // Nobody has asked for a try-out server's web port, so any will do.
         Mode::TryOut if config.port == 0 => bind(0),
@@ -171,6 +173,13 @@ fn bind_web(listeners: &mut Listeners, config: &ServerConfig, mode: Mode) -> Res
         _ => bind(endpoint.port),
     };
     Ok(Some(format!("{}://{}/", if config.encryption.is_some() { "https" } else { "http" }, address?)))
+}
+
+fn bind_metrics(listeners: &mut Listeners, config: &ServerConfig) -> Result<Option<SocketAddr>> {
+    let Some(endpoint) = &config.metrics else { return Ok(None) };
+    // They tell much of a server, so only its own machine gets them unless the file says otherwise.
+    let interface = endpoint.interface.as_deref().unwrap_or("127.0.0.1");
+    listeners.bind(Service::Metrics, Some(interface), endpoint.port).map(Some)
 }
 
 fn print_welcome(address: SocketAddr, web: &str, folder: &Path) -> io::Result<()> {

@@ -118,13 +118,17 @@ impl Workers {
 
     pub fn finish_writes(self) {
         let (reached, end_of_queue) = mpsc::channel();
-        self.pools.writer.run(move |_| _ = reached.send(()));
+        self.pools.writer.run(move |_| {
+            // Nobody listens if the wait below has run out.
+            let _ = reached.send(());
+        });
         if end_of_queue.recv_timeout(LAST_WRITES_WITHIN).is_err() {
             error!("stopping before the database has taken every write");
         }
     }
 }
 
+/// Each step hands on to the next pool. One that fails drops the [`Reply`], which answers as failed.
 impl Pools {
     fn authenticate(self, reply: Reply, name: String, password: Secret) {
         let Self { reader, writer, hashers } = self;
@@ -135,8 +139,9 @@ impl Pools {
                 if !hash.matches(password.expose()) {
                     return reply.send(Answer::Refused(Code::UserLookup));
                 }
+                // This is the only time that an imported account's password is at hand.
                 let rehashed =
-                    hash.is_imported().then(|| logged("hash a password", Hash::new(password.expose()))).flatten();
+                    if hash.is_imported() { logged("hash a password", Hash::new(password.expose())) } else { None };
                 // Read by the writer, so that the account has every change that was made before it.
                 writer.answer(reply, "read an account", move |store| {
                     // The operator may have changed the password while this one was being checked.

@@ -8,7 +8,7 @@ use ggz_proto::control::{FromGame, ToGame};
 use ggz_proto::wire::{Inbox, Message};
 use ggz_sys::Outbox;
 
-use super::channels::Channel;
+use super::durability::SharedSocket;
 use crate::source::Input;
 
 /// A game that leaves this much unread, beyond the kernel's buffer, is stuck. It also bounds the
@@ -45,9 +45,11 @@ impl Control {
         !self.inbox.pending().is_empty()
     }
 
-    pub fn queue(&mut self, message: &ToGame, channel: Option<Channel>) {
+    pub fn queue(&mut self, message: &ToGame, channel: Option<SharedSocket>) {
         self.outbox.push(&message.to_bytes());
-        channel.into_iter().for_each(|channel| self.outbox.attach_shared(channel));
+        if let Some(channel) = channel {
+            self.outbox.attach_shared(channel);
+        }
     }
 
     /// Holds nothing against the game that was queued before it could read.
@@ -69,6 +71,7 @@ impl Control {
     }
 
     pub fn shut_down(&self, how: Shutdown) {
+        // It fails only if the other end is gone, which has the same effect.
         let _ = self.socket.shutdown(how);
     }
 }

@@ -13,12 +13,16 @@ use object::{Endianness, ReadCache, elf};
 /// C++ games name only the wrapper.
 const OLD_LIBRARIES: [&[u8]; 2] = [b"libggzdmod.so.6", b"libggzdmod++.so.1"];
 
+/// A game that ends sooner than this, and without having played, has given up.
 const SOON: Duration = Duration::from_secs(2);
 
 /// Scripts, static programs and files that cannot be read get the new layout.
 pub fn of_executable(path: &Path) -> Dialect {
     // Opening a pipe would wait for a writer.
-    let Some(file) = path.is_file().then(|| File::open(path).ok()).flatten() else { return Dialect::New };
+    if !path.is_file() {
+        return Dialect::New;
+    }
+    let Ok(file) = File::open(path) else { return Dialect::New };
     let file = ReadCache::new(file);
     let is_old = needs_old_library::<elf::FileHeader64<Endianness>>(&file)
         .or_else(|| needs_old_library::<elf::FileHeader32<Endianness>>(&file));
@@ -26,14 +30,14 @@ pub fn of_executable(path: &Path) -> Dialect {
 }
 
 /// What a running game shows of having been sent the wrong layout.
-pub struct Signs {
+pub struct DialectClues {
     sent: Dialect,
     started_at: Instant,
     has_played: bool,
     has_complained: bool,
 }
 
-impl Signs {
+impl DialectClues {
     pub fn new(sent: Dialect) -> Self {
         Self { sent, started_at: Instant::now(), has_played: false, has_complained: false }
     }
@@ -48,7 +52,10 @@ impl Signs {
     pub fn hint(&self, ending: Ending) -> Option<&'static str> {
         let gave_up =
             matches!(ending, Ending::Done | Ending::Failed) && !self.has_played && self.started_at.elapsed() < SOON;
-        (self.has_complained || gave_up || ending == Ending::NotReady).then_some(match self.sent {
+        if !self.has_complained && !gave_up && ending != Ending::NotReady {
+            return None;
+        }
+        Some(match self.sent {
             Dialect::New => {
                 "if it was built for GGZ 0.0.14, put ControlProtocol = 0.0.14 under [LaunchInfo] in its .dsc"
             }

@@ -1,7 +1,11 @@
 //! One table's game, through every process that it has.
+//!
+//! Three things end in any order: the control stream, the process and the table. A game is judged by
+//! its stream and not by its exit, so whatever it sent before it died still counts.
 
 use std::io;
 use std::net::Shutdown;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ggz_conf::Interface;
@@ -12,11 +16,11 @@ use ggz_sys::server::Child;
 use log::{debug, error, info, warn};
 use mio::Registry;
 
-use super::channels::{Channel, KeptChannels};
 use super::control::Control;
-use super::dialect::Signs;
+use super::dialect::DialectClues;
+use super::durability::{CrashRecovery, SharedSocket};
 use super::output::GameOutput;
-use super::workshop::{Process, Recipe};
+use super::starter::{Process, ProcessSpec};
 use crate::source::{Input, Source};
 
 /// Each message of a game can make news for a whole room, or work for the store.
@@ -24,181 +28,263 @@ const MESSAGES_PER_PERIOD: u32 = 300;
 const PERIOD: Duration = Duration::from_millis(500);
 
 pub struct Game {
-    pub recipe: Recipe,
+    pub spec: ProcessSpec,
+    /// What the log calls its table.
     pub label: String,
-    /// Present until the next process is there.
-    pending: Option<Pending>,
-    pub child: Option<Child>,
-    pub control: Option<Control>,
-    pub output: Option<GameOutput>,
-    signs: Option<Signs>,
-    /// Why its stream is to end at the next read, if that is our decision.
-    pub fault: Option<String>,
-    stream_ended: bool,
-    pub ending: Option<Ending>,
-    /// Present while it would be started again after a crash.
-    kept: Option<KeptChannels>,
-    knows_resume: bool,
-    /// When its present allowance of messages ends, and how many it has sent.
-    allowance: (Instant, u32),
+    stream: Stream,
+    table: Table,
+    /// Its latest process, until that is reaped.
+    process: Option<LiveProcess>,
+    /// What its latest process has shown. There is none before the first has started.
+    clues: Option<DialectClues>,
+    allowance: Allowance,
 }
 
-/// What waits for a process.
-struct Pending {
-    launch: Launch,
-    messages: Vec<(ToGame, Option<Channel>)>,
+/// How the control stream stands. A restart takes it from the last phase to the first.
+enum Stream {
+    /// A process has been asked for, and this is what it will be told.
+    Awaited {
+        launch: Launch,
+        messages: Vec<(ToGame, Option<SharedSocket>)>,
+    },
+    Open(Control),
+    /// We have given up on it for this fault, and the lobby has yet to hear of its end.
+    Failed(String),
+    Ended,
+}
+
+/// What the lobby wants of the game.
+enum Table {
+    /// It goes on. It has a recovery if its game is started again after a crash.
+    Open(Option<CrashRecovery>),
+    Ended(Ending),
+}
+
+struct LiveProcess {
+    child: Child,
+    output: GameOutput,
+}
+
+/// How many messages a game has sent in the period that ends at `until`.
+struct Allowance {
+    until: Instant,
+    sent: u32,
 }
 
 impl Game {
     pub fn new(label: String, start: TableStart) -> Self {
         let mut game = Self {
-            recipe: Recipe { game: start.game.clone(), arguments: start.arguments.clone() },
+            spec: ProcessSpec { game: Arc::clone(&start.game), arguments: start.arguments.clone() },
             label,
-            pending: None,
-            child: None,
-            control: None,
-            output: None,
-            signs: None,
-            fault: None,
-            stream_ended: false,
-            ending: None,
-            kept: start.game.resume_after_crash.then(KeptChannels::default),
-            knows_resume: false,
-            allowance: (Instant::now(), 0),
+            stream: Stream::Ended,
+            table: Table::Open(start.game.resume_after_crash.then(CrashRecovery::default)),
+            process: None,
+            clues: None,
+            allowance: Allowance { until: Instant::now(), sent: 0 },
         };
         game.await_process(start);
         game
     }
 
-    pub fn await_process(&mut self, TableStart { game, seats, savegame, .. }: TableStart) {
+    pub fn await_process(&mut self, start: TableStart) {
+        let TableStart { game, seats, savegame, .. } = start;
         let launch = Launch { game: game.id.clone(), savegame, seats, ..Launch::default() };
-        let unsent = self.kept.iter().flat_map(KeptChannels::unsent).map(|piece| (ToGame::Unsent(piece), None));
-        self.pending = Some(Pending { launch, messages: unsent.collect() });
-        (self.stream_ended, self.fault) = (false, None);
+        let unsent = self.recovery().map(|recovery| recovery.unsent()).unwrap_or_default();
+        let messages = unsent.into_iter().map(|piece| (ToGame::Unsent(piece), None)).collect();
+        self.stream = Stream::Awaited { launch, messages };
+    }
+
+    pub fn awaits_process(&self) -> bool {
+        matches!(self.stream, Stream::Awaited { .. })
     }
 
     /// Whether people wait at its table for a process to take over from one that has crashed.
     pub fn is_resuming(&self) -> bool {
-        self.awaits_process() && self.signs.is_some() && self.ending.is_none()
+        self.awaits_process() && self.clues.is_some() && !self.table_has_ended()
     }
 
-    /// Counts a message for the lobby, and gives the time until which the game must then rest.
-    pub fn spend(&mut self, now: Instant) -> Option<Instant> {
-        let (until, sent) = if now < self.allowance.0 { self.allowance } else { (now + PERIOD, 0) };
-        self.allowance = (until, sent + 1);
-        (sent >= MESSAGES_PER_PERIOD).then_some(until)
+    pub fn table_has_ended(&self) -> bool {
+        matches!(self.table, Table::Ended(_))
     }
 
-    pub fn awaits_process(&self) -> bool {
-        self.pending.is_some()
+    pub fn has_failed(&self) -> bool {
+        matches!(self.stream, Stream::Failed(_))
     }
 
-    /// Whether its stream has ended, the lobby has ended its table, and its process is reaped.
+    pub fn has_half_a_message(&self) -> bool {
+        matches!(&self.stream, Stream::Open(control) if control.has_half_a_message())
+    }
+
+    /// Whether its stream, its table and its process have all ended.
     pub fn is_finished(&self) -> bool {
-        self.stream_ended && self.ending.is_some() && self.child.is_none()
+        matches!(self.stream, Stream::Ended) && self.table_has_ended() && self.process.is_none()
     }
 
+    pub fn child(&self) -> Option<&Child> {
+        self.process.as_ref().map(|process| &process.child)
+    }
+
+    /// Takes over the process that it has waited for, and sends it its LAUNCH.
     pub fn adopt(&mut self, key: TableKey, started: io::Result<Process>, registry: &Registry) {
-        let Some(pending) = self.pending.take() else { return };
-        match started.and_then(|process| self.launch(key, process, pending, registry)) {
-            Ok(()) => self.flush(),
-            Err(error) => self.fault = Some(format!("cannot be started: {error}")),
+        let Stream::Awaited { launch, messages } = &mut self.stream else { return };
+        let process = match started.and_then(|process| watch(key, process, registry)) {
+            Ok(process) => process,
+            Err(error) => {
+                self.stream = Stream::Failed(format!("cannot be started: {error}"));
+                return;
+            }
+        };
+        let Process { child, control, output, dialect } = process;
+        info!(target: "tables", "{} runs as process {}", self.label, child.id());
+
+        let mut control = Control::new(control);
+        control.queue(&ToGame::Launch(Launch { dialect, ..std::mem::take(launch) }), None);
+        for (message, socket) in messages.drain(..) {
+            control.queue(&message, socket);
         }
+        control.excuse_backlog();
+        self.stream = Stream::Open(control);
+        self.process = Some(LiveProcess { child, output: GameOutput::new(output, self.label.clone()) });
+        self.clues = Some(DialectClues::new(dialect));
+        self.flush();
     }
 
+    /// The game's next message. [`Input::End`] comes once for each process that was asked for.
     pub fn read(&mut self, buffer: &mut [u8]) -> Input<FromGame> {
-        if self.awaits_process() || self.stream_ended {
-            return Input::Idle;
-        }
-        let input = match (self.fault.take(), &mut self.control) {
-            (None, Some(control)) => control.read(buffer),
-            (fault, _) => Err(fault.unwrap_or_default()),
+        let input = match &mut self.stream {
+            Stream::Awaited { .. } | Stream::Ended => return Input::Idle,
+            Stream::Open(control) => control.read(buffer),
+            Stream::Failed(fault) => Err(std::mem::take(fault)),
         };
         let input = input.unwrap_or_else(|fault| {
-            if self.ending.is_none() {
-                error!(target: "tables", "{}: {} {fault}", self.label, self.recipe.game.program.display());
+            if !self.table_has_ended() {
+                error!(target: "tables", "{}: {} {fault}", self.label, self.spec.game.program.display());
             }
             Input::End
         });
-        if let (Input::Item(message), Some(signs)) = (&input, &mut self.signs) {
-            signs.note(message);
-        }
         match &input {
-            Input::Item(FromGame::Log(text)) => debug!(target: "game", "{} logs: {text}", self.label),
-            Input::Item(FromGame::KnowsResume) => self.knows_resume = true,
-            Input::Item(FromGame::Unsent(piece)) => self.kept.iter_mut().for_each(|kept| kept.note_unsent(piece)),
-            Input::End => (self.stream_ended, self.control) = (true, None),
-            _ => {}
+            Input::Item(message) => self.note(message),
+            Input::End => self.stream = Stream::Ended,
+            Input::Idle | Input::Again => {}
         }
         input
     }
 
-    /// The protocol needs a descriptor for each person. Where theirs has broken, `dead_end` stands in.
-    pub fn send(&mut self, message: ToGame, channel: Option<Channel>, dead_end: &Channel) {
-        // Any other game takes the people who follow for ones who join.
-        if matches!(message, ToGame::Replay(_)) && !self.knows_resume {
-            return;
+    pub fn read_output(&mut self, buffer: &mut [u8]) -> Input<()> {
+        self.process.as_mut().map_or(Input::Idle, |process| process.output.read(buffer))
+    }
+
+    /// Counts a message for the lobby. If that was one too many, it gives the time until which the game must rest.
+    pub fn count_message(&mut self, now: Instant) -> Option<Instant> {
+        if now >= self.allowance.until {
+            self.allowance = Allowance { until: now + PERIOD, sent: 0 };
         }
-        let channel = match &mut self.kept {
-            Some(kept) => kept.follow(&message, channel),
-            None => channel,
-        };
-        let channel = message.carries_channel().then(|| channel.unwrap_or_else(|| dead_end.clone()));
-        match (&mut self.pending, &mut self.control) {
-            (Some(pending), _) => pending.messages.push((message, channel)),
-            (_, Some(control)) => control.queue(&message, channel),
-            (None, None) => {}
+        self.allowance.sent += 1;
+        (self.allowance.sent > MESSAGES_PER_PERIOD).then_some(self.allowance.until)
+    }
+
+    /// The protocol needs a descriptor for each person. Where theirs has broken, `dead_end` stands in.
+    pub fn send(&mut self, message: ToGame, mut socket: Option<SharedSocket>, dead_end: &SharedSocket) {
+        if let Some(recovery) = self.recovery() {
+            if matches!(message, ToGame::Replay(_)) && !recovery.understands_replay() {
+                return;
+            }
+            socket = recovery.note_to_game(&message, socket);
+        }
+        let socket = message.carries_channel().then(|| socket.unwrap_or_else(|| Arc::clone(dead_end)));
+        match &mut self.stream {
+            Stream::Awaited { messages, .. } => messages.push((message, socket)),
+            Stream::Open(control) => control.queue(&message, socket),
+            Stream::Failed(_) | Stream::Ended => {}
         }
         self.flush();
     }
 
     pub fn flush(&mut self) {
-        if let Some(Err(fault)) = self.control.as_mut().map(Control::flush) {
-            self.fault = Some(fault);
+        if let Stream::Open(control) = &mut self.stream
+            && let Err(fault) = control.flush()
+        {
+            self.fail(fault);
         }
+    }
+
+    /// Gives up on an open stream. `fault` is words that follow the program's name.
+    pub fn fail(&mut self, fault: String) {
+        if matches!(self.stream, Stream::Open(_)) {
+            self.stream = Stream::Failed(fault);
+        }
+    }
+
+    /// Asks its process to stop, by a signal and by the end of its input. Says whether it has one.
+    pub fn interrupt(&self) -> bool {
+        let Some(child) = self.child() else { return false };
+        child.interrupt();
+        if let Stream::Open(control) = &self.stream {
+            control.shut_down(Shutdown::Write);
+        }
+        true
     }
 
     /// Reaps its process, which has exited, and says whether it had one.
     pub fn reap(&mut self, buffer: &mut [u8]) -> bool {
-        let Some(status) = self.child.take().map(|mut child| child.reap()) else { return false };
-        self.output.take().into_iter().for_each(|output| output.finish(buffer));
+        let Some(LiveProcess { mut child, output }) = self.process.take() else { return false };
+        let status = child.reap();
+        output.finish(buffer);
         // A descendant may have kept the other end. This way the stream ends all the same.
-        self.control.iter().for_each(|control| control.shut_down(Shutdown::Read));
-        if self.ending == Some(Ending::Failed) || self.ending.is_none() && !status.success() {
-            error!(target: "tables", "{}: {} ended with {status}", self.label, self.recipe.game.program.display());
+        if let Stream::Open(control) = &self.stream {
+            control.shut_down(Shutdown::Read);
+        }
+        let is_a_failure = match self.table {
+            Table::Open(_) => !status.success(),
+            Table::Ended(ending) => ending == Ending::Failed,
+        };
+        if is_a_failure {
+            error!(target: "tables", "{}: {} ended with {status}", self.label, self.spec.game.program.display());
         } else {
             info!(target: "tables", "{} is reaped ({status})", self.label);
         }
         true
     }
 
+    /// The lobby has ended its table.
     pub fn end(&mut self, ending: Ending) {
-        (self.ending, self.kept) = (Some(ending), None);
-        let (label, program) = (&self.label, self.recipe.game.program.display());
+        self.table = Table::Ended(ending);
+        let (label, program) = (&self.label, self.spec.game.program.display());
         match ending {
             Ending::Failed | Ending::NotReady => error!(target: "tables", "{label}, run by {program}, ends: {ending}"),
             _ => info!(target: "tables", "{label} ends: {ending}"),
         }
         // A jsonl program never sees a LAUNCH.
-        let signs = self.signs.as_ref().filter(|_| self.recipe.game.interface == Interface::Control);
-        if let Some(hint) = signs.and_then(|signs| signs.hint(ending)) {
+        if self.spec.game.interface == Interface::Control
+            && let Some(hint) = self.clues.as_ref().and_then(|clues| clues.hint(ending))
+        {
             warn!(target: "tables", "{label}: {program} may have misread its LAUNCH; {hint}");
         }
     }
 
-    fn launch(&mut self, key: TableKey, process: Process, pending: Pending, registry: &Registry) -> io::Result<()> {
-        let Process { child, control, output, dialect } = process;
-        Source::Control(key).watch(registry, &control)?;
-        Source::Output(key).watch(registry, &output)?;
-        Source::Exit(key).watch(registry, &child)?;
-        info!(target: "tables", "{} runs as process {}", self.label, child.id());
-        let control = self.control.insert(Control::new(control));
-        control.queue(&ToGame::Launch(Launch { dialect, ..pending.launch }), None);
-        pending.messages.into_iter().for_each(|(message, channel)| control.queue(&message, channel));
-        control.excuse_backlog();
-        self.signs = Some(Signs::new(dialect));
-        self.child = Some(child);
-        self.output = Some(GameOutput::new(output, self.label.clone()));
-        Ok(())
+    fn note(&mut self, message: &FromGame) {
+        if let FromGame::Log(text) = message {
+            debug!(target: "game", "{} logs: {text}", self.label);
+        }
+        if let Some(clues) = &mut self.clues {
+            clues.note(message);
+        }
+        if let Some(recovery) = self.recovery() {
+            recovery.note_from_game(message);
+        }
     }
+
+    fn recovery(&mut self) -> Option<&mut CrashRecovery> {
+        match &mut self.table {
+            Table::Open(recovery) => recovery.as_mut(),
+            Table::Ended(_) => None,
+        }
+    }
+}
+
+fn watch(key: TableKey, process: Process, registry: &Registry) -> io::Result<Process> {
+    Source::Control(key).watch(registry, &process.control)?;
+    Source::Output(key).watch(registry, &process.output)?;
+    Source::Exit(key).watch(registry, &process.child)?;
+    Ok(process)
 }

@@ -9,15 +9,15 @@ use std::sync::Arc;
 use ggz_sys::server::{Filter, Keeper, Spawner};
 
 use super::Secrets;
-use super::workshop::{Process, Recipe, Workshop};
+use super::starter::{Process, ProcessSpec, ProcessStarter};
 use crate::pool::{Pool, Post};
 
 /// A process inherits its thread's filter of system calls, so there is a thread for each filter.
 #[derive(Clone)]
 pub struct Launcher {
-    confined: Pool<Workshop>,
-    networked: Pool<Workshop>,
-    unconfined: Pool<Workshop>,
+    confined: Pool<ProcessStarter>,
+    networked: Pool<ProcessStarter>,
+    unconfined: Pool<ProcessStarter>,
     keeper: Arc<Keeper>,
 }
 
@@ -26,7 +26,10 @@ impl Launcher {
     pub fn new(data_dir: &Path, secrets: &Secrets) -> io::Result<Self> {
         let keeper = Arc::new(Keeper::start()?);
         let pool = |filter| {
-            Pool::new("launcher", [Workshop::new(Spawner::new(keeper.clone(), filter)?, data_dir, secrets.clone())?])
+            Pool::new(
+                "launcher",
+                [ProcessStarter::new(Spawner::new(keeper.clone(), filter)?, data_dir, secrets.clone())?],
+            )
         };
         Ok(Self {
             confined: pool(Some(Filter::new(false)?))?,
@@ -36,15 +39,17 @@ impl Launcher {
         })
     }
 
-    pub fn start<K: Send + 'static>(&self, recipe: Recipe, key: K, post: Post<(K, io::Result<Process>)>) {
-        let pool = match (recipe.game.sandbox.enabled, recipe.game.sandbox.network) {
+    /// Starts a process away from the loop, and posts it with `key`.
+    pub fn start<K: Send + 'static>(&self, spec: ProcessSpec, key: K, post: Post<(K, io::Result<Process>)>) {
+        let pool = match (spec.game.sandbox.enabled, spec.game.sandbox.network) {
             (true, false) => &self.confined,
             (true, true) => &self.networked,
             (false, _) => &self.unconfined,
         };
-        pool.run(move |workshop| post.send((key, workshop.start(&recipe))));
+        pool.run(move |starter| post.send((key, starter.start(&spec))));
     }
 
+    /// Reaps the descendants that dead games have left to this process.
     pub fn reap_strays(&self) {
         let keeper = Arc::clone(&self.keeper);
         self.unconfined.run(move |_| keeper.reap_strays());

@@ -1,17 +1,16 @@
 //! Tables' processes: starting them, talking to them, and seeing that they end.
 
-mod channels;
 mod control;
 mod dialect;
+mod durability;
 mod game;
 mod launcher;
 mod output;
 mod sandbox;
 mod spares;
-mod workshop;
+mod starter;
 
 use std::io;
-use std::net::Shutdown;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
@@ -29,16 +28,15 @@ use rustc_hash::FxHashMap;
 
 pub use launcher::Launcher;
 pub use sandbox::Secrets;
-pub use spares::StockId;
-pub use workshop::game_folder;
+pub use spares::SpareGroupId;
+pub use starter::game_folder;
 
 use crate::pool::Mailbox;
 use crate::source::Input;
-use channels::Channel;
-use control::Control;
+use durability::SharedSocket;
 use game::Game;
 use spares::Spares;
-use workshop::Process;
+use starter::Process;
 
 /// Before SIGINT, a game that is done may finish its last writes, and any other may act on the
 /// last thing that it was told.
@@ -62,21 +60,28 @@ pub struct Games {
     deadlines: Timers<(TableKey, Deadline)>,
     reap_strays_at: Option<Instant>,
     /// A socket whose other end is closed.
-    dead_end: Channel,
+    dead_end: SharedSocket,
     log_game_names: bool,
     buffer: Vec<u8>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Deadline {
+    /// For the rest of a message whose start has come.
     HalfMessage,
     /// While this is set, the game is not read.
     Rest,
+    /// The next try at a process, for want of descriptors or memory.
     Relaunch,
     /// For a process whose stream has ended, and which another is to replace.
     MakeWay,
+    /// The two steps in which the process of a table that has ended is stopped.
     Interrupt,
     Kill,
+}
+
+impl Deadline {
+    const ALL: [Self; 6] = [Self::HalfMessage, Self::Rest, Self::Relaunch, Self::MakeWay, Self::Interrupt, Self::Kill];
 }
 
 impl Games {
@@ -107,10 +112,11 @@ impl Games {
         let Some(game) = self.games.get_mut(&key) else { return };
         warn!(target: "tables", "{} has crashed, and is started again", game.label);
         game.await_process(start);
-        match &game.child {
+        if game.child().is_some() {
             // It is most likely exiting, and its last words and status tell why.
-            Some(_) => self.deadlines.set((key, Deadline::MakeWay), Instant::now() + GRACE),
-            None => self.order_process(key),
+            self.deadlines.set((key, Deadline::MakeWay), Instant::now() + GRACE);
+        } else {
+            self.order_process(key);
         }
     }
 
@@ -125,35 +131,45 @@ impl Games {
             return Some(key);
         }
         game.adopt(key, started, &self.registry);
-        if game.ending.is_some() {
+        if game.table_has_ended() {
             self.deadlines.set((key, Deadline::Interrupt), Instant::now());
         }
         Some(key)
     }
 
-    /// A game's next message. [`Input::End`] comes once for each start.
+    /// A game's next message for the lobby. [`Input::End`] comes once for each start.
     pub fn read(&mut self, key: TableKey) -> Input<FromGame> {
-        let Some(game) = self.games.get_mut(&key).filter(|_| !self.deadlines.is_set((key, Deadline::Rest))) else {
+        let Some(game) = self.games.get_mut(&key) else { return Input::Idle };
+        if self.deadlines.is_set((key, Deadline::Rest)) {
             return Input::Idle;
-        };
-        let input = game.read(&mut self.buffer);
-        match input {
-            Input::Idle if game.control.as_ref().is_some_and(Control::has_half_a_message) => {
-                self.deadlines.set_if_unset((key, Deadline::HalfMessage), Instant::now() + HALF_MESSAGE_FOR);
+        }
+        match game.read(&mut self.buffer) {
+            Input::Item(message) => {
+                self.deadlines.cancel((key, Deadline::HalfMessage));
+                if !is_for_the_lobby(&message) {
+                    return Input::Again;
+                }
+                if let Some(until) = game.count_message(Instant::now()) {
+                    self.rest(key, until);
+                }
+                Input::Item(message)
             }
-            Input::Item(_) | Input::End => self.deadlines.cancel((key, Deadline::HalfMessage)),
-            Input::Idle | Input::Again => {}
+            Input::End => {
+                self.deadlines.cancel((key, Deadline::HalfMessage));
+                self.forget_if_finished(key);
+                Input::End
+            }
+            Input::Idle => {
+                if game.has_half_a_message() {
+                    self.deadlines.set_if_unset((key, Deadline::HalfMessage), Instant::now() + HALF_MESSAGE_FOR);
+                }
+                Input::Idle
+            }
+            Input::Again => Input::Again,
         }
-        match input {
-            // These are none of the lobby's business.
-            Input::Item(FromGame::Log(_) | FromGame::KnowsResume | FromGame::Unsent(_)) => return Input::Again,
-            Input::Item(_) => game.spend(Instant::now()).into_iter().for_each(|until| self.rest(key, until)),
-            Input::End => self.forget_if_finished(key),
-            _ => {}
-        }
-        input
     }
 
+    /// Has a game not be read for a while.
     pub fn rest(&mut self, key: TableKey, until: Instant) {
         self.deadlines.set_if_unset((key, Deadline::Rest), until);
         // The rest of a message may have come meanwhile.
@@ -164,16 +180,17 @@ impl Games {
     pub fn send(&mut self, key: TableKey, message: ToGame, channel: Option<OwnedFd>) -> bool {
         let Some(game) = self.games.get_mut(&key) else { return false };
         game.send(message, channel.map(Arc::new), &self.dead_end);
-        game.fault.is_some()
+        game.has_failed()
     }
 
     pub fn flush(&mut self, key: TableKey) {
-        self.games.get_mut(&key).into_iter().for_each(Game::flush);
+        if let Some(game) = self.games.get_mut(&key) {
+            game.flush();
+        }
     }
 
     pub fn read_output(&mut self, key: TableKey) -> Input<()> {
-        let output = self.games.get_mut(&key).and_then(|game| game.output.as_mut());
-        output.map_or(Input::Idle, |output| output.read(&mut self.buffer))
+        self.games.get_mut(&key).map_or(Input::Idle, |game| game.read_output(&mut self.buffer))
     }
 
     pub fn stop(&mut self, key: TableKey, ending: Ending) {
@@ -199,16 +216,16 @@ impl Games {
         [self.deadlines.next(), self.spares.next_deadline(), self.reap_strays_at].into_iter().flatten().min()
     }
 
-    pub fn reap_spares(&mut self, id: StockId) {
+    pub fn reap_spares(&mut self, id: SpareGroupId) {
         self.spares.reap(id, &mut self.buffer);
     }
 
     pub fn name_of(&self, key: TableKey) -> &str {
-        self.games.get(&key).map_or("", |game| game.recipe.game.name.plain())
+        self.games.get(&key).map_or("", |game| game.spec.game.name.plain())
     }
 
     pub fn pid_of(&self, key: TableKey) -> Option<u32> {
-        self.games.get(&key)?.child.as_ref().map(Child::id)
+        self.games.get(&key)?.child().map(Child::id)
     }
 
     /// Acts on a deadline that has come, and gives its table, which should then be read.
@@ -218,60 +235,64 @@ impl Games {
         }
         let (key, deadline) = self.deadlines.pop_due(now)?;
         let game = self.games.get_mut(&key)?;
-        match (deadline, &game.child) {
-            (Deadline::HalfMessage, _) => {
-                game.fault = Some(format!("left a message unfinished for {HALF_MESSAGE_FOR:?}"))
+        match deadline {
+            Deadline::HalfMessage => game.fail(format!("left a message unfinished for {HALF_MESSAGE_FOR:?}")),
+            Deadline::Rest => {}
+            Deadline::Relaunch => self.order_process(key),
+            Deadline::Interrupt => {
+                if game.interrupt() {
+                    self.deadlines.set((key, Deadline::Kill), now + KILL_AFTER);
+                }
             }
-            (Deadline::Interrupt, Some(child)) => {
-                child.interrupt();
-                game.control.iter().for_each(|control| control.shut_down(Shutdown::Write));
-                self.deadlines.set((key, Deadline::Kill), now + KILL_AFTER);
+            Deadline::MakeWay | Deadline::Kill => {
+                if let Some(child) = game.child() {
+                    if deadline == Deadline::Kill {
+                        warn!(target: "tables", "{} ignored SIGINT, and is killed", game.label);
+                    }
+                    child.kill();
+                }
             }
-            (Deadline::Kill, Some(child)) => {
-                warn!(target: "tables", "{} ignored SIGINT, and is killed", game.label);
-                child.kill();
-            }
-            (Deadline::MakeWay, Some(child)) => child.kill(),
-            (Deadline::Relaunch, _) => self.order_process(key),
-            (Deadline::Rest, _) | (_, None) => {}
         }
         Some(key)
     }
 
-    /// Interrupts every game and gives them a moment together. Those left are killed as they drop.
+    /// Interrupts every game and gives them a moment together, before it kills those that are left.
     pub fn stop_all(self) {
-        let children = || self.games.values().filter_map(|game| game.child.as_ref());
-        children().for_each(Child::interrupt);
+        let children: Vec<&Child> = self.games.values().filter_map(Game::child).collect();
+        for child in &children {
+            child.interrupt();
+        }
         let deadline = Instant::now() + GRACE;
-        for child in children() {
+        for child in &children {
             let patience = PollTimeout::try_from(deadline.saturating_duration_since(Instant::now()));
+            // However the wait ends, the next step is the same.
             let _ = poll(&mut [PollFd::new(child.as_fd(), PollFlags::POLLIN)], patience.unwrap_or(PollTimeout::ZERO));
         }
-        children().for_each(Child::kill);
+        for child in &children {
+            child.kill();
+        }
     }
 
+    /// Has a process come through [`Self::adopt_next`]: a spare one if there is one, or else a new one.
     fn order_process(&mut self, key: TableKey) {
         let Some(game) = self.games.get(&key) else { return };
-        let (recipe, post) = (game.recipe.clone(), self.started.post());
-        match self.spares.take(&recipe) {
-            Some(spare) => post.send((key, Ok(spare))),
-            None => self.launcher.start(recipe, key, post),
+        match self.spares.take(&game.spec) {
+            Some(spare) => self.started.post().send((key, Ok(spare))),
+            None => self.launcher.start(game.spec.clone(), key, self.started.post()),
         }
     }
 
     fn forget_if_finished(&mut self, key: TableKey) {
         if self.games.get(&key).is_some_and(Game::is_finished) {
             self.games.remove(&key);
-            for deadline in [
-                Deadline::HalfMessage,
-                Deadline::Rest,
-                Deadline::Relaunch,
-                Deadline::MakeWay,
-                Deadline::Interrupt,
-                Deadline::Kill,
-            ] {
+            for deadline in Deadline::ALL {
                 self.deadlines.cancel((key, deadline));
             }
         }
     }
+}
+
+/// The others are for the log and for the recovery from a crash, and [`Game`] has noted them.
+fn is_for_the_lobby(message: &FromGame) -> bool {
+    !matches!(message, FromGame::Log(_) | FromGame::KnowsResume | FromGame::Unsent(_))
 }

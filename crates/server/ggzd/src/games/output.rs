@@ -33,7 +33,8 @@ impl GameOutput {
             _ => return Input::End,
         };
         if self.period_start.elapsed() > PERIOD {
-            (self.period_start, self.lines_in_period) = (Instant::now(), 0);
+            self.period_start = Instant::now();
+            self.lines_in_period = 0;
         }
         for piece in buffer[..count].split_inclusive(|&byte| byte == b'\n') {
             if self.lines_in_period > LINES_PER_PERIOD {

@@ -38,6 +38,7 @@ const INSTALLATION: &[&str] = &["lib", "lib64", "share/ggz", "pyvenv.cfg"];
 /// Where the original's games keep their files: 0.0.14's, and 0.99's in a prefix of its own or in /usr.
 const ORIGINAL_DATA: &[&str] = &["share/ggz/ggzd", "var/ggzd", "../var/ggzd", "../var/lib/ggzd"];
 
+/// What the data folder holds, with the folder itself first.
 const DATA: [&str; 7] =
     ["", "gamedata", ggz_store::FILE_NAME, "ggzd.db-wal", "ggzd.db-shm", "ggzd.sqlite", ggz_admin::SECRET_NAME];
 
@@ -64,34 +65,51 @@ impl Secrets {
 
     /// What `game` may do, whose process is started with the words of `command` in `folder`.
     pub fn grants(&self, game: &GameDescription, command: &[&OsStr], folder: &Path) -> Grants {
-        let mut write: Vec<_> = DEVICES.iter().map(PathBuf::from).chain([folder.to_owned()]).collect();
-        write.extend(original_folders(game).into_iter().chain(game.sandbox.write.iter().cloned()));
-        // The game has such a path already, and could make it a link to anything.
+        let mut write: Vec<_> = DEVICES.iter().map(PathBuf::from).collect();
+        write.push(folder.to_owned());
+        write.extend(original_folders(game));
+        write.extend(game.sandbox.write.iter().cloned());
+        // A path beneath one that the game can write is granted already. Naming it as well would be
+        // dangerous, since the game could have made it a link to anything.
         let writable = resolved(write.clone());
-        let is_its_own = |path: &PathBuf| {
-            resolved(path.ancestors().skip(1).map(Path::to_owned))
-                .iter()
-                .any(|above| writable.iter().any(|root| above.starts_with(root)))
-        };
-        write.retain(|path| path == folder || !is_its_own(path));
+        write.retain(|path| path == folder || !lies_beneath(path, &writable));
 
-        let settings = entries(Path::new("/etc")).filter(|path| {
-            SETTINGS.iter().any(|start| path.file_name().unwrap_or_default().as_bytes().starts_with(start.as_bytes()))
-        });
-        let network = if game.sandbox.network { NETWORK_SETTINGS } else { &[] };
-        let mut read: Vec<_> = [SYSTEM, NAMED_SETTINGS, network].concat().into_iter().map(PathBuf::from).collect();
-        read.extend(settings.chain(game.sandbox.read.iter().filter(|path| !is_its_own(path)).cloned()));
+        let mut read = system_files(game.sandbox.network);
+        read.extend(game.sandbox.read.iter().filter(|path| !lies_beneath(path, &writable)).cloned());
         let named = command.iter().map(PathBuf::from).filter(|path| path.is_absolute());
-        for path in named.chain(interpreter(&game.program)).filter(|path| !is_its_own(path)) {
-            read.extend(path.canonicalize().iter().chain([&path]).flat_map(|path| installation(path)));
+        for path in named.chain(interpreter(&game.program)).filter(|path| !lies_beneath(path, &writable)) {
+            if let Ok(target) = path.canonicalize() {
+                read.extend(installation(&target));
+            }
+            read.extend(installation(&path));
         }
 
+        // The folders of the original's other games are secrets too.
         let prefixes = ["/usr", "/usr/local"].map(Path::new).into_iter().chain(prefix(&game.program));
         let others = prefixes.flat_map(|prefix| ORIGINAL_DATA.iter().map(|data| prefix.join(data).join("gamedata")));
         let secrets = resolved(self.0.iter().cloned().chain(others));
         let around_secrets = |paths| resolved(paths).into_iter().flat_map(|path| around(path, &secrets)).collect();
         Grants { read: around_secrets(read), write: around_secrets(write), network: game.sandbox.network }
     }
+}
+
+/// What any program needs to read to run at all.
+fn system_files(with_network: bool) -> Vec<PathBuf> {
+    let network = if with_network { NETWORK_SETTINGS } else { &[] };
+    let mut files: Vec<_> = [SYSTEM, NAMED_SETTINGS, network].concat().into_iter().map(PathBuf::from).collect();
+    for path in entries(Path::new("/etc")) {
+        let name = path.file_name().unwrap_or_default().as_bytes();
+        if SETTINGS.iter().any(|start| name.starts_with(start.as_bytes())) {
+            files.push(path);
+        }
+    }
+    files
+}
+
+/// Whether a folder on the way to `path` is, or leads into, one of `roots`.
+fn lies_beneath(path: &Path, roots: &[PathBuf]) -> bool {
+    let folders = resolved(path.ancestors().skip(1).map(Path::to_owned));
+    folders.iter().any(|folder| roots.iter().any(|root| folder.starts_with(root)))
 }
 
 /// Landlock cannot deny beneath a folder that it allows. So of one with a secret, the rest is named.
@@ -118,37 +136,46 @@ fn installation(path: &Path) -> Vec<PathBuf> {
     parts
 }
 
+/// The prefix that a program is installed in, such as `/usr` for `/usr/lib/ggzd/chess`.
 fn prefix(program: &Path) -> Option<&Path> {
-    program
-        .ancestors()
-        .skip(1)
-        .take(3)
-        .find(|folder| PROGRAM_FOLDERS.iter().any(|name| folder.ends_with(name)))?
-        .parent()
+    let mut nearest_folders = program.ancestors().skip(1).take(3);
+    nearest_folders.find(|folder| PROGRAM_FOLDERS.iter().any(|name| folder.ends_with(name)))?.parent()
 }
 
 /// The folders that are compiled into a game which is installed as the original's are, in
 /// `<libdir>/ggzd`. It takes their name from its own or from its engine's, and expects them to exist.
 fn original_folders(game: &GameDescription) -> Vec<PathBuf> {
-    let prefix = prefix(&game.program).filter(|_| game.program.parent().is_some_and(|folder| folder.ends_with("ggzd")));
-    let data = prefix.into_iter().flat_map(|prefix| ORIGINAL_DATA.iter().map(|data| prefix.join(data)));
-    let names = [game.folder_name(), game.engine.clone()];
-    let names = names.iter().filter(|name| Path::new(name).file_name() == Some(name.as_ref()));
-    let folders = data
-        .filter(|data| data.is_dir())
-        .flat_map(|data| names.clone().map(move |name| data.join("gamedata").join(name)));
-    folders.filter(|folder| fs::create_dir_all(folder).is_ok()).collect()
+    let Some(prefix) = prefix(&game.program) else { return Vec::new() };
+    if !game.program.parent().is_some_and(|folder| folder.ends_with("ggzd")) {
+        return Vec::new();
+    }
+    let mut folders = Vec::new();
+    for data in ORIGINAL_DATA.iter().map(|data| prefix.join(data)).filter(|data| data.is_dir()) {
+        for name in [&game.folder_name(), &game.engine] {
+            // A name with a slash or of dots would lead elsewhere.
+            let is_plain = Path::new(name).file_name() == Some(name.as_ref());
+            let folder = data.join("gamedata").join(name);
+            if is_plain && fs::create_dir_all(&folder).is_ok() {
+                folders.push(folder);
+            }
+        }
+    }
+    folders
 }
 
 /// The program that a script's first line names.
 fn interpreter(script: &Path) -> Option<PathBuf> {
     // Opening a pipe would wait for a writer.
+    if !script.is_file() {
+        return None;
+    }
     let mut start = Vec::new();
-    script.is_file().then(|| File::open(script).ok())??.take(256).read_to_end(&mut start).ok()?;
+    File::open(script).ok()?.take(256).read_to_end(&mut start).ok()?;
     let word = start.strip_prefix(b"#!")?.trim_ascii_start().split(u8::is_ascii_whitespace).next()?;
     Some(OsStr::from_bytes(word).into())
 }
 
+/// None if the folder cannot be read, which grants nothing.
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::Launcher;
 use super::output::GameOutput;
-use super::workshop::{Process, Recipe};
+use super::starter::{Process, ProcessSpec};
 use crate::pool::Mailbox;
 use crate::source::{Source, unwatch};
 
@@ -25,21 +25,21 @@ const REPLACE_AFTER: Duration = Duration::from_millis(5);
 const FIRST_RETRY: Duration = Duration::from_millis(100);
 const LAST_RETRY: Duration = Duration::from_secs(60);
 
-/// Names the spares of one recipe. A reload makes new ones.
+/// Names the spares of one game with one room's arguments. A reload makes new ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct StockId(pub u64);
+pub struct SpareGroupId(pub u64);
 
 pub struct Spares {
     registry: Registry,
     launcher: Launcher,
-    started: Mailbox<(StockId, io::Result<Process>)>,
-    stocks: FxHashMap<StockId, Stock>,
-    refills: Timers<StockId>,
+    started: Mailbox<(SpareGroupId, io::Result<Process>)>,
+    groups: FxHashMap<SpareGroupId, SpareGroup>,
+    refills: Timers<SpareGroupId>,
     last_id: u64,
 }
 
-struct Stock {
-    recipe: Recipe,
+struct SpareGroup {
+    spec: ProcessSpec,
     /// The oldest first, since it is the most likely to have finished starting.
     ready: VecDeque<Process>,
     /// One at a time, so that a launch never waits behind many.
@@ -53,7 +53,7 @@ impl Spares {
             registry,
             launcher,
             started: Mailbox::new(waker),
-            stocks: FxHashMap::default(),
+            groups: FxHashMap::default(),
             refills: Timers::default(),
             last_id: 0,
         }
@@ -61,57 +61,60 @@ impl Spares {
 
     /// Replaces all spares with those that `catalog` asks for.
     pub fn follow(&mut self, catalog: &Catalog) {
-        self.launcher.discard(std::mem::take(&mut self.stocks));
+        self.launcher.discard(std::mem::take(&mut self.groups));
         for room in &catalog.rooms {
             let game = catalog.games.iter().find(|game| Some(game.name.plain()) == room.game.as_deref());
             let Some(game) = game.filter(|game| game.spares > 0) else { continue };
-            let recipe = Recipe { game: Arc::new(game.clone()), arguments: room.arguments.clone() };
-            if self.stocks.values().all(|stock| stock.recipe != recipe) {
+            let spec = ProcessSpec { game: Arc::new(game.clone()), arguments: room.arguments.clone() };
+            if self.groups.values().all(|group| group.spec != spec) {
                 self.last_id += 1;
-                let stock = Stock { recipe, ready: VecDeque::new(), is_ordering: false, retry_after: FIRST_RETRY };
-                self.stocks.insert(StockId(self.last_id), stock);
-                self.refill(StockId(self.last_id));
+                let group = SpareGroup { spec, ready: VecDeque::new(), is_ordering: false, retry_after: FIRST_RETRY };
+                self.groups.insert(SpareGroupId(self.last_id), group);
+                self.refill(SpareGroupId(self.last_id));
             }
         }
     }
 
-    pub fn take(&mut self, recipe: &Recipe) -> Option<Process> {
-        let (&id, stock) = self.stocks.iter_mut().find(|(_, stock)| stock.recipe == *recipe)?;
-        let process = stock.ready.remove(stock.ready.iter().position(|process| !has_exited(process))?)?;
-        stock.retry_after = FIRST_RETRY;
+    pub fn take(&mut self, spec: &ProcessSpec) -> Option<Process> {
+        let (&id, group) = self.groups.iter_mut().find(|(_, group)| group.spec == *spec)?;
+        let oldest_alive = group.ready.iter().position(|process| !has_exited(process))?;
+        let process = group.ready.remove(oldest_alive)?;
+        group.retry_after = FIRST_RETRY;
         self.refills.set_if_unset(id, Instant::now() + REPLACE_AFTER);
-        unwatch(&self.registry, &process.child).ok().map(|()| process)
+        unwatch(&self.registry, &process.child).ok()?;
+        Some(process)
     }
 
-    /// Takes over a process from the launcher, if there is one.
-    pub fn adopt_next(&mut self) -> Option<()> {
-        let (id, started) = self.started.take()?;
-        let Some(stock) = self.stocks.get_mut(&id) else {
+    /// Takes over a process from the launcher, and says whether there was one.
+    pub fn adopt_next(&mut self) -> bool {
+        let Some((id, started)) = self.started.take() else { return false };
+        let Some(group) = self.groups.get_mut(&id) else {
+            // A reload has replaced its group.
             self.launcher.discard(started);
-            return Some(());
+            return true;
         };
-        stock.is_ordering = false;
+        group.is_ordering = false;
         match started.and_then(|process| Source::Spares(id).watch(&self.registry, &process.child).map(|()| process)) {
             Ok(process) => {
-                info!(target: "tables", "{} waits as process {}", stock.label(), process.child.id());
-                stock.ready.push_back(process);
+                info!(target: "tables", "{} waits as process {}", group.label(), process.child.id());
+                group.ready.push_back(process);
                 self.refill(id);
             }
             Err(error) => {
-                warn!(target: "tables", "{} cannot be started: {error}", stock.label());
-                self.refills.set(id, stock.back_off());
+                warn!(target: "tables", "{} cannot be started: {error}", group.label());
+                self.refills.set(id, group.back_off());
             }
         }
-        Some(())
+        true
     }
 
-    pub fn reap(&mut self, id: StockId, buffer: &mut [u8]) {
-        let Some(stock) = self.stocks.get_mut(&id) else { return };
-        while let Some(mut dead) = stock.ready.iter().position(has_exited).and_then(|at| stock.ready.remove(at)) {
+    pub fn reap(&mut self, id: SpareGroupId, buffer: &mut [u8]) {
+        let Some(group) = self.groups.get_mut(&id) else { return };
+        while let Some(mut dead) = group.ready.iter().position(has_exited).and_then(|at| group.ready.remove(at)) {
             let status = dead.child.reap();
-            GameOutput::new(dead.output, stock.label()).finish(buffer);
-            warn!(target: "tables", "{} ended with {status}", stock.label());
-            self.refills.set(id, stock.back_off());
+            GameOutput::new(dead.output, group.label()).finish(buffer);
+            warn!(target: "tables", "{} ended with {status}", group.label());
+            self.refills.set(id, group.back_off());
         }
     }
 
@@ -125,20 +128,22 @@ impl Spares {
         }
     }
 
-    fn refill(&mut self, id: StockId) {
-        let stock =
-            self.stocks.get_mut(&id).filter(|stock| !stock.is_ordering && stock.ready.len() < stock.recipe.game.spares);
-        let Some(stock) = stock.filter(|_| !self.refills.is_set(id)) else { return };
-        stock.is_ordering = true;
-        self.launcher.start(stock.recipe.clone(), id, self.started.post());
+    fn refill(&mut self, id: SpareGroupId) {
+        let Some(group) = self.groups.get_mut(&id) else { return };
+        if group.is_ordering || group.ready.len() >= group.spec.game.spares || self.refills.is_set(id) {
+            return;
+        }
+        group.is_ordering = true;
+        self.launcher.start(group.spec.clone(), id, self.started.post());
     }
 }
 
-impl Stock {
+impl SpareGroup {
     fn label(&self) -> String {
-        format!("a spare for {}", self.recipe.game.name.plain())
+        format!("a spare for {}", self.spec.game.name.plain())
     }
 
+    /// Gives the time of the next try, and makes the one after it later.
     fn back_off(&mut self) -> Instant {
         let wait = self.retry_after;
         self.retry_after = LAST_RETRY.min(2 * wait);

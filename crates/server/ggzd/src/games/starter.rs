@@ -1,4 +1,4 @@
-//! Makes a process of a game's description.
+//! Makes a process of a game's description: its command, environment, limits and sandbox.
 
 use std::collections::{BTreeMap, HashMap};
 use std::env;
@@ -25,7 +25,7 @@ const PREPARED_FOR: Duration = Duration::from_secs(10);
 
 /// All that a process depends on, apart from files.
 #[derive(Clone, PartialEq)]
-pub struct Recipe {
+pub struct ProcessSpec {
     pub game: Arc<GameDescription>,
     /// Its room's arguments for the game's program.
     pub arguments: Vec<String>,
@@ -40,7 +40,7 @@ pub struct Process {
     pub dialect: Dialect,
 }
 
-pub struct Workshop {
+pub struct ProcessStarter {
     spawner: Spawner,
     null: File,
     data_dir: PathBuf,
@@ -51,6 +51,7 @@ pub struct Workshop {
     prepared: HashMap<(String, Vec<String>), Prepared>,
 }
 
+/// All the work towards a process that can be used for the next one too.
 struct Prepared {
     game: Arc<GameDescription>,
     program: Program,
@@ -60,14 +61,32 @@ struct Prepared {
 }
 
 /// Changes when a game's program or its folder is replaced.
-type FileIdentities = (Option<(u64, i64, i64)>, u64);
+#[derive(PartialEq)]
+struct FileIdentities {
+    /// Its inode and the time of its last change, if it is there.
+    program: Option<(u64, i64, i64)>,
+    folder: u64,
+}
+
+impl FileIdentities {
+    /// Makes the folder if it is missing.
+    fn read(program: &Path, folder: &Path) -> io::Result<Self> {
+        let folder = fs::metadata(folder).or_else(|_| {
+            fs::create_dir_all(folder)?;
+            fs::metadata(folder)
+        })?;
+        // A program that is missing is reported when it is started.
+        let program = fs::metadata(program).ok().map(|file| (file.ino(), file.ctime(), file.ctime_nsec()));
+        Ok(Self { program, folder: folder.ino() })
+    }
+}
 
 /// A game's working folder, which is its own to write in.
 pub fn game_folder(data_dir: &Path, game: &GameDescription) -> PathBuf {
     data_dir.join("gamedata").join(game.folder_name())
 }
 
-impl Workshop {
+impl ProcessStarter {
     pub fn new(spawner: Spawner, data_dir: &Path, secrets: Secrets) -> io::Result<Self> {
         Ok(Self {
             spawner,
@@ -79,17 +98,14 @@ impl Workshop {
         })
     }
 
-    pub fn start(&mut self, recipe: &Recipe) -> io::Result<Process> {
-        let folder = game_folder(&self.data_dir, &recipe.game);
-        let folder_id =
-            fs::metadata(&folder).or_else(|_| fs::create_dir_all(&folder).and_then(|()| fs::metadata(&folder)))?.ino();
-        let program_id =
-            fs::metadata(&recipe.game.program).ok().map(|file| (file.ino(), file.ctime(), file.ctime_nsec()));
-        let (key, files) = ((recipe.game.id.clone(), recipe.arguments.clone()), (program_id, folder_id));
+    pub fn start(&mut self, spec: &ProcessSpec) -> io::Result<Process> {
+        let folder = game_folder(&self.data_dir, &spec.game);
+        let files = FileIdentities::read(&spec.game.program, &folder)?;
+        let key = (spec.game.id.clone(), spec.arguments.clone());
         self.prepared.retain(|_, prepared| prepared.made_at.elapsed() < PREPARED_FOR);
         let prepared = match self.prepared.remove(&key) {
-            Some(prepared) if prepared.files == files && prepared.game == recipe.game => prepared,
-            _ => self.prepare(recipe, folder, files)?,
+            Some(prepared) if prepared.files == files && prepared.game == spec.game => prepared,
+            _ => self.prepare(spec, folder, files)?,
         };
         let Prepared { program, dialect, .. } = &*self.prepared.entry(key).or_insert(prepared);
 
@@ -104,7 +120,7 @@ impl Workshop {
 
     fn prepare(
         &self,
-        Recipe { game, arguments }: &Recipe,
+        ProcessSpec { game, arguments }: &ProcessSpec,
         folder: PathBuf,
         files: FileIdentities,
     ) -> io::Result<Prepared> {
@@ -143,14 +159,20 @@ fn environment(game: &GameDescription, folder: &Path) -> Vec<(OsString, OsString
     } else {
         env::vars_os().collect()
     };
-    variables.extend(game.sandbox.environment.iter().filter_map(|wanted| match wanted.split_once('=') {
-        Some((name, value)) => Some((name.into(), value.into())),
-        None => Some((wanted.into(), env::var_os(wanted)?)),
-    }));
+    // The description sets a variable with NAME=VALUE, and passes on the server's with NAME alone.
+    for wanted in &game.sandbox.environment {
+        if let Some((name, value)) = wanted.split_once('=') {
+            variables.insert(name.into(), value.into());
+        } else if let Some(value) = env::var_os(wanted) {
+            variables.insert(wanted.into(), value);
+        }
+    }
     let named_bots: String = game.named_bots.iter().map(|(name, class)| format!("{name}={class}\n")).collect();
-    let ours =
-        [("GGZMODE", "true".to_owned()), ("GGZSOCKET", CONTROL_FD.to_string()), (NAMED_BOTS_VARIABLE, named_bots)];
-    let resume = game.resume_after_crash.then(|| (RESUME_VARIABLE, "1".to_owned()));
-    variables.extend(ours.into_iter().chain(resume).map(|(name, value)| (name.into(), value.into())));
+    variables.insert("GGZMODE".into(), "true".into());
+    variables.insert("GGZSOCKET".into(), CONTROL_FD.to_string().into());
+    variables.insert(NAMED_BOTS_VARIABLE.into(), named_bots.into());
+    if game.resume_after_crash {
+        variables.insert(RESUME_VARIABLE.into(), "1".into());
+    }
     variables.into_iter().collect()
 }

@@ -9,7 +9,7 @@ use super::websocket::{self, WebSocket};
 use crate::source::Input;
 
 #[expect(clippy::large_enum_variant, reason = "most connections are of the larger kind")]
-pub enum Dialogue {
+pub enum Codec {
     Xml {
         decoder: RequestDecoder,
         /// Bytes that were received and are not decoded yet.
@@ -19,7 +19,7 @@ pub enum Dialogue {
 }
 
 /// Why a connection cannot go on.
-pub struct Offence {
+pub struct ProtocolError {
     pub code: Code,
     /// What the client is told. It may quote a secret of theirs.
     pub detail: String,
@@ -33,7 +33,7 @@ pub struct Encoded<'a> {
     json: Option<Vec<u8>>,
 }
 
-impl Dialogue {
+impl Codec {
     pub fn xml(limits: &Limits) -> Self {
         Self::Xml { decoder: RequestDecoder::new(limits.message_size, limits.nesting), unread: Vec::new() }
     }
@@ -42,7 +42,7 @@ impl Dialogue {
         Self::Json(WebSocket::new(limits.message_size).into())
     }
 
-    pub fn read(&mut self, stream: &mut Stream, buffer: &mut [u8]) -> Result<Input<Request>, Offence> {
+    pub fn read(&mut self, stream: &mut Stream, buffer: &mut [u8]) -> Result<Input<Request>, ProtocolError> {
         match self {
             Self::Xml { decoder, unread } => {
                 let held = std::mem::take(unread);
@@ -58,7 +58,9 @@ impl Dialogue {
                 Ok(Input::Item(request))
             }
             Self::Json(socket) => match socket.read(stream)? {
-                Input::Item(message) => Request::from_json(message.to_text()?).map(Input::Item).map_err(Offence::plain),
+                Input::Item(message) => {
+                    Request::from_json(message.to_text()?).map(Input::Item).map_err(ProtocolError::plain)
+                }
                 other => Ok(other.without_item()),
             },
         }
@@ -70,40 +72,40 @@ impl<'a> Encoded<'a> {
         Self { notice, xml: None, json: None }
     }
 
-    pub fn bytes_for(&mut self, dialogue: &Dialogue) -> &[u8] {
-        match dialogue {
-            Dialogue::Xml { .. } => self.xml.get_or_insert_with(|| self.notice.to_xml()).as_bytes(),
-            Dialogue::Json(_) => {
+    pub fn bytes_for(&mut self, codec: &Codec) -> &[u8] {
+        match codec {
+            Codec::Xml { .. } => self.xml.get_or_insert_with(|| self.notice.to_xml()).as_bytes(),
+            Codec::Json(_) => {
                 self.json.get_or_insert_with(|| websocket::frame(Data::Text, self.notice.to_json().into()))
             }
         }
     }
 }
 
-impl Offence {
+impl ProtocolError {
     fn plain(cause: impl std::fmt::Display) -> Self {
         Self { code: Code::BadOptions, detail: cause.to_string(), limit: None }
     }
 
-    fn past(limit: Limit, cause: impl std::fmt::Display) -> Self {
+    fn over_limit(limit: Limit, cause: impl std::fmt::Display) -> Self {
         Self { code: Code::BadOptions, detail: format!("{cause} ({limit})"), limit: Some(limit) }
     }
 }
 
-impl From<StreamError> for Offence {
+impl From<StreamError> for ProtocolError {
     fn from(error: StreamError) -> Self {
         match error {
-            StreamError::TooLong(_) => Self::past(Limit::MessageSize, error),
-            StreamError::TooDeep(_) => Self::past(Limit::Nesting, error),
+            StreamError::TooLong(_) => Self::over_limit(Limit::MessageSize, error),
+            StreamError::TooDeep(_) => Self::over_limit(Limit::Nesting, error),
             _ => Self { code: Code::BadXml, ..Self::plain(error) },
         }
     }
 }
 
-impl From<tungstenite::Error> for Offence {
+impl From<tungstenite::Error> for ProtocolError {
     fn from(error: tungstenite::Error) -> Self {
         match error {
-            tungstenite::Error::Capacity(cause) => Self::past(Limit::MessageSize, cause),
+            tungstenite::Error::Capacity(cause) => Self::over_limit(Limit::MessageSize, cause),
             _ => Self::plain(error),
         }
     }

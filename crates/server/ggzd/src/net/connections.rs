@@ -13,7 +13,7 @@ use log::warn;
 use mio::Registry;
 use rustc_hash::FxHashMap;
 
-use super::dialogue::{Dialogue, Encoded, Offence};
+use super::codec::{Codec, Encoded, ProtocolError};
 use super::stream::Stream;
 use super::{Relays, tls, websocket};
 use crate::source::{Input, Source, unwatch};
@@ -32,7 +32,7 @@ pub struct Connections {
     pub tls: Option<tls::Config>,
     /// Boxed, since up to half of a map's slots are empty.
     open: FxHashMap<ConnectionId, Box<Connection>>,
-    parked: FxHashMap<ConnectionId, Channel>,
+    parked: FxHashMap<ConnectionId, ParkedChannel>,
     /// Those that were sent something in this turn of the loop.
     unflushed: Vec<ConnectionId>,
     /// Those that broke, and which the lobby has yet to be told of.
@@ -57,16 +57,19 @@ pub enum Heard {
 struct Connection {
     stream: Stream,
     address: IpAddr,
-    dialogue: Dialogue,
+    codec: Codec,
     /// When it last took bytes, while more were waiting.
     took_at: Option<Instant>,
+    /// Whether the lobby need not be told of a handshake any more.
     is_known_secure: bool,
+    /// Whether its session is over, and it only lingers.
     closing: bool,
 }
 
-struct Channel {
+/// A connection that waits to be given to a game.
+struct ParkedChannel {
     stream: Stream,
-    dialogue: Dialogue,
+    codec: Codec,
 }
 
 impl Connections {
@@ -94,12 +97,12 @@ impl Connections {
     }
 
     pub fn add(&mut self, socket: TcpStream, address: IpAddr) -> io::Result<ConnectionId> {
-        self.insert(Stream::new(socket), Dialogue::xml(&self.limits), address)
+        self.insert(Stream::new(socket), Codec::xml(&self.limits), address)
     }
 
     /// Takes over a stream whose HTTP request has been granted a WebSocket.
     pub fn add_websocket(&mut self, stream: Stream, address: IpAddr) -> io::Result<ConnectionId> {
-        self.insert(stream, Dialogue::json(&self.limits), address)
+        self.insert(stream, Codec::json(&self.limits), address)
     }
 
     /// What a connection has brought next. At [`Input::End`] it has been closed.
@@ -108,23 +111,29 @@ impl Connections {
         if connection.stream.queued() > self.limits.outgoing_queue / CONGESTED_SHARE && !connection.closing {
             return Input::Idle;
         }
-        if connection.stream.is_secure() && !std::mem::replace(&mut connection.is_known_secure, true) {
+        if connection.stream.is_secure() && !connection.is_known_secure {
+            connection.is_known_secure = true;
             return Input::Item(Heard::Secured);
         }
-        let Connection { stream, dialogue, closing, .. } = &mut **connection;
+        let Connection { stream, codec, closing, .. } = &mut **connection;
         let backlog = stream.queued();
         // Once the session is over, the rest is noise.
         let input = if *closing {
             Ok(stream.receive(&mut self.buffer).without_item())
         } else {
-            dialogue.read(stream, &mut self.buffer)
+            codec.read(stream, &mut self.buffer)
         };
-        self.unflushed.extend((stream.queued() > backlog).then_some(id));
+        // Reading can queue an answer of its own, to a WebSocket's ping.
+        if stream.queued() > backlog {
+            self.unflushed.push(id);
+        }
         match input {
             Ok(Input::Item(request)) => {
-                if let (Request::StartTls, Some(tls), Dialogue::Xml { unread, .. }, false) =
-                    (&request, &self.tls, dialogue, stream.is_secure())
+                if request == Request::StartTls
+                    && !stream.is_secure()
+                    && let (Some(tls), Codec::Xml { unread, .. }) = (&self.tls, codec)
                 {
+                    // The start of the handshake may have come with the request.
                     stream.unread(&std::mem::take(unread));
                     stream.offer_tls(tls);
                 }
@@ -137,8 +146,8 @@ impl Connections {
                 Input::End
             }
             Ok(other) => other.without_item(),
-            Err(offence) => {
-                self.reject(id, offence);
+            Err(error) => {
+                self.reject(id, error);
                 Input::End
             }
         }
@@ -150,7 +159,7 @@ impl Connections {
             self.record(id, ">", || notice.redacted().to_xml());
             let Some(connection) = self.open.get_mut(&id).filter(|connection| !connection.closing) else { continue };
             let backlog = connection.stream.queued();
-            let bytes = encoded.bytes_for(&connection.dialogue);
+            let bytes = encoded.bytes_for(&connection.codec);
             connection.stream.queue(bytes);
             if backlog == 0 {
                 self.unflushed.push(id);
@@ -197,8 +206,8 @@ impl Connections {
 
     pub fn close(&mut self, id: ConnectionId) {
         self.parked.remove(&id);
-        if let Some(Connection { stream, dialogue, closing: false, .. }) = self.open.get_mut(&id).map(Box::as_mut) {
-            if matches!(dialogue, Dialogue::Json(_)) {
+        if let Some(Connection { stream, codec, closing: false, .. }) = self.open.get_mut(&id).map(Box::as_mut) {
+            if matches!(codec, Codec::Json(_)) {
                 stream.queue(&websocket::close_frame());
             }
             stream.end();
@@ -208,7 +217,8 @@ impl Connections {
         if connection.stream.is_at_end() && connection.stream.queued() == 0 {
             self.open.remove(&id);
             self.lingering.cancel(id);
-        } else if !std::mem::replace(&mut connection.closing, true) {
+        } else if !connection.closing {
+            connection.closing = true;
             self.lingering.set(id, Instant::now() + LINGER);
         }
     }
@@ -217,19 +227,19 @@ impl Connections {
     pub fn park(&mut self, id: ConnectionId) {
         self.send(&[id], &Notice::End);
         self.flush(id);
-        let Some(Connection { stream, dialogue, .. }) = self.open.remove(&id).map(|boxed| *boxed) else { return };
+        let Some(Connection { stream, codec, .. }) = self.open.remove(&id).map(|boxed| *boxed) else { return };
         if stream.queued() == 0 && unwatch(&self.registry, &stream).is_ok() {
-            self.parked.insert(id, Channel { stream, dialogue });
+            self.parked.insert(id, ParkedChannel { stream, codec });
         }
     }
 
     /// Gives up a parked channel, for a game.
     pub fn take_channel(&mut self, id: ConnectionId, relays: &mut Relays) -> Option<OwnedFd> {
-        let Channel { stream, dialogue } = self.parked.remove(&id)?;
-        let taken = match dialogue {
-            Dialogue::Xml { unread, .. } if !stream.is_secure() => bare_channel(stream.into_socket(), &unread),
-            Dialogue::Xml { .. } => relays.add(id, stream, None),
-            Dialogue::Json(socket) => relays.add(id, stream, Some(socket)),
+        let ParkedChannel { stream, codec } = self.parked.remove(&id)?;
+        let taken = match codec {
+            Codec::Xml { unread, .. } if !stream.is_secure() => bare_channel(stream.into_socket(), &unread),
+            Codec::Xml { .. } => relays.add(id, stream, None),
+            Codec::Json(socket) => relays.add(id, stream, Some(socket)),
         };
         taken.inspect_err(|error| warn!("cannot pass on a channel: {error}")).ok()
     }
@@ -244,16 +254,14 @@ impl Connections {
         }
     }
 
-    fn insert(&mut self, stream: Stream, dialogue: Dialogue, address: IpAddr) -> io::Result<ConnectionId> {
+    fn insert(&mut self, stream: Stream, codec: Codec, address: IpAddr) -> io::Result<ConnectionId> {
         self.last_id += 1;
         let id = ConnectionId(self.last_id);
         Source::Connection(id).watch(&self.registry, &stream)?;
         // Behind a proxy, TLS on the last hop says nothing of the client.
         let is_known_secure = stream.is_secure();
-        self.open.insert(
-            id,
-            Connection { stream, address, dialogue, took_at: None, is_known_secure, closing: false }.into(),
-        );
+        self.open
+            .insert(id, Connection { stream, address, codec, took_at: None, is_known_secure, closing: false }.into());
         Ok(id)
     }
 
@@ -273,7 +281,7 @@ impl Connections {
         }
     }
 
-    fn reject(&mut self, id: ConnectionId, Offence { code, detail, limit }: Offence) {
+    fn reject(&mut self, id: ConnectionId, ProtocolError { code, detail, limit }: ProtocolError) {
         if let Some(connection) = self.open.get(&id) {
             let cause = if code == Code::BadXml || limit.is_some() { &detail } else { "its JSON is no request" };
             warn!(target: "security", "closing the connection from {}: {cause}", connection.address);
@@ -290,6 +298,7 @@ impl Connections {
         self.lost.push(id);
     }
 
+    /// Adds a message to the dump of the protocol, if the operator has asked for one.
     fn record(&mut self, id: ConnectionId, direction: &str, xml: impl FnOnce() -> String) {
         if let Some(dump) = &mut self.dump {
             let line = format!("{} {direction} {}\n", id.0, printable(&xml().replace(">\n", ">")));
@@ -305,7 +314,10 @@ fn bare_channel(socket: TcpStream, unread: &[u8]) -> io::Result<OwnedFd> {
     let mut start = [0; 2];
     if !unread.contains(&b'\n') && ggz_sys::peek(&socket, &mut start).is_ok() {
         let line_end = [&b"\r\n"[..], b"\n"].into_iter().find(|line_end| start.starts_with(line_end));
-        let _ = line_end.map(|line_end| ggz_sys::receive(&socket, &mut start[..line_end.len()]));
+        if let Some(line_end) = line_end {
+            // If the socket has just broken, the game will find that out itself.
+            let _ = ggz_sys::receive(&socket, &mut start[..line_end.len()]);
+        }
     }
     socket.set_nonblocking(false)?;
     Ok(socket.into())

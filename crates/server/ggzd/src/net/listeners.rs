@@ -1,3 +1,5 @@
+//! The ports that the server listens on, and accepting connections from them.
+
 use std::fs::File;
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream, ToSocketAddrs};
@@ -13,21 +15,32 @@ use crate::source::Source;
 /// The sockets on which clients connect.
 #[derive(Default)]
 pub struct Listeners {
-    sockets: Vec<(Door, TcpListener)>,
+    sockets: Vec<(Service, TcpListener)>,
     /// Given up when no descriptor is left, so that a client can be told so and need not wait.
     reserve: Option<File>,
 }
 
 /// What a listener is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Door {
+pub enum Service {
     Lobby,
     Web,
     Metrics,
 }
 
+impl Service {
+    /// What `ggzctl status` calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lobby => "lobby",
+            Self::Web => "web",
+            Self::Metrics => "metrics",
+        }
+    }
+}
+
 pub struct Accepted {
-    pub door: Door,
+    pub service: Service,
     pub socket: TcpStream,
     pub address: IpAddr,
     /// Whether it took the last descriptor, and must be let go at once.
@@ -36,7 +49,7 @@ pub struct Accepted {
 
 impl Listeners {
     /// Listens on each address of `interface`, or else on all of the machine's, and gives the first.
-    pub fn bind(&mut self, door: Door, interface: Option<&str>, port: u16) -> Result<SocketAddr> {
+    pub fn bind(&mut self, service: Service, interface: Option<&str>, port: u16) -> Result<SocketAddr> {
         let addresses: Vec<SocketAddr> = match interface {
             Some(host) => {
                 let resolved = (host.trim_matches(['[', ']']), port).to_socket_addrs();
@@ -50,7 +63,7 @@ impl Listeners {
             match bind_one(address) {
                 Ok(listener) => {
                     first = first.or(Some(listener.local_addr()?));
-                    self.sockets.push((door, listener));
+                    self.sockets.push((service, listener));
                 }
                 // Once one socket has the port, it is we who use it: IPv6 mostly covers IPv4 too.
                 Err(error) if error.kind() == io::ErrorKind::AddrInUse && first.is_none() => {
@@ -66,12 +79,12 @@ impl Listeners {
         self.sockets.iter().try_for_each(|(_, listener)| Source::Listeners.watch(registry, listener))
     }
 
-    pub fn addresses(&self) -> impl Iterator<Item = (Door, SocketAddr)> {
-        self.sockets.iter().filter_map(|(door, listener)| Some((*door, listener.local_addr().ok()?)))
+    pub fn addresses(&self) -> impl Iterator<Item = (Service, SocketAddr)> {
+        self.sockets.iter().filter_map(|(service, listener)| Some((*service, listener.local_addr().ok()?)))
     }
 
     pub fn close_to_players(&mut self) {
-        self.sockets.retain(|(door, _)| *door == Door::Metrics);
+        self.sockets.retain(|(service, _)| *service == Service::Metrics);
     }
 
     /// The next client that waits, if any does.
@@ -91,20 +104,23 @@ impl Listeners {
     }
 
     fn fill_reserve(&mut self) {
-        self.reserve = self.reserve.take().or_else(|| File::open("/dev/null").ok());
+        if self.reserve.is_none() {
+            self.reserve = File::open("/dev/null").ok();
+        }
     }
 
     fn accept_any(&mut self) -> io::Result<Option<Accepted>> {
         for _ in 0..self.sockets.len() {
-            // In turn, so that a rush at one door does not shut the others.
+            // In turn, so that a rush on one port does not starve the others.
             self.sockets.rotate_left(1);
-            let (door, listener) = &self.sockets[0];
+            let (service, listener) = &self.sockets[0];
             match listener.accept() {
                 Ok((socket, address)) => {
                     // We batch writes ourselves. Games inherit this too, and many write field by field.
+                    // Without it the connection is only slower.
                     let _ = socket.set_nodelay(true);
                     return Ok(Some(Accepted {
-                        door: *door,
+                        service: *service,
                         socket: socket.into(),
                         address: address.ip().to_canonical(),
                         is_surplus: false,

@@ -1,7 +1,7 @@
 //! Everything that faces clients.
 
+mod codec;
 mod connections;
-mod dialogue;
 pub mod http;
 mod listeners;
 mod relays;
@@ -10,5 +10,5 @@ pub mod tls;
 mod websocket;
 
 pub use connections::{Connections, Heard};
-pub use listeners::{Accepted, Door, Listeners};
+pub use listeners::{Accepted, Listeners, Service};
 pub use relays::Relays;

@@ -95,44 +95,62 @@ impl Relays {
     }
 }
 
+/// Each way says whether anything has moved, in which case there may be more.
 impl Relay {
     fn pump_to_game(&mut self, buffer: &mut [u8]) -> bool {
-        let input = match &mut self.websocket {
-            _ if self.client_has_ended || self.to_game.len() >= WINDOW_BYTES => Input::Idle,
-            // Pings would otherwise make answers without end.
-            Some(_) if self.client.queued() >= 2 * WINDOW_BYTES => Input::Idle,
-            Some(socket) => socket
-                .read(&mut self.client)
-                .unwrap_or(Input::End)
-                .map(|message| self.to_game.push(&message.into_data())),
-            None => self.client.receive(buffer).map(|count| self.to_game.push(&buffer[..count])),
-        };
-        self.client_has_ended |= matches!(input, Input::End);
+        let has_read = self.read_client(buffer);
         let before = self.to_game.len();
         if self.to_game.flush(&self.game).is_err() {
+            // The game has closed its end, and reading it will show that.
             self.to_game = Outbox::default();
         }
-        !matches!(input, Input::Idle) || self.to_game.len() < before
+        has_read || self.to_game.len() < before
     }
 
     fn pump_to_client(&mut self, buffer: &mut [u8]) -> bool {
-        let is_read = !self.game_has_ended && self.client.queued() < WINDOW_BYTES;
-        let mut has_moved = is_read;
-        match is_read.then(|| ggz_sys::receive(&self.game, buffer)) {
-            Some(Ok(count @ 1..)) if self.websocket.is_some() => {
-                self.client.queue(&websocket::frame(Data::Binary, buffer[..count].to_vec()))
+        let has_read = self.read_game(buffer);
+        let before = self.client.queued();
+        if self.client.send_queued().is_err() {
+            self.client_has_ended = true;
+        }
+        has_read || self.client.queued() < before
+    }
+
+    fn read_client(&mut self, buffer: &mut [u8]) -> bool {
+        if self.client_has_ended || self.to_game.len() >= WINDOW_BYTES {
+            return false;
+        }
+        let input = match &mut self.websocket {
+            // Pings would otherwise make answers without end.
+            Some(_) if self.client.queued() >= 2 * WINDOW_BYTES => Input::Idle,
+            Some(socket) => {
+                let input = socket.read(&mut self.client).unwrap_or(Input::End);
+                input.map(|message| self.to_game.push(&message.into_data()))
             }
-            Some(Ok(count @ 1..)) => self.client.queue(&buffer[..count]),
-            Some(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => has_moved = false,
-            Some(_) => {
+            None => self.client.receive(buffer).map(|count| self.to_game.push(&buffer[..count])),
+        };
+        self.client_has_ended = matches!(input, Input::End);
+        !matches!(input, Input::Idle)
+    }
+
+    fn read_game(&mut self, buffer: &mut [u8]) -> bool {
+        if self.game_has_ended || self.client.queued() >= WINDOW_BYTES {
+            return false;
+        }
+        match ggz_sys::receive(&self.game, buffer) {
+            Ok(count @ 1..) if self.websocket.is_some() => {
+                self.client.queue(&websocket::frame(Data::Binary, buffer[..count].to_vec()));
+            }
+            Ok(count @ 1..) => self.client.queue(&buffer[..count]),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => return false,
+            Ok(0) | Err(_) => {
                 self.game_has_ended = true;
-                self.websocket.iter().for_each(|_| self.client.queue(&websocket::close_frame()));
+                if self.websocket.is_some() {
+                    self.client.queue(&websocket::close_frame());
+                }
                 self.client.end();
             }
-            None => {}
         }
-        let before = self.client.queued();
-        self.client_has_ended |= self.client.send_queued().is_err();
-        has_moved || self.client.queued() < before
+        true
     }
 }

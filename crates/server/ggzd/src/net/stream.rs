@@ -84,6 +84,7 @@ impl Stream {
         }
         self.outbox.flush(&self.socket)?;
         if self.is_ending && self.outbox.is_empty() {
+            // It fails only if the client has gone, which the next read shows.
             let _ = self.socket.shutdown(Shutdown::Write);
         }
         Ok(())

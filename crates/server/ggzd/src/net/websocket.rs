@@ -57,11 +57,11 @@ struct ReadOnce<'a> {
 
 impl Read for ReadOnce<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if std::mem::replace(&mut self.is_spent, true) {
-            Err(io::ErrorKind::Interrupted.into())
-        } else {
-            self.stream.read(buffer)
+        if self.is_spent {
+            return Err(io::ErrorKind::Interrupted.into());
         }
+        self.is_spent = true;
+        self.stream.read(buffer)
     }
 }
 

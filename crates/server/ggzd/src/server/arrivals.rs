@@ -12,9 +12,9 @@ use log::warn;
 use super::{Phase, Server, Timer};
 use crate::metrics;
 use crate::net::http::{ExchangeId, Request, Response};
-use crate::net::{Accepted, Door};
+use crate::net::{Accepted, Service};
 use crate::source::{Input, Source};
-use crate::web::Verdict;
+use crate::web::Route;
 
 /// How long accepting rests when it fails.
 const ACCEPT_AGAIN_AFTER: Duration = Duration::from_millis(100);
@@ -36,7 +36,9 @@ impl Server {
 
     pub(super) fn serve_http(&mut self, id: ExchangeId) -> bool {
         match self.http.advance(id) {
-            Input::Item(request) if request.door == Door::Metrics => self.respond(id, &self.report(&request.path)),
+            Input::Item(request) if request.service == Service::Metrics => {
+                self.respond(id, &self.report(&request.path))
+            }
             Input::Item(request) => self.answer(id, &request),
             Input::Again => return true,
             Input::Idle | Input::End => {}
@@ -52,12 +54,12 @@ impl Server {
     fn admit(&mut self, accepted: Accepted) {
         self.accept_is_failing = false;
         let address = accepted.address;
-        if accepted.door == Door::Lobby {
+        if accepted.service == Service::Lobby {
             let added = self.connections.add(accepted.socket, address);
             self.introduce(added, address);
             return;
         }
-        let tls = self.connections.tls.as_ref().filter(|_| accepted.door == Door::Web);
+        let tls = if accepted.service == Service::Web { self.connections.tls.as_ref() } else { None };
         match self.http.add(accepted, tls, self.site.config.is_proxy(address)) {
             Ok(true) => {}
             Ok(false) => {
@@ -75,13 +77,15 @@ impl Server {
     }
 
     fn answer(&mut self, id: ExchangeId, request: &Request) {
-        match self.site.judge(id, request, self.connections.tls.is_some()) {
-            Verdict::Respond(response) => self.respond(id, &response),
-            Verdict::Later => {}
-            Verdict::WebSocket { key, address, is_secure } => {
+        match self.site.route(id, request, self.connections.tls.is_some()) {
+            Route::Respond(response) => self.respond(id, &response),
+            Route::Later => {}
+            Route::WebSocket { key, address, is_secure } => {
                 let Some(stream) = self.http.upgrade(id, &key) else { return };
                 let added = self.connections.add_websocket(stream, address);
-                if let Some(id) = self.introduce(added, address).filter(|_| is_secure) {
+                if let Some(id) = self.introduce(added, address)
+                    && is_secure
+                {
                     self.tell_lobby(Event::Secured(id));
                 }
             }
@@ -97,21 +101,24 @@ impl Server {
         }
     }
 
-    fn turn_away(&mut self, Accepted { door, socket, .. }: Accepted) {
+    fn turn_away(&mut self, Accepted { service, socket, .. }: Accepted) {
         let detail = format!("the server has no descriptor left ({})", Limit::Descriptors);
         self.note_accept_failure(&detail);
         self.metrics.note_refusal(Limit::Descriptors);
-        let words = if door == Door::Lobby {
+        let words = if service == Service::Lobby {
             let refusal = Notice::Result { action: Action::Protocol, code: Code::RoomFull, detail: Some(detail) };
             [self.lobby.greeting(true), refusal, Notice::End].map(|notice| notice.to_xml()).concat().into_bytes()
         } else {
             Response::plain("503 Service Unavailable", detail).to_bytes(true)
         };
+        // One try is all that a refusal is worth.
         let _ = ggz_sys::send(socket, &words);
     }
 
+    /// Warns once for each run of failures.
     fn note_accept_failure(&mut self, cause: &dyn std::fmt::Display) {
-        if !std::mem::replace(&mut self.accept_is_failing, true) {
+        if !self.accept_is_failing {
+            self.accept_is_failing = true;
             warn!(target: "connections", "cannot accept connections just now: {cause}");
         }
     }

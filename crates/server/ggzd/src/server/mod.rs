@@ -1,4 +1,7 @@
 //! The event loop.
+//!
+//! In each turn it reads every ready [`Source`] a bounded number of times, gives the lobby what came,
+//! carries out the lobby's effects, and then writes each connection's queue once.
 
 mod arrivals;
 mod operator;
@@ -135,7 +138,9 @@ impl Server {
             let woke_at = Instant::now();
             for event in &events {
                 match Source::from_token(event.token()) {
-                    Source::Connection(id) if event.is_writable() => _ = self.connections.flush(id),
+                    Source::Connection(id) if event.is_writable() => {
+                        self.connections.flush(id);
+                    }
                     Source::Control(key) if event.is_writable() => self.games.flush(key),
                     _ => {}
                 }
@@ -149,6 +154,7 @@ impl Server {
             self.metrics.note_turn(woke_at.elapsed());
         }
         info!(target: "notices", "stopping");
+        // The service manager sees the exit in any case.
         let _ = sd_notify::notify(&[sd_notify::NotifyState::Stopping]);
         self.tell_lobby(Event::Stopping);
         self.games.stop_all();
@@ -164,6 +170,7 @@ impl Server {
         }
     }
 
+    /// How long the loop may sleep, unless that is until the next event.
     fn patience(&self) -> Option<Duration> {
         if !self.ready.is_empty() {
             return Some(Duration::ZERO);
@@ -180,7 +187,17 @@ impl Server {
     }
 
     fn serve(&mut self, source: Source) {
-        let has_more = (0..READS_PER_TURN).all(|_| match source {
+        for _ in 0..READS_PER_TURN {
+            if !self.read_once(source) {
+                return;
+            }
+        }
+        self.mark(source);
+    }
+
+    /// Takes one thing from a source, and says whether it may have more.
+    fn read_once(&mut self, source: Source) -> bool {
+        match source {
             Source::Signals => {
                 self.take_signals();
                 false
@@ -202,28 +219,41 @@ impl Server {
                 self.mark(Source::Control(key));
                 false
             }
-        });
-        if has_more {
-            self.mark(source);
         }
     }
 
+    /// Takes one thing from each of the other threads, and says whether any had one.
     fn take_finished_work(&mut self) -> bool {
-        let done = [
-            self.games.adopt_next().map(|key| self.mark(Source::Control(key))),
-            self.workers.next_answer().map(|(job, answer)| self.tell_lobby(Event::Answered(job, answer))),
-            self.site.next_read().map(|(id, response)| self.respond(id, &response)),
-            self.games.spares.adopt_next(),
-            self.admin.next_command().map(|(command, caller)| self.obey(command, caller)),
-            self.reloader.next_finished().map(|reloaded| self.take_over(reloaded)),
-        ];
-        done.iter().any(Option::is_some)
+        let mut took_any = false;
+        if let Some(key) = self.games.adopt_next() {
+            self.mark(Source::Control(key));
+            took_any = true;
+        }
+        if let Some((job, answer)) = self.workers.next_answer() {
+            self.tell_lobby(Event::Answered(job, answer));
+            took_any = true;
+        }
+        if let Some((id, response)) = self.site.next_read() {
+            self.respond(id, &response);
+            took_any = true;
+        }
+        took_any |= self.games.spares.adopt_next();
+        if let Some((command, caller)) = self.admin.next_command() {
+            self.obey(command, caller);
+            took_any = true;
+        }
+        if let Some(reloaded) = self.reloader.next_finished() {
+            self.take_over(reloaded);
+            took_any = true;
+        }
+        took_any
     }
 
     fn read_connection(&mut self, id: ConnectionId) -> bool {
         if self.lobby.session_waits(id) || self.timers.is_set(Timer::Rest(id)) {
             return false;
         }
+        // What others have caused is not held against this one.
         self.connections.take_swamping();
         let input = self.connections.read(id);
         let event = |heard| match heard {
@@ -248,6 +278,7 @@ impl Server {
         if self.phase == Phase::Stopped && matches!(input, Input::End) {
             return false;
         }
+        // What others have caused is not held against this one.
         self.connections.take_swamping();
         let has_more = self.pass_on(input, |message| Event::FromGame(key, message), Event::GameEnded(key));
         if self.connections.take_swamping() {
@@ -336,13 +367,19 @@ impl Server {
     /// Writes out the turn's notices. That can lose connections, which makes more to write.
     fn flush(&mut self) {
         loop {
-            self.connections.flush_all().into_iter().for_each(|id| self.mark(Source::Connection(id)));
-            self.connections.take_refusals().for_each(|limit| self.metrics.note_refusal(limit));
+            for relieved in self.connections.flush_all() {
+                self.mark(Source::Connection(relieved));
+            }
+            for limit in self.connections.take_refusals() {
+                self.metrics.note_refusal(limit);
+            }
             let lost = self.connections.take_lost();
             if lost.is_empty() {
                 return;
             }
-            lost.into_iter().for_each(|id| self.tell_lobby(Event::Disconnected(id)));
+            for id in lost {
+                self.tell_lobby(Event::Disconnected(id));
+            }
         }
     }
 
@@ -352,6 +389,7 @@ impl Server {
         }
     }
 
+    /// Has a source be read in the next turn, though no event may come for it.
     fn mark(&mut self, source: Source) {
         self.ready.insert(source.token());
     }

@@ -3,8 +3,7 @@
 use std::process;
 use std::time::Instant;
 
-use ggz_admin::Order;
-use ggz_admin::{Command, Reload, Reply, Status, Table};
+use ggz_admin::{Command, Order, Reload, Reply, Status, Table};
 use ggz_lobby::Event;
 use ggz_records::TableKey;
 use log::info;
@@ -31,6 +30,7 @@ impl Server {
     }
 
     pub(super) fn obey(&mut self, command: Command, caller: Caller) {
+        // The lobby has no clock, and the ages in its answers should be of now.
         self.tell_lobby(Event::Tick);
         let reply = match command {
             Command::Status => Reply::Status(self.status()),
@@ -73,11 +73,16 @@ impl Server {
     pub(super) fn take_over(&mut self, Reloaded { catalog, tls, errors, warnings, caller }: Reloaded) {
         let (games, rooms) = (catalog.games.len(), catalog.rooms.len());
         info!(target: "notices", "reloaded, with {games} games and {rooms} rooms");
-        self.connections.tls = tls.or(self.connections.tls.take());
+        if tls.is_some() {
+            self.connections.tls = tls;
+        }
         self.site.follow(&catalog);
         self.games.spares.follow(&catalog);
         self.tell_lobby(Event::Reloaded(catalog));
-        let _ = caller.map(|caller| caller.send(Reply::Reloaded(Reload { games, rooms, errors, warnings })));
+        if let Some(caller) = caller {
+            // The caller may have given up.
+            let _ = caller.send(Reply::Reloaded(Reload { games, rooms, errors, warnings }));
+        }
     }
 
     fn drain(&mut self) {
@@ -99,7 +104,7 @@ impl Server {
             listening: self
                 .listeners
                 .addresses()
-                .map(|(door, address)| (format!("{door:?}").to_lowercase(), address))
+                .map(|(service, address)| (service.name().to_owned(), address))
                 .collect(),
             connections: self.lobby.connection_count(),
             players: self.lobby.player_count(),

@@ -23,24 +23,30 @@ pub fn of_client(path: &str) -> Response {
 
 /// A file in the folder of a game's page. This waits for the disk.
 pub fn of_game(folder: &Path, file: &Path, secrets: &Secrets) -> Response {
+    let Some(bytes) = read_within(folder, file, secrets) else { return Response::not_found() };
+    // To its own modules, the page is of another origin.
+    Response::ok(content_type(file), bytes)
+        .with("Content-Security-Policy", GAME_POLICY)
+        .with("Access-Control-Allow-Origin", "*")
+}
+
+/// Gives none for whatever is wrong, so that a stranger learns nothing of what else is there.
+fn read_within(folder: &Path, file: &Path, secrets: &Secrets) -> Option<Vec<u8>> {
     let is_plain = |part| matches!(part, Component::Normal(name) if !name.as_encoded_bytes().starts_with(b"."));
-    let read = || {
-        let folder = folder.canonicalize().ok().filter(|_| file.components().all(is_plain))?;
-        // A link could lead anywhere.
-        let path = folder
-            .join(file)
-            .canonicalize()
-            .ok()
-            .filter(|path| path.starts_with(&folder) && !secrets.hide(path, &folder))?;
-        path.metadata().ok().filter(|metadata| metadata.is_file() && metadata.len() <= MAX_FILE_BYTES)?;
-        fs::read(path).ok()
-    };
-    read().map_or_else(Response::not_found, |bytes| {
-        // To its own modules, the page is of another origin.
-        Response::ok(content_type(file), bytes)
-            .with("Content-Security-Policy", GAME_POLICY)
-            .with("Access-Control-Allow-Origin", "*")
-    })
+    if !file.components().all(is_plain) {
+        return None;
+    }
+    // A link could lead anywhere.
+    let folder = folder.canonicalize().ok()?;
+    let path = folder.join(file).canonicalize().ok()?;
+    if !path.starts_with(&folder) || secrets.hide(&path, &folder) {
+        return None;
+    }
+    let metadata = path.metadata().ok()?;
+    if !metadata.is_file() || metadata.len() > MAX_FILE_BYTES {
+        return None;
+    }
+    fs::read(path).ok()
 }
 
 fn content_type(path: &Path) -> &'static str {

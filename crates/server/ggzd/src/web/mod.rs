@@ -27,7 +27,8 @@ pub struct Site {
     read: Mailbox<(ExchangeId, Response)>,
 }
 
-pub enum Verdict {
+/// What is done with a request.
+pub enum Route {
     Respond(Response),
     /// The response will come from [`Site::next_read`].
     Later,
@@ -53,39 +54,41 @@ impl Site {
     }
 
     /// With `has_tls`, only a reverse proxy is served in clear.
-    pub fn judge(&self, id: ExchangeId, request: &Request, has_tls: bool) -> Verdict {
+    pub fn route(&self, id: ExchangeId, request: &Request, has_tls: bool) -> Route {
         if has_tls && !request.is_secure && !self.config.is_proxy(request.peer) {
             let location = format!("https://{}{}", request.header("Host").unwrap_or_default(), request.path);
-            return Verdict::Respond(
+            return Route::Respond(
                 Response::plain("307 Temporary Redirect", "This server uses HTTPS.").with("Location", &location),
             );
         }
         if request.path == SOCKET_PATH {
-            return self.grant_websocket(request).unwrap_or_else(Verdict::Respond);
+            return self.grant_websocket(request).unwrap_or_else(Route::Respond);
         }
         let path = percent_decode_str(&request.path).decode_utf8_lossy();
         let page = path.strip_prefix("/games/").and_then(|rest| rest.split_once('/'));
         let Some((folder, file)) = page.and_then(|(game, file)| Some((self.pages.get(game)?.clone(), file.to_owned())))
         else {
-            return Verdict::Respond(files::of_client(&path));
+            return Route::Respond(files::of_client(&path));
         };
         let post = self.read.post();
         self.reader.run(move |secrets| post.send((id, files::of_game(&folder, Path::new(&file), secrets))));
-        Verdict::Later
+        Route::Later
     }
 
     pub fn next_read(&self) -> Option<(ExchangeId, Response)> {
         self.read.take()
     }
 
-    fn grant_websocket(&self, request: &Request) -> Result<Verdict, Response> {
+    fn grant_websocket(&self, request: &Request) -> Result<Route, Response> {
         let is_upgrade = request.list("Upgrade").any(|protocol| protocol.eq_ignore_ascii_case("websocket"));
-        let key = request
-            .header("Sec-WebSocket-Key")
-            .filter(|_| is_upgrade && request.header("Sec-WebSocket-Version") == Some("13"));
-        let key = key.ok_or_else(|| {
-            Response::plain("426 Upgrade Required", "This is a WebSocket.").with("Sec-WebSocket-Version", "13")
-        })?;
+        let is_known_version = request.header("Sec-WebSocket-Version") == Some("13");
+        let key = match request.header("Sec-WebSocket-Key") {
+            Some(key) if is_upgrade && is_known_version => key,
+            _ => {
+                let refusal = Response::plain("426 Upgrade Required", "This is a WebSocket.");
+                return Err(refusal.with("Sec-WebSocket-Version", "13"));
+            }
+        };
         if !trust::is_welcome(&self.config, request) {
             return Err(Response::plain(
                 "403 Forbidden",
@@ -93,6 +96,6 @@ impl Site {
             ));
         }
         let (address, is_secure) = trust::client(&self.config, request);
-        Ok(Verdict::WebSocket { key: key.to_owned(), address, is_secure })
+        Ok(Route::WebSocket { key: key.to_owned(), address, is_secure })
     }
 }

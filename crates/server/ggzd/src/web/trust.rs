@@ -31,7 +31,7 @@ pub fn is_welcome(config: &WebConfig, request: &Request) -> bool {
         return true;
     }
     let is_proxied = config.is_proxy(request.peer);
-    let forwarded = request.list("X-Forwarded-Host").next_back().filter(|_| is_proxied);
+    let forwarded = if is_proxied { request.list("X-Forwarded-Host").next_back() } else { None };
     let Some(host) = forwarded.or(request.header("Host")) else { return false };
     // Any site can have its name resolve to this machine, and would then pass for ours.
     let is_rebound = request.peer.is_loopback() && !is_proxied && !request.is_secure && !names_this_machine(host);

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::net::IpAddr;
 
-use crate::net::Door;
+use crate::net::Service;
 
 /// A request's head. None that is served has a body.
 pub struct Request {
-    pub door: Door,
+    pub service: Service,
     pub peer: IpAddr,
     pub is_secure: bool,
     /// Still percent-encoded, and without the query.

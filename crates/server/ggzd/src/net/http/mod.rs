@@ -2,20 +2,19 @@
 
 mod message;
 
-use std::collections::HashMap;
 use std::io;
 use std::net::IpAddr;
 use std::time::{Duration, Instant};
 
 use ggz_conf::Limit;
-use ggz_lobby::{Origin, Timers};
+use ggz_lobby::{ConnectionCounts, Timers};
 use mio::Registry;
 use rustc_hash::FxHashMap;
 
 pub use message::{Request, Response};
 
 use super::stream::Stream;
-use super::{Accepted, Door, tls};
+use super::{Accepted, Service, tls};
 use crate::source::{Input, Source, unwatch};
 
 const MAX_HEAD_BYTES: usize = 16 << 10;
@@ -38,15 +37,16 @@ pub struct Http {
     registry: Registry,
     open: FxHashMap<ExchangeId, Exchange>,
     deadlines: Timers<ExchangeId>,
-    most_per_origin: usize,
-    per_origin: HashMap<Origin, usize>,
+    most_per_address: usize,
+    counts: ConnectionCounts,
+    /// The size of all responses whose exchanges are still open.
     queued: usize,
     last_id: u64,
 }
 
 struct Exchange {
     stream: Stream,
-    door: Door,
+    service: Service,
     peer: IpAddr,
     stage: Stage,
 }
@@ -62,13 +62,12 @@ enum Stage {
 
 impl Http {
     pub fn new(registry: Registry, connections_per_address: usize) -> Self {
-        let (open, deadlines, per_origin) = Default::default();
         Self {
             registry,
-            open,
-            deadlines,
-            most_per_origin: connections_per_address.saturating_mul(CONNECTIONS_PER_BROWSER),
-            per_origin,
+            open: FxHashMap::default(),
+            deadlines: Timers::default(),
+            most_per_address: connections_per_address.saturating_mul(CONNECTIONS_PER_BROWSER),
+            counts: ConnectionCounts::default(),
             queued: 0,
             last_id: 0,
         }
@@ -76,20 +75,22 @@ impl Http {
 
     /// Says whether there was room for it. A reverse proxy has all the room that it needs.
     pub fn add(&mut self, accepted: Accepted, tls: Option<&tls::Config>, is_proxy: bool) -> io::Result<bool> {
-        let Accepted { door, socket, address: peer, .. } = accepted;
-        let count = self.per_origin.get(&peer.into()).copied().unwrap_or(0);
-        if !is_proxy && self.most_per_origin != 0 && count >= self.most_per_origin {
+        let Accepted { service, socket, address: peer, .. } = accepted;
+        if !is_proxy && self.counts.is_full(peer, self.most_per_address) {
             let refusal =
                 format!("There are too many connections from your address ({}).", Limit::ConnectionsPerAddress);
+            // One try is all that a refusal is worth.
             let _ = ggz_sys::send(socket, &Response::plain("429 Too Many Requests", refusal).to_bytes(true));
             return Ok(false);
         }
         self.last_id += 1;
         let (id, mut stream) = (ExchangeId(self.last_id), Stream::new(socket));
         Source::Http(id).watch(&self.registry, &stream)?;
-        tls.into_iter().for_each(|tls| stream.offer_tls(tls));
-        self.per_origin.insert(peer.into(), count + 1);
-        self.open.insert(id, Exchange { stream, door, peer, stage: Stage::Reading(Vec::new()) });
+        if let Some(tls) = tls {
+            stream.offer_tls(tls);
+        }
+        self.counts.add(peer);
+        self.open.insert(id, Exchange { stream, service, peer, stage: Stage::Reading(Vec::new()) });
         self.deadlines.set(id, Instant::now() + HEAD_WITHIN);
         Ok(true)
     }
@@ -106,29 +107,34 @@ impl Http {
             _ => exchange.stream.receive(&mut buffer),
         };
         match (input, &exchange.stage) {
-            (Input::End, _) => _ = self.remove(id),
+            (Input::End, _) => {
+                self.remove(id);
+                Input::End
+            }
             (Input::Item(count), Stage::Reading(_)) => match exchange.take_head(&buffer[..count]) {
-                Ok(request) => return request.map_or(Input::Again, Input::Item),
+                Ok(Some(request)) => Input::Item(request),
+                Ok(None) => Input::Again,
                 Err(refusal) => {
                     self.respond(id, &refusal);
-                    return Input::Again;
+                    Input::Again
                 }
             },
             (input, stage) => {
-                if matches!(stage, Stage::Answered(_)) && had_queued && exchange.stream.queued() == 0 {
+                let is_all_sent = matches!(stage, Stage::Answered(_)) && had_queued && exchange.stream.queued() == 0;
+                if is_all_sent {
                     self.deadlines.set(id, Instant::now() + LINGER);
                 }
-                return input.without_item();
+                input.without_item()
             }
         }
-        Input::End
     }
 
     /// Queues the response. The exchange should then be advanced.
     pub fn respond(&mut self, id: ExchangeId, response: &Response) {
         let Some(exchange) = self.open.get_mut(&id) else { return };
         let mut bytes = response.to_bytes(!matches!(exchange.stage, Stage::Asked { wants_body: false }));
-        if self.queued + bytes.len() > MAX_QUEUED_BYTES && bytes.len() > SMALL_BYTES && exchange.door == Door::Web {
+        if self.queued + bytes.len() > MAX_QUEUED_BYTES && bytes.len() > SMALL_BYTES && exchange.service == Service::Web
+        {
             bytes = Response::plain("503 Service Unavailable", "The server is busy.").to_bytes(true);
         }
         self.queued += bytes.len();
@@ -146,7 +152,8 @@ impl Http {
         let head =
             "HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ";
         stream.queue([head, &accept, "\r\n\r\n"].concat().as_bytes());
-        stream.send_queued().ok().map(|()| stream)
+        stream.send_queued().ok()?;
+        Some(stream)
     }
 
     pub fn next_deadline(&self) -> Option<Instant> {
@@ -162,9 +169,7 @@ impl Http {
     fn remove(&mut self, id: ExchangeId) -> Option<Exchange> {
         let exchange = self.open.remove(&id)?;
         self.deadlines.cancel(id);
-        if let Some(count) = self.per_origin.remove(&exchange.peer.into()).filter(|&count| count > 1) {
-            self.per_origin.insert(exchange.peer.into(), count - 1);
-        }
+        self.counts.remove(exchange.peer);
         if let Stage::Answered(bytes) = exchange.stage {
             self.queued -= bytes;
         }
@@ -194,7 +199,7 @@ impl Exchange {
             return Err(Response::plain("405 Method Not Allowed", "Only GET and HEAD are.").with("Allow", "GET, HEAD"));
         }
         let request = Request {
-            door: self.door,
+            service: self.service,
             peer: self.peer,
             is_secure: self.stream.is_secure(),
             path: target.split('?').next().unwrap_or(target).to_owned(),
