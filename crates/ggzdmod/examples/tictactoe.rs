@@ -21,7 +21,10 @@ impl Rules for Board {
     }
     fn apply(&mut self, square: usize, _: &mut Random) -> Result<(), String> {
         let mark = self.turn();
-        *self.0.get_mut(square).filter(|old| old.is_none()).ok_or("Choose a free square.")? = Some(mark);
+        if !self.legal_moves().contains(&square) {
+            return Err("Choose a free square.".into());
+        }
+        self.0[square] = Some(mark);
         Ok(())
     }
     fn view(&self, _seat: Option<usize>) -> impl Serialize {
@@ -29,7 +32,8 @@ impl Rules for Board {
         [0, 3, 6].map(|row| [row, row + 1, row + 2].map(show))
     }
     fn outcome(&self) -> Option<Ending> {
-        let owner = |[a, b, c]: [usize; 3]| self.0[a].filter(|_| self.0[a] == self.0[b] && self.0[a] == self.0[c]);
+        let owner =
+            |[a, b, c]: [usize; 3]| if self.0[a] == self.0[b] && self.0[a] == self.0[c] { self.0[a] } else { None };
         LINES.into_iter().find_map(owner).map(Ending::Winner).or(self.legal_moves().is_empty().then_some(Ending::Draw))
     }
     fn bot(&self, _class: Option<&str>, random: &mut Random) -> Option<usize> {

@@ -1,3 +1,5 @@
+//! What can go wrong at a table.
+
 use std::io;
 
 use crate::Place;

@@ -1,3 +1,5 @@
+//! The callbacks that a game implements.
+
 use crate::wire::Message;
 use crate::{Error, Seat, Table, TableState, Thought};
 

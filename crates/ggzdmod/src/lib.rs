@@ -44,12 +44,9 @@
 //!
 //! [`run`] is all that most games need. One with a loop of its own uses [`Server::dispatch`].
 
-mod channel;
+mod durability;
 mod error;
 mod game;
-mod resume;
-mod save_file;
-mod saves;
 mod server;
 mod session;
 mod table;

@@ -56,7 +56,9 @@ impl<G: Game> Session<G> {
     /// Takes bytes from the person with this id, and passes on each message that they complete.
     pub fn receive(&mut self, id: u64, bytes: &[u8]) {
         let Some(place) = self.place_of(id) else { return };
-        self.table.people.entry(place).and_modify(|person| person.received.push(bytes));
+        if let Some(person) = self.table.people.get_mut(&place) {
+            person.received.push(bytes);
+        }
         while self.table.state != TableState::Done {
             let Some(taken) = self.table.people.get_mut(&place).and_then(|person| person.received.take()) else {
                 break;
@@ -89,7 +91,8 @@ impl<G: Game> Session<G> {
             // A game that has not been launched has no table to hear of.
             if table.state == TableState::Created {
                 table.state = TableState::Done;
-                return table.to_server.push(FromGame::State(TableState::Done));
+                table.to_server.push(FromGame::State(TableState::Done));
+                return;
             }
             game.on_error(table, error);
             table.force_state(TableState::Done);
@@ -101,7 +104,9 @@ impl<G: Game> Session<G> {
     }
 
     fn launch(&mut self, Launch { game, savegame, seats, .. }: Launch) {
-        (self.table.game, self.table.saves.restored_name, self.table.size) = (game, savegame, seats.len());
+        self.table.game = game;
+        self.table.saves.restored_name = savegame;
+        self.table.size = seats.len();
         for (number, seat) in seats.into_iter().enumerate() {
             self.table.replace_seat(number, seat);
         }

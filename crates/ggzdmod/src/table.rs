@@ -9,7 +9,7 @@ use ggz_proto::MAX_SEATS;
 use ggz_proto::control::{FromGame, ReportRow};
 use ggz_proto::wire::{Inbox, Message};
 
-use crate::saves::Saves;
+use crate::durability::Saves;
 use crate::thought::Thinking;
 use crate::{Outcome, Place, Seat, TableState};
 
@@ -113,7 +113,8 @@ impl Table {
 
     pub(crate) fn force_state(&mut self, state: TableState) {
         if state != self.state {
-            self.state_changes.push_back((std::mem::replace(&mut self.state, state), state));
+            self.state_changes.push_back((self.state, state));
+            self.state = state;
         }
     }
 }
@@ -244,12 +245,16 @@ impl Table {
 
     /// Asks for a bot in an open seat.
     pub fn request_bot(&mut self, seat: usize) {
-        self.to_server.extend(i32::try_from(seat).map(FromGame::Bot));
+        if let Ok(seat) = i32::try_from(seat) {
+            self.to_server.push(FromGame::Bot(seat));
+        }
     }
 
     /// Asks for a bot's or a reserved seat to be opened.
     pub fn request_open(&mut self, seat: usize) {
-        self.to_server.extend(i32::try_from(seat).map(FromGame::Open));
+        if let Ok(seat) = i32::try_from(seat) {
+            self.to_server.push(FromGame::Open(seat));
+        }
     }
 }
 

@@ -69,9 +69,14 @@ impl Thinker {
     ///
     /// If the system has no thread to spare, as the game would otherwise wait for ever.
     pub fn start(&mut self, thinking: &mut Thinking) {
-        let Some(work) = thinking.to_start.take_if(|_| self.running.is_none()) else { return };
-        let ((sender, receiver), finished) = (mpsc::channel(), Arc::clone(&self.finished));
+        if self.running.is_some() {
+            return;
+        }
+        let Some(work) = thinking.to_start.take() else { return };
+        let (sender, receiver) = mpsc::channel();
+        let finished = Arc::clone(&self.finished);
         thread::spawn(move || {
+            // Nobody listens if the table has ended meanwhile.
             let _ = sender.send(panic::catch_unwind(panic::AssertUnwindSafe(work)));
             finished.write(1)
         });

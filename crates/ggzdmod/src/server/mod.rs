@@ -1,6 +1,7 @@
 //! The sockets of a table.
 
 mod output;
+mod socket;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -13,16 +14,15 @@ use nix::errno::Errno;
 use nix::poll::PollTimeout;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent};
 
-use crate::channel::Channel;
-use crate::resume::{self, Order, Resume, Step};
-use crate::save_file::SaveFile;
+use crate::durability::{Company, ControlMessage, Durability, Step};
 use crate::session::Session;
 use crate::table::Person;
 use crate::thought::Thinker;
 use crate::wire::{self, DecodeError, Inbox};
 use crate::{Error, Game, Table, TableState, take_control_socket};
+use socket::Socket;
 
-/// People's ids start at 1.
+/// What `epoll` calls the two that are no one's channel. People's ids start at 1.
 const CONTROL: u64 = 0;
 const THINKER: u64 = u64::MAX;
 
@@ -34,15 +34,14 @@ const THINKER: u64 = u64::MAX;
 pub struct Server<G> {
     session: Session<G>,
     epoll: Epoll,
-    control: Channel,
+    control: Socket,
     from_server: Inbox,
+    /// Channels that have come, and whose messages are not whole yet.
     descriptors: VecDeque<OwnedFd>,
     /// By their people's ids. One that has broken is missing.
-    channels: BTreeMap<u64, Channel>,
+    channels: BTreeMap<u64, Socket>,
     thinker: Thinker,
-    save_file: SaveFile,
-    /// Present if `ggzd` starts this game again when it crashes.
-    resume: Option<Resume>,
+    durability: Durability,
     started_at: Instant,
 }
 
@@ -56,18 +55,19 @@ impl<G: Game> Server<G> {
     pub fn with_socket(game: G, control: UnixStream) -> Result<Self, Error> {
         let epoll = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC).map_err(io::Error::from)?;
         let mut session = Session::new(game, env::var(NAMED_BOTS_VARIABLE).ok().as_deref());
-        let resume = env::var_os(RESUME_VARIABLE).map(|_| Resume::default());
-        session.table.to_server.extend(resume.is_some().then_some(FromGame::KnowsResume));
+        let durability = Durability::new(env::var_os(RESUME_VARIABLE).is_some());
+        if durability.recovers_from_crashes() {
+            session.table.to_server.push(FromGame::KnowsResume);
+        }
         Ok(Self {
             session,
-            resume,
-            control: Channel::open(control.into(), CONTROL, &epoll)?,
+            durability,
+            control: Socket::open(control.into(), CONTROL, &epoll)?,
             thinker: Thinker::new(&epoll, THINKER)?,
             epoll,
             from_server: Inbox::default(),
             descriptors: VecDeque::new(),
             channels: BTreeMap::new(),
-            save_file: SaveFile::default(),
             started_at: Instant::now(),
         })
     }
@@ -88,7 +88,7 @@ impl<G: Game> Server<G> {
     /// How long until the next timer runs out.
     pub fn timeout(&self) -> Option<Duration> {
         let timer = self.session.table.next_timer().map(|(_, at)| at.saturating_sub(self.started_at.elapsed()));
-        timer.into_iter().chain(self.resume.as_ref().and_then(Resume::hold)).min()
+        timer.into_iter().chain(self.durability.hold()).min()
     }
 
     /// Runs `action` as if it were a callback, and sends what it has queued. This is how a game's
@@ -124,16 +124,11 @@ impl<G: Game> Server<G> {
         self.session.table.now = self.started_at.elapsed();
         let mut buffer = [0; 4096];
         // People go before `ggzd`, so that a move counts that was sent just before leaving.
-        events[..count].sort_unstable_by_key(|event| event.data().wrapping_sub(1));
+        events[..count].sort_unstable_by_key(|event| (event.data() == CONTROL, event.data()));
         for event in &events[..count] {
             match event.data() {
                 CONTROL => self.read_control(&mut buffer)?,
-                THINKER => {
-                    let thought = self.thinker.collect(&self.session.table.thinking);
-                    if let Some(thought) = thought.filter(|_| self.session.table.state != TableState::Done) {
-                        self.session.call(|game, table| game.on_thought(table, thought));
-                    }
-                }
+                THINKER => self.take_thought(),
                 id => self.read_channel(id, &mut buffer),
             }
         }
@@ -141,8 +136,16 @@ impl<G: Game> Server<G> {
         Ok(())
     }
 
+    fn take_thought(&mut self) {
+        if let Some(thought) = self.thinker.collect(&self.session.table.thinking)
+            && self.session.table.state != TableState::Done
+        {
+            self.session.call(|game, table| game.on_thought(table, thought));
+        }
+    }
+
     fn receive_control(&mut self, buffer: &mut [u8]) -> Result<(), Error> {
-        match ggz_sys::receive_with_descriptors(&self.control.socket, buffer, &mut self.descriptors) {
+        match ggz_sys::receive_with_descriptors(&self.control.fd, buffer, &mut self.descriptors) {
             Ok(count @ 1..) => self.from_server.push(&buffer[..count]),
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
             Err(error) if error.kind() != io::ErrorKind::ConnectionReset => return Err(error.into()),
@@ -158,51 +161,49 @@ impl<G: Game> Server<G> {
         {
             let message = message.map_err(Error::Control)?;
             let missing = || Error::Control(DecodeError::Invalid("a channel's descriptor is missing".into()));
-            let socket =
-                message.carries_channel().then(|| self.descriptors.pop_front().ok_or_else(missing)).transpose()?;
-            let step = match &mut self.resume {
-                Some(resume) => resume.hear((message, socket)),
-                None => Step::Obey((message, socket)),
-            };
-            match step {
+            let channel =
+                if message.carries_channel() { Some(self.descriptors.pop_front().ok_or_else(missing)?) } else { None };
+            match self.durability.hear(ControlMessage { message, channel }) {
                 Step::Nothing => {}
-                Step::Obey(order) => {
+                Step::Obey(control) => {
                     // Whoever is about to leave is still owed what was queued for them.
                     self.flush();
-                    self.obey(order)?;
+                    self.obey(control)?;
                 }
-                Step::Replay(orders) => self.replay(orders)?,
+                Step::Replay(messages) => self.replay(messages)?,
             }
         }
         Ok(())
     }
 
-    fn obey(&mut self, (message, socket): Order) -> Result<(), Error> {
+    fn obey(&mut self, ControlMessage { message, channel }: ControlMessage) -> Result<(), Error> {
         if let ToGame::Launch(launch) = &message {
-            (self.save_file, self.session.table.saves) = SaveFile::open(launch.savegame.as_deref());
+            self.session.table.saves = self.durability.open(launch.savegame.as_deref());
         }
         self.session.obey(message).map_err(Error::Control)?;
-        if let Some(socket) = socket {
+        if let Some(channel) = channel {
             let id = self.session.last_id;
-            self.channels.insert(id, Channel::open(socket, id, &self.epoll)?);
+            self.channels.insert(id, Socket::open(channel, id, &self.epoll)?);
         }
         Ok(())
     }
 
     /// To the game, those who were here before the crash join again. If they have missed nothing they
     /// are spared what it tells them, since some original clients cannot take a board in mid-game.
-    fn replay(&mut self, orders: Vec<Order>) -> Result<(), Error> {
-        orders.into_iter().try_for_each(|order| self.obey(order))?;
+    fn replay(&mut self, messages: Vec<ControlMessage>) -> Result<(), Error> {
+        for control in messages {
+            self.obey(control)?;
+        }
         let table = &mut self.session.table;
-        let is_as_left = self.save_file.settled() == Some(resume::company(table, &self.channels))
-            && table.saves.is_under_way()
-            && table.saves.unwritten.iter().all(|save| self.save_file.has(save));
-        let mut unsent = self.resume.as_mut().map(|resume| std::mem::take(&mut resume.unsent)).unwrap_or_default();
+        let is_as_left = self.durability.is_as_left(table, company(table, &self.channels));
+        let mut unsent = self.durability.take_unsent();
         for person in table.people.values_mut() {
             if let (Some(rest), Some(channel)) = (unsent.remove(&person.name), self.channels.get_mut(&person.id)) {
                 channel.queue_rest(&rest);
             }
-            person.to_send.retain(|_| !is_as_left);
+            if is_as_left {
+                person.to_send.clear();
+            }
         }
         Ok(())
     }
@@ -211,20 +212,20 @@ impl<G: Game> Server<G> {
     fn read_channel(&mut self, id: u64, buffer: &mut [u8]) {
         let Some(channel) = self.channels.get_mut(&id) else { return };
         let has_begun = |person: &Person| person.id == id && !person.received.pending().is_empty();
-        let received = if self.resume.is_some() && !self.session.table.people.values().any(has_begun) {
-            // If this message is lost in a crash, its sender must be asked again.
-            self.save_file.settle(None);
+        let received = if self.durability.recovers_from_crashes() && !self.session.table.people.values().any(has_begun)
+        {
+            self.durability.before_reading();
             channel.receive_whole(buffer, wire::whole_messages::<G::Request>)
         } else {
-            ggz_sys::receive(&channel.socket, buffer)
+            ggz_sys::receive(&channel.fd, buffer)
         };
         match received {
             Ok(count @ 1..) => {
-                self.resume.iter_mut().for_each(|resume| resume.has_stakes = true);
+                self.durability.note_stakes();
                 self.session.receive(id, &buffer[..count]);
             }
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
-            _ => self.close_channel(id),
+            Ok(0) | Err(_) => self.close_channel(id),
         }
     }
 
@@ -240,6 +241,10 @@ impl<G> AsFd for Server<G> {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.epoll.0.as_fd()
     }
+}
+
+fn company(table: &Table, channels: &BTreeMap<u64, Socket>) -> Company {
+    Company::of(table, |id| channels.get(&id).map(|channel| channel.inode))
 }
 
 /// Rounded up, so that a timer has run out when the wait is over.

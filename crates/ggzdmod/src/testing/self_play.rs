@@ -1,3 +1,5 @@
+//! Bots play a game many times, to find where its rules panic or never end.
+
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;

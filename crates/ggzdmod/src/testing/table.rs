@@ -1,10 +1,12 @@
+//! A table for tests, which stands in for `ggzd` and for the people.
+
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use ggz_proto::control::{FromGame, Launch, ToGame};
 use ggz_proto::lobby::TableInfo;
 
-use crate::saves::{Save, Saves};
+use crate::durability::{Save, Saves};
 use crate::session::Session;
 use crate::wire::{Inbox, Message};
 use crate::{Game, Outcome, Place, Seat, Table, TableState};
@@ -76,8 +78,9 @@ impl<G: Game> TestTable<G> {
     /// Lets time pass, and the timers that run out in it fire.
     pub fn advance(&mut self, time: Duration) {
         let end = self.session.table.now + time;
-        while let Some((_, at)) =
-            self.table().next_timer().filter(|&(_, at)| at <= end && self.table().state() != TableState::Done)
+        while let Some((_, at)) = self.table().next_timer()
+            && at <= end
+            && self.table().state() != TableState::Done
         {
             self.session.advance(at);
             self.settle();
@@ -128,7 +131,10 @@ impl<G: Game> TestTable<G> {
     }
 
     fn vacate(&mut self, place: Place, seat: Seat) {
-        self.tell(place.seat().map_or(ToGame::Spectator(place.number(), None), |number| ToGame::Seat(number, seat)));
+        self.tell(match place {
+            Place::Seat(number) => ToGame::Seat(number, seat),
+            Place::Spectator(number) => ToGame::Spectator(number, None),
+        });
     }
 
     fn tell(&mut self, message: ToGame) {
@@ -138,6 +144,7 @@ impl<G: Game> TestTable<G> {
         }
     }
 
+    /// Delivers and grants all that the game has queued, and runs its thoughts, until nothing is left.
     fn settle(&mut self) {
         loop {
             let table = &mut self.session.table;
@@ -150,9 +157,13 @@ impl<G: Game> TestTable<G> {
             for save in table.saves.unwritten.drain(..) {
                 self.savegame = if let Save::State { json, .. } = save { Some(json) } else { None };
             }
-            std::mem::take(&mut table.to_server).into_iter().for_each(|message| self.grant(message));
-            let is_done = self.table().state() == TableState::Done;
-            let Some(work) = self.session.table.thinking.to_start.take().filter(|_| !is_done) else { return };
+            for message in std::mem::take(&mut table.to_server) {
+                self.grant(message);
+            }
+            if self.table().state() == TableState::Done {
+                return;
+            }
+            let Some(work) = self.session.table.thinking.to_start.take() else { return };
             self.session.call(|game, table| game.on_thought(table, work()));
         }
     }
@@ -171,12 +182,11 @@ impl<G: Game> TestTable<G> {
                 self.set_seat(number as usize, Seat::Open)
             }
             FromGame::Resize(count) => {
-                let unseated = self
-                    .table()
-                    .places()
-                    .into_iter()
-                    .filter(|place| place.seat().is_some_and(|seat| seat >= count as usize));
-                unseated.for_each(|place| self.vacate(place, Seat::Open));
+                for place in self.table().places() {
+                    if place.seat().is_some_and(|seat| seat >= count as usize) {
+                        self.vacate(place, Seat::Open);
+                    }
+                }
             }
             _ => {}
         }

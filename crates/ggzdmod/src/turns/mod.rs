@@ -102,6 +102,7 @@ pub trait Rules: Clone + Serialize + DeserializeOwned + Send + 'static {
     /// The move of a bot with this class from `[NamedBots]`. It runs on a thread of its own, so it
     /// may take its time. By default it is any legal move.
     fn bot(&self, class: Option<&str>, random: &mut Random) -> Option<Self::Move> {
+        // Named, so that an implementor sees what it is.
         let _ = class;
         random.choose(self.legal_moves())
     }

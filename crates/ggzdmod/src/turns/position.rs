@@ -1,3 +1,5 @@
+//! A game's state with all else that a savegame needs.
+
 use serde::{Deserialize, Serialize};
 
 use super::random::{Seed, expand};
@@ -10,6 +12,7 @@ pub(crate) struct Position<R> {
     pub state: R,
     seats: usize,
     seed: Seed,
+    /// How many moves have been made. Each has two streams of chance: one for the rules and one for a bot.
     moves: u64,
     /// The seat that ran out of time.
     pub forfeited: Option<usize>,
@@ -34,7 +37,8 @@ impl<R: Rules> Position<R> {
     pub fn apply(&mut self, action: R::Move) -> Result<(), String> {
         let mut next = self.state.clone();
         next.apply(action, &mut Random::stream(self.seed, 2 * self.moves + 1))?;
-        (self.state, self.moves) = (next, self.moves + 1);
+        self.state = next;
+        self.moves += 1;
         Ok(())
     }
 

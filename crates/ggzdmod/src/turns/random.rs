@@ -1,3 +1,5 @@
+//! Chance that can be saved and replayed.
+
 use rand::seq::{IteratorRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha12Rng;

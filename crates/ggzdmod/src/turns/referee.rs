@@ -1,3 +1,5 @@
+//! What holds a table to a game's rules: turns, bots, the clock and the result.
+
 use std::time::Duration;
 
 use serde_json::json;
@@ -60,7 +62,9 @@ impl<R: Rules> Referee<R> {
         } else {
             table.set_state(TableState::Waiting);
         }
-        table.places().into_iter().for_each(|place| self.show(table, place));
+        for place in table.places() {
+            self.show(table, place);
+        }
     }
 
     fn next_turn(&mut self, table: &mut Table) {
@@ -72,19 +76,21 @@ impl<R: Rules> Referee<R> {
     fn show(&self, table: &mut Table, place: Place) {
         let (seat, position) = (place.seat(), self.position.as_ref());
         let results = position.and_then(Position::results);
-        let turn = position.filter(|_| table.is_full() && results.is_none()).map(Position::turn);
-        let moves = self.state().filter(|_| turn.is_some() && turn == seat).map(R::legal_moves);
+        let is_in_play = table.is_full() && results.is_none();
+        let turn = if is_in_play { position.map(Position::turn) } else { None };
+        let mut moves = match self.state() {
+            Some(state) if turn.is_some() && turn == seat => state.legal_moves(),
+            _ => Vec::new(),
+        };
+        if moves.len() > MAX_MOVES_SHOWN {
+            moves.clear();
+        }
         let state = State {
             seat,
             seats: table.seats().iter().map(Into::into).collect(),
             turn,
             view: json!(self.state().map(|state| state.view(seat))),
-            moves: moves
-                .filter(|moves| moves.len() <= MAX_MOVES_SHOWN)
-                .into_iter()
-                .flatten()
-                .map(|action| json!(action))
-                .collect(),
+            moves: moves.iter().map(|action| json!(action)).collect(),
             seconds: table.timer(CLOCK).map(|left| left.as_secs()),
             results: results
                 .map(|results| results.iter().map(|result| result.outcome().keyword().to_owned()).collect()),
@@ -93,7 +99,10 @@ impl<R: Rules> Referee<R> {
     }
 
     fn judge(&mut self, table: &Table, seat: usize, request: Request) -> Result<(), String> {
-        let position = self.position.as_mut().filter(|_| table.is_full()).ok_or("The table is not full.")?;
+        let position = match &mut self.position {
+            Some(position) if table.is_full() => position,
+            _ => return Err("The table is not full.".into()),
+        };
         if position.turn() != seat {
             return Err("It is not your turn.".into());
         }

@@ -6,8 +6,6 @@ use ggzdmod::turns::json::{Line, Value};
 use ggzdmod::{Outcome, Place, SeatResult, Table, TableState};
 use serde::Deserialize;
 
-const OUTCOMES: [Outcome; 5] = [Outcome::Win, Outcome::Loss, Outcome::Tie, Outcome::Forfeit, Outcome::None];
-
 #[derive(Deserialize)]
 #[serde(tag = "command", rename_all = "snake_case", deny_unknown_fields)]
 pub enum Command {
@@ -52,24 +50,11 @@ impl Command {
                 (None, None, Some(Audience::Spectators)) => table.send_where(Place::is_spectator, &Line(data)),
                 _ => return Err("it needs exactly one of seat, spectator and to".into()),
             },
-            Self::State { state: State::Waiting } => _ = table.set_state(TableState::Waiting),
-            Self::State { state: State::Playing } => _ = table.set_state(TableState::Playing),
-            Self::State { state: State::Done } => _ = table.set_state(TableState::Done),
-            Self::Report { results, teams, scores } => {
-                let lengths = [Some(results.len()), teams.as_ref().map(Vec::len), scores.as_ref().map(Vec::len)];
-                if lengths.into_iter().flatten().any(|length| length != table.seats().len()) {
-                    return Err("each list needs one entry for each seat".into());
-                }
-                let result = |(seat, word): (usize, &String)| {
-                    let outcome = OUTCOMES
-                        .into_iter()
-                        .find(|outcome| outcome.keyword() == word)
-                        .ok_or(format!("{word} is no result"))?;
-                    let result = SeatResult::new(outcome).score(scores.as_ref().map_or(0, |scores| scores[seat]));
-                    Ok(teams.as_ref().map_or(result, |teams| result.team(teams[seat])))
-                };
-                table.report(results.iter().enumerate().map(result).collect::<Result<Vec<_>, String>>()?);
+            Self::State { state } => {
+                // Once the table is done, a further state is passed over.
+                table.set_state(state.into());
             }
+            Self::Report { results, teams, scores } => report(table, &results, teams, scores)?,
             Self::Save { data: Value::Null } => table.discard_save(),
             Self::Save { data } => table.save(&data),
             Self::Timer { id, seconds: None } => table.cancel_timer(id),
@@ -84,4 +69,39 @@ impl Command {
         }
         Ok(())
     }
+}
+
+impl From<State> for TableState {
+    fn from(state: State) -> Self {
+        match state {
+            State::Waiting => Self::Waiting,
+            State::Playing => Self::Playing,
+            State::Done => Self::Done,
+        }
+    }
+}
+
+fn report(
+    table: &mut Table,
+    outcomes: &[String],
+    teams: Option<Vec<usize>>,
+    scores: Option<Vec<i32>>,
+) -> Result<(), String> {
+    let lengths = [Some(outcomes.len()), teams.as_ref().map(Vec::len), scores.as_ref().map(Vec::len)];
+    if lengths.into_iter().flatten().any(|length| length != table.seats().len()) {
+        return Err("each list needs one entry for each seat".into());
+    }
+    let mut results = Vec::new();
+    for (seat, word) in outcomes.iter().enumerate() {
+        let mut result = SeatResult::new(Outcome::from_keyword(word).ok_or(format!("{word} is no result"))?);
+        if let Some(scores) = &scores {
+            result = result.score(scores[seat]);
+        }
+        if let Some(teams) = &teams {
+            result = result.team(teams[seat]);
+        }
+        results.push(result);
+    }
+    table.report(results);
+    Ok(())
 }

@@ -28,8 +28,8 @@ impl Relay {
     pub fn obey(table: &mut Table, line: &[u8]) -> bool {
         let command = serde_json::from_slice::<Command>(line).map_err(|error| error.to_string());
         let is_ready = matches!(command, Ok(Command::Ready {}));
-        if let (Err(cause), false) =
-            (command.and_then(|command| command.carry_out(table)), line.trim_ascii().is_empty())
+        if let Err(cause) = command.and_then(|command| command.carry_out(table))
+            && !line.trim_ascii().is_empty()
         {
             eprintln!(
                 "the program printed {:.200}, which is no command: {cause:.200}",
@@ -41,10 +41,11 @@ impl Relay {
 
     fn tell(&mut self, table: &Table, kind: &str, mut event: Value) {
         let seat = |seat: &Seat| {
-            let class = table.bot_class(seat.name()).filter(|_| seat.is_bot());
+            let class = if seat.is_bot() { table.bot_class(seat.name()) } else { None };
             json!({ "type": seat.keyword(), "name": seat.name(), "class": class })
         };
-        (event["event"], event["seats"]) = (kind.into(), table.seats().iter().map(seat).collect());
+        event["event"] = kind.into();
+        event["seats"] = table.seats().iter().map(seat).collect();
         self.queued.extend(Line(event).to_bytes());
     }
 
@@ -56,19 +57,18 @@ impl Relay {
         self.tell(table, "message", json!({ key: place.number(), "data": data }));
     }
 
-    /// The launch fails unless this returns, and `ggzd` limits how long that may take.
-    fn wait_until_ready(&mut self, table: &mut Table) -> Option<()> {
+    /// Says whether the program got ready before it ended. `ggzd` limits how long that may take.
+    fn wait_until_ready(&mut self, table: &mut Table) -> bool {
         // If the program has ended already, its last words are still worth logging.
         let _ = self.input.write_all(&std::mem::take(&mut self.queued));
         loop {
             let mut line = Vec::new();
-            (&mut self.output)
-                .take(MAX_LINE_BYTES as u64)
-                .read_until(b'\n', &mut line)
-                .ok()
-                .filter(|&count| count > 0)?;
+            let read = (&mut self.output).take(MAX_LINE_BYTES as u64).read_until(b'\n', &mut line);
+            if matches!(read, Ok(0) | Err(_)) {
+                return false;
+            }
             if Self::obey(table, &line) {
-                return Some(());
+                return true;
             }
         }
     }
@@ -81,7 +81,7 @@ impl Game for Relay {
         if old == TableState::Created {
             let event = json!({ "game": table.game_name(), "saved": table.restore::<Value>() });
             self.tell(table, "launch", event);
-            if self.wait_until_ready(table).is_none() {
+            if !self.wait_until_ready(table) {
                 eprintln!("the program ended before it printed {}", json!({ "command": "ready" }));
                 process::exit(1);
             }

@@ -4,7 +4,7 @@ use std::env;
 use std::error::Error;
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::AsFd;
 use std::process::{Child, Command, ExitCode, Stdio};
 
 use ggzdmod::{Server, Table, TableState};
@@ -26,13 +26,13 @@ pub fn host() -> ExitCode {
         );
         return ExitCode::from(2);
     };
-    serve(Command::new(program).args(arguments)).map_or_else(
-        |error| {
+    match serve(Command::new(program).args(arguments)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
             eprintln!("{}: {error}", program.display());
             ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+        }
+    }
 }
 
 fn serve(command: &mut Command) -> Result<(), Box<dyn Error>> {
@@ -41,13 +41,17 @@ fn serve(command: &mut Command) -> Result<(), Box<dyn Error>> {
     let mut child =
         spawn_deaf_to_interrupts(command.env_remove("GGZSOCKET").stdin(Stdio::piped()).stdout(Stdio::piped()))?;
     let (input, output) = child.stdin.take().zip(child.stdout.take()).ok_or("the pipes are missing")?;
-    let pipes: [OwnedFd; 2] = [input.as_fd().try_clone_to_owned()?, output.as_fd().try_clone_to_owned()?];
+    // Copies to wait on, since the server owns the pipes.
+    let to_program = input.as_fd().try_clone_to_owned()?;
+    let from_program = output.as_fd().try_clone_to_owned()?;
     let mut server = Server::with_socket(Relay { input, output: BufReader::new(output), queued: Vec::new() }, control)?;
 
     while server.dispatch()? == TableState::Created {
         wait(&mut [PollFd::new(server.as_fd(), PollFlags::POLLIN)], PollTimeout::NONE);
     }
-    pipes.iter().try_for_each(|pipe| fcntl(pipe, FcntlArg::F_SETFL(OFlag::O_NONBLOCK)).map(drop))?;
+    for pipe in [&to_program, &from_program] {
+        fcntl(pipe, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
+    }
     let mut line = Vec::new();
     while server.dispatch()? != TableState::Done {
         let (has_more, has_queued) = server.act(|relay, table| {
@@ -57,13 +61,12 @@ fn serve(command: &mut Command) -> Result<(), Box<dyn Error>> {
         let timeout = server
             .timeout()
             .map_or(PollTimeout::NONE, |left| PollTimeout::try_from(left.as_millis() + 1).unwrap_or(PollTimeout::MAX));
-        let watched = [
-            (server.as_fd(), PollFlags::POLLIN),
-            (pipes[1].as_fd(), PollFlags::POLLIN),
-            (pipes[0].as_fd(), PollFlags::POLLOUT),
-        ];
-        let mut fds = watched.map(|(fd, flags)| PollFd::new(fd, flags));
-        wait(&mut fds[..2 + usize::from(has_queued)], if has_more { PollTimeout::ZERO } else { timeout });
+        let mut fds =
+            vec![PollFd::new(server.as_fd(), PollFlags::POLLIN), PollFd::new(from_program.as_fd(), PollFlags::POLLIN)];
+        if has_queued {
+            fds.push(PollFd::new(to_program.as_fd(), PollFlags::POLLOUT));
+        }
+        wait(&mut fds, if has_more { PollTimeout::ZERO } else { timeout });
     }
     Ok(())
 }
@@ -83,7 +86,9 @@ fn wait(fds: &mut [PollFd<'_>], timeout: PollTimeout) {
 
 fn write_events(relay: &mut Relay) -> io::Result<()> {
     match relay.input.write(&relay.queued) {
-        Ok(count) => _ = relay.queued.drain(..count),
+        Ok(count) => {
+            relay.queued.drain(..count);
+        }
         Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
         // The program has ended, and its last commands are still to be read.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => relay.queued.clear(),
@@ -100,7 +105,9 @@ fn read_commands(relay: &mut Relay, table: &mut Table, line: &mut Vec<u8>) -> io
         }
         match (&mut relay.output).take((MAX_LINE_BYTES - line.len()) as u64).read_until(b'\n', line) {
             Ok(0) => return Err(io::Error::other("it ended before it said that the table was done")),
-            Ok(_) => _ = Relay::obey(table, &std::mem::take(line)),
+            Ok(_) => {
+                Relay::obey(table, &std::mem::take(line));
+            }
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(false),
             Err(error) => return Err(error),
         }

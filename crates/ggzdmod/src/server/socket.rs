@@ -11,8 +11,8 @@ use nix::sys::epoll::{Epoll, EpollEvent, EpollFlags};
 const MAX_PIECES_LEFT: u32 = 64;
 
 #[derive(Debug)]
-pub(crate) struct Channel {
-    pub socket: OwnedFd,
+pub(super) struct Socket {
+    pub fd: OwnedFd,
     /// Tells the socket from any other, in whichever process.
     pub inode: u64,
     id: u64,
@@ -30,12 +30,12 @@ pub(crate) struct Channel {
     watched: EpollFlags,
 }
 
-impl Channel {
-    pub fn open(socket: OwnedFd, id: u64, epoll: &Epoll) -> io::Result<Self> {
-        let (watched, inode) = (EpollFlags::EPOLLIN, nix::sys::stat::fstat(&socket)?.st_ino);
-        epoll.add(&socket, EpollEvent::new(watched, id))?;
+impl Socket {
+    pub fn open(fd: OwnedFd, id: u64, epoll: &Epoll) -> io::Result<Self> {
+        let (watched, inode) = (EpollFlags::EPOLLIN, nix::sys::stat::fstat(&fd)?.st_ino);
+        epoll.add(&fd, EpollEvent::new(watched, id))?;
         Ok(Self {
-            socket,
+            fd,
             inode,
             id,
             outbox: Outbox::default(),
@@ -50,7 +50,7 @@ impl Channel {
 
     /// Reads only what `whole` counts as whole messages, so that a crash takes no half of one with it.
     pub fn receive_whole(&mut self, buffer: &mut [u8], whole: fn(&[u8]) -> usize) -> io::Result<usize> {
-        let arrived = ggz_sys::peek(&self.socket, buffer)?;
+        let arrived = ggz_sys::peek(&self.fd, buffer)?;
         self.is_bulky |= arrived == buffer.len();
         let wanted = match whole(&buffer[..arrived]) {
             _ if self.is_bulky => buffer.len(),
@@ -62,7 +62,7 @@ impl Channel {
             length => length,
         };
         self.pieces_left = 0;
-        ggz_sys::receive(&self.socket, &mut buffer[..wanted])
+        ggz_sys::receive(&self.fd, &mut buffer[..wanted])
     }
 
     pub fn queue(&mut self, message: &[u8]) {
@@ -74,7 +74,10 @@ impl Channel {
     /// Queues, before anything else, the rest of a message that an earlier process began.
     pub fn queue_rest(&mut self, rest: &[u8]) {
         self.outbox.push(rest);
-        (self.lengths, self.total, self.torn) = ([rest.len() + 1].into(), rest.len() + 1, rest.len());
+        // The byte more stands for the part that was sent, so that the message counts as begun.
+        self.total = rest.len() + 1;
+        self.lengths = [self.total].into();
+        self.torn = rest.len();
     }
 
     pub fn queued(&self) -> usize {
@@ -84,8 +87,14 @@ impl Channel {
     /// Writes what the socket takes, and has `epoll` say when it will take the rest. After an error
     /// nothing is queued.
     pub fn flush(&mut self, epoll: &Epoll) -> io::Result<()> {
-        let flushed = self.outbox.flush(&self.socket).inspect_err(|_| self.outbox = Outbox::default());
-        while let Some(length) = self.lengths.front().filter(|&length| self.total - length >= self.outbox.len()) {
+        let flushed = self.outbox.flush(&self.fd);
+        if flushed.is_err() {
+            self.outbox = Outbox::default();
+        }
+        // Forget the messages that have gone out whole.
+        while let Some(&length) = self.lengths.front()
+            && self.total - length >= self.outbox.len()
+        {
             self.total -= length;
             self.lengths.pop_front();
         }
@@ -93,8 +102,9 @@ impl Channel {
         wanted.set(EpollFlags::EPOLLOUT, !self.outbox.is_empty());
         // Bytes that are left in the socket would otherwise be reported without end.
         wanted.set(EpollFlags::EPOLLET, self.pieces_left > 0);
-        if std::mem::replace(&mut self.watched, wanted) != wanted {
-            epoll.modify(&self.socket, &mut EpollEvent::new(wanted, self.id))?;
+        if self.watched != wanted {
+            self.watched = wanted;
+            epoll.modify(&self.fd, &mut EpollEvent::new(wanted, self.id))?;
         }
         flushed
     }
@@ -102,12 +112,20 @@ impl Channel {
     /// The rest of the message that the socket has taken the start of, if that has changed.
     pub fn take_torn(&mut self) -> Option<Vec<u8>> {
         let sent = self.total - self.outbox.len();
-        let torn = self.lengths.front().filter(|_| sent > 0).map_or(0, |length| length - sent);
-        (std::mem::replace(&mut self.torn, torn) != torn).then(|| self.outbox.bytes().take(torn).collect())
+        let torn = match self.lengths.front() {
+            Some(length) if sent > 0 => length - sent,
+            _ => 0,
+        };
+        if torn == self.torn {
+            return None;
+        }
+        self.torn = torn;
+        Some(self.outbox.bytes().take(torn).collect())
     }
 
     /// Closing alone would not end the watch while another process has a copy of the socket.
     pub fn close(self, epoll: &Epoll) {
-        let _ = epoll.delete(&self.socket);
+        // It fails only if there is no watch to end.
+        let _ = epoll.delete(&self.fd);
     }
 }

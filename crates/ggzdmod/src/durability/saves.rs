@@ -1,5 +1,8 @@
 //! Saving and restoring, as a game sees it.
 
+use std::process;
+use std::time::SystemTime;
+
 use ggz_proto::control::{FromGame, MANAGED_SAVEGAME_SUFFIX};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -15,6 +18,7 @@ pub(crate) struct Saves {
     pub unwritten: Vec<Save>,
     /// The file of the game that is under way.
     name: Option<String>,
+    /// How many games this process has begun to save.
     games: u32,
 }
 
@@ -35,12 +39,20 @@ impl Saves {
         Self { stem, restored_state, ..Self::default() }
     }
 
+    /// The same, with a stem that no other table has.
+    pub fn with_unique_names(restored_state: Option<Vec<u8>>) -> Self {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        Self::new(format!("{}-{}", now.as_millis(), process::id()), restored_state)
+    }
+
     pub fn is_under_way(&self) -> bool {
         self.name.is_some()
     }
 
     pub fn finish(&mut self) {
-        self.unwritten.extend(self.name.take().map(|_| Save::Finished));
+        if self.name.take().is_some() {
+            self.unwritten.push(Save::Finished);
+        }
     }
 }
 
