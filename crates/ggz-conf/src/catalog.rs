@@ -1,3 +1,5 @@
+//! Finds a server's `.dsc` and `.room` files, and reads them into one catalog.
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -41,7 +43,9 @@ impl Catalog {
         let rooms = Folder::scan(config.conf_dir.join("rooms"), "room", bundle.rooms, diagnostics);
         let mut room_ids = rooms.select(&config.rooms);
         room_ids.retain(|id| *id != ENTRY_ROOM);
-        room_ids.splice(..0, rooms.files.contains_key(ENTRY_ROOM).then_some(ENTRY_ROOM));
+        if rooms.files.contains_key(ENTRY_ROOM) {
+            room_ids.insert(0, ENTRY_ROOM);
+        }
 
         let mut catalog = Self::default();
         for id in games.select(&config.games) {
@@ -130,10 +134,13 @@ impl Folder {
         let mut files: BTreeMap<_, _> =
             bundled.iter().map(|&(id, text)| (id.to_owned(), File::Bundled(text))).collect();
         match fs::read_dir(&path) {
-            Ok(entries) => files.extend(entries.flatten().filter_map(|entry| {
-                let path = entry.path();
-                Some((id_of(&path, suffix)?, File::OnDisk(path)))
-            })),
+            Ok(entries) => {
+                for entry in entries.flatten() {
+                    if let Some(id) = id_of(&entry.path(), suffix) {
+                        files.insert(id, File::OnDisk(entry.path()));
+                    }
+                }
+            }
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
             Err(error) => diagnostics.add(Severity::Error, &path, None, format!("cannot read the folder: {error}")),
         }
@@ -141,13 +148,20 @@ impl Folder {
     }
 
     fn select<'a>(&'a self, selection: &'a Selection) -> Vec<&'a str> {
-        let ids: Vec<&String> = match selection {
+        let mut selected = Vec::new();
+        match selection {
             Selection::Only(ids) => {
-                ids.iter().enumerate().filter(|&(at, id)| !ids[..at].contains(id)).map(|(_, id)| id).collect()
+                for id in ids {
+                    if !selected.contains(&id.as_str()) {
+                        selected.push(id.as_str());
+                    }
+                }
             }
-            Selection::AllExcept(ignored) => self.files.keys().filter(|id| !ignored.contains(id)).collect(),
-        };
-        ids.into_iter().map(String::as_str).collect()
+            Selection::AllExcept(ignored) => {
+                selected.extend(self.files.keys().filter(|id| !ignored.contains(id)).map(String::as_str));
+            }
+        }
+        selected
     }
 
     /// What `parse` makes of a file, unless that has an error and there is a `present` definition.
@@ -158,7 +172,8 @@ impl Folder {
         diagnostics: &mut Diagnostics,
         parse: impl FnOnce(&Source, &mut Diagnostics) -> Option<T>,
     ) -> Option<T> {
-        let (name, errors) = (format!("{id}.{}", self.suffix), diagnostics.errors().count());
+        let name = format!("{id}.{}", self.suffix);
+        let earlier_errors = diagnostics.errors().count();
         let (path, source) = match self.files.get(id) {
             Some(File::Bundled(text)) => {
                 let path = Path::new("(bundled)").join(name);
@@ -168,7 +183,7 @@ impl Folder {
             None => (self.path.join(&name), Source::read(&self.path.join(name), diagnostics)),
         };
         let parsed = source.as_ref().and_then(|source| parse(source, diagnostics));
-        if present.is_some() && self.files.contains_key(id) && diagnostics.errors().count() > errors {
+        if present.is_some() && self.files.contains_key(id) && diagnostics.errors().count() > earlier_errors {
             diagnostics.add(Severity::Warning, &path, None, "the previous definition stays in force".into());
             return present.cloned();
         }

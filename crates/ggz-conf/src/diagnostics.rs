@@ -1,3 +1,5 @@
+//! Problems in files, each with its place and cause.
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 

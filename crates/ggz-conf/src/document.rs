@@ -34,8 +34,13 @@ impl Source {
 
     /// Reads the file at `path`, or reports why not.
     pub fn read(path: &Path, diagnostics: &mut Diagnostics) -> Option<Self> {
-        let report = |error| diagnostics.add(Severity::Error, path, None, format!("cannot read the file: {error}"));
-        Self::open(path).map_err(report).ok()
+        match Self::open(path) {
+            Ok(source) => Some(source),
+            Err(error) => {
+                diagnostics.add(Severity::Error, path, None, format!("cannot read the file: {error}"));
+                None
+            }
+        }
     }
 
     /// Reads the file at `path`. Anything but a regular file of a sane size is refused, since a

@@ -72,10 +72,15 @@ impl<'a> Fields<'a> {
 
     /// `plain` together with the values of `key[de]` and the like.
     pub fn localize(&self, key: &str, plain: String) -> Localized {
-        let translations = self.entries().filter(|entry| !entry.value.is_empty()).filter_map(|entry| {
-            let (base, locale) = split_locale(&entry.key);
-            Some((locale.filter(|_| base.eq_ignore_ascii_case(key))?, entry.value.as_str()))
-        });
+        let mut translations = Vec::new();
+        for entry in self.entries() {
+            if let (base, Some(locale)) = split_locale(&entry.key)
+                && base.eq_ignore_ascii_case(key)
+                && !entry.value.is_empty()
+            {
+                translations.push((locale, entry.value.as_str()));
+            }
+        }
         Localized::new(plain, translations)
     }
 
@@ -221,18 +226,19 @@ fn unknown_in(section: &Section, known: &[(&'static str, &'static str)]) -> Vec<
         let hint = suggestion(name, known.iter().map(|(each, _)| *each));
         return vec![(section.line, format!("unknown section [{name}]{hint}"))];
     }
-    let unknown = section.entries.iter().filter_map(|entry| {
+    let mut unknown = Vec::new();
+    for entry in &section.entries {
         let key = split_locale(&entry.key).0;
         if keys.iter().any(|each| *each == ANY_KEY || each.eq_ignore_ascii_case(key)) {
-            return None;
+            continue;
         }
         let hint = match known.iter().find(|(_, each)| each.eq_ignore_ascii_case(key)) {
             Some((home, _)) => format!("; it belongs in [{home}]"),
             None => suggestion(key, keys.iter().copied()),
         };
-        Some((entry.line, format!("unknown key {key} in [{name}]{hint}")))
-    });
-    unknown.collect()
+        unknown.push((entry.line, format!("unknown key {key} in [{name}]{hint}")));
+    }
+    unknown
 }
 
 /// Splits `Name[de]` into `Name` and `de`.

@@ -1,3 +1,8 @@
+//! A game server's `.dsc` file.
+//!
+//! To add a key, give [`GameDescription`] a field, read it in [`GameDescription::parse`] after its
+//! section has been named, and list it in `docs/configuration.md`.
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -175,7 +180,9 @@ impl GameDescription {
         if let Some(program) = candidates.clone().find(|path| path.exists()).or_else(|| candidates.next()) {
             self.program = program;
         }
-        self.page = self.page.take().map(|page| self.program.parent().map_or(page.clone(), |folder| folder.join(page)));
+        if let (Some(page), Some(folder)) = (&mut self.page, self.program.parent()) {
+            *page = folder.join(&*page);
+        }
         if let Some(page) = self.page.as_ref().filter(|page| !page.is_file()) {
             diagnostics.add(Severity::Warning, source.path(), None, format!("the Page {} is no file", page.display()));
         }

@@ -1,3 +1,5 @@
+//! The `[Limits]` section of `ggzd.conf`.
+
 use std::time::Duration;
 
 use ggz_proto::MAX_SEATS;
@@ -57,7 +59,23 @@ pub enum Limit {
 
 impl std::fmt::Display for Limit {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        std::fmt::Debug::fmt(self, f)
+        // Metrics and refusals show these words, so they must outlast a change of a variant's name.
+        f.pad(match self {
+            Self::ConnectionsPerAddress => "ConnectionsPerAddress",
+            Self::RequestsPerSecond => "RequestsPerSecond",
+            Self::FailedLogins => "FailedLogins",
+            Self::Registrations => "Registrations",
+            Self::LoginTime => "LoginTime",
+            Self::Silence => "Silence",
+            Self::MessageSize => "MessageSize",
+            Self::Nesting => "Nesting",
+            Self::Seats => "Seats",
+            Self::Spectators => "Spectators",
+            Self::OutgoingQueue => "OutgoingQueue",
+            Self::MaxClients => "MaxClients",
+            Self::MaxTables => "MaxTables",
+            Self::Descriptors => "Descriptors",
+        })
     }
 }
 

@@ -1,3 +1,5 @@
+//! Values that are lists of words, such as command lines.
+
 use crate::document::{is_padding, precedes_value};
 
 /// Splits a value at runs of spaces. A backslash makes the next character part of the item.

@@ -1,3 +1,5 @@
+//! Values with translations, such as `Name[de]`.
+
 use std::collections::BTreeMap;
 
 /// A value with its translations.

@@ -1,3 +1,5 @@
+//! The `[Logs]` section of `ggzd.conf`.
+
 use std::path::PathBuf;
 use std::time::Duration;
 

@@ -1,3 +1,5 @@
+//! A game client's `module.dsc` file.
+
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::env;
@@ -38,14 +40,20 @@ impl Module {
             return None;
         }
         let mut keys: BTreeMap<_, _> = REQUIRED_KEYS.map(|key| (key.to_owned(), fields.required(key))).into();
-        keys.extend(OPTIONAL_KEYS.into_iter().filter_map(|key| Some((key.to_owned(), fields.text(key)?))));
+        for key in OPTIONAL_KEYS {
+            if let Some(value) = fields.text(key) {
+                keys.insert(key.to_owned(), value);
+            }
+        }
         // Shipped files have this key, which no core client reads.
         fields.text("Game");
         if !keys.contains_key("Homepage") {
             fields.warn("Homepage", "there is no Homepage".into());
         }
         let module = Self { keys };
-        if let Some(fault) = Some(module.engine()).filter(|engine| !engine.is_empty()).and_then(engine_fault) {
+        if !module.engine().is_empty()
+            && let Some(fault) = engine_fault(module.engine())
+        {
             fields.reject("ProtocolEngine", fault);
         }
         fields.finish(module)

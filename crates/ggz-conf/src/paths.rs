@@ -74,5 +74,9 @@ pub fn not_executable(path: &Path) -> Option<String> {
 
 fn user_folder(variable: &str, under_home: &str) -> Option<PathBuf> {
     let chosen = env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
-    Some(chosen.or_else(|| Some(env::home_dir()?.join(under_home)))?.join("ggz"))
+    let base = match chosen {
+        Some(base) => base,
+        None => env::home_dir()?.join(under_home),
+    };
+    Some(base.join("ggz"))
 }

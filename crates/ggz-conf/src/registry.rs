@@ -1,3 +1,5 @@
+//! The `ggz.modules` files, which list the installed game clients.
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -70,7 +72,9 @@ impl Registry {
 
         let mut registry = Self::default();
         for section in sections {
-            let (name, line, engine) = (section.name.clone(), section.line, listed.remove(&section.name));
+            let name = section.name.clone();
+            let line = section.line;
+            let engine = listed.remove(&name);
             let module = read_module(section);
             if let Some(key) = REQUIRED_KEYS.iter().find(|key| is_blank(module.get(key))) {
                 report(line, format!("the module [{name}] {} has no {key}", module.name()));
@@ -108,15 +112,20 @@ impl Registry {
         let (name, folder) = (path.file_name()?, path.parent()?);
         let (config, registry) = if folder.ends_with(Self::FOLDER_NAME) {
             (folder.parent()?, format!(" --registry={}", shell_word(name)))
+        } else if name == Self::FILE_NAME {
+            (folder, String::new())
         } else {
-            (Some(folder).filter(|_| name == Self::FILE_NAME)?, String::new())
+            return None;
         };
         let is_personal = paths::user_config().is_some_and(|own| own == config);
         let command = format!("ggz-config --check{}{registry}", if is_personal { " --personal" } else { "" });
-        (is_personal || config == paths::system_config()).then(|| match destdir {
-            Some(stage) => format!("DESTDIR={} {command} -D", shell_word(stage.as_os_str())),
-            None => command,
-        })
+        if !is_personal && config != paths::system_config() {
+            return None;
+        }
+        match destdir {
+            Some(stage) => Some(format!("DESTDIR={} {command} -D", shell_word(stage.as_os_str()))),
+            None => Some(command),
+        }
     }
 
     /// The modules.
@@ -149,7 +158,9 @@ impl Registry {
     /// The file's contents, laid out as the original writes them.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut by_engine: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-        self.modules.iter().for_each(|(name, module)| by_engine.entry(module.engine()).or_default().push(name));
+        for (name, module) in &self.modules {
+            by_engine.entry(module.engine()).or_default().push(name);
+        }
         let mut index: BTreeMap<_, _> =
             by_engine.iter().map(|(engine, names)| ((*engine).to_owned(), join_list(names))).collect();
         if !by_engine.is_empty() {
@@ -159,7 +170,9 @@ impl Registry {
         let mut ini = Ini::new();
         for (name, keys) in modules.chain([(INDEX, &index)]).collect::<BTreeMap<_, _>>() {
             let section = ini.entry(Some(name.to_owned())).or_insert_with(Default::default);
-            keys.iter().for_each(|(key, value)| section.insert(key, value));
+            for (key, value) in keys {
+                section.insert(key, value);
+            }
         }
         let layout = WriteOption {
             escape_policy: EscapePolicy::Nothing,
@@ -174,11 +187,12 @@ impl Registry {
 
 /// Why no registry can list `engine`, which becomes a key of the index.
 pub(crate) fn engine_fault(engine: &str) -> Option<String> {
-    (!document::can_be_key(engine) || engine.eq_ignore_ascii_case(ENGINES)).then(|| {
-        format!(
-            "the engine cannot be called {engine}: a name must not start with [, # or ;, contain =, or be {ENGINES}"
-        )
-    })
+    if document::can_be_key(engine) && !engine.eq_ignore_ascii_case(ENGINES) {
+        return None;
+    }
+    Some(format!(
+        "the engine cannot be called {engine}: a name must not start with [, # or ;, contain =, or be {ENGINES}"
+    ))
 }
 
 /// The engine under which each section is listed.

@@ -1,3 +1,5 @@
+//! A room's `.room` file.
+
 use crate::diagnostics::suggestion;
 use crate::fields::Fields;
 use crate::{Diagnostics, GameDescription, Localized, Severity, Source};

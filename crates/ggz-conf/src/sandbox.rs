@@ -1,3 +1,5 @@
+//! The `[Sandbox]` section of a `.dsc` file.
+
 use std::path::PathBuf;
 
 use crate::fields::Fields;
@@ -28,7 +30,12 @@ impl Sandbox {
     /// The game's `PATH`, unless that is the server's own.
     pub fn search_path(&self) -> Option<&str> {
         let chosen = self.environment.iter().rfind(|entry| entry.split('=').next() == Some("PATH"));
-        chosen.map_or(self.enabled.then_some("/usr/local/bin:/usr/bin:/bin"), |entry| entry.strip_prefix("PATH="))
+        match chosen {
+            // A bare `PATH` passes the server's own on.
+            Some(entry) => entry.strip_prefix("PATH="),
+            None if self.enabled => Some("/usr/local/bin:/usr/bin:/bin"),
+            None => None,
+        }
     }
 
     pub(crate) fn read(fields: &mut Fields<'_>) -> Self {

@@ -1,3 +1,5 @@
+//! The server's own file, `ggzd.conf`.
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -250,9 +252,14 @@ fn selection(fields: &mut Fields<'_>, only: &'static str, except: &'static str) 
 }
 
 fn warn_of_unsupported(fields: &mut Fields<'_>) {
-    let switches = UNSUPPORTED_SWITCHES.map(|(section, key)| (section, key, fields.section(section).flag(key, false)));
-    let values = UNSUPPORTED_VALUES.map(|(section, key)| (section, key, fields.section(section).text(key).is_some()));
-    for (section, key, _) in switches.into_iter().chain(values).filter(|(_, _, is_set)| *is_set) {
-        fields.section(section).warn(key, format!("{key} is unsupported, and has no effect"));
+    for (section, key) in UNSUPPORTED_SWITCHES {
+        if fields.section(section).flag(key, false) {
+            fields.warn(key, format!("{key} is unsupported, and has no effect"));
+        }
+    }
+    for (section, key) in UNSUPPORTED_VALUES {
+        if fields.section(section).text(key).is_some() {
+            fields.warn(key, format!("{key} is unsupported, and has no effect"));
+        }
     }
 }

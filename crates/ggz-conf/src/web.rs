@@ -1,3 +1,5 @@
+//! The `[Web]` and `[Metrics]` sections of `ggzd.conf`.
+
 use std::net::IpAddr;
 
 use ipnet::IpNet;
@@ -28,7 +30,9 @@ pub struct WebConfig {
 impl Endpoint {
     pub(crate) fn read(fields: &mut Fields<'_>) -> Option<Self> {
         let interface = fields.text("Interface");
-        fields.text("Port").map(|_| Self { port: fields.number("Port", 0), interface })
+        // Without a port there is no listener.
+        fields.text("Port")?;
+        Some(Self { port: fields.number("Port", 0), interface })
     }
 }
 

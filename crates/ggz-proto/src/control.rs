@@ -84,13 +84,22 @@ impl Unsent {
 
     /// The pieces of `rest`, of which there is at least one.
     pub fn pieces(name: &str, rest: &[u8]) -> Vec<Self> {
-        let chunks = rest.chunks(Self::MAX_BYTES).chain(rest.is_empty().then_some(rest)).enumerate();
-        chunks.map(|(at, bytes)| Self { name: name.to_owned(), continues: at > 0, bytes: bytes.to_vec() }).collect()
+        let mut pieces = Vec::new();
+        for bytes in rest.chunks(Self::MAX_BYTES) {
+            pieces.push(Self { name: name.to_owned(), continues: !pieces.is_empty(), bytes: bytes.to_vec() });
+        }
+        if pieces.is_empty() {
+            // An empty piece says that nothing is owed any more.
+            pieces.push(Self { name: name.to_owned(), continues: false, bytes: Vec::new() });
+        }
+        pieces
     }
 
     /// Has `rest` be what the pieces so far add up to.
     pub fn add_to(&self, rest: &mut Vec<u8>) {
-        rest.truncate(if self.continues { rest.len() } else { 0 });
+        if !self.continues {
+            rest.clear();
+        }
         rest.extend(&self.bytes);
     }
 
@@ -99,7 +108,9 @@ impl Unsent {
     }
 
     fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        let (name, continues, length) = (input.string()?, input.char()? != 0, input.count(Self::MAX_BYTES)?);
+        let name = input.string()?;
+        let continues = input.char()? != 0;
+        let length = input.count(Self::MAX_BYTES)?;
         Ok(Self { name, continues, bytes: input.bytes(length)?.to_vec() })
     }
 }
@@ -218,11 +229,13 @@ impl Launch {
         if count == 0 {
             return Err(DecodeError::Invalid("a table without seats".into()));
         }
-        let seats = (0..count).map(|_| {
+        let mut seats = Vec::new();
+        for _ in 0..count {
             let code = input.int()?;
-            Seat::from_code(code, if has_name_at_launch(code) { input.string()? } else { String::new() })
-        });
-        Ok(Self { dialect, game, savegame, seats: seats.collect::<Result<_, _>>()? })
+            let name = if has_name_at_launch(code) { input.string()? } else { String::new() };
+            seats.push(Seat::from_code(code, name)?);
+        }
+        Ok(Self { dialect, game, savegame, seats })
     }
 }
 
@@ -277,6 +290,7 @@ pub(crate) fn optional_string(input: &mut Reader<'_>) -> Result<Option<String>, 
     Ok(Some(input.string()?).filter(|text| !text.is_empty()))
 }
 
+/// Whether the seat is a bot's or a reserved one.
 fn has_name_at_launch(seat_code: i32) -> bool {
     matches!(seat_code, 2 | 4)
 }

@@ -131,7 +131,13 @@ impl ToGame {
             Self::Seat(number, seat) => out.int(4).count(*number).int(seat.code()).string(seat.name()),
             Self::Spectator(number, name) => out.int(5).count(*number).string(name.as_deref().unwrap_or("")),
             Self::Chat { from, text } => out.int(6).string(from).string(text),
-            Self::Stats(records) => records.iter().fold(out.int(7), encode_stats),
+            Self::Stats(records) => {
+                out.int(7);
+                for record in records {
+                    encode_stats(&mut out, record);
+                }
+                &mut out
+            }
             Self::Info(players) => out.int(8).list(players, |out, player| {
                 out.count(player.seat).string(&player.real_name).string(&player.photo).string(&player.host);
             }),
@@ -151,7 +157,11 @@ impl ToGame {
                 port: input.count(u16::MAX.into())? as u16,
                 player: input.string()?,
             },
-            2 => input.char().map(|_| Self::ServerFd)?,
+            2 => {
+                // This byte is there only to carry the descriptor.
+                input.char()?;
+                Self::ServerFd
+            }
             3 => Self::Player { name: input.string()?, spectator: input.int()? != 0, number: decode_optional(input)? },
             // Type 0 stands for a seat that the core client knows nothing of yet.
             4 => Self::Seat(
@@ -166,7 +176,9 @@ impl ToGame {
                 Ok(PlayerDetails { seat, real_name: input.string()?, photo: input.string()?, host: input.string()? })
             })?),
             9 => Self::Rankings(input.list(MAX_SEATS, |input| {
-                let (name, position, score) = (input.string()?, decode_optional(input)?.unwrap_or(0), input.int()?);
+                let name = input.string()?;
+                let position = decode_optional(input)?.unwrap_or(0);
+                let score = input.int()?;
                 Ok(Ranking { position, name, score, stats: Stats::default() })
             })?),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
@@ -208,6 +220,7 @@ impl Message for ToCore {
     }
 }
 
+/// Writes -1 for none.
 fn encode_optional(out: &mut Writer, number: Option<usize>) -> &mut Writer {
     match number {
         Some(number) => out.count(number),
@@ -219,12 +232,18 @@ fn decode_optional(input: &mut Reader<'_>) -> Result<Option<usize>, DecodeError>
     Ok(usize::try_from(input.int()?).ok())
 }
 
-fn encode_stats<'a>(out: &'a mut Writer, stats: &Stats) -> &'a mut Writer {
+/// Writes which of the figures there are, and then every figure, with 0 for those that are not.
+fn encode_stats(out: &mut Writer, stats: &Stats) {
     let figures = [stats.rating, stats.ranking, stats.highscore];
+    out.int(stats.record.is_some().into());
+    for figure in figures {
+        out.int(figure.is_some().into());
+    }
     let record = stats.record.unwrap_or_default();
-    let flags = std::iter::once(stats.record.is_some()).chain(figures.map(|figure| figure.is_some()));
-    let values = [record.wins, record.losses, record.ties, record.forfeits];
-    flags.map(i32::from).chain(values).chain(figures.map(Option::unwrap_or_default)).fold(out, Writer::int)
+    out.int(record.wins).int(record.losses).int(record.ties).int(record.forfeits);
+    for figure in figures {
+        out.int(figure.unwrap_or(0));
+    }
 }
 
 fn decode_stats(input: &mut Reader<'_>) -> Result<Stats, DecodeError> {

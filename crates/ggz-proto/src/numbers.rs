@@ -1,3 +1,5 @@
+//! The lists of numbers in which a game says how many players and bots it allows.
+
 use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::RangeInclusive;

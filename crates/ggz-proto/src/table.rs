@@ -9,18 +9,23 @@ pub const MAX_SEATS: usize = 256;
 
 /// Who has a seat.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 pub enum Seat {
     /// Anyone may sit here.
     #[default]
+    #[serde(rename = "open")]
     Open,
     /// The game plays this seat. The name is empty for its default bot.
+    #[serde(rename = "bot")]
     Bot(String),
     /// A person sits here.
+    #[serde(rename = "player")]
     Player(String),
     /// Only the named person may sit here.
+    #[serde(rename = "reserved")]
     Reserved(String),
     /// The named person left during play. Clients see such a seat as open.
+    #[serde(rename = "abandoned")]
     Abandoned(String),
 }
 
@@ -92,11 +97,13 @@ impl Seat {
 
 /// Where someone is at a table. Seats and spectators' places are each numbered from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 pub enum Place {
     /// In a seat.
+    #[serde(rename = "seat")]
     Seat(usize),
     /// Watching.
+    #[serde(rename = "spectator")]
     Spectator(usize),
 }
 
@@ -114,7 +121,10 @@ impl Place {
 
     /// The number of the seat, unless this is a spectator's place.
     pub fn seat(self) -> Option<usize> {
-        (!self.is_spectator()).then(|| self.number())
+        match self {
+            Self::Seat(number) => Some(number),
+            Self::Spectator(_) => None,
+        }
     }
 
     /// Whether this is a spectator's place.
@@ -125,16 +135,19 @@ impl Place {
 
 /// How far a table's game is. Only the game changes it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
 pub enum TableState {
     /// The process has started, and is not ready for players.
     #[default]
+    #[serde(rename = "created")]
     Created = 0,
     /// Players may come and go freely.
+    #[serde(rename = "waiting")]
     Waiting = 1,
     /// A game is under way.
+    #[serde(rename = "playing")]
     Playing = 2,
     /// The table is closing.
+    #[serde(rename = "done")]
     Done = 3,
 }
 
@@ -147,17 +160,21 @@ impl TableState {
 
 /// How a game ended for one seat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
 pub enum Outcome {
     /// Won.
+    #[serde(rename = "win")]
     Win = 0,
     /// Lost.
+    #[serde(rename = "loss")]
     Loss = 1,
     /// Drew.
+    #[serde(rename = "tie")]
     Tie = 2,
     /// Lost by leaving or by running out of time.
+    #[serde(rename = "forfeit")]
     Forfeit = 3,
     /// Took part, with no result to count.
+    #[serde(rename = "none")]
     None = 4,
 }
 
@@ -166,7 +183,13 @@ impl Outcome {
 
     /// The outcome as a lower-case word.
     pub fn keyword(self) -> &'static str {
-        ["win", "loss", "tie", "forfeit", "none"][self as usize]
+        match self {
+            Self::Win => "win",
+            Self::Loss => "loss",
+            Self::Tie => "tie",
+            Self::Forfeit => "forfeit",
+            Self::None => "none",
+        }
     }
 
     /// The outcome with this [`keyword`](Self::keyword).

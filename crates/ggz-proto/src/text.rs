@@ -27,6 +27,15 @@ pub fn truncated(text: &str, bytes: usize) -> &str {
     &text[..text.floor_char_boundary(bytes)]
 }
 
+/// Whether the lobby protocol replaces `c`, because XML 1.0 cannot carry it at all.
+pub(crate) fn is_forbidden(c: char) -> bool {
+    match c {
+        '\t' | '\n' | '\r' => false,
+        '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => true,
+        _ => false,
+    }
+}
+
 /// Control characters, line separators and the overrides that reverse the direction of what follows.
 fn steers(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')

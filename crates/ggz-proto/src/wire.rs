@@ -125,7 +125,11 @@ impl<'a> Reader<'a> {
         &mut self,
         mut item: impl FnMut(&mut Self) -> Result<T, DecodeError>,
     ) -> Result<Vec<T>, DecodeError> {
-        std::iter::from_fn(|| (!self.rest.is_empty()).then(|| item(self))).collect()
+        let mut items = Vec::new();
+        while !self.rest.is_empty() {
+            items.push(item(self)?);
+        }
+        Ok(items)
     }
 
     /// Reads an `int`.
@@ -197,7 +201,9 @@ impl Writer {
     /// Writes the number of `items`, and then each.
     pub fn list<T>(&mut self, items: &[T], mut item: impl FnMut(&mut Self, &T)) -> &mut Self {
         self.count(items.len());
-        items.iter().for_each(|each| item(self, each));
+        for each in items {
+            item(self, each);
+        }
         self
     }
 
@@ -217,6 +223,7 @@ impl Writer {
 #[derive(Debug, Default)]
 pub struct Inbox {
     bytes: Vec<u8>,
+    /// How many of the bytes have been taken.
     start: usize,
     /// The rest of an overlong line is still to come, and is no message.
     skipping_line: bool,
@@ -225,7 +232,8 @@ pub struct Inbox {
 impl Inbox {
     /// Adds received bytes.
     pub fn push(&mut self, bytes: &[u8]) {
-        self.bytes.drain(..std::mem::take(&mut self.start));
+        self.bytes.drain(..self.start);
+        self.start = 0;
         self.bytes.extend_from_slice(bytes);
     }
 
@@ -280,7 +288,8 @@ impl Inbox {
 /// How many of `bytes`, from the start, are whole messages, whether good or bad.
 pub fn whole_messages<M: Message>(bytes: &[u8]) -> usize {
     let mut whole = 0;
-    while let Some(rest) = bytes.get(whole..).filter(|rest| !rest.is_empty()) {
+    while whole < bytes.len() {
+        let rest = &bytes[whole..];
         let split = match M::FRAMING {
             Framing::Easysock => split_bare(rest, |input| M::decode(input).map(drop)),
             Framing::Dio => split_packet(rest, |_| Ok(())),

@@ -5,6 +5,7 @@ mod messages;
 
 use std::collections::BTreeSet;
 
+use ggz_proto::MAX_SEATS;
 use ggz_proto::control::{FromGame, ToGame, Unsent};
 use ggz_proto::ggzmod::{self, StatsShape, ToCore};
 use ggz_proto::lobby::*;
@@ -16,6 +17,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{RngSeed, TestRunner};
+use serde_json::{Value, json};
 
 fn decode_requests(bytes: &[u8], piece: usize) -> Result<Vec<Request>, StreamError> {
     let (requests, error) = laws::requests(bytes, piece, 4096);
@@ -43,6 +45,32 @@ fn damaged(good: impl Strategy<Value = Vec<u8>>) -> impl Strategy<Value = Vec<u8
     })
 }
 
+/// Adds the JSON pointer of `value`, and those of all values inside it.
+fn pointers(value: &Value, pointer: String, all: &mut Vec<String>) {
+    for (key, inner) in value.as_object().into_iter().flatten() {
+        pointers(inner, format!("{pointer}/{key}"), all);
+    }
+    for (index, inner) in value.as_array().into_iter().flatten().enumerate() {
+        pointers(inner, format!("{pointer}/{index}"), all);
+    }
+    all.push(pointer);
+}
+
+/// A value of the same type that XML may not be able to say.
+fn odd_value(value: &Value, choice: usize) -> Value {
+    match value {
+        Value::String(_) => json!(["", "a\0\x1b", "\u{fffe}\u{ffff}\r\n\t", " "][choice]),
+        Value::Number(_) => json!([0, i64::MAX as u64, i64::MAX as u64 + 1, u64::MAX][choice]),
+        Value::Array(items) => match (choice, items.first()) {
+            (0, Some(first)) => json!(vec![first; MAX_SEATS]),
+            (1, Some(first)) => json!(vec![first; MAX_SEATS + 1]),
+            (2, _) => json!(["chat_bot", "join_table"]),
+            _ => json!([]),
+        },
+        _ => value.clone(),
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5688), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -59,6 +87,23 @@ proptest! {
         notices.iter().for_each(laws::notice_reads_back);
         let xml: String = notices.iter().map(Notice::to_xml).collect();
         prop_assert_eq!(laws::notices(xml.as_bytes(), piece), (notices, None));
+    }
+
+    #[test]
+    fn json_says_no_more_than_xml(request in request(), oddities in vec((any::<Index>(), 0..4_usize), 1..4)) {
+        let mut json = serde_json::to_value(&request).unwrap();
+        for (at, choice) in oddities {
+            let mut places = Vec::new();
+            pointers(&json["data"], "/data".into(), &mut places);
+            if let Some(value) = json.pointer_mut(at.get::<String>(&places)) {
+                *value = odd_value(value, choice);
+            }
+        }
+        // Some oddities, such as an empty keyword, make no request at all.
+        if let Ok(raw) = serde_json::from_value::<Request>(json.clone()) {
+            let (by_xml, _) = laws::requests(session(&[raw]).as_bytes(), WHOLE, usize::MAX);
+            prop_assert_eq!(vec![Request::from_json(&json.to_string()).unwrap()], by_xml);
+        }
     }
 
     #[test]

@@ -34,6 +34,7 @@ pub fn cut(socket: impl AsFd) {
     let nowhere = libc::sockaddr { sa_family: libc::AF_UNSPEC as libc::sa_family_t, sa_data: [0; 14] };
     // SAFETY: `nowhere` is valid to read for the length that is given.
     unsafe { libc::connect(fd, &raw const nowhere, size_of_val(&nowhere.sa_family) as libc::socklen_t) };
+    // For a Unix socket, which cannot be reset. It fails if the reset has already ended the connection.
     let _ = socket::shutdown(fd, socket::Shutdown::Both);
 }
 

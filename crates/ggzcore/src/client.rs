@@ -1,3 +1,5 @@
+//! The lobby connection: requests, their answers, and the notices between them.
+
 use std::collections::VecDeque;
 use std::net::SocketAddr;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -5,16 +7,16 @@ use std::time::{Duration, Instant};
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
+use crate::heartbeat::{Heartbeat, Verdict};
 use crate::link::{ANSWER_WITHIN, Link};
 use crate::lobby::{self, Action, Code, Greeting, ListKind, LoginKind, Notice, PastMatch, Ranking, Request, Secret};
-use crate::pulse::{Finding, Pulse};
 use crate::relay::Relay;
 use crate::tls::Connector;
 use crate::whereabouts::Whereabouts;
 use crate::{Address, Error, Security, View, channel, tcp};
 
 /// Marks the pings that the caller has not asked for.
-const PULSE_ID: &str = "pulse";
+const HEARTBEAT_ID: &str = "pulse";
 
 /// A program that never asks for notices keeps only the latest.
 const MAX_QUEUED_NOTICES: usize = 10_000;
@@ -51,7 +53,7 @@ pub struct Client {
     connector: Option<Connector>,
     /// Of the latest channel, with TLS.
     channel_relay: Option<Relay>,
-    pulse: Pulse,
+    heartbeat: Heartbeat,
     /// Notices that are in the view, and that the caller has not taken yet.
     queued: VecDeque<Notice>,
     greeting: Greeting,
@@ -82,7 +84,7 @@ impl Client {
             peer,
             connector,
             channel_relay: None,
-            pulse: Pulse::heard(Instant::now()),
+            heartbeat: Heartbeat::heard(Instant::now()),
             queued: VecDeque::new(),
             greeting,
             view: View::default(),
@@ -177,10 +179,14 @@ impl Client {
     /// client is [readable](AsFd), or for a few seconds at most: these calls also notice a server
     /// that has fallen silent.
     pub fn next_notice(&mut self) -> Result<Option<Notice>, Error> {
-        match self.queued.pop_front() {
-            Some(notice) => Ok(Some(notice)),
-            None => self.receive()?.map_or_else(|| self.check_pulse().map(|()| None), |notice| Ok(Some(notice))),
+        if let Some(notice) = self.queued.pop_front() {
+            return Ok(Some(notice));
         }
+        let notice = self.receive()?;
+        if notice.is_none() {
+            self.check_heartbeat()?;
+        }
+        Ok(notice)
     }
 
     /// Ends the session, and waits until the server has let go of the name.
@@ -194,20 +200,25 @@ impl Client {
     /// The socket blocks, and carries the game's plain bytes. With TLS it is a local one, which a
     /// thread relays.
     pub fn open_channel(&mut self) -> Result<OwnedFd, Error> {
-        let token = self.offers(lobby::CHANNEL_TOKEN_EXTENSION).then(|| {
-            self.ask(&Request::ChannelToken, |notice| {
-                if let Notice::ChannelToken(token) = notice { Some(token.clone()) } else { None }
-            })
-        });
-        let claim = Request::Channel { player: self.view.name.clone(), token: token.transpose()? };
+        let mut token = None;
+        if self.offers(lobby::CHANNEL_TOKEN_EXTENSION) {
+            token = Some(self.ask(&Request::ChannelToken, |notice| match notice {
+                Notice::ChannelToken(token) => Some(token.clone()),
+                _ => None,
+            })?);
+        }
+        let claim = Request::Channel { player: self.view.name.clone(), token };
         // To the very address of the lobby connection, so that it also comes from the same one.
         match channel::open(self.peer, self.connector.as_ref(), &claim) {
             Ok((socket, relay)) => {
                 self.channel_relay = relay;
                 Ok(socket)
             }
-            // If the lobby connection has gone too, that is what matters.
-            Err(error) => self.ping().and(Err(Error::Channel(Box::new(error)))),
+            Err(error) => {
+                // If the lobby connection has gone too, that is what matters.
+                self.ping()?;
+                Err(Error::Channel(Box::new(error)))
+            }
         }
     }
 
@@ -222,7 +233,9 @@ impl Client {
 
     /// Once a channel has been closed, waits until its last bytes are on their way.
     pub(crate) fn flush_channel(&mut self) {
-        self.channel_relay.take().into_iter().for_each(Relay::flush);
+        if let Some(relay) = self.channel_relay.take() {
+            relay.flush();
+        }
     }
 
     /// Logs in with `kind` and `password`, and keeps `credentials` for when the token will not do.
@@ -251,8 +264,9 @@ impl Client {
 
     /// Takes one more notice into the view, and says whether it came by the deadline.
     pub(crate) fn hear_more(&mut self, deadline: Instant) -> Result<bool, Error> {
-        let notice = self.receive_by(deadline)?;
-        Ok(notice.map(|notice| self.queue(notice)).is_some())
+        let Some(notice) = self.receive_by(deadline)? else { return Ok(false) };
+        self.queue(notice);
+        Ok(true)
     }
 
     /// Sends `request`, and waits for the notice that `answer` accepts or for a refusal.
@@ -289,12 +303,15 @@ impl Client {
         })
     }
 
-    fn check_pulse(&mut self) -> Result<(), Error> {
+    fn check_heartbeat(&mut self) -> Result<(), Error> {
         // Giving up on a server that is merely slow costs little only if it lets us resume.
-        match self.identity.is_some().then(|| self.pulse.check(Instant::now())) {
-            Some(Finding::Ping) => self.send(&Request::Ping(Some(PULSE_ID.into()))),
-            Some(Finding::Dead) => Err(Error::Silent),
-            Some(Finding::Wait) | None => Ok(()),
+        if self.identity.is_none() {
+            return Ok(());
+        }
+        match self.heartbeat.check(Instant::now()) {
+            Verdict::Ping => self.send(&Request::Ping(Some(HEARTBEAT_ID.into()))),
+            Verdict::Dead => Err(Error::Silent),
+            Verdict::Wait => Ok(()),
         }
     }
 
@@ -330,7 +347,7 @@ impl Client {
 
     fn receive(&mut self) -> Result<Option<Notice>, Error> {
         while let Some(notice) = self.link.read()? {
-            self.pulse = Pulse::heard(Instant::now());
+            self.heartbeat = Heartbeat::heard(Instant::now());
             match &notice {
                 Notice::End => return Err(Error::Ended),
                 // The original greets as usual, and only then says that it is full.
@@ -338,9 +355,11 @@ impl Client {
                 Notice::Result { action: Action::Protocol, code, detail } => {
                     return Err(Error::Refused { action: Action::Protocol, code: *code, detail: detail.clone() });
                 }
-                // If the server has gone, reading on says how.
-                Notice::Ping => _ = self.link.write(&Request::Pong.to_xml()),
-                Notice::Pong(Some(id)) if id == PULSE_ID => continue,
+                Notice::Ping => {
+                    // If the server has gone, reading on says how.
+                    let _ = self.link.write(&Request::Pong.to_xml());
+                }
+                Notice::Pong(Some(id)) if id == HEARTBEAT_ID => continue,
                 Notice::Joined { .. } => self.returning_to = None,
                 _ => {}
             }
@@ -361,5 +380,6 @@ impl AsFd for Client {
 /// May return early, as on a signal.
 pub(crate) fn wait_readable(fds: &[BorrowedFd<'_>], timeout: Duration) {
     let mut fds: Vec<_> = fds.iter().map(|&fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
+    // Every caller looks again and has a deadline, so a failure only makes it look early.
     let _ = poll(&mut fds, PollTimeout::try_from(timeout).unwrap_or(PollTimeout::MAX));
 }

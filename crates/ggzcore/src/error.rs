@@ -1,3 +1,5 @@
+//! What can go wrong for a core client, in words for the player.
+
 use std::io;
 use std::path::PathBuf;
 
@@ -134,8 +136,10 @@ impl Error {
 }
 
 fn explain(action: Action, code: Code, detail: Option<&str>) -> String {
+    if let Some(detail) = detail {
+        return detail.to_owned();
+    }
     let sentence = match (action, code) {
-        _ if detail.is_some() => detail.unwrap_or_default(),
         (Action::Login, Code::UserLookup) => "the password is wrong",
         (Action::Login, Code::UserNotFound) => "there is no account of that name",
         (Action::Login, Code::WrongLoginType) => "that name needs a password",

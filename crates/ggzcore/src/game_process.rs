@@ -54,8 +54,14 @@ impl GameProcess {
             for variable in SECRET_VARIABLES {
                 command.env_remove(variable);
             }
-            let (inbox, outbox, shape) = Default::default();
-            Ok(Self { child: command.spawn()?, control, inbox, outbox, shape })
+            let child = command.spawn()?;
+            Ok(Self {
+                child,
+                control,
+                inbox: Inbox::default(),
+                outbox: Outbox::default(),
+                shape: StatsShape::default(),
+            })
         });
         started.map_err(|error| format!("cannot be started: {}: {error}", program.display()))
     }
@@ -94,18 +100,20 @@ impl GameProcess {
 
     /// Sees that the process ends, and gives its status if it did so by itself.
     pub fn stop(&mut self) -> Option<ExitStatus> {
-        let status = self.wait(Duration::ZERO).or_else(|| {
-            let _ = self.control.shutdown(Shutdown::Write);
-            self.wait(EXIT_WITHIN)
-        });
-        if status.is_none() {
-            // The process has not been reaped, so the number is still its own.
-            let _ = kill(Pid::from_raw(self.child.id().cast_signed()), Signal::SIGINT);
-            if self.wait(KILL_AFTER).is_none() {
-                let _ = self.child.kill().and_then(|()| self.child.wait());
-            }
+        if let Some(status) = self.wait(Duration::ZERO) {
+            return Some(status);
         }
-        status
+        // Each step below fails only if the process has gone by then, which is the aim.
+        let _ = self.control.shutdown(Shutdown::Write);
+        if let Some(status) = self.wait(EXIT_WITHIN) {
+            return Some(status);
+        }
+        // The process has not been reaped, so the number is still its own.
+        let _ = kill(Pid::from_raw(self.child.id().cast_signed()), Signal::SIGINT);
+        if self.wait(KILL_AFTER).is_none() && self.child.kill().is_ok() {
+            let _ = self.child.wait();
+        }
+        None
     }
 
     /// Its status, if it ends within `patience`.

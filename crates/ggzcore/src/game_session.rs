@@ -1,3 +1,5 @@
+//! Serves one game client: gives it its channel, takes it to its table, and passes messages both ways.
+
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
@@ -86,14 +88,13 @@ impl GameSession {
         let mut process = started.map_err(|cause| Error::GameClient { name: name.clone(), cause })?;
         process.send(&ToGame::Player { name: client.view().name.clone(), spectator: false, number: None });
         process.send(&ToGame::Launch);
-        let (environment, since) = (module.environment(), Instant::now());
         Ok(Self {
             process,
             name,
-            environment,
+            environment: module.environment(),
             goal,
             stage: Stage::Started,
-            since,
+            since: Instant::now(),
             failure: None,
             told: Told::default(),
         })
@@ -127,14 +128,15 @@ impl GameSession {
 
     /// Passes on a notice, if it is for the game.
     pub fn hear(&mut self, notice: &Notice) {
-        self.process.send(&match notice {
+        let message = match notice {
             Notice::Chat { kind: ChatKind::Table, from, text } => {
                 ToGame::Chat { from: from.clone(), text: text.clone() }
             }
             Notice::Info(players) => ToGame::Info(players.clone()),
             Notice::Rankings(rankings) => ToGame::Rankings(rankings.clone()),
             _ => return,
-        });
+        };
+        self.process.send(&message);
     }
 
     /// Tells the game what has changed and does what it asks, and says whether it goes on.
@@ -200,8 +202,11 @@ impl GameSession {
         let request = match (message, self.stage) {
             (ToCore::State(State::Connected), Stage::Started) => {
                 self.process.send(&ToGame::Stats(Vec::new()));
-                let matched = client.match_channel.take().filter(|_| self.goal == Goal::Matched);
-                self.process.send_channel(matched.map_or_else(|| client.open_channel(), Ok)?);
+                let channel = match client.match_channel.take() {
+                    Some(channel) if self.goal == Goal::Matched => channel,
+                    _ => client.open_channel()?,
+                };
+                self.process.send_channel(channel);
                 self.enter(Stage::HasChannel);
                 return Ok(());
             }
@@ -251,10 +256,10 @@ impl GameSession {
         if self.stage == Stage::AtTable && view.table.is_none() {
             self.enter(Stage::TableOver);
         }
-        let Some(table) = view.table.and_then(|id| view.tables.get(&id)).filter(|_| self.stage == Stage::AtTable)
-        else {
+        if self.stage != Stage::AtTable {
             return;
-        };
+        }
+        let Some(table) = view.table.and_then(|id| view.tables.get(&id)) else { return };
         let Some(place) = table.place_of(&view.name) else { return };
         if self.told.place.replace(place) != Some(place) {
             let player = ToGame::Player {
@@ -265,14 +270,7 @@ impl GameSession {
             self.process.send(&player);
         }
         let known = std::mem::replace(&mut self.told.table, table.clone());
-        let seats = table.seats.iter().enumerate().filter(|&(number, seat)| known.seats.get(number) != Some(seat));
-        let gone = known.spectators.keys().filter(|number| !table.spectators.contains_key(number));
-        let come = table.spectators.iter().filter(|&(number, name)| known.spectators.get(number) != Some(name));
-        let changes = seats
-            .map(|(number, seat)| ToGame::Seat(number, seat.clone()))
-            .chain(gone.map(|&number| ToGame::Spectator(number, None)))
-            .chain(come.map(|(&number, name)| ToGame::Spectator(number, Some(name.clone()))));
-        for change in changes {
+        for change in differences(&known, table) {
             self.process.send(&change);
             self.send_stats(view, table, true);
         }
@@ -293,12 +291,34 @@ impl GameSession {
     }
 
     fn enter(&mut self, stage: Stage) {
-        (self.stage, self.since) = (stage, Instant::now());
+        self.stage = stage;
+        self.since = Instant::now();
     }
 
     fn fault(&self, cause: String) -> Error {
         Error::GameClient { name: self.name.clone(), cause }
     }
+}
+
+/// The messages that take a game client from the table that it has `known` to the `table` as it is.
+fn differences(known: &TableInfo, table: &TableInfo) -> Vec<ToGame> {
+    let mut changes = Vec::new();
+    for (number, seat) in table.seats.iter().enumerate() {
+        if known.seats.get(number) != Some(seat) {
+            changes.push(ToGame::Seat(number, seat.clone()));
+        }
+    }
+    for &number in known.spectators.keys() {
+        if !table.spectators.contains_key(&number) {
+            changes.push(ToGame::Spectator(number, None));
+        }
+    }
+    for (&number, name) in &table.spectators {
+        if known.spectators.get(&number) != Some(name) {
+            changes.push(ToGame::Spectator(number, Some(name.clone())));
+        }
+    }
+    changes
 }
 
 /// A descriptor that becomes readable when the game client has sent something or has ended.

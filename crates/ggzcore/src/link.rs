@@ -50,7 +50,10 @@ impl Link {
 
     /// Opens our document, and goes on in TLS if there is a connector.
     pub fn start(mut self, connector: Option<&Connector>) -> Result<Self, Error> {
-        let Some(connector) = connector else { return self.write(lobby::SESSION_START).map(|()| self) };
+        let Some(connector) = connector else {
+            self.write(lobby::SESSION_START)?;
+            return Ok(self);
+        };
         let failed = |error| Error::Handshake(connector.address().clone(), error);
         // It would be taken for something that came inside TLS.
         if !self.ends_with_line()? {
@@ -63,7 +66,8 @@ impl Link {
     }
 
     pub fn write(&mut self, text: &str) -> Result<(), Error> {
-        let (mut rest, deadline) = (text.as_bytes(), Instant::now() + ANSWER_WITHIN);
+        let mut rest = text.as_bytes();
+        let deadline = Instant::now() + ANSWER_WITHIN;
         while !rest.is_empty() {
             match ggz_sys::send(&self.socket, rest) {
                 Ok(count) => rest = &rest[count..],
@@ -123,6 +127,7 @@ impl Link {
 
     fn poll(&self, flags: PollFlags, deadline: Instant) -> Result<(), Error> {
         let left = deadline.checked_duration_since(Instant::now()).ok_or(Error::Silent)?;
+        // The caller tries again until the deadline, so a failure only makes it try early.
         let _ = poll(&mut [PollFd::new(self.as_fd(), flags)], PollTimeout::try_from(left).unwrap_or(PollTimeout::MAX));
         Ok(())
     }

@@ -1,3 +1,5 @@
+//! Choosing the game client for a game.
+
 use std::env;
 
 use crate::lobby::GameInfo;

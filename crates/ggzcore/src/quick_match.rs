@@ -16,11 +16,19 @@ use crate::{Client, Error, Goal, Seat, TableState, View};
 pub struct QuickMatch {
     seats: Option<usize>,
     progress: Option<MatchProgress>,
-    is_seeking: bool,
-    is_seated: bool,
+    stage: Stage,
     failure: Option<Error>,
     /// Tables that refused the player, and have not changed since.
     passed_over: BTreeSet<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Stage {
+    /// Neither in the server's queue nor at a table.
+    Undecided,
+    /// In the server's queue.
+    Seeking,
+    Seated,
 }
 
 /// How a [`QuickMatch`] stands.
@@ -52,8 +60,8 @@ impl QuickMatch {
         if !Self::is_offered(client) {
             return Err(Error::NotOffered("quick match"));
         }
-        let (progress, is_seeking, is_seated, failure, passed_over) = Default::default();
-        let mut wait = Self { seats, progress, is_seeking, is_seated, failure, passed_over };
+        let mut wait =
+            Self { seats, progress: None, stage: Stage::Undecided, failure: None, passed_over: BTreeSet::new() };
         wait.step(client)?;
         Ok(wait)
     }
@@ -69,8 +77,10 @@ impl QuickMatch {
             Notice::Waiting { present, seats, bots_offered } => {
                 self.progress = Some(MatchProgress { present, seats, bots_offered })
             }
-            Notice::Joined { .. } => self.is_seated = true,
-            Notice::Table { table, .. } => _ = self.passed_over.remove(&table),
+            Notice::Joined { .. } => self.stage = Stage::Seated,
+            Notice::Table { table, .. } => {
+                self.passed_over.remove(&table);
+            }
             Notice::Result { action: action @ (Action::QuickMatch | Action::Join), code, ref detail }
                 if code != Code::Ok =>
             {
@@ -86,17 +96,17 @@ impl QuickMatch {
         if let Some(error) = self.failure.take() {
             return Err(error);
         }
-        while !self.is_seated {
+        loop {
             let view = client.view();
             let tables = view.tables.values().filter(|table| !self.passed_over.contains(&table.id));
-            match (best_table(tables, &view.name, self.seats), self.is_seeking) {
-                (None, true) => return Ok(None),
-                (None, false) => self.seek(client)?,
-                (Some(_), true) => self.stop_seeking(client)?,
-                (Some(table), false) => self.join(client, table)?,
+            match (self.stage, best_table(tables, &view.name, self.seats)) {
+                (Stage::Seated, _) => return Ok(Some(Goal::Matched)),
+                (Stage::Seeking, None) => return Ok(None),
+                (Stage::Seeking, Some(_)) => self.stop_seeking(client)?,
+                (Stage::Undecided, None) => self.seek(client)?,
+                (Stage::Undecided, Some(table)) => self.join(client, table)?,
             }
         }
-        Ok(Some(Goal::Matched))
     }
 
     /// Asks for the table to start now, with bots in the seats that nobody waits for. The wait goes
@@ -118,17 +128,17 @@ impl QuickMatch {
     fn seek(&mut self, client: &mut Client) -> Result<(), Error> {
         client.match_channel = Some(client.open_channel()?);
         client.request(&Request::QuickMatch(MatchStep::Seek(self.seats)))?;
-        self.is_seeking = true;
+        self.stage = Stage::Seeking;
         Ok(())
     }
 
     fn stop_seeking(&mut self, client: &mut Client) -> Result<(), Error> {
         match client.request(&Request::QuickMatch(MatchStep::Cancel)) {
             // The server was quicker.
-            Err(error) if error.code() == Some(Code::AtTable) => self.is_seated = true,
-            answer => answer?,
+            Err(error) if error.code() == Some(Code::AtTable) => self.stage = Stage::Seated,
+            Err(error) => return Err(error),
+            Ok(()) => self.stage = Stage::Undecided,
         }
-        self.is_seeking = false;
         Ok(())
     }
 
@@ -136,7 +146,7 @@ impl QuickMatch {
         client.match_channel = Some(client.open_channel()?);
         let request = Request::Join { table: Some(table), seat: None, spectator: false };
         match client.ask(&request, |notice| matches!(notice, Notice::Joined { .. }).then_some(())) {
-            Ok(()) => self.is_seated = true,
+            Ok(()) => self.stage = Stage::Seated,
             // Everyone who waits goes for the same seat.
             Err(error) if matches!(error.code(), Some(Code::TableFull | Code::NoTable | Code::SeatAssignFail)) => {
                 self.passed_over.insert(table);

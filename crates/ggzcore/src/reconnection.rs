@@ -23,6 +23,7 @@ const RESTORED_WITHIN: Duration = Duration::from_secs(12);
 #[derive(Debug)]
 pub struct Reconnection {
     outcome: Receiver<Result<Resumed, Error>>,
+    /// Dropping this ends the attempts.
     _is_wanted: Sender<()>,
 }
 
@@ -51,7 +52,10 @@ impl Reconnection {
     /// There is none if the server has ended the session on purpose, or gave no resume token: an
     /// original server's kick cannot be told from an accident.
     pub fn start(client: &Client, cause: &Error, patience: Duration) -> Option<Self> {
-        let identity = client.identity.clone().filter(|_| cause.is_accident() && !patience.is_zero())?;
+        if !cause.is_accident() || patience.is_zero() {
+            return None;
+        }
+        let identity = client.identity.clone()?;
         let mut security = client.security.clone();
         if client.is_secure() {
             security.tls = Tls::Required;
@@ -63,8 +67,10 @@ impl Reconnection {
             identity,
             whereabouts: client.returning_to.clone().or_else(|| Whereabouts::of(client.view())),
         };
-        let ((report, outcome), (_is_wanted, wanted)) = (mpsc::channel(), mpsc::channel());
+        let (report, outcome) = mpsc::channel();
+        let (_is_wanted, wanted) = mpsc::channel();
         let work = move || {
+            // If nobody wants the new connection any more, it must not keep the name.
             if let Err(SendError(Ok(Resumed { client, .. }))) = report.send(attempts.run(patience, &wanted)) {
                 client.logout();
             }

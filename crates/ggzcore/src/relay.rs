@@ -40,17 +40,17 @@ struct Pump {
 impl Relay {
     /// Also gives the plain socket, which blocks.
     pub fn start(tls: ClientConnection, server: TcpStream) -> io::Result<(Self, UnixStream)> {
-        let ((local, other_end), (sender, sending)) = (UnixStream::pair()?, mpsc::channel());
+        let (local, other_end) = UnixStream::pair()?;
+        let (sender, sending) = mpsc::channel();
         server.set_nonblocking(true)?;
-        let (for_local, sending_still) = (Vec::new(), Some(sender));
         let pump = Pump {
             tls,
             server,
             local,
-            for_local,
+            for_local: Vec::new(),
             server_has_ended: false,
             local_ended_at: None,
-            sending: sending_still,
+            sending: Some(sender),
         };
         thread::Builder::new().name("tls relay".into()).spawn(|| pump.run())?;
         Ok((Self { sending }, other_end))
@@ -58,6 +58,7 @@ impl Relay {
 
     /// Once the plain socket has been closed, waits until its last bytes are on their way.
     pub fn flush(self) {
+        // Nothing is ever sent: the wait ends when the thread drops its end, or when time is up.
         let _ = self.sending.recv_timeout(FLUSH_WITHIN);
     }
 }
@@ -66,11 +67,10 @@ impl Pump {
     fn run(mut self) {
         let mut buffer = [0; CHUNK_BYTES];
         while self.local_ended_at.is_none_or(|since| since.elapsed() < LINGER) {
-            let (up, down) = (self.towards_server(&mut buffer), self.towards_local(&mut buffer));
-            match down {
-                None => return,
-                Some(false) if !up => self.wait(),
-                Some(_) => {}
+            let has_sent = self.towards_server(&mut buffer);
+            let Some(has_received) = self.towards_local(&mut buffer) else { return };
+            if !has_sent && !has_received {
+                self.wait();
             }
         }
     }
@@ -109,7 +109,9 @@ impl Pump {
                 Err(error) if is_not_ready(&error) => return Some(false),
                 // Nobody reads any more, but what they wrote is still to be sent.
                 Err(_) => self.for_local.clear(),
-                Ok(count) => _ = self.for_local.drain(..count),
+                Ok(count) => {
+                    self.for_local.drain(..count);
+                }
             }
             return Some(true);
         }
@@ -136,6 +138,7 @@ impl Pump {
         let mut fds: Vec<_> =
             wanted.filter(|(_, flags)| !flags.is_empty()).map(|(fd, flags)| PollFd::new(fd, flags)).collect();
         let timeout = self.local_ended_at.and_then(|_| PollTimeout::try_from(LINGER).ok());
+        // After a failure, such as a signal, the caller only tries again early.
         let _ = poll(&mut fds, timeout.unwrap_or(PollTimeout::NONE));
     }
 }

@@ -1,3 +1,5 @@
+//! Addresses of servers, rooms and tables.
+
 use std::fmt;
 use std::net::Ipv6Addr;
 use std::str::FromStr;

@@ -1,3 +1,5 @@
+//! The client's picture of the lobby, kept up to date by the server's notices.
+
 use std::collections::BTreeMap;
 
 use crate::lobby::{
@@ -82,14 +84,20 @@ impl View {
             Notice::Player(room, change) if is_here(room) => self.change_player(change),
             Notice::Table { room, table, change, .. } if is_here(room) => self.change_table(*table, change),
             Notice::Room(RoomChange::Players { room, players }) => self.change_heads(Some(*room), |_| *players),
-            Notice::Room(RoomChange::Add(room)) => _ = self.rooms.insert(room.id, room.clone()),
+            Notice::Room(RoomChange::Add(room)) => {
+                self.rooms.insert(room.id, room.clone());
+            }
             Notice::Room(RoomChange::Close(room) | RoomChange::Delete(room)) if !is_here(room) => {
-                _ = self.rooms.remove(room)
+                self.rooms.remove(room);
             }
             Notice::Room(RoomChange::Close(_) | RoomChange::Delete(_)) => self.room_is_closed = true,
-            Notice::Joined { table, .. } => (self.table, self.left_because) = (Some(*table), None),
+            Notice::Joined { table, .. } => {
+                self.table = Some(*table);
+                self.left_because = None;
+            }
             Notice::Left(reason) if self.table.is_some() => {
-                (self.table, self.left_because) = (None, Some(reason.clone()))
+                self.table = None;
+                self.left_because = Some(reason.clone());
             }
             _ => {}
         }
@@ -97,20 +105,35 @@ impl View {
 
     pub(crate) fn move_to(&mut self, room: usize) {
         self.change_heads(self.room, |heads| heads.saturating_sub(1));
-        if let Some(left) = self.room.filter(|&left| left != room && std::mem::take(&mut self.room_is_closed)) {
+        if let Some(left) = self.room
+            && left != room
+            && self.room_is_closed
+        {
             self.rooms.remove(&left);
+            self.room_is_closed = false;
         }
-        (self.room, self.players, self.tables) = (Some(room), BTreeMap::new(), BTreeMap::new());
+        self.room = Some(room);
+        self.players.clear();
+        self.tables.clear();
     }
 
     fn change_player(&mut self, change: &PlayerChange) {
-        let mut edit =
-            |name: &str, edit: &dyn Fn(&mut PlayerInfo)| self.players.get_mut(name).into_iter().for_each(edit);
         match change {
-            PlayerChange::Lag(name, lag) => edit(name, &|player| player.lag = *lag),
-            PlayerChange::Stats(name, stats) => edit(name, &|player| player.stats = *stats),
+            PlayerChange::Lag(name, lag) => {
+                if let Some(player) = self.players.get_mut(name) {
+                    player.lag = *lag;
+                }
+            }
+            PlayerChange::Stats(name, stats) => {
+                if let Some(player) = self.players.get_mut(name) {
+                    player.stats = *stats;
+                }
+            }
             PlayerChange::Permissions(name, kind, held) => {
-                edit(name, &|player| (player.kind, player.permissions) = (*kind, *held))
+                if let Some(player) = self.players.get_mut(name) {
+                    player.kind = *kind;
+                    player.permissions = *held;
+                }
             }
             PlayerChange::Add(player, from) => {
                 self.players.insert(player.name.clone(), player.clone());
@@ -130,22 +153,18 @@ impl View {
             let table = matches!(change, TableChange::Join(..)).then_some(id);
             self.players.entry(name.clone()).and_modify(|player| player.table = table);
         }
-        let set_seat = |table: &mut TableInfo, number: usize, seat| table.seats.get_mut(number).map(|old| *old = seat);
-        match (change, self.tables.get_mut(&id)) {
-            (TableChange::Add(table) | TableChange::Resize(table), _) => _ = self.tables.insert(id, table.clone()),
-            (TableChange::Delete, _) => _ = self.tables.remove(&id),
-            (TableChange::Join(Place::Seat(number), name), Some(table)) => {
-                _ = set_seat(table, *number, Seat::Player(name.clone()))
+        match change {
+            TableChange::Add(table) | TableChange::Resize(table) => {
+                self.tables.insert(id, table.clone());
             }
-            (TableChange::Leave(Place::Seat(number), _), Some(table)) => _ = set_seat(table, *number, Seat::Open),
-            (TableChange::Seat(number, seat), Some(table)) => _ = set_seat(table, *number, seat.clone()),
-            (TableChange::Join(Place::Spectator(number), name), Some(table)) => {
-                _ = table.spectators.insert(*number, name.clone())
+            TableChange::Delete => {
+                self.tables.remove(&id);
             }
-            (TableChange::Leave(Place::Spectator(number), _), Some(table)) => _ = table.spectators.remove(number),
-            (TableChange::State(state), Some(table)) => table.state = *state,
-            (TableChange::Describe(text), Some(table)) => table.description.clone_from(text),
-            _ => {}
+            _ => {
+                if let Some(table) = self.tables.get_mut(&id) {
+                    edit_table(table, change);
+                }
+            }
         }
     }
 
@@ -158,5 +177,29 @@ impl View {
         if let Some(room) = room.and_then(|room| self.rooms.get_mut(&room)) {
             room.players = change(room.players);
         }
+    }
+}
+
+fn edit_table(table: &mut TableInfo, change: &TableChange) {
+    match change {
+        TableChange::Join(Place::Seat(number), name) => set_seat(table, *number, Seat::Player(name.clone())),
+        TableChange::Leave(Place::Seat(number), _) => set_seat(table, *number, Seat::Open),
+        TableChange::Seat(number, seat) => set_seat(table, *number, seat.clone()),
+        TableChange::Join(Place::Spectator(number), name) => {
+            table.spectators.insert(*number, name.clone());
+        }
+        TableChange::Leave(Place::Spectator(number), _) => {
+            table.spectators.remove(number);
+        }
+        TableChange::State(state) => table.state = *state,
+        TableChange::Describe(text) => table.description.clone_from(text),
+        _ => {}
+    }
+}
+
+/// A seat that the table does not have is passed over, since the number is the server's word.
+fn set_seat(table: &mut TableInfo, number: usize, seat: Seat) {
+    if let Some(old) = table.seats.get_mut(number) {
+        *old = seat;
     }
 }

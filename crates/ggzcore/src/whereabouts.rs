@@ -80,7 +80,8 @@ mod tests {
     fn a_table_is_known_by_its_people_and_not_by_its_number() {
         let way = |place, tables: &[TableInfo]| {
             let mut view = View::default();
-            (view.name, view.tables) = ("ann".into(), tables.iter().map(|table| (table.id, table.clone())).collect());
+            view.name = "ann".into();
+            view.tables = tables.iter().map(|table| (table.id, table.clone())).collect();
             way_back(&table(1, ["player:ann", "player:bob"]), place, &view)
         };
         let (seat, strangers) = (Place::Seat(0), table(1, ["open", "player:eve"]));

@@ -1,3 +1,5 @@
+//! A game client's connection to its game server.
+
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};

@@ -1,3 +1,5 @@
+//! A game client's connection to the core client that started it.
+
 use std::collections::{BTreeMap, VecDeque};
 use std::env;
 use std::net::TcpStream;
@@ -91,11 +93,9 @@ impl Client {
     /// client is [readable](AsFd). After an error the state is [`State::Done`].
     pub fn next_event(&mut self) -> Result<Option<Event>, Error> {
         while self.events.is_empty() && self.state != State::Done {
-            let shape = self.shape;
-            let received = self.control.try_receive_with(Framing::Easysock, |input| ToGame::decode(input, shape));
-            match received.and_then(|message| message.map(|message| self.obey(message)).transpose()) {
-                Ok(Some(())) => {}
-                Ok(None) => break,
+            match self.obey_next() {
+                Ok(true) => {}
+                Ok(false) => break,
                 Err(error) => {
                     // The core client may be gone, and then needs no telling.
                     let _ = self.advance(State::Done);
@@ -224,6 +224,15 @@ impl Client {
         self.request(&ToCore::State(state))
     }
 
+    /// Acts on the core client's next message, and says whether there was one.
+    fn obey_next(&mut self) -> Result<bool, Error> {
+        let shape = self.shape;
+        let received = self.control.try_receive_with(Framing::Easysock, |input| ToGame::decode(input, shape))?;
+        let Some(message) = received else { return Ok(false) };
+        self.obey(message)?;
+        Ok(true)
+    }
+
     fn obey(&mut self, message: ToGame) -> Result<(), Error> {
         self.shape.note(&message);
         let event = match message {
@@ -242,7 +251,8 @@ impl Client {
                 );
             }
             ToGame::Player { name, spectator, number } => {
-                (self.name, self.is_spectator) = (name, spectator);
+                self.name = name;
+                self.is_spectator = spectator;
                 self.place = number.map(|number| Place::new(number, spectator));
                 Event::Player
             }
@@ -252,8 +262,10 @@ impl Client {
                 Event::Seat(number)
             }
             ToGame::Spectator(number, name) => {
-                self.spectators.remove(&number);
-                self.spectators.extend(name.map(|name| (number, name)));
+                match name {
+                    Some(name) => self.spectators.insert(number, name),
+                    None => self.spectators.remove(&number),
+                };
                 Event::Spectator(number)
             }
             ToGame::Chat { from, text } => Event::Chat { from, text },

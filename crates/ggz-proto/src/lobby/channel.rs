@@ -1,3 +1,5 @@
+//! The client's side of opening a game channel.
+
 use std::io::{self, Read, Write};
 
 use super::{Notice, NoticeDecoder, Request, SESSION_START, Secret};

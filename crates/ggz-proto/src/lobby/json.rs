@@ -1,17 +1,18 @@
 //! The same messages as JSON, in which every variant is `{"type": name, "data": its parts}`.
+//!
+//! Each variant spells its name out in a `serde` attribute, and `tests/released` pins every name and
+//! field that a release has had.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{Action, Notice, Permissions, Request, RequestDecoder, SESSION_START};
+use super::{Notice, Permissions, Request};
 
 impl Request {
     /// Reads one message. What XML could not have said is changed or refused as it would be there,
     /// so that a server meets the same requests whichever way they come.
     pub fn from_json(text: &str) -> Result<Self, serde_json::Error> {
         let request: Self = serde_json::from_str(text)?;
-        let xml = [SESSION_START, &request.to_xml()].concat();
-        let same = RequestDecoder::new(usize::MAX, usize::MAX).decode(&mut xml.as_bytes()).ok().flatten();
-        Ok(same.unwrap_or_else(|| Self::Malformed(request.action().unwrap_or(Action::Protocol))))
+        Ok(request.normalized())
     }
 }
 
@@ -40,7 +41,7 @@ impl<'de> Deserialize<'de> for Permissions {
 mod tests {
     use super::*;
     use crate::Seat;
-    use crate::lobby::{ChatKind, Code, TableChange};
+    use crate::lobby::{Action, ChatKind, Code, TableChange};
 
     #[test]
     fn messages_have_the_documented_shape() {

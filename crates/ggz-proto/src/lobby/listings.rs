@@ -120,9 +120,12 @@ pub struct TableInfo {
 impl TableInfo {
     /// Where the person with this name is.
     pub fn place_of(&self, name: &str) -> Option<Place> {
-        let seated = self.seats.iter().position(|seat| seat.is_player() && seat.name().eq_ignore_ascii_case(name));
-        let watching = || self.spectators.iter().find(|(_, each)| each.eq_ignore_ascii_case(name));
-        seated.map(Place::Seat).or_else(|| watching().map(|(&number, _)| Place::Spectator(number)))
+        let is_theirs = |seat: &Seat| seat.is_player() && seat.name().eq_ignore_ascii_case(name);
+        if let Some(number) = self.seats.iter().position(is_theirs) {
+            return Some(Place::Seat(number));
+        }
+        let (&number, _) = self.spectators.iter().find(|(_, spectator)| spectator.eq_ignore_ascii_case(name))?;
+        Some(Place::Spectator(number))
     }
 
     /// The seat that the person with this name gets on joining: theirs, or else the lowest open one.

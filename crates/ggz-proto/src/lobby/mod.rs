@@ -14,6 +14,7 @@ mod permissions;
 mod request;
 mod request_decode;
 mod request_encode;
+mod request_normalize;
 mod table_event;
 mod xml_read;
 mod xml_write;

@@ -1,3 +1,5 @@
+//! What the server says to a core client.
+
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -8,14 +10,17 @@ use crate::{Place, Seat, TableState};
 
 /// From the server to a core client.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 #[non_exhaustive]
 pub enum Notice {
     /// Opens the server's document.
+    #[serde(rename = "greeting")]
     Greeting(Greeting),
     /// Closes it.
+    #[serde(rename = "end")]
     End,
     /// Answers a request.
+    #[serde(rename = "result")]
     Result {
         /// The kind of request.
         action: Action,
@@ -25,10 +30,13 @@ pub enum Notice {
         detail: Option<String>,
     },
     /// Answers a request for a channel token.
+    #[serde(rename = "channel_token")]
     ChannelToken(Secret),
     /// Answers a request for a resume token.
+    #[serde(rename = "resume_token")]
     ResumeToken(Secret),
     /// The message of the day.
+    #[serde(rename = "motd")]
     Motd {
         /// Its lines.
         text: String,
@@ -36,18 +44,25 @@ pub enum Notice {
         url: String,
     },
     /// Answers a request for the games.
+    #[serde(rename = "games")]
     Games(Vec<GameInfo>),
     /// Answers a request for the rooms.
+    #[serde(rename = "rooms")]
     Rooms(Vec<RoomInfo>),
     /// Answers a request for the players, in the room with this number.
+    #[serde(rename = "players")]
     Players(usize, Vec<PlayerInfo>),
     /// Answers a request for the tables, in the room with this number.
+    #[serde(rename = "tables")]
     Tables(usize, Vec<TableInfo>),
     /// News of a player in the room with this number.
+    #[serde(rename = "player")]
     Player(usize, PlayerChange),
     /// News of a room.
+    #[serde(rename = "room")]
     Room(RoomChange),
     /// News of a table.
+    #[serde(rename = "table")]
     Table {
         /// Its room.
         room: usize,
@@ -59,6 +74,7 @@ pub enum Notice {
         change: TableChange,
     },
     /// Someone said something.
+    #[serde(rename = "chat")]
     Chat {
         /// Whom it is for.
         kind: ChatKind,
@@ -68,10 +84,13 @@ pub enum Notice {
         text: String,
     },
     /// Asks for a pong.
+    #[serde(rename = "ping")]
     Ping,
     /// Answers a ping, with its id.
+    #[serde(rename = "pong")]
     Pong(Option<String>),
     /// The client is now at a table.
+    #[serde(rename = "joined")]
     Joined {
         /// The table's number in the room.
         table: usize,
@@ -79,16 +98,22 @@ pub enum Notice {
         spectator: bool,
     },
     /// The client is no longer at a table.
+    #[serde(rename = "left")]
     Left(LeaveReason),
     /// Answers a request for the details of players.
+    #[serde(rename = "info")]
     Info(Vec<PlayerDetails>),
     /// Answers a request for rankings.
+    #[serde(rename = "rankings")]
     Rankings(Vec<Ranking>),
     /// Answers a request for a leaderboard.
+    #[serde(rename = "leaderboard")]
     Leaderboard(Vec<Ranking>),
     /// Answers a request for the matches of the account with this name, the latest first.
+    #[serde(rename = "history")]
     History(String, Vec<PastMatch>),
     /// How a quick match stands. It comes whenever that changes.
+    #[serde(rename = "waiting")]
     Waiting {
         /// How many wait for such a table, the client included.
         present: usize,
@@ -98,6 +123,7 @@ pub enum Notice {
         bots_offered: bool,
     },
     /// The code for the server's next chat message at the client's table.
+    #[serde(rename = "table_event")]
     TableEvent(TableEvent),
 }
 
@@ -138,27 +164,33 @@ pub struct Greeting {
 
 /// What happened to a player in a room.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 #[non_exhaustive]
 pub enum PlayerChange {
     /// They came, from the room with this number or from none.
+    #[serde(rename = "add")]
     Add(PlayerInfo, Option<usize>),
     /// They went, to the room with this number or away.
+    #[serde(rename = "delete")]
     Delete(String, Option<usize>),
     /// They answer more slowly or more quickly.
+    #[serde(rename = "lag")]
     Lag(String, u8),
     /// Their permissions changed.
+    #[serde(rename = "permissions")]
     Permissions(String, PlayerKind, Permissions),
     /// Their figures changed.
+    #[serde(rename = "stats")]
     Stats(String, Stats),
 }
 
 /// What happened to a room.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 #[non_exhaustive]
 pub enum RoomChange {
     /// Its population changed.
+    #[serde(rename = "players")]
     Players {
         /// The room.
         room: usize,
@@ -166,47 +198,62 @@ pub enum RoomChange {
         players: usize,
     },
     /// It was opened.
+    #[serde(rename = "add")]
     Add(RoomInfo),
     /// The room with this number admits nobody any more.
+    #[serde(rename = "close")]
     Close(usize),
     /// The room with this number is gone.
+    #[serde(rename = "delete")]
     Delete(usize),
 }
 
 /// What happened to a table.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 #[non_exhaustive]
 pub enum TableChange {
     /// It was launched.
+    #[serde(rename = "add")]
     Add(TableInfo),
     /// Its number of seats changed.
+    #[serde(rename = "resize")]
     Resize(TableInfo),
     /// The named person took a place.
+    #[serde(rename = "join")]
     Join(Place, String),
     /// The named person left a place.
+    #[serde(rename = "leave")]
     Leave(Place, String),
     /// The seat with this number changed, and no person came or went.
+    #[serde(rename = "seat")]
     Seat(usize, Seat),
     /// Its game's state changed.
+    #[serde(rename = "state")]
     State(TableState),
     /// Its description changed.
+    #[serde(rename = "describe")]
     Describe(String),
     /// It is gone.
+    #[serde(rename = "delete")]
     Delete,
 }
 
 /// Why someone is no longer at a table.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 #[non_exhaustive]
 pub enum LeaveReason {
     /// They asked to leave.
+    #[serde(rename = "normal")]
     Normal,
     /// The named player removed them.
+    #[serde(rename = "boot")]
     Boot(String),
     /// The table ended.
+    #[serde(rename = "game_over")]
     GameOver,
     /// The game's server failed.
+    #[serde(rename = "game_error")]
     GameError,
 }

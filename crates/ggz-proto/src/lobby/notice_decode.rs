@@ -1,3 +1,5 @@
+//! Reads notices from XML.
+
 use super::request_decode::seat;
 use super::xml_read::{Decode, Element, StreamError, XmlStream};
 use super::{
@@ -31,38 +33,44 @@ impl NoticeDecoder {
     }
 }
 
+/// The reader of the notice that starts with `tag`.
 fn decoder_for(tag: &str) -> Option<Decode<Notice>> {
     Some(match tag {
         "SERVER" => greeting,
         "RESULT" => result,
-        "CHANNELTOKEN" => |e| Some(Notice::ChannelToken(Secret::new(e.attr("VALUE")?))),
-        "RESUMETOKEN" => |e| Some(Notice::ResumeToken(Secret::new(e.attr("VALUE")?))),
-        "MOTD" => |e| {
-            Some(Notice::Motd { text: e.text.strip_prefix('\n').unwrap_or(&e.text).to_owned(), url: e.string("URL") })
-        },
-        "UPDATE" => update,
-        "CHAT" => |e| {
-            let kind = e.attr("TYPE").and_then(ChatKind::from_keyword).unwrap_or(ChatKind::Normal);
-            Some(Notice::Chat { kind, from: e.string("FROM"), text: e.text.clone() })
-        },
-        "PING" => |_| Some(Notice::Ping),
-        "PONG" => |e| Some(Notice::Pong(e.attr("ID").map(str::to_owned))),
-        "JOIN" => |e| Some(Notice::Joined { table: e.number("TABLE")?, spectator: e.flag("SPECTATOR") }),
-        "LEAVE" => |e| Some(Notice::Left(leave_reason(e))),
-        "INFO" => |e| Some(Notice::Info(e.children("PLAYERINFO").filter_map(details).collect())),
-        "RANKINGS" => |e| Some(Notice::Rankings(e.children("RANKING").filter_map(ranking).collect())),
-        "LEADERBOARD" => |e| Some(Notice::Leaderboard(e.children("LEADER").filter_map(ranking).collect())),
-        "HISTORY" => {
-            |e| Some(Notice::History(e.string("PLAYER"), e.children("MATCH").filter_map(past_match).collect()))
-        }
-        "QUICKMATCH" => |e| {
-            Some(Notice::Waiting {
-                present: e.number("PRESENT")?,
-                seats: e.number("SEATS")?,
-                bots_offered: e.flag("BOTS"),
+        "CHANNELTOKEN" => |element| Some(Notice::ChannelToken(Secret::new(element.attr("VALUE")?))),
+        "RESUMETOKEN" => |element| Some(Notice::ResumeToken(Secret::new(element.attr("VALUE")?))),
+        "MOTD" => |element| {
+            Some(Notice::Motd {
+                text: element.text.strip_prefix('\n').unwrap_or(&element.text).to_owned(),
+                url: element.string("URL"),
             })
         },
-        "TABLEEVENT" => |e| TableEvent::read_xml(e).map(Notice::TableEvent),
+        "UPDATE" => update,
+        "CHAT" => |element| {
+            let kind = element.attr("TYPE").and_then(ChatKind::from_keyword).unwrap_or(ChatKind::Normal);
+            Some(Notice::Chat { kind, from: element.string("FROM"), text: element.text.clone() })
+        },
+        "PING" => |_| Some(Notice::Ping),
+        "PONG" => |element| Some(Notice::Pong(element.attr("ID").map(str::to_owned))),
+        "JOIN" => {
+            |element| Some(Notice::Joined { table: element.number("TABLE")?, spectator: element.flag("SPECTATOR") })
+        }
+        "LEAVE" => |element| Some(Notice::Left(leave_reason(element))),
+        "INFO" => |element| Some(Notice::Info(element.children("PLAYERINFO").filter_map(details).collect())),
+        "RANKINGS" => |element| Some(Notice::Rankings(element.children("RANKING").filter_map(ranking).collect())),
+        "LEADERBOARD" => |element| Some(Notice::Leaderboard(element.children("LEADER").filter_map(ranking).collect())),
+        "HISTORY" => |element| {
+            Some(Notice::History(element.string("PLAYER"), element.children("MATCH").filter_map(past_match).collect()))
+        },
+        "QUICKMATCH" => |element| {
+            Some(Notice::Waiting {
+                present: element.number("PRESENT")?,
+                seats: element.number("SEATS")?,
+                bots_offered: element.flag("BOTS"),
+            })
+        },
+        "TABLEEVENT" => |element| TableEvent::read_xml(element).map(Notice::TableEvent),
         _ => return None,
     })
 }
@@ -255,7 +263,8 @@ fn table_change(element: &Element, action: &str) -> Option<TableChange> {
         "join" => occupant().map(|(place, name)| TableChange::Join(place, name))?,
         "leave" => occupant().map(|(place, name)| TableChange::Leave(place, name))?,
         "seat" => {
-            element.child("SEAT").and_then(|child| Some(TableChange::Seat(child.number("NUM")?, seat(child)?)))?
+            let child = element.child("SEAT")?;
+            TableChange::Seat(child.number("NUM")?, seat(child)?)
         }
         "status" => TableChange::State(TableState::from_code(element.number("STATUS")?).ok()?),
         "desc" => TableChange::Describe(element.child_text("DESC").unwrap_or_default()),

@@ -1,3 +1,5 @@
+//! Writes notices as XML.
+
 use super::xml_write::{Tag, element};
 use super::{
     Action, Code, GameInfo, Greeting, LeaveReason, ListKind, Notice, PastMatch, Permissions, PlayerChange, PlayerInfo,
@@ -19,18 +21,30 @@ impl Notice {
             Self::Result { action, code, detail } => element(out, "RESULT", |tag| {
                 tag.attr("ACTION", action).attr("CODE", code).attr_if("DETAIL", detail.as_ref());
             }),
-            Self::ChannelToken(token) => element(out, "CHANNELTOKEN", |tag| _ = tag.attr("VALUE", token.expose())),
-            Self::ResumeToken(token) => element(out, "RESUMETOKEN", |tag| _ = tag.attr("VALUE", token.expose())),
+            Self::ChannelToken(token) => element(out, "CHANNELTOKEN", |tag| {
+                tag.attr("VALUE", token.expose());
+            }),
+            Self::ResumeToken(token) => element(out, "RESUMETOKEN", |tag| {
+                tag.attr("VALUE", token.expose());
+            }),
             Self::Motd { text, url } => element(out, "MOTD", |tag| {
                 tag.attr("PRIORITY", "normal").attr("URL", url).text("\n").text(text);
             }),
-            Self::Games(games) => list(out, ListKind::Game, None, |tag| _ = tag.children("GAME", games, game)),
-            Self::Rooms(rooms) => list(out, ListKind::Room, None, |tag| _ = tag.children("ROOM", rooms, room)),
+            Self::Games(games) => list(out, ListKind::Game, None, |tag| {
+                tag.children("GAME", games, game);
+            }),
+            Self::Rooms(rooms) => list(out, ListKind::Room, None, |tag| {
+                tag.children("ROOM", rooms, room);
+            }),
             Self::Players(room, players) => {
-                list(out, ListKind::Player, Some(*room), |tag| _ = tag.children("PLAYER", players, player));
+                list(out, ListKind::Player, Some(*room), |tag| {
+                    tag.children("PLAYER", players, player);
+                });
             }
             Self::Tables(room, tables) => {
-                list(out, ListKind::Table, Some(*room), |tag| _ = tag.children("TABLE", tables, table));
+                list(out, ListKind::Table, Some(*room), |tag| {
+                    tag.children("TABLE", tables, table);
+                });
             }
             Self::Player(room, change) => element(out, "UPDATE", |tag| player_update(tag, *room, change)),
             Self::Room(change) => element(out, "UPDATE", |tag| room_update(tag, change)),
@@ -39,12 +53,18 @@ impl Notice {
                 tag.child("TABLE", |tag| table_update(tag, *table, *seats, change));
             }),
             Self::Chat { kind, from, text } => {
-                element(out, "CHAT", |tag| _ = tag.attr("TYPE", kind).attr("FROM", from).text(text));
+                element(out, "CHAT", |tag| {
+                    tag.attr("TYPE", kind).attr("FROM", from).text(text);
+                });
             }
             Self::Ping => element(out, "PING", |_| {}),
-            Self::Pong(id) => element(out, "PONG", |tag| _ = tag.attr_if("ID", id.as_ref())),
+            Self::Pong(id) => element(out, "PONG", |tag| {
+                tag.attr_if("ID", id.as_ref());
+            }),
             Self::Joined { table, spectator } => {
-                element(out, "JOIN", |tag| _ = tag.attr("TABLE", table).attr("SPECTATOR", spectator));
+                element(out, "JOIN", |tag| {
+                    tag.attr("TABLE", table).attr("SPECTATOR", spectator);
+                });
             }
             Self::Left(reason) => element(out, "LEAVE", |tag| {
                 match reason {
@@ -60,11 +80,15 @@ impl Notice {
                     tag.attr("PHOTO", &player.photo).attr("HOST", &player.host);
                 });
             }),
-            Self::Rankings(rows) => element(out, "RANKINGS", |tag| _ = tag.children("RANKING", rows, ranking)),
-            Self::Leaderboard(rows) => element(out, "LEADERBOARD", |tag| _ = tag.children("LEADER", rows, ranking)),
-            Self::History(player, matches) => {
-                element(out, "HISTORY", |tag| _ = tag.attr("PLAYER", player).children("MATCH", matches, past_match))
-            }
+            Self::Rankings(rows) => element(out, "RANKINGS", |tag| {
+                tag.children("RANKING", rows, ranking);
+            }),
+            Self::Leaderboard(rows) => element(out, "LEADERBOARD", |tag| {
+                tag.children("LEADER", rows, ranking);
+            }),
+            Self::History(player, matches) => element(out, "HISTORY", |tag| {
+                tag.attr("PLAYER", player).children("MATCH", matches, past_match);
+            }),
             Self::Waiting { present, seats, bots_offered } => element(out, "QUICKMATCH", |tag| {
                 tag.attr("PRESENT", present).attr("SEATS", seats).attr("BOTS", bots_offered);
             }),
@@ -78,8 +102,12 @@ fn greeting(tag: &mut Tag<'_>, server: &Greeting) {
     tag.attr("ID", &server.software).attr("NAME", &server.name).attr("VERSION", server.version);
     tag.attr("STATUS", if server.full { "full" } else { "ok" });
     tag.attr("TLS_SUPPORT", if server.tls { "yes" } else { "no" });
-    tag.child("OPTIONS", |tag| _ = tag.attr("CHATLEN", server.chat_length));
-    tag.children("EXTENSION", &server.extensions, |tag, name| _ = tag.attr("NAME", name));
+    tag.child("OPTIONS", |tag| {
+        tag.attr("CHATLEN", server.chat_length);
+    });
+    tag.children("EXTENSION", &server.extensions, |tag, name| {
+        tag.attr("NAME", name);
+    });
 }
 
 fn list(out: &mut String, kind: ListKind, room: Option<usize>, items: impl FnOnce(&mut Tag<'_>)) {
@@ -92,14 +120,20 @@ fn list(out: &mut String, kind: ListKind, room: Option<usize>, items: impl FnOnc
 fn game(tag: &mut Tag<'_>, game: &GameInfo) {
     tag.attr("ID", game.id).attr("NAME", &game.name).attr("VERSION", &game.version);
     tag.attr_if("PAGE", Some(&game.page).filter(|page| !page.is_empty()));
-    tag.child("PROTOCOL", |tag| _ = tag.attr("ENGINE", &game.engine).attr("VERSION", &game.protocol_version));
+    tag.child("PROTOCOL", |tag| {
+        tag.attr("ENGINE", &game.engine).attr("VERSION", &game.protocol_version);
+    });
     tag.child("ALLOW", |tag| {
         tag.attr("PLAYERS", &game.players_allowed).attr("BOTS", &game.bots_allowed);
         tag.attr("SPECTATORS", game.spectators).attr("PEERS", game.peers);
     });
-    tag.children("BOT", &game.named_bots, |tag, (name, class)| _ = tag.attr("NAME", name).attr("CLASS", class));
+    tag.children("BOT", &game.named_bots, |tag, (name, class)| {
+        tag.attr("NAME", name).attr("CLASS", class);
+    });
     if [&game.author, &game.homepage, &game.description].iter().any(|text| !text.is_empty()) {
-        tag.child("ABOUT", |tag| _ = tag.attr("AUTHOR", &game.author).attr("URL", &game.homepage));
+        tag.child("ABOUT", |tag| {
+            tag.attr("AUTHOR", &game.author).attr("URL", &game.homepage);
+        });
         tag.text_child("DESC", Some(&game.description));
     }
 }
@@ -143,7 +177,9 @@ fn table(tag: &mut Tag<'_>, table: &TableInfo) {
     tag.attr("ID", table.id).attr("GAME", table.game).attr("STATUS", table.state as i32);
     tag.attr("SEATS", table.seats.len()).text_child("DESC", Some(&table.description));
     tag.children("SEAT", table.seats.iter().enumerate(), |tag, (number, each)| seat(tag, number, each));
-    tag.children("SPECTATOR", &table.spectators, |tag, (number, name)| _ = tag.attr("NUM", number).text(name));
+    tag.children("SPECTATOR", &table.spectators, |tag, (number, name)| {
+        tag.attr("NUM", number).text(name);
+    });
 }
 
 pub(super) fn seat(tag: &mut Tag<'_>, number: usize, seat: &Seat) {
@@ -159,12 +195,12 @@ fn player_update(tag: &mut Tag<'_>, room: usize, change: &PlayerChange) {
         PlayerChange::Add(info, from) => {
             tag.attr("ACTION", "add").index("FROMROOM", *from).child("PLAYER", |tag| player(tag, info))
         }
-        PlayerChange::Delete(name, to) => {
-            tag.attr("ACTION", "delete").index("TOROOM", *to).child("PLAYER", |tag| _ = tag.attr("ID", name))
-        }
-        PlayerChange::Lag(name, lag) => {
-            tag.attr("ACTION", "lag").child("PLAYER", |tag| _ = tag.attr("ID", name).attr("LAG", lag))
-        }
+        PlayerChange::Delete(name, to) => tag.attr("ACTION", "delete").index("TOROOM", *to).child("PLAYER", |tag| {
+            tag.attr("ID", name);
+        }),
+        PlayerChange::Lag(name, lag) => tag.attr("ACTION", "lag").child("PLAYER", |tag| {
+            tag.attr("ID", name).attr("LAG", lag);
+        }),
         PlayerChange::Permissions(name, kind, held) => tag
             .attr("ACTION", "perms")
             .child("PLAYER", |tag| permissions(tag.attr("ID", name).attr("TYPE", kind), *held)),
@@ -177,12 +213,16 @@ fn player_update(tag: &mut Tag<'_>, room: usize, change: &PlayerChange) {
 fn room_update(tag: &mut Tag<'_>, change: &RoomChange) {
     tag.attr("TYPE", "room");
     match change {
-        RoomChange::Players { room, players } => {
-            tag.attr("ACTION", "players").child("ROOM", |tag| _ = tag.attr("ID", room).attr("PLAYERS", players))
-        }
+        RoomChange::Players { room, players } => tag.attr("ACTION", "players").child("ROOM", |tag| {
+            tag.attr("ID", room).attr("PLAYERS", players);
+        }),
         RoomChange::Add(info) => tag.attr("ACTION", "add").child("ROOM", |tag| room(tag, info)),
-        RoomChange::Close(room) => tag.attr("ACTION", "close").child("ROOM", |tag| _ = tag.attr("ID", room)),
-        RoomChange::Delete(room) => tag.attr("ACTION", "delete").child("ROOM", |tag| _ = tag.attr("ID", room)),
+        RoomChange::Close(room) => tag.attr("ACTION", "close").child("ROOM", |tag| {
+            tag.attr("ID", room);
+        }),
+        RoomChange::Delete(room) => tag.attr("ACTION", "delete").child("ROOM", |tag| {
+            tag.attr("ID", room);
+        }),
     };
 }
 
@@ -207,9 +247,9 @@ fn table_update(tag: &mut Tag<'_>, id: usize, seats: usize, change: &TableChange
     match change {
         TableChange::Join(place, name) | TableChange::Leave(place, name) => match *place {
             Place::Seat(number) => tag.child("SEAT", |tag| seat(tag, number, &Seat::Player(name.clone()))),
-            Place::Spectator(number) => {
-                tag.attr("SPECTATORS", number + 1).child("SPECTATOR", |tag| _ = tag.attr("NUM", number).text(name))
-            }
+            Place::Spectator(number) => tag.attr("SPECTATORS", number + 1).child("SPECTATOR", |tag| {
+                tag.attr("NUM", number).text(name);
+            }),
         },
         TableChange::Seat(number, changed) => tag.child("SEAT", |tag| seat(tag, *number, changed)),
         TableChange::State(state) => tag.attr("STATUS", *state as i32),

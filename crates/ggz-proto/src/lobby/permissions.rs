@@ -1,3 +1,5 @@
+//! What a player may do, as bits and as words.
+
 bitflags::bitflags! {
     /// What a player may do.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,6 +25,19 @@ bitflags::bitflags! {
     }
 }
 
+/// The word for each permission, in the protocols and for operators.
+const KEYWORDS: [(Permissions, &str); 9] = [
+    (Permissions::JOIN_TABLE, "join_table"),
+    (Permissions::LAUNCH_TABLE, "launch_table"),
+    (Permissions::ROOMS_LOGIN, "rooms_login"),
+    (Permissions::ROOMS_ADMIN, "rooms_admin"),
+    (Permissions::CHAT_ANNOUNCE, "chat_announce"),
+    (Permissions::CHAT_BOT, "chat_bot"),
+    (Permissions::NO_STATS, "no_stats"),
+    (Permissions::EDIT_TABLES, "edit_tables"),
+    (Permissions::EDIT_PRIVMSG, "edit_privmsg"),
+];
+
 impl Permissions {
     /// What a guest has.
     pub const GUEST: Self = Self::JOIN_TABLE.union(Self::LAUNCH_TABLE).union(Self::NO_STATS);
@@ -45,11 +60,13 @@ impl Permissions {
 
     /// The one permission with this name, such as `chat_bot`, in any letter case.
     pub fn from_keyword(word: &str) -> Option<Self> {
-        Self::from_name(&word.to_ascii_uppercase())
+        let (permission, _) = KEYWORDS.iter().find(|(_, keyword)| keyword.eq_ignore_ascii_case(word))?;
+        Some(*permission)
     }
 
     /// The names of the permissions held.
     pub fn keywords(self) -> impl Iterator<Item = String> {
-        self.iter_names().map(|(name, _)| name.to_ascii_lowercase())
+        let held = KEYWORDS.into_iter().filter(move |(permission, _)| self.contains(*permission));
+        held.map(|(_, keyword)| keyword.to_owned())
     }
 }

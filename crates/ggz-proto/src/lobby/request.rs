@@ -1,3 +1,5 @@
+//! What a core client asks of the server.
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -10,12 +12,14 @@ use crate::Seat;
 /// Where the protocol checks a player's state before their words, a word that could not be read is
 /// `None` here, so that the server can refuse in the protocol's order.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 #[non_exhaustive]
 pub enum Request {
     /// Chooses translations, by a locale name such as `de_AT.UTF-8`.
+    #[serde(rename = "language")]
     Language(String),
     /// Logs in.
+    #[serde(rename = "login")]
     Login {
         /// As a guest, to an account, or to a new account.
         kind: LoginKind,
@@ -27,15 +31,20 @@ pub enum Request {
         email: Option<String>,
     },
     /// Ends the session.
+    #[serde(rename = "logout")]
     Logout,
     /// Says that a TLS handshake follows.
+    #[serde(rename = "start_tls")]
     StartTls,
     /// Asks for the token with which to log in again if the connection is lost. From then on the
     /// lists of games and rooms also come unasked, whenever the server has reloaded them.
+    #[serde(rename = "resume_token")]
     ResumeToken,
     /// Asks for the token that the next channel must show.
+    #[serde(rename = "channel_token")]
     ChannelToken,
     /// Makes this connection a player's channel once its session ends.
+    #[serde(rename = "channel")]
     Channel {
         /// Whose channel it is.
         player: String,
@@ -43,8 +52,10 @@ pub enum Request {
         token: Option<Secret>,
     },
     /// Asks for the message of the day.
+    #[serde(rename = "motd")]
     Motd,
     /// Asks for a list.
+    #[serde(rename = "list")]
     List {
         /// What to list.
         kind: ListKind,
@@ -53,8 +64,10 @@ pub enum Request {
         full: bool,
     },
     /// Enters the room with this number.
+    #[serde(rename = "enter")]
     Enter(Option<usize>),
     /// Says something.
+    #[serde(rename = "chat")]
     Chat {
         /// Whom it is for.
         kind: ChatKind,
@@ -64,10 +77,13 @@ pub enum Request {
         text: String,
     },
     /// Asks for a pong with the same id.
+    #[serde(rename = "ping")]
     Ping(Option<String>),
     /// Answers the server's ping.
+    #[serde(rename = "pong")]
     Pong,
     /// Moderates a player.
+    #[serde(rename = "admin")]
     Admin {
         /// What to do.
         action: Option<AdminAction>,
@@ -77,6 +93,7 @@ pub enum Request {
         reason: Option<String>,
     },
     /// Grants or withdraws a permission.
+    #[serde(rename = "set_permission")]
     SetPermission {
         /// Whose.
         player: String,
@@ -86,6 +103,7 @@ pub enum Request {
         granted: bool,
     },
     /// Starts a table.
+    #[serde(rename = "launch")]
     Launch {
         /// The room's game.
         game: Option<usize>,
@@ -96,6 +114,7 @@ pub enum Request {
         seats: Vec<Option<Seat>>,
     },
     /// Sits down at a table, or watches it.
+    #[serde(rename = "join")]
     Join {
         /// The table's number in the room.
         table: Option<usize>,
@@ -106,6 +125,7 @@ pub enum Request {
         spectator: bool,
     },
     /// Leaves the table.
+    #[serde(rename = "leave")]
     Leave {
         /// Whether to leave even if that ends the game.
         #[serde(default)]
@@ -115,8 +135,10 @@ pub enum Request {
         spectator: bool,
     },
     /// Changes place at the table.
+    #[serde(rename = "reseat")]
     Reseat(Reseat),
     /// Changes a table as its host.
+    #[serde(rename = "edit_table")]
     EditTable {
         /// The table's room, if it is not the player's.
         room: Option<usize>,
@@ -126,17 +148,23 @@ pub enum Request {
         edit: TableEdit,
     },
     /// Asks about the player in this seat of one's table, or about all.
+    #[serde(rename = "info")]
     Info(Option<usize>),
     /// Asks for the best players of the game at one's table.
+    #[serde(rename = "rankings")]
     Rankings,
     /// Asks for the best players of the game with this number, from anywhere.
+    #[serde(rename = "leaderboard")]
     Leaderboard(usize),
     /// Asks for the latest matches of the account with this name.
+    #[serde(rename = "history")]
     History(String),
     /// Takes a step in looking for a table of the room's game.
+    #[serde(rename = "quick_match")]
     QuickMatch(MatchStep),
     /// Asks for [`Notice::TableEvent`](super::Notice::TableEvent)s for the rest of the session. It
     /// may come at any time, and has no answer.
+    #[serde(rename = "table_events")]
     TableEvents,
     /// A request of this kind that lacks a part or has a meaningless one. It is never written.
     #[serde(skip)]
@@ -145,40 +173,49 @@ pub enum Request {
 
 /// A step in looking for a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 #[non_exhaustive]
 pub enum MatchStep {
     /// Waits for others, for a table with this many seats or with the game's fewest. As for a
     /// launch, a channel must be open. [`Notice::Joined`](super::Notice::Joined) ends the wait.
+    #[serde(rename = "seek")]
     Seek(Option<usize>),
     /// Starts now, with bots in the seats that nobody waits for.
+    #[serde(rename = "accept_bots")]
     AcceptBots,
     /// Stops waiting, and closes the channel.
+    #[serde(rename = "cancel")]
     Cancel,
 }
 
 /// A change of place at a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 pub enum Reseat {
     /// A player becomes a spectator.
+    #[serde(rename = "stand")]
     Stand,
     /// A spectator takes this seat, or any.
+    #[serde(rename = "sit")]
     Sit(Option<usize>),
     /// A player takes another seat.
+    #[serde(rename = "move")]
     Move(usize),
 }
 
 /// What a host changes at a table.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "type", content = "data", rename_all = "snake_case")]
+#[serde(tag = "type", content = "data")]
 #[non_exhaustive]
 pub enum TableEdit {
     /// The description.
+    #[serde(rename = "describe")]
     Describe(String),
     /// Seats, by number. Each gets a result of its own.
+    #[serde(rename = "seats")]
     Seats(Vec<(usize, Option<Seat>)>),
     /// Removes the people with these names. Each gets a result of its own.
+    #[serde(rename = "boot")]
     Boot(Vec<String>),
 }
 

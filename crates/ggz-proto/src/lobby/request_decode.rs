@@ -1,3 +1,5 @@
+//! Reads requests from XML.
+
 use super::xml_read::{Decode, Element, StreamError, XmlStream};
 use super::{
     Action, AdminAction, ChatKind, ListKind, LoginKind, MatchStep, Permissions, Request, Reseat, Secret, TableEdit,
@@ -21,34 +23,41 @@ impl RequestDecoder {
     }
 }
 
+/// The reader of the request that starts with `tag`.
 fn decoder_for(tag: &str) -> Option<Decode<Request>> {
     Some(match tag {
-        "LANGUAGE" => |e| Some(Request::Language(e.text.clone())),
-        "LOGIN" => |e| or_malformed(login(e), Action::Login),
+        "LANGUAGE" => |element| Some(Request::Language(element.text.clone())),
+        "LOGIN" => |element| or_malformed(login(element), Action::Login),
         "TLS_START" => |_| Some(Request::StartTls),
         "RESUMETOKEN" => |_| Some(Request::ResumeToken),
         "CHANNELTOKEN" => |_| Some(Request::ChannelToken),
-        "CHANNEL" => |e| or_malformed(channel(e), Action::Channel),
+        "CHANNEL" => |element| or_malformed(channel(element), Action::Channel),
         "MOTD" => |_| Some(Request::Motd),
-        "LIST" => |e| or_malformed(list(e), Action::List),
-        "ENTER" => |e| Some(Request::Enter(e.number("ROOM"))),
-        "CHAT" => |e| or_malformed(chat(e), Action::Chat),
-        "PING" => |e| Some(Request::Ping(e.attr("ID").map(str::to_owned))),
+        "LIST" => |element| or_malformed(list(element), Action::List),
+        "ENTER" => |element| Some(Request::Enter(element.number("ROOM"))),
+        "CHAT" => |element| or_malformed(chat(element), Action::Chat),
+        "PING" => |element| Some(Request::Ping(element.attr("ID").map(str::to_owned))),
         "PONG" => |_| Some(Request::Pong),
         "ADMIN" => admin,
-        "ADMINPERM" => |e| or_malformed(set_permission(e), Action::Admin),
-        "LAUNCH" => |e| or_malformed(launch(e), Action::Launch),
-        "JOIN" => {
-            |e| Some(Request::Join { table: e.number("TABLE"), seat: e.number("SEAT"), spectator: e.flag("SPECTATOR") })
+        "ADMINPERM" => |element| or_malformed(set_permission(element), Action::Admin),
+        "LAUNCH" => |element| or_malformed(launch(element), Action::Launch),
+        "JOIN" => |element| {
+            Some(Request::Join {
+                table: element.number("TABLE"),
+                seat: element.number("SEAT"),
+                spectator: element.flag("SPECTATOR"),
+            })
+        },
+        "LEAVE" => {
+            |element| Some(Request::Leave { force: element.flag("FORCE"), spectator: element.flag("SPECTATOR") })
         }
-        "LEAVE" => |e| Some(Request::Leave { force: e.flag("FORCE"), spectator: e.flag("SPECTATOR") }),
-        "RESEAT" => |e| or_malformed(reseat(e), Action::Reseat),
-        "UPDATE" => |e| or_malformed(edit_table(e), Action::Update),
-        "INFO" => |e| Some(Request::Info(e.number("SEAT"))),
+        "RESEAT" => |element| or_malformed(reseat(element), Action::Reseat),
+        "UPDATE" => |element| or_malformed(edit_table(element), Action::Update),
+        "INFO" => |element| Some(Request::Info(element.number("SEAT"))),
         "RANKINGS" => |_| Some(Request::Rankings),
-        "LEADERBOARD" => |e| or_malformed(e.number("GAME").map(Request::Leaderboard), Action::Rankings),
-        "HISTORY" => |e| Some(Request::History(e.string("PLAYER"))),
-        "QUICKMATCH" => |e| or_malformed(quick_match(e), Action::QuickMatch),
+        "LEADERBOARD" => |element| or_malformed(element.number("GAME").map(Request::Leaderboard), Action::Rankings),
+        "HISTORY" => |element| Some(Request::History(element.string("PLAYER"))),
+        "QUICKMATCH" => |element| or_malformed(quick_match(element), Action::QuickMatch),
         "TABLEEVENTS" => |_| Some(Request::TableEvents),
         "NAME" | "PASSWORD" | "EMAIL" | "REASON" => |_| Some(Request::Malformed(Action::Protocol)),
         _ => return None,
@@ -56,7 +65,7 @@ fn decoder_for(tag: &str) -> Option<Decode<Request>> {
 }
 
 fn or_malformed(request: Option<Request>, action: Action) -> Option<Request> {
-    request.or(Some(Request::Malformed(action)))
+    Some(request.unwrap_or(Request::Malformed(action)))
 }
 
 fn login(element: &Element) -> Option<Request> {
@@ -129,15 +138,22 @@ fn quick_match(element: &Element) -> Option<Request> {
 }
 
 fn edit_table(element: &Element) -> Option<Request> {
-    let table = element.child("TABLE").filter(|_| element.word("TYPE") == "table")?;
+    if element.word("TYPE") != "table" {
+        return None;
+    }
+    let table = element.child("TABLE")?;
     let seats = table.children("SEAT");
     let edit = match (element.word("ACTION").as_str(), table.child("SEAT")) {
         ("desc", _) => TableEdit::Describe(table.child_text("DESC").unwrap_or_default()),
-        ("seat", Some(_)) => TableEdit::Seats(seats.map(|e| Some((e.number("NUM")?, seat(e)))).collect::<Option<_>>()?),
-        ("boot", Some(_)) => TableEdit::Boot(seats.map(|e| e.text.clone()).collect()),
+        ("seat", Some(_)) => TableEdit::Seats(seats.map(numbered_seat).collect::<Option<_>>()?),
+        ("boot", Some(_)) => TableEdit::Boot(seats.map(|seat| seat.text.clone()).collect()),
         _ => return None,
     };
     Some(Request::EditTable { room: element.number("ROOM"), table: table.number("ID"), edit })
+}
+
+fn numbered_seat(element: &Element) -> Option<(usize, Option<Seat>)> {
+    Some((element.number("NUM")?, seat(element)))
 }
 
 pub(super) fn seat(element: &Element) -> Option<Seat> {

@@ -1,3 +1,5 @@
+//! Writes requests as XML.
+
 use super::notice_encode::seat;
 use super::xml_write::{Tag, element};
 use super::{MatchStep, Request, Reseat, Secret, TableEdit};
@@ -9,7 +11,9 @@ impl Request {
         let mut xml = String::new();
         let out = &mut xml;
         match self {
-            Self::Language(locale) => element(out, "LANGUAGE", |tag| _ = tag.text(locale)),
+            Self::Language(locale) => element(out, "LANGUAGE", |tag| {
+                tag.text(locale);
+            }),
             Self::Login { kind, name, password, email } => element(out, "LOGIN", |tag| {
                 tag.attr("TYPE", kind).text_child("NAME", Some(name));
                 tag.text_child("PASSWORD", password.as_ref().map(Secret::expose));
@@ -23,12 +27,18 @@ impl Request {
                 tag.attr("ID", player).attr_if("TOKEN", token.as_ref().map(Secret::expose));
             }),
             Self::Motd => element(out, "MOTD", |_| {}),
-            Self::List { kind, full } => element(out, "LIST", |tag| _ = tag.attr("TYPE", kind).attr("FULL", full)),
-            Self::Enter(room) => element(out, "ENTER", |tag| _ = tag.index("ROOM", *room)),
+            Self::List { kind, full } => element(out, "LIST", |tag| {
+                tag.attr("TYPE", kind).attr("FULL", full);
+            }),
+            Self::Enter(room) => element(out, "ENTER", |tag| {
+                tag.index("ROOM", *room);
+            }),
             Self::Chat { kind, to, text } => element(out, "CHAT", |tag| {
                 tag.attr("TYPE", kind).attr_if("TO", to.as_ref()).text(text);
             }),
-            Self::Ping(id) => element(out, "PING", |tag| _ = tag.attr_if("ID", id.as_ref())),
+            Self::Ping(id) => element(out, "PING", |tag| {
+                tag.attr_if("ID", id.as_ref());
+            }),
             Self::Pong => element(out, "PONG", |_| {}),
             Self::Admin { action, player, reason } => element(out, "ADMIN", |tag| {
                 tag.attr("ACTION", action.map_or("", |action| action.keyword())).attr("PLAYER", player);
@@ -50,7 +60,9 @@ impl Request {
                 tag.index("TABLE", *table).attr_if("SEAT", *seat).attr("SPECTATOR", spectator);
             }),
             Self::Leave { force, spectator } => {
-                element(out, "LEAVE", |tag| _ = tag.attr("FORCE", force).attr("SPECTATOR", spectator));
+                element(out, "LEAVE", |tag| {
+                    tag.attr("FORCE", force).attr("SPECTATOR", spectator);
+                });
             }
             Self::Reseat(reseat) => element(out, "RESEAT", |tag| {
                 match reseat {
@@ -60,10 +72,16 @@ impl Request {
                 };
             }),
             Self::EditTable { room, table, edit } => element(out, "UPDATE", |tag| edit_table(tag, *room, *table, edit)),
-            Self::Info(seat) => element(out, "INFO", |tag| _ = tag.attr_if("SEAT", *seat)),
+            Self::Info(seat) => element(out, "INFO", |tag| {
+                tag.attr_if("SEAT", *seat);
+            }),
             Self::Rankings => element(out, "RANKINGS", |_| {}),
-            Self::Leaderboard(game) => element(out, "LEADERBOARD", |tag| _ = tag.attr("GAME", game)),
-            Self::History(player) => element(out, "HISTORY", |tag| _ = tag.attr("PLAYER", player)),
+            Self::Leaderboard(game) => element(out, "LEADERBOARD", |tag| {
+                tag.attr("GAME", game);
+            }),
+            Self::History(player) => element(out, "HISTORY", |tag| {
+                tag.attr("PLAYER", player);
+            }),
             Self::QuickMatch(step) => element(out, "QUICKMATCH", |tag| {
                 match step {
                     MatchStep::Seek(seats) => tag.attr("ACTION", "seek").attr_if("SEATS", *seats),
@@ -104,6 +122,8 @@ fn edit_table(tag: &mut Tag<'_>, room: Option<usize>, table: Option<usize>, edit
 fn asked_seat(tag: &mut Tag<'_>, number: usize, asked: &Option<Seat>) {
     match asked {
         Some(asked) => seat(tag, number, asked),
-        None => _ = tag.attr("NUM", number),
+        None => {
+            tag.attr("NUM", number);
+        }
     }
 }

@@ -20,24 +20,20 @@ pub enum TableEvent {
     #[serde(rename = "seat_held")]
     SeatHeld {
         /// The player.
-        #[serde(rename = "name")]
         name: String,
         /// How long they have to come back.
-        #[serde(rename = "seconds")]
         seconds: u64,
     },
     /// A player has not come back in time, and a bot plays on in their seat.
     #[serde(rename = "bot_took_seat")]
     BotTookSeat {
         /// The player.
-        #[serde(rename = "name")]
         name: String,
     },
     /// A player has not come back in time, and has lost the match for it.
     #[serde(rename = "forfeited")]
     Forfeited {
         /// The player.
-        #[serde(rename = "name")]
         name: String,
     },
 }

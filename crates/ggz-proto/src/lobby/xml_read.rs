@@ -88,6 +88,7 @@ enum Prolog {
     Over,
 }
 
+/// One direction of a session, read as its bytes come.
 #[derive(Debug)]
 pub struct XmlStream {
     parser: RawParser,
@@ -144,7 +145,9 @@ impl XmlStream {
     /// The parser refuses much of what XML allows before the root: a byte-order mark, white space,
     /// and a declaration with `standalone` or another encoding. None of it matters here.
     fn skip_prolog(&mut self, input: &mut &[u8]) -> Result<(), StreamError> {
-        while let Some(&byte) = input.first().filter(|_| self.prolog != Prolog::Over) {
+        while self.prolog != Prolog::Over
+            && let Some(&byte) = input.first()
+        {
             self.prolog = match (self.prolog, byte) {
                 (Prolog::Blank, b'<') => Prolog::AfterAngle,
                 (Prolog::Blank, 0xef | 0xbb | 0xbf | b' ' | b'\t' | b'\r' | b'\n') | (Prolog::InDeclaration, b'>') => {
@@ -152,10 +155,11 @@ impl XmlStream {
                 }
                 (Prolog::AfterAngle, b'?') | (Prolog::InDeclaration, _) => Prolog::InDeclaration,
                 _ => {
-                    if std::mem::replace(&mut self.prolog, Prolog::Over) == Prolog::AfterAngle {
-                        // This alone can be neither an event nor an error.
+                    if self.prolog == Prolog::AfterAngle {
+                        // The angle that was skipped opens the root. Alone it can be neither an event nor an error.
                         let _ = self.parser.parse(&mut &b"<"[..], false);
                     }
+                    self.prolog = Prolog::Over;
                     break;
                 }
             };
@@ -169,11 +173,7 @@ impl XmlStream {
         self.skip_prolog(input)?;
         let mut item = None;
         while !self.ended && item.is_none() {
-            // The parser would keep a line end as text, in a sliver of its scratch space that fragments the heap.
-            let blank =
-                if self.is_between { input.iter().take_while(|byte| b" \t\r\n".contains(byte)).count() } else { 0 };
-            *input = &input[blank..];
-            self.is_between &= input.is_empty();
+            let blank = self.skip_blanks(input);
             let before = input.len();
             let event = self.parser.parse(input, false);
             self.count(blank + before - input.len())?;
@@ -189,6 +189,20 @@ impl XmlStream {
             self.open.shrink_to_fit();
         }
         Ok(item)
+    }
+
+    /// Passes over the white space between two messages, and gives its length. The parser would keep
+    /// a line end as text, in a sliver of its scratch space that fragments the heap.
+    fn skip_blanks(&mut self, input: &mut &[u8]) -> usize {
+        if !self.is_between {
+            return 0;
+        }
+        let blank = input.iter().take_while(|byte| b" \t\r\n".contains(byte)).count();
+        *input = &input[blank..];
+        if !input.is_empty() {
+            self.is_between = false;
+        }
+        blank
     }
 
     fn count(&mut self, bytes: usize) -> Result<(), StreamError> {
@@ -225,7 +239,8 @@ impl XmlStream {
             parent.children.extend(element);
             return None;
         }
-        (self.bytes, self.is_between) = (0, true);
+        self.bytes = 0;
+        self.is_between = true;
         self.ended = self.depth == 0;
         if self.ended { Some(Item::End) } else { element.map(Item::Message) }
     }

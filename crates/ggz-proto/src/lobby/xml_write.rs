@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Write};
 
+use crate::text::is_forbidden;
+
 /// Writes one element to `out`. `build` gives it attributes, and then text or children.
 pub fn element(out: &mut String, name: &'static str, build: impl FnOnce(&mut Tag<'_>)) {
     out.extend(["<", name]);
@@ -14,6 +16,7 @@ pub fn element(out: &mut String, name: &'static str, build: impl FnOnce(&mut Tag
     }
 }
 
+/// An element that is being written.
 pub struct Tag<'a> {
     out: &'a mut String,
     has_content: bool,
@@ -46,6 +49,7 @@ impl Tag<'_> {
 
     pub fn text(&mut self, text: &str) -> &mut Self {
         self.open(">");
+        // Writing to a string cannot fail.
         let _ = Escaper { out: self.out, in_attribute: false }.write_str(text);
         self
     }
@@ -58,7 +62,9 @@ impl Tag<'_> {
 
     pub fn text_child(&mut self, name: &'static str, text: Option<&str>) -> &mut Self {
         match text {
-            Some(text) => self.child(name, |child| _ = child.text(text)),
+            Some(text) => self.child(name, |child| {
+                child.text(text);
+            }),
             None => self,
         }
     }
@@ -70,11 +76,16 @@ impl Tag<'_> {
         items: impl IntoIterator<Item = T>,
         build: impl Fn(&mut Tag<'_>, T),
     ) -> &mut Self {
-        items.into_iter().fold(self, |parent, item| parent.child(name, |child| build(child, item)))
+        for item in items {
+            self.child(name, |child| build(child, item));
+        }
+        self
     }
 
+    /// Ends the opening tag, unless earlier content has.
     fn open(&mut self, head_end: &str) {
-        if !std::mem::replace(&mut self.has_content, true) {
+        if !self.has_content {
+            self.has_content = true;
             self.out.push_str(head_end);
         }
     }
@@ -98,9 +109,7 @@ impl Write for Escaper<'_> {
                 '\r' => self.out.push_str("&#13;"),
                 '\n' if self.in_attribute => self.out.push_str("&#10;"),
                 '\t' if self.in_attribute => self.out.push_str("&#9;"),
-                '\n' | '\t' => self.out.push(c),
-                // XML 1.0 cannot carry these at all.
-                '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => self.out.push(char::REPLACEMENT_CHARACTER),
+                _ if is_forbidden(c) => self.out.push(char::REPLACEMENT_CHARACTER),
                 _ => self.out.push(c),
             }
         }

@@ -167,7 +167,9 @@ impl<const DIO: bool> Message for Sample<DIO> {
     fn encode(&self, out: &mut Writer) {
         match self {
             Self::Number(number) => out.char(0).int(*number),
-            Self::Names(names) => out.char(1).list(names, |out, name| _ = out.string(name)),
+            Self::Names(names) => out.char(1).list(names, |out, name| {
+                out.string(name);
+            }),
             Self::Bytes(bytes) => out.char(2).count(bytes.len()).bytes(bytes),
         };
     }

@@ -1,3 +1,5 @@
+//! Going into the background, as a daemon does.
+
 use std::fs::{self, File};
 use std::io::{self, PipeWriter, Read, Write};
 use std::process;
@@ -26,7 +28,10 @@ pub fn detach() -> io::Result<Detached> {
     if reader.read_exact(&mut [0]).is_ok() {
         process::exit(0);
     }
-    process::exit(if let WaitStatus::Exited(_, status) = waitpid(child, None)? { status } else { 1 })
+    match waitpid(child, None)? {
+        WaitStatus::Exited(_, status) => process::exit(status),
+        _ => process::exit(1),
+    }
 }
 
 impl Detached {

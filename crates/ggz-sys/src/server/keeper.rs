@@ -48,6 +48,7 @@ impl Keeper {
         let peek = WaitPidFlag::WEXITED | WaitPidFlag::WNOHANG | WaitPidFlag::WNOWAIT;
         while let Some(pid) = waitid(Id::All, peek).ok().and_then(|status| status.pid()) {
             let mut mark = [0];
+            // Beyond the end of the file nothing is read, and nothing is marked.
             let _ = self.groups.read_at(&mut mark, pid.as_raw().unsigned_abs().into());
             if mark != [0] || waitpid(pid, Some(WaitPidFlag::WNOHANG)).is_err() {
                 break;
@@ -61,7 +62,9 @@ impl Keeper {
     }
 }
 
+/// The keeper's whole life: it waits for the lifeline to close, and kills the marked groups.
 fn keep(lifeline: RawFd, groups: RawFd) -> ! {
+    // If signals cannot be blocked, the keeper still does its job unless one comes.
     let _ = SigSet::all().thread_set_mask();
     let mut marks = [0_u8; 4096];
     // SAFETY: these are bare system calls, whose pointers are to a string and to `marks` with its

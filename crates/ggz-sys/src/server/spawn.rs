@@ -104,13 +104,17 @@ impl Spawner {
     /// Starts `program` with `descriptors` as its 0 to 3. This waits until the program is loaded,
     /// and so gives the error if it cannot be.
     pub fn spawn(&mut self, program: &Program, descriptors: [BorrowedFd<'_>; DESCRIPTORS]) -> io::Result<Child> {
-        self.filter.as_mut().map(Filter::install).transpose()?;
+        if let Some(filter) = &mut self.filter {
+            filter.install()?;
+        }
         let ruleset = program.confinement.as_ref().and_then(|confinement| confinement.ruleset.as_ref());
         let descriptors = descriptors.into_iter().chain(ruleset.map(AsFd::as_fd));
         let filled = self.slots.iter().zip(descriptors).try_for_each(|(slot, fd)| fill(slot, fd));
         let child = filled.and_then(|()| self.start(program));
         // A copy left in a slot would hide the child's exit from the other end of its sockets.
-        self.slots.iter().try_for_each(|slot| fill(slot, self.null.as_fd()))?;
+        for slot in &self.slots {
+            fill(slot, self.null.as_fd())?;
+        }
         child
     }
 
@@ -147,7 +151,10 @@ impl Spawner {
         let pidfd = unsafe { OwnedFd::from_raw_fd(pidfd) };
         let child = Child { pid, pidfd, status: None, keeper: Arc::clone(&self.keeper) };
         self.keeper.mark(pid, true);
-        plan.error.map_or(Ok(child), |errno| Err(errno.into()))
+        match plan.error {
+            Some(errno) => Err(errno.into()),
+            None => Ok(child),
+        }
     }
 }
 
@@ -171,14 +178,21 @@ impl Child {
     /// to die, and so returns at once when its [descriptor](AsFd) is readable.
     pub fn reap(&mut self) -> ExitStatus {
         self.kill();
-        *self.status.get_or_insert_with(|| {
-            self.keeper.mark(self.pid, false);
-            let mut status = 0;
-            // SAFETY: `status` is valid to write to. The nix wrapper fails on real-time signals.
-            while unsafe { libc::waitpid(self.pid.as_raw(), &raw mut status, 0) } < 0 && Errno::last() == Errno::EINTR {
+        if let Some(status) = self.status {
+            return status;
+        }
+        self.keeper.mark(self.pid, false);
+        let mut raw_status = 0;
+        loop {
+            // SAFETY: `raw_status` is valid to write to. The nix wrapper fails on real-time signals.
+            let waited = unsafe { libc::waitpid(self.pid.as_raw(), &raw mut raw_status, 0) };
+            if Errno::result(waited) != Err(Errno::EINTR) {
+                break;
             }
-            ExitStatus::from_raw(status)
-        })
+        }
+        let status = ExitStatus::from_raw(raw_status);
+        self.status = Some(status);
+        status
     }
 
     fn signal(&self, signal: Signal) {
@@ -206,6 +220,7 @@ impl Drop for Child {
     }
 }
 
+/// Has `slot` stand for the same open file as `with`.
 fn fill(slot: &OwnedFd, with: BorrowedFd<'_>) -> io::Result<()> {
     // SAFETY: both are open, and the spawner owns `slot`, which stays open under the same number.
     Errno::result(unsafe { libc::dup3(with.as_raw_fd(), slot.as_raw_fd(), libc::O_CLOEXEC) })?;

@@ -58,6 +58,8 @@
  * @typedef {Variant<{add: Table, resize: Table, join: [Place, string], leave: [Place, string],
  *   seat: [number, Seat], state: Table["state"], describe: string, delete: undefined}>} TableChange
  * @typedef {Variant<{normal: undefined, boot: string, game_over: undefined, game_error: undefined}>} LeaveReason
+ * @typedef {Variant<{seat_held: {name: string, seconds: number}, bot_took_seat: {name: string},
+ *   forfeited: {name: string}}>} TableEvent
  */
 
 /**
@@ -82,6 +84,7 @@
  * @property {Ranking[]} leaderboard
  * @property {[string, PastMatch[]]} history
  * @property {Waiting} waiting
+ * @property {TableEvent} table_event
  */
 
 /** @typedef {Variant<Notices>} Notice */

@@ -63,6 +63,7 @@ async function connect(kind, name, password, isGuest) {
   try {
     const greeting = await link.greeting();
     link.send("language", navigator.language.replace("-", "_"));
+    link.send("table_events");
     await link.ask("login", { kind, name, password: password || null }, "result", "login");
     const [token] = await Promise.all([
       link.ask("resume_token", undefined, "resume_token", "resume"),

@@ -2,12 +2,11 @@
 
 import { Feed } from "../games/feed.js";
 import { boardFor } from "../games/index.js";
-import { SERVER } from "./chat.js";
 import { isFilled, nameOn } from "./seats.js";
 import { changed, state } from "./store.js";
 
 /** @import { Channel } from "../net/channel.js" */
-/** @import { Game, LeaveReason, Room, Seat, Table } from "../net/messages.js" */
+/** @import { Game, LeaveReason, Room, Seat, Table, TableEvent } from "../net/messages.js" */
 
 /** The lobby and the channel each tell of a table's end, and either can be first by this much. */
 const OTHER_WORD_MS = 1500;
@@ -22,6 +21,8 @@ export class Sitting {
   #channel;
   #feed;
   #ending = "";
+  /** @type {string | null} Who has lost the match by not coming back. */
+  #forfeiter = null;
   #isChannelOpen = true;
   #timer = 0;
 
@@ -84,13 +85,17 @@ export class Sitting {
     );
   }
 
+  /** @param {TableEvent} event */
+  hear({ type, data }) {
+    if (type === "forfeited") this.#forfeiter = data.name;
+  }
+
   /** @param {LeaveReason} reason */
   end(reason) {
     this.isAtTable = false;
-    const last = state.chat.at(-1);
     if (reason.type === "boot") this.#ending = `${reason.data} removed you from the table.`;
     else if (reason.type === "game_error") this.#ending = "The game stopped because of a fault.";
-    else if (last?.from === SERVER && last.text.endsWith("forfeits.")) this.#ending = last.text;
+    else if (this.#forfeiter) this.#ending = `${this.#forfeiter} has not come back, and forfeits.`;
     else if (reason.type === "game_over") this.#ending = "The table has closed.";
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.#onChannelClosed(), OTHER_WORD_MS);

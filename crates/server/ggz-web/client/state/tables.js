@@ -97,6 +97,7 @@ export function followTables({ type, data }) {
   if (type === "waiting" && state.arrival) state.search = data;
   else if (type === "joined") sitDown(data.table, data.spectator);
   else if (type === "left") state.sitting?.end(data);
+  else if (type === "table_event") state.sitting?.hear(data);
   else if (type === "result" && data.code !== "ok" && data.action !== "protocol") {
     if (data.action === "quickmatch" || data.action === "join") abandonArrival();
     report(new Refusal(data));

@@ -7,32 +7,32 @@ const PING_AFTER: Duration = Duration::from_secs(12);
 const PONG_WITHIN: Duration = Duration::from_secs(10);
 
 #[derive(Debug)]
-pub struct Pulse {
+pub struct Heartbeat {
     heard: Instant,
     pinged: Option<Instant>,
 }
 
 #[derive(Debug, PartialEq)]
-pub enum Finding {
+pub enum Verdict {
     Wait,
     Ping,
     Dead,
 }
 
-impl Pulse {
+impl Heartbeat {
     pub fn heard(now: Instant) -> Self {
         Self { heard: now, pinged: None }
     }
 
     /// What to do, now that there is nothing to read.
-    pub fn check(&mut self, now: Instant) -> Finding {
+    pub fn check(&mut self, now: Instant) -> Verdict {
         match self.pinged {
-            Some(pinged) if now > pinged + PONG_WITHIN => Finding::Dead,
+            Some(pinged) if now > pinged + PONG_WITHIN => Verdict::Dead,
             None if now > self.heard + PING_AFTER => {
                 self.pinged = Some(now);
-                Finding::Ping
+                Verdict::Ping
             }
-            _ => Finding::Wait,
+            _ => Verdict::Wait,
         }
     }
 }
@@ -44,8 +44,8 @@ mod tests {
     #[test]
     fn a_program_that_was_suspended_pings_before_it_gives_up() {
         let start = Instant::now();
-        let mut pulse = Pulse::heard(start);
-        let findings = [11, 600, 609, 611].map(|seconds| pulse.check(start + Duration::from_secs(seconds)));
-        assert_eq!(findings, [Finding::Wait, Finding::Ping, Finding::Wait, Finding::Dead]);
+        let mut heartbeat = Heartbeat::heard(start);
+        let verdicts = [11, 600, 609, 611].map(|seconds| heartbeat.check(start + Duration::from_secs(seconds)));
+        assert_eq!(verdicts, [Verdict::Wait, Verdict::Ping, Verdict::Wait, Verdict::Dead]);
     }
 }
