@@ -96,7 +96,9 @@ fn a_table_is_kept_while_all_its_players_are_away() {
     let (players, [mut fan]) = (after_one_move(&server), server.guests(["fan"]));
     fan.enter_named(TIC_TAC_TOE);
     drop(players);
-    [held_for("ann", 0), held_for("bob", 1)].iter().for_each(|change| fan.table_update(change));
+    for change in [held_for("ann", 0), held_for("bob", 1)].iter() {
+        fan.table_update(change);
+    }
     let mut ann = server.login("ann", LoginKind::Normal);
     ann.enter_named(TIC_TAC_TOE).join(1, false);
     return_and_lose(&server, &mut ann, server.login("bob", LoginKind::Normal));

@@ -202,7 +202,10 @@ fn a_registry_keeps_its_owner_and_mode() {
     fs::set_permissions(&registry, fs::Permissions::from_mode(0o664)).unwrap();
     // Anyone but root can at most move it to another of their groups.
     if chown(&registry, Some(1), Some(2)).is_err() {
-        nix::unistd::getgroups().unwrap().iter().for_each(|group| _ = chown(&registry, None, Some(group.as_raw())));
+        for group in nix::unistd::getgroups().unwrap().iter() {
+            // The last group that works is the one that stays.
+            let _ = chown(&registry, None, Some(group.as_raw()));
+        }
     }
     let access = || registry.metadata().map(|file| (file.uid(), file.gid(), file.mode())).unwrap();
     let before = access();
@@ -332,7 +335,9 @@ fn what_an_install_does_not_take_is_named() {
         "client/module.dsc is in a subfolder",
         "Go/data is a link to a folder",
     ];
-    warnings.iter().for_each(|warning| assert_has(&installed.err, warning));
+    for warning in warnings.iter() {
+        assert_has(&installed.err, warning);
+    }
     assert_eq!((installed.code, installed.err.lines().count()), (Some(0), warnings.len()));
     let rules = home.path(SERVER).join("bin/go.game/rules");
     let command = format!("= {} {} {}\n", server.display(), book.display(), rules.display());

@@ -107,7 +107,9 @@ fn a_stalled_reader_is_dropped_and_a_healthy_one_gets_the_whole_burst() {
         scope.spawn(move || socket.write_all(line.repeat(LINES).as_bytes()).unwrap());
         for peer in [&mut speaker, &mut healthy] {
             scope.spawn(|| {
-                (0..LINES).for_each(|_| peer.expect(|notice| matches!(notice, Notice::Chat { .. }).then_some(())));
+                for _ in 0..LINES {
+                    peer.expect(|notice| matches!(notice, Notice::Chat { .. }).then_some(()));
+                }
             });
         }
     });
@@ -148,9 +150,9 @@ fn guesses_that_come_at_once_count_as_if_they_had_come_in_turn() {
     let server = limited("FailedLogins = 3");
     server.accounts(["ann"]).into_iter().for_each(Peer::log_out);
     let mut guessers: Vec<_> = (0..8).map(|_| server.connect()).collect();
-    guessers
-        .iter_mut()
-        .for_each(|peer| peer.write("<LOGIN TYPE='normal'><NAME>ann</NAME><PASSWORD>x</PASSWORD></LOGIN>"));
+    for peer in guessers.iter_mut() {
+        peer.write("<LOGIN TYPE='normal'><NAME>ann</NAME><PASSWORD>x</PASSWORD></LOGIN>");
+    }
     assert_eq!(
         guessers.iter_mut().map(|peer| peer.result(Action::Login)).filter(|code| *code == Code::UserLookup).count(),
         3
@@ -181,7 +183,9 @@ fn a_game_is_warned_once_of_its_void_reports() {
     let mut server = Setup::new().start();
     let [mut ann] = server.guests(["ann"]);
     let mut game = server.table(&mut ann, &["open"]);
-    (0..400).for_each(|_| game.report(&[]));
+    for _ in 0..400 {
+        game.report(&[]);
+    }
     game.set_state(ggz_proto::TableState::Playing);
     server.stop(nix::sys::signal::Signal::SIGTERM);
     assert_eq!(server.log.finish().matches("is void").count(), 1);

@@ -80,7 +80,9 @@ fn a_request_may_come_byte_by_byte() {
     let server = Setup::new().start();
     let [mut ann] = server.guests(["ann"]);
     let text = "&amp;".repeat(512);
-    format!("<CHAT>{text}</CHAT>").bytes().for_each(|byte| ann.socket.write_all(&[byte]).unwrap());
+    for byte in format!("<CHAT>{text}</CHAT>").bytes() {
+        ann.socket.write_all(&[byte]).unwrap();
+    }
     assert_eq!(ann.heard(), [format!("ann: {}", "&".repeat(512))]);
 }
 

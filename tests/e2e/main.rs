@@ -18,6 +18,7 @@ mod operator;
 mod processes;
 mod quick_match;
 mod reconnect;
+mod released;
 mod reload;
 mod sandbox;
 mod savegames;

@@ -60,9 +60,9 @@ fn a_removed_room_closes_and_goes_with_its_last_player() {
     let [mut ann, mut bob] = server.guests(["ann", "bob"]);
     let mut game = server.table(&mut ann, &["open"]);
     bob.enter(0);
-    ["rooms/puppet.room", "games/puppet.dsc"]
-        .into_iter()
-        .for_each(|file| fs::remove_file(server.home.path(file)).unwrap());
+    for file in ["rooms/puppet.room", "games/puppet.dsc"].into_iter() {
+        fs::remove_file(server.home.path(file)).unwrap();
+    }
     reload(&mut server);
     assert_eq!(room_change(&mut bob), RoomChange::Close(1));
     assert_eq!(bob.request(&Request::Enter(Some(1))), Code::BadOptions);

@@ -48,7 +48,9 @@ fn assert_attempts(server: &mut Server, folder: &str, allowed: &[&str], denied: 
 
 fn kernel_confines() -> bool {
     let gaps = ggz_sys::server::not_enforced();
-    gaps.iter().for_each(|gap| eprintln!("skipped, since this kernel allows {gap}"));
+    for gap in gaps.iter() {
+        eprintln!("skipped, since this kernel allows {gap}");
+    }
     gaps.is_empty()
 }
 

@@ -58,9 +58,9 @@ fn a_state_is_acknowledged_only_once_the_savegame_is_stored() {
     let mut game = server.table(&mut ann, &["open", "open"]);
     let lock = server.database();
     lock.execute_batch("BEGIN EXCLUSIVE").unwrap();
-    [FromGame::Savegame("one".into()), FromGame::State(TableState::Playing), FromGame::Bot(1)]
-        .iter()
-        .for_each(|message| game.send(message));
+    for message in [FromGame::Savegame("one".into()), FromGame::State(TableState::Playing), FromGame::Bot(1)].iter() {
+        game.send(message);
+    }
     server.log.expect("cannot store a savegame");
     ann.table_update(&TableChange::State(TableState::Playing));
     assert_eq!(game.next(), ToGame::Seat(1, Seat::Bot(String::new())));

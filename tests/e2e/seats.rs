@@ -91,7 +91,9 @@ fn a_game_resizes_its_table_and_unseats_those_who_no_longer_fit() {
     let server = Setup::new().start();
     let [mut ann, mut bob] = server.guests(["ann", "bob"]);
     let mut game = server.table(&mut ann, &["open"]);
-    [3, i32::MAX, -1].into_iter().for_each(|count| game.send(&FromGame::Resize(count)));
+    for count in [3, i32::MAX, -1].into_iter() {
+        game.send(&FromGame::Resize(count));
+    }
     game.set_state(TableState::Waiting);
     assert_eq!(bob.tables()[0].seats.len(), 3);
     bob.join(1, false);

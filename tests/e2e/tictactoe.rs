@@ -40,7 +40,9 @@ fn started_by_hand_a_game_says_what_it_is() {
 fn a_finished_game_counts_once_even_if_a_player_returns() {
     let server = Server::try_out();
     let mut players = seat_two(&server);
-    (0..5).for_each(|turn| play(&mut players[turn % 2], [0, 3, 1, 4, 2][turn]));
+    for turn in 0..5 {
+        play(&mut players[turn % 2], [0, 3, 1, 4, 2][turn]);
+    }
     let [ann, bob] = &mut players;
     skip_to(bob, &Notice::GameOver(End::Won(0)));
     bob.leave();

@@ -39,7 +39,9 @@ impl Site {
     /// Gives the socket with the greeting, unless it is refused.
     fn open(&self, headers: &[(&'static str, &str)]) -> Option<(Socket, Value)> {
         let mut request = format!("ws://{}/ws", self.address).into_client_request().unwrap();
-        headers.iter().for_each(|(name, value)| _ = request.headers_mut().insert(*name, value.parse().unwrap()));
+        for (name, value) in headers.iter() {
+            request.headers_mut().insert(*name, value.parse().unwrap());
+        }
         let (mut socket, _) = tungstenite::client(request, self.connect()).ok()?;
         let greeting = expect(&mut socket, "greeting");
         Some((socket, greeting))
@@ -79,9 +81,9 @@ fn ask(socket: &mut Socket, kind: &str, data: Value) -> Value {
 fn the_client_is_served_under_a_strict_policy() {
     let site = Site::start(Setup::new());
     let page = site.get("/?from=friend");
-    ["HTTP/1.1 200 OK", "default-src 'none'; script-src 'self';", "<!doctype html>"]
-        .into_iter()
-        .for_each(|part| assert_has(&page, part));
+    for part in ["HTTP/1.1 200 OK", "default-src 'none'; script-src 'self';", "<!doctype html>"].into_iter() {
+        assert_has(&page, part);
+    }
     assert_has(&site.get("/nothing"), "HTTP/1.1 404");
     assert_has(&exchange(site.connect(), "POST / HTTP/1.1\r\n\r\n"), "HTTP/1.1 405");
     assert_has(&exchange(site.connect(), "<SESSION>\n"), "HTTP/1.1 400");

@@ -228,7 +228,8 @@ fn read_database(fields: &mut Fields<'_>) -> Option<LegacyDigest> {
 }
 
 fn read_encryption(fields: &mut Fields<'_>) -> Option<Encryption> {
-    let (is_on, required) = (fields.flag("EncryptionUse", false), fields.flag("EncryptionRequired", false));
+    let is_on = fields.flag("EncryptionUse", false);
+    let required = fields.flag("EncryptionRequired", false);
     match (is_on, fields.path("EncryptionCert"), fields.path("EncryptionKey")) {
         (true, Some(certificate), key) => {
             return Some(Encryption { key: key.unwrap_or_else(|| certificate.clone()), certificate, required });

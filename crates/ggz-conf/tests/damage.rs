@@ -38,7 +38,7 @@ proptest! {
 
     #[test]
     fn a_mistyped_file_keeps_the_laws(files in vec(mistyped(), 1..4)) {
-        files.iter().for_each(|text| laws::configuration(text.as_bytes()));
+        for text in files.iter() { laws::configuration(text.as_bytes()); }
     }
 
     #[test]

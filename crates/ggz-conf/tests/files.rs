@@ -213,7 +213,9 @@ fn a_reload_keeps_what_a_broken_file_defined_and_drops_what_is_gone() {
     let folder = tempfile::tempdir().unwrap();
     let [dsc, room, entry] =
         ["games/mill.dsc", "rooms/mill.room", "rooms/entry.room"].map(|name| folder.path().join(name));
-    ["games", "rooms"].into_iter().for_each(|name| fs::create_dir(folder.path().join(name)).unwrap());
+    for name in ["games", "rooms"].into_iter() {
+        fs::create_dir(folder.path().join(name)).unwrap();
+    }
     let good = GAME.replace("= mill ", "= /bin/sh ");
     fs::write(&dsc, &good).unwrap();
     fs::write(&room, include_str!("samples/mill.room")).unwrap();

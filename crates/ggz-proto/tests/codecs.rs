@@ -40,7 +40,9 @@ fn reads_back<M: Message + PartialEq + std::fmt::Debug>(messages: Vec<M>, piece:
 fn damaged(good: impl Strategy<Value = Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
     let byte = prop_oneof![0..10_u8, b'0'..=b'9', any::<u8>()];
     (good, vec((any::<Index>(), byte), 1..4)).prop_map(|(mut bytes, damage)| {
-        damage.into_iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = byte);
+        for (at, byte) in damage.into_iter() {
+            *at.get_mut(&mut bytes) = byte;
+        }
         bytes
     })
 }
@@ -175,7 +177,9 @@ fn unsent_pieces_replace_what_was_owed_before() {
     for length in [0, 1, 32 << 10, (32 << 10) + 1, 100_000] {
         let rest: Vec<u8> = (0..=250).cycle().take(length).collect();
         let (pieces, mut owed) = (Unsent::pieces("alice", &rest), b"earlier".to_vec());
-        pieces.iter().for_each(|piece| piece.add_to(&mut owed));
+        for piece in pieces.iter() {
+            piece.add_to(&mut owed);
+        }
         assert_eq!(owed, rest);
         reads_back(pieces.into_iter().map(FromGame::Unsent).collect(), 4096);
     }

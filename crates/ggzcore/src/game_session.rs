@@ -197,7 +197,8 @@ impl GameSession {
     }
 
     fn obey(&mut self, client: &mut Client, message: ToCore) -> Result<(), Error> {
-        let (room, table) = (client.view().room, client.view().table);
+        let room = client.view().room;
+        let table = client.view().table;
         let edit = |edit| Request::EditTable { room, table, edit };
         let request = match (message, self.stage) {
             (ToCore::State(State::Connected), Stage::Started) => {

@@ -174,7 +174,8 @@ mod tests {
 
     #[test]
     fn a_kept_seat_comes_first_and_then_the_fullest_table_with_someone_at_it() {
-        let (bob, kept_for) = (Seat::Player("bob".into()), |name: &str| Seat::Reserved(name.into()));
+        let bob = Seat::Player("bob".into());
+        let kept_for = |name: &str| Seat::Reserved(name.into());
         let tables = [
             (TableState::Waiting, vec![Seat::Open, Seat::Bot(String::new())]),
             (TableState::Playing, vec![bob.clone(), Seat::Open]),

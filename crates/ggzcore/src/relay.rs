@@ -128,7 +128,8 @@ impl Pump {
     }
 
     fn wait(&self) {
-        let (mut server, mut local) = (PollFlags::empty(), PollFlags::empty());
+        let mut server = PollFlags::empty();
+        let mut local = PollFlags::empty();
         server.set(PollFlags::POLLIN, self.for_local.is_empty());
         local.set(PollFlags::POLLOUT, !self.for_local.is_empty());
         server.set(PollFlags::POLLOUT, self.sending.is_some() && self.tls.wants_write());

@@ -24,7 +24,8 @@ pub struct Verifier {
 
 impl Verifier {
     pub fn new(ca_file: Option<&Path>, algorithms: WebPkiSupportedAlgorithms) -> Result<Self, Error> {
-        let (mut roots, mut named) = (RootCertStore::empty(), Vec::new());
+        let mut roots = RootCertStore::empty();
+        let mut named = Vec::new();
         if let Some(path) = ca_file {
             let unusable = |cause: String| Error::CaFile(path.to_owned(), cause);
             let text = fs::read(path).map_err(|error| unusable(error.to_string()))?;

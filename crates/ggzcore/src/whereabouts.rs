@@ -84,7 +84,8 @@ mod tests {
             view.tables = tables.iter().map(|table| (table.id, table.clone())).collect();
             way_back(&table(1, ["player:ann", "player:bob"]), place, &view)
         };
-        let (seat, strangers) = (Place::Seat(0), table(1, ["open", "player:eve"]));
+        let seat = Place::Seat(0);
+        let strangers = table(1, ["open", "player:eve"]);
         let restored = table(2, ["reserved:ann", "reserved:bob"]);
         let all = [strangers.clone(), restored, table(3, ["reserved:ann", "player:eve"])];
         assert_eq!(way(seat, &all), Some(Goal::Join(2)));

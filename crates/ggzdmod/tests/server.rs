@@ -80,7 +80,9 @@ fn a_games_own_loop_reads_both_dialects_and_a_person_keeps_their_data_when_movin
         for (from, to) in [(Place::Seat(0), Place::Spectator(0)), (Place::Spectator(0), Place::Seat(1))] {
             control.write_all(&ToGame::Reseat { from, to }.to_bytes()).unwrap();
         }
-        (0..3).for_each(|_| assert_eq!(server.dispatch().unwrap(), TableState::Waiting));
+        for _ in 0..3 {
+            assert_eq!(server.dispatch().unwrap(), TableState::Waiting);
+        }
         let expected = [
             "state Created Some(\"easy\")",
             "join 0 Open None",

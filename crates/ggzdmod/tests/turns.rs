@@ -101,7 +101,9 @@ fn a_bad_move_is_refused_and_changes_nothing() {
 fn a_bot_plays_and_the_result_is_reported_once() {
     let mut table = Table::new(Referee::with_seed(1), [Seat::Bot(String::new()), Seat::Open]);
     table.sit("ann");
-    (0..5).for_each(|_| table.send("ann", &Request::new(2)));
+    for _ in 0..5 {
+        table.send("ann", &Request::new(2));
+    }
     let results = latest(&mut table, "ann").results.unwrap();
     let [reported] = table.reports() else { panic!("{:?}", table.reports()) };
     assert_eq!(reported.iter().map(|outcome| outcome.keyword()).collect::<Vec<_>>(), results);

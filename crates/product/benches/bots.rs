@@ -81,11 +81,14 @@ fn cards(trial: &mut Trial<'_>, rules: &dyn Variant) -> bool {
             return winners.contains(&trial.seat);
         } else if game.is_hand_over() {
             game.deal(rules, &mut trial.random);
-        } else if let Some(bidding) = rules.bidding().filter(|_| game.is_bidding(rules)) {
+        } else if let Some(bidding) = rules.bidding()
+            && game.is_bidding(rules)
+        {
             let bid = trial.choose(true, |_, _| bidding.bot_bid(&game, &bidding.offers(&game)));
             game.bid(bid, bidding.is_final(bid));
         } else {
-            let (legal, is_bot) = (game.legal_cards(rules), game.turn % rules.teams(4) == trial.seat);
+            let legal = game.legal_cards(rules);
+            let is_bot = game.turn % rules.teams(4) == trial.seat;
             let card = trial.choose(is_bot, |_, random| {
                 if is_bot { rules.bot_card(&game, &legal) } else { legal.choose(random).copied() }
             });

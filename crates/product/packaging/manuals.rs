@@ -47,7 +47,10 @@ fn completions(tool: &Command, shell: Shell) -> Result<String> {
 fn write_pages(command: &Command, share: &Path) -> Result<()> {
     let page = Man::new(command.clone()).source(concat!("GGZ ", env!("CARGO_PKG_VERSION"))).manual("GGZ Gaming Zone");
     page.render(&mut create(&share.join("man/man1").join(page.get_filename()))?)?;
-    command.get_subcommands().filter(|each| !each.is_hide_set()).try_for_each(|each| write_pages(each, share))
+    for subcommand in command.get_subcommands().filter(|each| !each.is_hide_set()) {
+        write_pages(subcommand, share)?;
+    }
+    Ok(())
 }
 
 /// Never replaces a file: the page of a `ggz config` would have the name of `ggz-config`'s.

@@ -1,3 +1,5 @@
+//! A home folder for a test, and running our programs in it.
+
 use std::fs;
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;

@@ -1,3 +1,5 @@
+//! A lobby connection that a test speaks through.
+
 use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::os::fd::OwnedFd;

@@ -1,3 +1,5 @@
+//! The `ggz` client, playing in a pipe.
+
 use std::io::Write;
 use std::process::{Child, Stdio};
 use std::thread;

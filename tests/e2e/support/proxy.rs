@@ -1,3 +1,5 @@
+//! A network that a test can cut and overhear.
+
 use std::io::{Read, Write};
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -77,7 +79,10 @@ impl Proxy {
         for wire in &self.state.lock().unwrap().wires {
             wire.is_whole.store(false, Ordering::SeqCst);
             let ends = [(&wire.client, told != Told::Neither), (&wire.server, told == Told::Both)];
-            ends.iter().filter(|(_, is_told)| *is_told).for_each(|(end, _)| _ = end.shutdown(Shutdown::Both));
+            for (end, _) in ends.iter().filter(|(_, is_told)| *is_told) {
+                // It may have closed already.
+                let _ = end.shutdown(Shutdown::Both);
+            }
         }
     }
 
@@ -103,8 +108,8 @@ impl Wire {
                 return;
             }
             // A greeting is written in one piece, and a client passes over the tags that it does not know.
-            for at in (0..count).filter(|_| self.hides_extensions) {
-                if buffer[at..count].starts_with(b"<EXTENSION ") {
+            for at in 0..count {
+                if self.hides_extensions && buffer[at..count].starts_with(b"<EXTENSION ") {
                     buffer[at + 1] = b'_';
                 }
             }

@@ -1,3 +1,5 @@
+//! A game server that a test speaks for.
+
 use std::collections::VecDeque;
 use std::io::Write;
 use std::os::fd::OwnedFd;

@@ -1,3 +1,5 @@
+//! A real `ggzd`, and the files that it starts from.
+
 use std::collections::BTreeMap;
 use std::net::{SocketAddr, TcpStream};
 use std::os::unix::net::UnixListener;

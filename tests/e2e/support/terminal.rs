@@ -1,3 +1,5 @@
+//! A program on a terminal that a test can read and type on.
+
 use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::AsFd;

@@ -64,12 +64,15 @@ impl Match {
         let faces = |deck| (CLUBS..=SPADES).flat_map(move |suit| (2..=ACE).map(move |face| Card { face, suit, deck }));
         let mut pack: Vec<Card> = (0..rules.decks(&self.options)).flat_map(faces).collect();
         pack.shuffle(random);
-        let (each, is_face_down) = (pack.len() / self.seats.len(), rules.deals_face_down(&self.options));
+        let each = pack.len() / self.seats.len();
+        let is_face_down = rules.deals_face_down(&self.options);
         for (hand, cards) in self.seats.iter_mut().zip(pack.chunks_mut(each)) {
             cards.sort_by_key(|card| card.order());
             *hand = Hand { cards: cards.to_vec(), is_face_down, ..Hand::default() };
         }
-        (self.dealer, self.tricks, self.table) = (self.after(self.dealer), Vec::new(), Vec::new());
+        self.dealer = self.after(self.dealer);
+        self.tricks = Vec::new();
+        self.table = Vec::new();
         self.turn = rules.first_seat(self);
     }
 

@@ -109,7 +109,9 @@ impl Message for Request {
         match self {
             Self::Language(language) => out.char(0).string(language),
             Self::Ready => out.char(1),
-            Self::Options(values) => out.char(2).list(values, |out, value| _ = out.int(*value)),
+            Self::Options(values) => out.char(2).list(values, |out, value| {
+                out.int(*value);
+            }),
             Self::Play(card) => write_card(out.char(3), card),
             Self::Bid(index) => out.char(4).int(*index),
             Self::Sync => out.char(5),
@@ -139,7 +141,9 @@ impl Message for Notice {
         match self {
             Self::AskReady => out.char(0),
             Self::NewGame(name) => out.char(1).string(name).int(0),
-            Self::GameOver(winners) => out.char(2).list(winners, |out, seat| _ = out.char(*seat as i8)),
+            Self::GameOver(winners) => out.char(2).list(winners, |out, seat| {
+                out.char(*seat as i8);
+            }),
             Self::Players(players) => {
                 let teams = players.iter().map(|player| player.team + 1).max().unwrap_or(0);
                 players.iter().fold(
@@ -160,15 +164,17 @@ impl Message for Notice {
                     .string(&prompt.labels.join(" / "))
                     .count(prompt.labels.len())
                     .count(prompt.default);
-                prompt.labels.iter().for_each(|label| _ = out.string(label));
+                for label in prompt.labels.iter() {
+                    out.string(label);
+                }
             }),
             Self::NewHand(hand, dealer) => out.char(7).count(*hand).char(*dealer as i8),
             Self::Trump(suit) => out.char(8).char(*suit),
             Self::Hand(seat, cards) => write_cards(out.char(9).char(*seat as i8), cards),
             Self::Status(bidder, player) => out.char(10).int(bit(bidder)).int(bit(player)),
-            Self::AskBid(offers) => {
-                out.char(11).list(offers, |out, (bid, short, long)| _ = write_bid(out, bid).string(short).string(long))
-            }
+            Self::AskBid(offers) => out.char(11).list(offers, |out, (bid, short, long)| {
+                write_bid(out, bid).string(short).string(long);
+            }),
             Self::Bid(seat, bid) => write_bid(out.char(12).char(*seat as i8), bid),
             Self::AskPlay(cards) => write_cards(out.char(13).char(0), cards),
             Self::BadPlay(reason) => out.char(14).string(reason),
@@ -202,13 +208,16 @@ impl Message for Notice {
                 })?)
             }
             4 => {
-                let (hand, extras) = (input.int()?.unsigned_abs() as usize, input.count(MOST)?);
+                let hand = input.int()?.unsigned_abs() as usize;
+                let extras = input.count(MOST)?;
                 Self::Scores(hand, input.until_end(|input| (0..=extras).map(|_| input.int()).collect())?)
             }
             5 => Self::Tricks(input.until_end(|input| input.count(MOST))?),
             6 => Self::ChooseOptions(input.list(MOST, |input| {
-                let (group, _description, count, default) =
-                    (input.string()?, input.string()?, input.count(MOST)?, input.count(MOST)?);
+                let group = input.string()?;
+                let _description = input.string()?;
+                let count = input.count(MOST)?;
+                let default = input.count(MOST)?;
                 Ok(Prompt { group, default, labels: (0..count).map(|_| input.string()).collect::<Result<_, _>>()? })
             })?),
             7 => Self::NewHand(input.int()?.unsigned_abs() as usize, read_seat(input)?),

@@ -50,7 +50,9 @@ impl Search {
         let mut lines_at = vec![vec![Vec::new(); board.options.height]; board.options.width];
         let mut counts = Vec::new();
         for (index, line) in board.lines().enumerate() {
-            line.iter().for_each(|&(column, row)| lines_at[column][row].push(index));
+            for &(column, row) in line.iter() {
+                lines_at[column][row].push(index);
+            }
             counts.push([0, 1].map(|seat| line.iter().filter(|&&cell| board.owner(cell) == Some(seat)).count() as u8));
         }
         let heights = board.columns.iter().map(Vec::len).collect();
@@ -88,7 +90,8 @@ impl Search {
                 }
             };
             if best.is_none() || value > alpha {
-                (best, alpha) = (Some(column), alpha.max(value));
+                best = Some(column);
+                alpha = alpha.max(value);
             }
             if alpha >= beta {
                 break;

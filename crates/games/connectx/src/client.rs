@@ -114,11 +114,10 @@ impl View for ConnectXClient {
                 .map(|(row, (label, _))| Choice { label: (*label).into(), at: (0, row) })
                 .collect();
         }
-        self.board
-            .free_columns()
-            .filter(|_| self.is_asked)
-            .map(|column| Choice { label: (column + 1).to_string(), at: (column, 0) })
-            .collect()
+        if !self.is_asked {
+            return Vec::new();
+        }
+        self.board.free_columns().map(|column| Choice { label: (column + 1).to_string(), at: (column, 0) }).collect()
     }
 
     fn choose(&mut self, text: &str) -> Result<Vec<Request>, String> {
@@ -129,7 +128,8 @@ impl View for ConnectXClient {
             let options = options
                 .filter(|options| options.are_legal())
                 .ok_or("The width is 4 to 20, the height 4 to 15, and the line 3 to 6.")?;
-            (self.board, self.is_choosing) = (Board::new(options), false);
+            self.board = Board::new(options);
+            self.is_choosing = false;
             return Ok(vec![Request::Options(options)]);
         }
         let column = self.board.free_columns().find(|column| (column + 1).to_string() == text);

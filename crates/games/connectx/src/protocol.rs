@@ -98,7 +98,8 @@ impl Message for Notice {
             4 => Self::YourTurn,
             5 => Self::Verdict(Verdict::decode(input)?, input.int()?),
             6 => {
-                let (options, turn) = (decode_options(input)?, seat_from_code(input.char()?));
+                let options = decode_options(input)?;
+                let turn = seat_from_code(input.char()?);
                 let owner = |cell: &u8| SEATS_CELLS.iter().position(|each| each == cell).map(|seat| seat as u8);
                 let columns =
                     (0..options.width).map(|_| Ok(input.bytes(options.height)?.iter().map_while(owner).collect()));

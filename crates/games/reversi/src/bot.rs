@@ -36,7 +36,8 @@ pub fn choose(board: &Board, class: Option<&str>, random: &mut impl Rng) -> Opti
 
 /// Negamax with alpha-beta pruning: the position's value to the seat whose turn it is.
 fn search(board: &Board, depth: u32, mut alpha: i32, beta: i32) -> i32 {
-    let (moves, replies) = (board.moves(), board.passed().moves());
+    let moves = board.moves();
+    let replies = board.passed().moves();
     let lead = |set: u64| {
         (set & board.discs[board.turn]).count_ones() as i32 - (set & board.discs[1 - board.turn]).count_ones() as i32
     };

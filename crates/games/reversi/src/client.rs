@@ -40,19 +40,36 @@ impl View for ReversiClient {
         match notice {
             Notice::Seat(seat) => self.me = Some(seat),
             Notice::Players(roster) => {
-                (self.me, self.roster, self.is_running) = (roster.still_held(self.me), roster, false)
+                self.me = roster.still_held(self.me);
+                self.roster = roster;
+                self.is_running = false;
             }
             Notice::Move(square) => {
-                (self.board, self.last) = (self.board.after(square).unwrap_or(self.board), Some(square));
-                (self.awaits_answer, self.passed) = (false, None);
+                self.board = self.board.after(square).unwrap_or(self.board);
+                self.last = Some(square);
+                self.awaits_answer = false;
+                self.passed = None;
             }
-            Notice::Pass => (self.passed, self.board) = (Some(self.board.turn), self.board.passed()),
-            Notice::GameOver(end) => (self.end, self.is_running, self.awaits_answer) = (Some(end), false, false),
+            Notice::Pass => {
+                self.passed = Some(self.board.turn);
+                self.board = self.board.passed();
+            }
+            Notice::GameOver(end) => {
+                self.end = Some(end);
+                self.is_running = false;
+                self.awaits_answer = false;
+            }
             Notice::Start if self.end.take().is_some() => {
                 *self = Self { roster: self.roster.clone(), me: self.me, is_running: true, ..Self::default() }
             }
-            Notice::Start => (self.is_running, self.awaits_answer) = (true, false),
-            Notice::Sync(board, _) => (self.board, self.awaits_answer) = (board, false),
+            Notice::Start => {
+                self.is_running = true;
+                self.awaits_answer = false;
+            }
+            Notice::Sync(board, _) => {
+                self.board = board;
+                self.awaits_answer = false;
+            }
             // If it was our move, the board follows.
             Notice::Refused => {}
         }

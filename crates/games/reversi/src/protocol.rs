@@ -95,7 +95,8 @@ impl Message for Notice {
             3 => Self::GameOver(seat(input.int()?).map_or(End::Drawn, End::Won)),
             5 => Self::Start,
             6 => {
-                let (turn, cells) = (seat(input.char()?.into()), input.bytes(64)?);
+                let turn = seat(input.char()?.into());
+                let cells = input.bytes(64)?;
                 let discs = COLOURS
                     .map(|colour| cells.iter().rev().fold(0, |set, &cell| set << 1 | u64::from(cell as i8 == colour)));
                 Self::Sync(Board { discs, turn: turn.unwrap_or(0) }, turn.is_some())

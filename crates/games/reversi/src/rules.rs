@@ -44,7 +44,10 @@ impl Board {
 
     /// The position after a move, if it is legal.
     pub fn after(&self, square: usize) -> Option<Self> {
-        let disc = 1_u64.checked_shl(square.try_into().ok()?).filter(|_| self.owner(square).is_none())?;
+        if square >= 64 || self.owner(square).is_some() {
+            return None;
+        }
+        let disc = 1 << square;
         let enclosed = |direction| {
             Some(self.run(disc, direction)).filter(|&run| step(run, direction) & self.discs[self.turn] != 0)
         };

@@ -1,3 +1,5 @@
+//! The bots.
+
 use ggz_board::End;
 use rand::seq::IteratorRandom;
 

@@ -39,12 +39,13 @@ impl View for TicTacToeClient {
             }
             Notice::Move(_, square) => self.mark(square),
             Notice::YourTurn => self.is_asked = true,
-            Notice::Verdict(verdict) => self
-                .sent
-                .take()
-                .filter(|_| verdict == Verdict::Accepted)
-                .into_iter()
-                .for_each(|square| self.mark(square)),
+            Notice::Verdict(verdict) => {
+                if let Some(square) = self.sent.take()
+                    && verdict == Verdict::Accepted
+                {
+                    self.mark(square);
+                }
+            }
             Notice::Sync(_, board) => self.board = board,
             // The board shows it.
             Notice::GameOver(_) => {}
@@ -79,14 +80,18 @@ impl View for TicTacToeClient {
     }
 
     fn choices(&self) -> Vec<Choice> {
-        let free = self.board.free_squares().filter(|_| self.is_asked);
+        if !self.is_asked {
+            return Vec::new();
+        }
+        let free = self.board.free_squares();
         free.map(|square| Choice { label: (square + 1).to_string(), at: (square % 3, square / 3) }).collect()
     }
 
     fn choose(&mut self, text: &str) -> Result<Vec<Request>, String> {
         let square = self.board.free_squares().find(|square| (square + 1).to_string() == text);
         let square = square.ok_or_else(|| format!("{text} is not the number of a free square."))?;
-        (self.is_asked, self.sent) = (false, Some(square));
+        self.is_asked = false;
+        self.sent = Some(square);
         Ok(vec![Request::Move(square as i32)])
     }
 }

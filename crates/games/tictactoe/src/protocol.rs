@@ -79,7 +79,8 @@ impl Message for Notice {
             4 => Self::YourTurn,
             5 => Self::Verdict(Verdict::decode(input)?),
             6 => {
-                let (turn, squares) = (seat_from_code(input.char()?), input.bytes(9)?);
+                let turn = seat_from_code(input.char()?);
+                let squares = input.bytes(9)?;
                 Self::Sync(turn, Board(std::array::from_fn(|square| seat_from_code(squares[square] as i8))))
             }
             opcode => return Err(DecodeError::unknown("opcode", opcode)),

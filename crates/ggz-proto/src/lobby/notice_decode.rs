@@ -222,7 +222,8 @@ fn update(element: &Element) -> Option<Notice> {
         "room" => room_change(room(element.child("ROOM")?)?, &action).map(Notice::Room),
         "table" => {
             let child = element.child("TABLE")?;
-            let (room, table) = (element.number("ROOM")?, child.number("ID")?);
+            let room = element.number("ROOM")?;
+            let table = child.number("ID")?;
             let seats = child.number("SEATS").unwrap_or(0);
             Some(Notice::Table { room, table, seats, change: table_change(child, &action)? })
         }

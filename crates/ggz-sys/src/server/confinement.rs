@@ -58,7 +58,8 @@ impl Confinement {
     /// allocates nor locks.
     pub(super) fn enter(&self, ruleset: RawFd) -> Result<(), Errno> {
         const CAPABILITY_VERSION_3: u32 = 0x2008_0522;
-        let (mut header, no_capabilities) = ([CAPABILITY_VERSION_3, 0], [0_u32; 6]);
+        let mut header = [CAPABILITY_VERSION_3, 0];
+        let no_capabilities = [0_u32; 6];
         // SAFETY: the arrays have the layouts that `capset` takes, and outlive the call.
         unsafe {
             // First, since the rest needs it. It also keeps root from regaining capabilities at `execve`.

@@ -32,7 +32,8 @@ pub(super) struct Socket {
 
 impl Socket {
     pub fn open(fd: OwnedFd, id: u64, epoll: &Epoll) -> io::Result<Self> {
-        let (watched, inode) = (EpollFlags::EPOLLIN, nix::sys::stat::fstat(&fd)?.st_ino);
+        let watched = EpollFlags::EPOLLIN;
+        let inode = nix::sys::stat::fstat(&fd)?.st_ino;
         epoll.add(&fd, EpollEvent::new(watched, id))?;
         Ok(Self {
             fd,

@@ -54,7 +54,8 @@ impl<R: Rules> Referee<R> {
                 table.report(results);
                 table.set_state(TableState::Done);
             } else if let Some(Seat::Bot(name)) = table.seats().get(position.turn()) {
-                let (class, position) = (table.bot_class(name).map(str::to_owned), position.clone());
+                let class = table.bot_class(name).map(str::to_owned);
+                let position = position.clone();
                 table.think(move || position.bot_move(class.as_deref()));
             } else if let Some(time) = self.time_left.or(R::TURN_TIME) {
                 table.set_timer(CLOCK, time);
@@ -74,7 +75,8 @@ impl<R: Rules> Referee<R> {
     }
 
     fn show(&self, table: &mut Table, place: Place) {
-        let (seat, position) = (place.seat(), self.position.as_ref());
+        let seat = place.seat();
+        let position = self.position.as_ref();
         let results = position.and_then(Position::results);
         let is_in_play = table.is_full() && results.is_none();
         let turn = if is_in_play { position.map(Position::turn) } else { None };

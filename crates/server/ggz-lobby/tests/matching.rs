@@ -60,7 +60,9 @@ impl Hall {
 
     fn session(&mut self, number: u64, requests: impl IntoIterator<Item = Request>) {
         self.tell(Event::Connected(ConnectionId(number), Ipv4Addr::LOCALHOST.into()));
-        requests.into_iter().for_each(|request| self.tell(Event::Request(ConnectionId(number), request)));
+        for request in requests.into_iter() {
+            self.tell(Event::Request(ConnectionId(number), request));
+        }
     }
 
     fn seek(&mut self, rating: u64, seats: Option<usize>) {
@@ -103,7 +105,9 @@ impl Hall {
 #[test]
 fn near_ratings_meet_first_and_far_ones_after_a_wait() {
     let mut hall = Hall::new();
-    [1500, 1900, 1550, 1200].into_iter().for_each(|rating| hall.seek(rating, None));
+    for rating in [1500, 1900, 1550, 1200].into_iter() {
+        hall.seek(rating, None);
+    }
     hall.tell(Event::FromGame(hall.started[0].0, FromGame::State(TableState::Waiting)));
     assert_eq!([1500, 1550].map(|player| hall.last_heard(player)), [&Notice::Joined { table: 1, spectator: false }; 2]);
     hall.wait(11);
@@ -129,7 +133,9 @@ fn nobody_is_matched_who_has_cancelled_or_left() {
 #[test]
 fn if_one_goes_while_the_game_starts_the_other_waits_on() {
     let mut hall = Hall::new();
-    [1500, 1501].into_iter().for_each(|rating| hall.seek(rating, None));
+    for rating in [1500, 1501].into_iter() {
+        hall.seek(rating, None);
+    }
     hall.tell(Event::Disconnected(ConnectionId(1501)));
     hall.seek(1502, None);
     assert_eq!(hall.step(1500, MatchStep::Cancel), Code::Ok);

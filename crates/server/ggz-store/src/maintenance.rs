@@ -60,12 +60,14 @@ impl Store {
 
     /// Gives an account a new password.
     pub fn set_password(&mut self, name: &str, hash: &Hash) -> Result<()> {
-        Ok(self.connection.execute("UPDATE accounts SET password = ? WHERE name = ?", [&hash.0, name]).map(drop)?)
+        self.connection.execute("UPDATE accounts SET password = ? WHERE name = ?", [&hash.0, name])?;
+        Ok(())
     }
 
     /// Accepts an account that awaits that.
     pub fn confirm(&mut self, name: &str) -> Result<()> {
-        Ok(self.connection.execute("UPDATE accounts SET confirmed = 1 WHERE name = ?", [name]).map(drop)?)
+        self.connection.execute("UPDATE accounts SET confirmed = 1 WHERE name = ?", [name])?;
+        Ok(())
     }
 
     /// Deletes an account with its standings. Its matches are others' too, and stay without its name.
@@ -82,7 +84,8 @@ impl Store {
     /// Writes the database as it is at one moment to a new file, while others go on writing to it.
     pub fn snapshot(&self, path: &Path) -> Result<()> {
         let path = path.as_os_str().as_encoded_bytes();
-        Ok(self.connection.execute("VACUUM INTO CAST(? AS TEXT)", params![path]).map(drop)?)
+        self.connection.execute("VACUUM INTO CAST(? AS TEXT)", params![path])?;
+        Ok(())
     }
 
     /// What SQLite finds wrong with the file, if anything.

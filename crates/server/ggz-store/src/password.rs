@@ -81,7 +81,9 @@ fn matches_imported(imported: &str, password: &[u8]) -> bool {
         "base16" => hex::encode(bytes).into_bytes(),
         "base64" => {
             // The original's encoder lost every byte after a zero.
-            bytes.iter_mut().skip_while(|byte| **byte != 0).for_each(|byte| *byte = 0);
+            if let Some(zero) = bytes.iter().position(|&byte| byte == 0) {
+                bytes[zero..].fill(0);
+            }
             BASE64.encode(bytes).into_bytes()
         }
         _ => bytes,

@@ -89,7 +89,9 @@ mod tests {
     fn play(ratings: &mut [f64], results: &[(i32, Outcome)]) -> Vec<i32> {
         let entrants = ratings.iter().zip(results).map(|(&rating, &(team, outcome))| Entrant { rating, team, outcome });
         let changes = changes(&entrants.collect::<Vec<_>>());
-        ratings.iter_mut().zip(changes).for_each(|(rating, change)| *rating += change);
+        for (rating, change) in ratings.iter_mut().zip(changes) {
+            *rating += change;
+        }
         ratings.iter().map(|rating| rating.round() as i32).collect()
     }
 

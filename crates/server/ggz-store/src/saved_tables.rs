@@ -1,8 +1,7 @@
 //! Unfinished tables. The savegames themselves are their games' business.
 
 use ggz_proto::Seat;
-use ggz_records::SavedTable;
-use ggz_records::TableKey;
+use ggz_records::{SavedTable, TableKey};
 use rusqlite::{Connection, params};
 
 use crate::{Result, Store};

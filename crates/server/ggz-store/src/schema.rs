@@ -19,7 +19,9 @@ pub fn migrate(store: &mut Store, fill: impl FnOnce(&Transaction<'_>) -> Result<
     }
     store.write(|transaction| {
         let found = version(transaction)?;
-        MIGRATIONS[found..].iter().try_for_each(|script| transaction.execute_batch(script))?;
+        for script in MIGRATIONS[found..].iter() {
+            transaction.execute_batch(script)?;
+        }
         transaction.pragma_update(None, "user_version", LATEST as u32)?;
         if found == 0 { fill(transaction) } else { Ok(0) }
     })

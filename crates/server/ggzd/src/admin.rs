@@ -47,7 +47,9 @@ impl Admin {
         let listener = Arc::new(ggz_admin::at_socket(folder, UnixListener::bind)?);
         fs::set_permissions(folder.join(SOCKET_NAME), Permissions::from_mode(0o600))?;
         for _ in 0..THREADS {
-            let (listener, secret, post) = (Arc::clone(&listener), secret.clone(), admin.commands.post());
+            let listener = Arc::clone(&listener);
+            let secret = secret.clone();
+            let post = admin.commands.post();
             thread::Builder::new().name("admin".into()).spawn(move || {
                 for socket in listener.incoming() {
                     let Ok(socket) = socket else {

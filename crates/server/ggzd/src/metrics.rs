@@ -38,7 +38,8 @@ impl Metrics {
             metric
         }
         let mut registry = Registry::with_prefix("ggzd");
-        let (all, seconds) = (&mut registry, |shortest| Histogram::new(exponential_buckets(shortest, 2.0, 16)));
+        let all = &mut registry;
+        let seconds = |shortest| Histogram::new(exponential_buckets(shortest, 2.0, 16));
         Self {
             connections: add(all, "connections", "Open lobby connections", Gauge::default()),
             players: add(all, "players", "Players who are logged in", Gauge::default()),

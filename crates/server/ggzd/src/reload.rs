@@ -89,7 +89,8 @@ impl Files {
         let of = |severity| {
             diagnostics.iter().filter(|each| each.severity == severity).map(ToString::to_string).collect::<Vec<_>>()
         };
-        let (mut errors, warnings) = (of(Severity::Error), of(Severity::Warning));
+        let mut errors = of(Severity::Error);
+        let warnings = of(Severity::Warning);
         let tls = tls.unwrap_or_else(|error| {
             let words = format!("the certificate stays as it was: {error:#}");
             warn!("{words}");

@@ -138,7 +138,9 @@ fn serve(mut files: Files, config_file: Option<&Path>, diagnostics: &Diagnostics
     }
     capacity.log(config);
     let lobby = Lobby::new(config.clone(), catalog.clone(), remembered, rand::random(), Instant::now());
-    let (data_dir, games, rooms) = (config.data_dir.clone(), catalog.games.len(), catalog.rooms.len());
+    let data_dir = config.data_dir.clone();
+    let games = catalog.games.len();
+    let rooms = catalog.rooms.len();
     let server =
         Server::new(Parts { files, lobby, listeners, tls, launcher, secrets, store }).context("cannot start")?;
     if let Some(url) = &web {

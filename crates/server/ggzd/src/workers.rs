@@ -106,7 +106,8 @@ impl Workers {
                 });
             }
             Job::Motd { language, connections, tables, waiting_tables } => {
-                let (motd, counts) = (Arc::clone(&self.motd), Counts { connections, tables, waiting_tables });
+                let motd = Arc::clone(&self.motd);
+                let counts = Counts { connections, tables, waiting_tables };
                 reader.run(move |_| reply.send(motd.render(&language, &counts).map_or(Answer::Done, Answer::Motd)));
             }
         }

@@ -57,7 +57,8 @@ impl Crowd {
                 if let Some((&player, arrival)) =
                     arrivals.iter_mut().find(|(_, each)| each.stage == Stage::NeedsChannel)
                 {
-                    (arrival.stage, arrival.deadline) = (Stage::Knocking, Instant::now() + run.patience);
+                    arrival.stage = Stage::Knocking;
+                    arrival.deadline = Instant::now() + run.patience;
                     if let Err(error) = swarm.open_channel(player) {
                         arrivals.remove(&player);
                         crowd.turn_away(swarm, player, error);

@@ -95,7 +95,9 @@ impl<'a> Swarm<'a> {
 
     pub fn hang_up(&mut self, player: usize) {
         let player = &mut self.players[player];
-        (player.lobby, player.channel, player.is_seated) = (None, None, false);
+        player.lobby = None;
+        player.channel = None;
+        player.is_seated = false;
     }
 
     pub fn name(&self, player: usize) -> &str {
@@ -173,7 +175,8 @@ impl<'a> Swarm<'a> {
     fn read_lobby(&mut self, player: usize) -> Result<()> {
         let Player { lobby: Some((stream, decoder)), is_seated, .. } = &mut self.players[player] else { return Ok(()) };
         while let Some(count) = received(stream.read(&mut self.buffer))? {
-            let (at, mut input) = (Instant::now(), &self.buffer[..count]);
+            let at = Instant::now();
+            let mut input = &self.buffer[..count];
             while let Some(notice) = decoder.decode(&mut input)? {
                 match &notice {
                     Notice::Ping => {
@@ -204,7 +207,8 @@ impl<'a> Swarm<'a> {
                 Channel::Spoken => return Ok(()),
             };
             let Some(count) = received(read).context("the channel failed")? else { return Ok(()) };
-            let (at, mut input) = (Instant::now(), &self.buffer[..count]);
+            let at = Instant::now();
+            let mut input = &self.buffer[..count];
             if let Channel::Opening(decoder) = channel {
                 self.events.push_back(Event { player, at, news: News::ChannelAccepted });
                 if !claim_channel(stream, decoder, &mut input, name)? {

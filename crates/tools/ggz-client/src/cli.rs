@@ -1,8 +1,10 @@
+//! The command line. Its doc comments are the help and the man page.
+
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
-use crate::seats::Wish;
+use crate::seats::SeatChoice;
 
 /// Play on a GGZ server. Without a command this opens the full-screen lobby.
 ///
@@ -125,7 +127,7 @@ pub enum TableCommand {
         room: String,
         /// Each seat: me, open, bot, bot:NAME or reserved:NAME. By default you and as few open ones as can be
         #[arg(value_name = "SEAT")]
-        seats: Vec<Wish>,
+        seats: Vec<SeatChoice>,
         /// Words for the table list
         #[arg(short, long, default_value = "", hide_default_value = true, value_name = "TEXT")]
         description: String,

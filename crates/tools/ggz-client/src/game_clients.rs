@@ -32,7 +32,9 @@ impl GameClients {
             report(format!("a registry is broken{}: {error}", repair.unwrap_or_default()));
         }
         if let Some(wanted) = &self.wanted {
-            lists.iter_mut().for_each(|modules| modules.retain(|module| module.name().eq_ignore_ascii_case(wanted)));
+            for modules in lists.iter_mut() {
+                modules.retain(|module| module.name().eq_ignore_ascii_case(wanted));
+            }
             if lists.iter().all(Vec::is_empty) {
                 bail!("no game client is called {wanted}; `ggz-config --list` shows the registered ones");
             }

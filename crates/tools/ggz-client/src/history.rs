@@ -1,15 +1,13 @@
 //! `ggz history`: a player's latest matches.
 
-use std::io::{self, Write};
-
 use anyhow::Result;
+use ggzcore::Client;
 use ggzcore::lobby::{PastMatch, PastPlayer, PlayerKind};
-use ggzcore::{Client, Outcome};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
 
-use crate::lists::{columns, print_json};
+use crate::lists::{columns, print_json, print_lines};
 use crate::words::optional;
 
 pub fn print(client: &mut Client, player: &str, as_json: bool) -> Result<()> {
@@ -18,44 +16,34 @@ pub fn print(client: &mut Client, player: &str, as_json: bool) -> Result<()> {
         return print_json(&matches.iter().map(|past| to_json(past, player)).collect());
     }
     let lines = columns(&["ENDED", "GAME", "RESULT", "SCORE", "WITH"], matches.iter().map(|past| cells(past, player)));
-    Ok(lines.iter().try_for_each(|line| writeln!(io::stdout(), "{line}"))?)
+    print_lines(&lines)
 }
 
 fn cells(past: &PastMatch, player: &str) -> Vec<String> {
-    let own = past.players.iter().find(|each| is(each, player));
+    let own = past.players.iter().find(|each| is_person_called(each, player));
     let ended = Timestamp::from_second(past.ended_at).ok().map(|time| time.to_zoned_datetime(TimeZone::system()));
     let has_scores = past.players.iter().any(|each| each.score != 0);
     let label = |other: &PastPlayer| other.name.clone() + if other.kind == PlayerKind::Bot { " (bot)" } else { "" };
     vec![
         optional(ended.map(|time| time.strftime("%Y-%m-%d %H:%M"))),
         past.game.clone(),
-        optional(own.map(|own| result(own.outcome))),
-        optional(own.filter(|_| has_scores).map(|own| own.score)),
-        past.players.iter().filter(|each| !is(each, player)).map(label).collect::<Vec<_>>().join(", "),
+        optional(own.map(|own| own.outcome.keyword())),
+        if has_scores { optional(own.map(|own| own.score)) } else { String::new() },
+        past.players.iter().filter(|each| !is_person_called(each, player)).map(label).collect::<Vec<_>>().join(", "),
     ]
 }
 
 fn to_json(past: &PastMatch, player: &str) -> Value {
-    let part = |each: &PastPlayer| json!({ "name": each.name, "type": each.kind.keyword(), "result": result(each.outcome), "score": each.score });
+    let part = |each: &PastPlayer| json!({ "name": each.name, "type": each.kind.keyword(), "result": each.outcome.keyword(), "score": each.score });
     json!({
         "game": past.game,
         "ended": Timestamp::from_second(past.ended_at).ok().map(|time| time.to_string()),
-        "result": past.players.iter().find(|each| is(each, player)).map(|own| result(own.outcome)),
+        "result": past.players.iter().find(|each| is_person_called(each, player)).map(|own| own.outcome.keyword()),
         "players": past.players.iter().map(part).collect::<Vec<_>>(),
     })
 }
 
 /// A bot can have a person's name.
-fn is(each: &PastPlayer, player: &str) -> bool {
+fn is_person_called(each: &PastPlayer, player: &str) -> bool {
     each.kind != PlayerKind::Bot && each.name.eq_ignore_ascii_case(player)
-}
-
-fn result(outcome: Outcome) -> &'static str {
-    match outcome {
-        Outcome::Win => "win",
-        Outcome::Loss => "loss",
-        Outcome::Tie => "tie",
-        Outcome::Forfeit => "forfeit",
-        Outcome::None => "none",
-    }
 }

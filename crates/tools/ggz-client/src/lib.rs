@@ -43,6 +43,7 @@ pub fn main(bundle: &Bundle) -> ExitCode {
         if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
             return ExitCode::SUCCESS;
         }
+        // If even this cannot be written, the exit code still tells.
         let _ = writeln!(io::stderr(), "ggz: {}", words::failure(&error));
         ExitCode::FAILURE
     })
@@ -63,13 +64,11 @@ fn run(options: Options, bundle: &Bundle) -> Result<ExitCode> {
         }
         Some(Command::Table(table)) => target.session(|client| play::run(client, &table, &target, &game_clients))?,
         Some(Command::Say { to, announce, text, .. }) => target.session(|client| {
-            let first_room = client.view().rooms.keys().next().copied().unwrap_or(0);
-            client.enter(
-                target
-                    .room
-                    .as_ref()
-                    .map_or(Ok(first_room), |room| client.view().find_room(room).map(|room| room.id))?,
-            )?;
+            let room = match &target.room {
+                Some(room) => client.view().find_room(room)?.id,
+                None => client.view().rooms.keys().next().copied().unwrap_or(0),
+            };
+            client.enter(room)?;
             let kind = match (&to, announce) {
                 (Some(_), _) => ChatKind::Private,
                 (None, true) => ChatKind::Announce,

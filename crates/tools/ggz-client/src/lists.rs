@@ -51,10 +51,13 @@ pub fn print(client: &mut Client, command: &ListCommand, room: Option<&str>, as_
         ListCommand::Rankings { .. } => {
             let mut rows = Vec::new();
             let mut seen = BTreeSet::new();
-            for (room, game) in
-                rooms.iter().filter_map(|room| Some((room, view.game_of(room).filter(|game| seen.insert(game.id))?)))
-            {
-                rows.extend(rankings(client, room)?.iter().map(|ranking| ranking_row(game, ranking)));
+            for room in &rooms {
+                // A game with several rooms is listed once.
+                if let Some(game) = view.game_of(room)
+                    && seen.insert(game.id)
+                {
+                    rows.extend(rankings(client, room)?.iter().map(|ranking| ranking_row(game, ranking)));
+                }
             }
             (&["GAME", "RANK", "PLAYER", "RATING", "W-L-T", "HIGHSCORE"], rows)
         }
@@ -62,9 +65,14 @@ pub fn print(client: &mut Client, command: &ListCommand, room: Option<&str>, as_
     if as_json {
         return print_json(&rows.into_iter().map(|row| row.json).collect());
     }
-    Ok(columns(header, rows.into_iter().map(|row| row.cells))
-        .iter()
-        .try_for_each(|line| writeln!(io::stdout(), "{line}"))?)
+    print_lines(&columns(header, rows.into_iter().map(|row| row.cells)))
+}
+
+pub fn print_lines(lines: &[String]) -> Result<()> {
+    for line in lines {
+        writeln!(io::stdout(), "{line}")?;
+    }
+    Ok(())
 }
 
 /// The best players of a room's game. An original server does not tell, so there it is the best in the room.
@@ -93,11 +101,13 @@ pub fn rankings(client: &mut Client, room: &RoomInfo) -> Result<Vec<Ranking>, Er
 /// Aligned lines that are safe to print. A column that has nothing under its heading is left out.
 pub fn columns(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Vec<String> {
     let rows: Vec<Vec<String>> = rows.map(|cells| cells.iter().map(|cell| safe(cell)).collect()).collect();
-    let widths = header.iter().enumerate().filter_map(|(column, heading)| {
+    let mut widths = Vec::new();
+    for (column, heading) in header.iter().enumerate() {
         let widest = rows.iter().map(|row| row[column].width()).max();
-        (widest != Some(0)).then(|| (column, heading.len().max(widest.unwrap_or(0))))
-    });
-    let widths: Vec<_> = widths.collect();
+        if widest != Some(0) {
+            widths.push((column, heading.len().max(widest.unwrap_or(0))));
+        }
+    }
     let header = header.iter().map(|&heading| heading.to_owned()).collect();
     let line = |row: &Vec<String>| {
         let padded =
@@ -129,7 +139,8 @@ fn visit(client: &mut Client, rooms: &[&RoomInfo], rows: impl Fn(&View, &RoomInf
     for room in rooms {
         match client.enter(room.id) {
             Err(error) if rooms.len() > 1 && matches!(error.code(), Some(Code::NoPermission | Code::RoomFull)) => {}
-            entered => all.extend(entered.map(|()| rows(client.view(), room))?),
+            Err(error) => return Err(error.into()),
+            Ok(()) => all.extend(rows(client.view(), room)),
         }
     }
     Ok(all)
@@ -164,8 +175,8 @@ fn game_row(game: &GameInfo) -> Row {
 }
 
 fn table_row(room: &RoomInfo, table: &TableInfo) -> Row {
-    let (state, spectators) =
-        (words::state(table.state), table.spectators.values().map(String::as_str).collect::<Vec<_>>());
+    let state = words::state(table.state);
+    let spectators = table.spectators.values().map(String::as_str).collect::<Vec<_>>();
     let seats: Vec<_> = table.seats.iter().map(|seat| json!({ "type": seat.keyword(), "name": seat.name() })).collect();
     Row {
         cells: vec![
@@ -200,6 +211,7 @@ fn with_figures(mut cells: Vec<String>, mut json: Value, stats: &Stats) -> Row {
     for (index, key) in ["wins", "losses", "ties", "forfeits"].into_iter().enumerate() {
         json[key] = json!(record.map(|counts| counts[index]));
     }
-    (json["rating"], json["highscore"]) = (json!(stats.rating), json!(stats.highscore));
+    json["rating"] = json!(stats.rating);
+    json["highscore"] = json!(stats.highscore);
     Row { cells, json }
 }

@@ -4,9 +4,8 @@ use std::env;
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
-use ggz_conf::Source;
-use ggz_terminal::safe;
+use anyhow::{Context, Result, bail, ensure};
+use ggz_terminal::{password, safe};
 use ggzcore::lobby::{Code, Request, Secret};
 use ggzcore::{Address, Client, Credentials, Error, Reconnection, Security, Tls, Uri};
 
@@ -17,6 +16,7 @@ use crate::tls_servers;
 /// Leaves room for the digits that make a taken name free.
 const STEM_CHARS: usize = 12;
 
+/// The server to play on, and all that the user has said about getting there.
 #[derive(Clone)]
 pub struct Target {
     pub address: Address,
@@ -36,7 +36,10 @@ impl Target {
     pub fn new(options: &Options) -> Result<Self> {
         let memory = Memory::recall();
         let room = options.command.as_ref().and_then(Command::room);
-        let (room_uri, room) = (room.filter(|room| room.contains("://")), room.filter(|room| !room.contains("://")));
+        let (room_uri, room) = match room {
+            Some(uri) if uri.contains("://") => (Some(uri), None),
+            name => (None, name),
+        };
         let pinged = if let Some(Command::Ping { address }) = &options.command { address.as_deref() } else { None };
         let given = room_uri.or(pinged).or(options.uri.as_deref()).or(options.server.as_deref());
         let uri: Uri = match given {
@@ -50,7 +53,8 @@ impl Target {
             (Some(password), false) => Credentials::Password(password),
             (None, _) => Credentials::Guest,
         };
-        let (name_is_given, server_is_given) = (given_name.is_some(), given.is_some());
+        let name_is_given = given_name.is_some();
+        let server_is_given = given.is_some();
         let room = room.map(str::to_owned).or(uri.room);
         let mut security = Security::default();
         security.ca_file.clone_from(&options.ca_file);
@@ -59,7 +63,9 @@ impl Target {
             (_, true) => Tls::Declined,
             _ => Tls::WhenOffered,
         };
-        let (address, table, patience) = (uri.address, uri.table, Duration::from_secs(options.reconnect.into()));
+        let address = uri.address;
+        let table = uri.table;
+        let patience = Duration::from_secs(options.reconnect.into());
         Ok(Self { address, name, name_is_given, server_is_given, credentials, room, table, security, patience })
     }
 
@@ -145,27 +151,25 @@ fn login_name() -> String {
 
 fn password(options: &Options, in_uri: Option<Secret>, name: &str) -> Result<Option<Secret>> {
     if let Some(path) = &options.password_file {
-        // Not only regular files: a shell's `<(...)` is a good way to hand over a password.
-        let bytes = std::fs::read(path).with_context(|| format!("cannot read the password from {}", path.display()))?;
-        let line = Source::new(path, bytes).lines().into_iter().next().filter(|line| !line.is_empty());
-        return Ok(Some(Secret::new(
-            line.with_context(|| format!("there is no password on the first line of {}", path.display()))?,
-        )));
+        let line =
+            password::read_file(path).with_context(|| format!("cannot read the password from {}", path.display()))?;
+        ensure!(!line.is_empty(), "there is no password on the first line of {}", path.display());
+        return Ok(Some(Secret::new(line)));
     }
     let known = in_uri.or_else(|| env::var("GGZ_PASSWORD").ok().filter(|text| !text.is_empty()).map(Secret::new));
     if options.ask_password || options.register && known.is_none() {
-        let password = prompt(name)?;
-        if options.register && rpassword::prompt_password("The same again: ")? != password.expose() {
-            bail!("the two passwords differ");
+        let typed = prompt(name)?;
+        if options.register {
+            password::confirm(typed.expose())?;
         }
-        return Ok(Some(password));
+        return Ok(Some(typed));
     }
     Ok(known)
 }
 
 fn prompt(name: &str) -> Result<Secret> {
-    let typed = rpassword::prompt_password(format!("Password for {}: ", safe(name)));
-    Ok(Secret::new(
-        typed.ok().context("cannot ask for a password without a terminal; use --password-file or GGZ_PASSWORD")?,
-    ))
+    match password::ask(&format!("Password for {}: ", safe(name))) {
+        Ok(typed) => Ok(Secret::new(typed)),
+        Err(_) => bail!("cannot ask for a password without a terminal; use --password-file or GGZ_PASSWORD"),
+    }
 }

@@ -20,7 +20,10 @@ impl Memory {
 
     /// This is a convenience, so a home folder that cannot be written is no error.
     pub fn keep(&self) -> Option<()> {
-        let path = path().filter(|_| *self != Self::recall())?;
+        if *self == Self::recall() {
+            return Some(());
+        }
+        let path = path()?;
         fs::create_dir_all(path.parent()?).ok()?;
         fs::write(path, serde_json::to_vec_pretty(self).ok()?).ok()
     }

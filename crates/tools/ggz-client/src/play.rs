@@ -10,7 +10,7 @@ use ggzcore::{Client, Error, GameSession, Goal, Module, QuickMatch, Resumed, Sea
 use crate::cli::TableCommand;
 use crate::game_clients::GameClients;
 use crate::login::Target;
-use crate::seats::{self, Wish};
+use crate::seats::{self, SeatChoice};
 use crate::{waiting, words};
 
 /// How soon a signal is noticed while reconnecting.
@@ -31,7 +31,8 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
     let room = target.room.as_deref().context("name a room; `ggz tables` lists the tables in all of them")?;
     client.enter(client.view().find_room(room)?.id)?;
     let mut plan = plan(client, command, target.table)?;
-    let (signals, mut has_been_at_table) = (Signals::catch()?, false);
+    let signals = Signals::catch()?;
+    let mut has_been_at_table = false;
     loop {
         let module =
             game_clients.choose(client.view().game()?, |problem| eprintln!("ggz: {}", words::sentence(&problem)))?;
@@ -40,8 +41,13 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
             Plan::Wait(seats) => waiting::for_a_match(client, seats, &signals),
         };
         let was_waiting = goal.is_err();
-        let play = |goal| in_foreground(client, &module, goal, &signals, |_| {});
-        let Err(error) = goal.and_then(|goal| goal.map_or(Ok(()), play)) else { return Ok(()) };
+        let played = match goal {
+            Ok(Some(goal)) => in_foreground(client, &module, goal, &signals, |_| {}),
+            // The player has stopped waiting.
+            Ok(None) => Ok(()),
+            Err(error) => Err(error),
+        };
+        let Err(error) = played else { return Ok(()) };
         let view = client.view();
         if view.left_because == Some(LeaveReason::GameOver) && error.downcast_ref().is_some_and(Error::is_fatal) {
             // The game is over, and the connection was needed for nothing else.
@@ -50,11 +56,10 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
         // The game can speak before the news of the seat has come, so that is no reason to give up.
         let is_on_the_way = was_waiting || !has_been_at_table && view.table.is_none() && view.left_because.is_none();
         has_been_at_table = view.table.is_some() || has_been_at_table && view.left_because.is_none();
-        let Some(mut reconnection) =
-            (has_been_at_table || is_on_the_way).then(|| target.reconnect(client, &error)).flatten()
-        else {
+        if !has_been_at_table && !is_on_the_way {
             return Err(error);
-        };
+        }
+        let Some(mut reconnection) = target.reconnect(client, &error) else { return Err(error) };
         eprintln!("ggz: {}", words::reconnecting(&error, target.patience));
         let Resumed { client: new, goal: way_back, .. } = loop {
             match reconnection.wait(TICK) {
@@ -84,27 +89,32 @@ pub fn in_foreground(
 ) -> Result<()> {
     let _modes = SavedModes::save();
     let outcome = GameSession::start(client, module, goal)?.run_while(client, |notice| {
-        notice.into_iter().for_each(&mut hear);
+        if let Some(notice) = notice {
+            hear(notice);
+        }
         !signals.asked_to_stop()
     });
     // Ctrl-C reaches the game too, and what it does then is no failure.
-    Ok(if signals.asked_to_stop() { Ok(()) } else { outcome }?)
+    if signals.asked_to_stop() {
+        return Ok(());
+    }
+    Ok(outcome?)
 }
 
-pub fn launch_goal(view: &View, wishes: &[Wish], description: &str) -> Result<Goal> {
-    Ok(Goal::Launch { description: description.to_owned(), seats: seats::resolve(wishes, view.game()?, &view.name)? })
+pub fn launch_goal(view: &View, choices: &[SeatChoice], description: &str) -> Result<Goal> {
+    Ok(Goal::Launch { description: description.to_owned(), seats: seats::resolve(choices, view.game()?, &view.name)? })
 }
 
 /// A game with whoever else wants one. Without quick match, that is a waiting table or else a new one.
 pub fn with_people(client: &Client, size: Option<usize>) -> Result<Plan> {
     let (view, game) = (client.view(), client.view().game()?);
-    let wishes = size.map_or_else(|| Ok(seats::for_people(game)), |size| seats::of_size(game, size, Seat::Open))?;
+    let choices = size.map_or_else(|| Ok(seats::for_people(game)), |size| seats::of_size(game, size, Seat::Open))?;
     if QuickMatch::is_offered(client) {
         return Ok(Plan::Wait(size));
     }
     Ok(Plan::Go(match QuickMatch::waiting_table(view, size) {
         Some(table) => Goal::Join(table),
-        None => launch_goal(view, &wishes, "")?,
+        None => launch_goal(view, &choices, "")?,
     }))
 }
 

@@ -7,12 +7,12 @@ use ggzcore::Seat;
 use ggzcore::lobby::GameInfo;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Wish {
+pub enum SeatChoice {
     Me,
     Other(Seat),
 }
 
-impl FromStr for Wish {
+impl FromStr for SeatChoice {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -27,13 +27,13 @@ impl FromStr for Wish {
 }
 
 /// The smallest table for people that is not a lonely one.
-pub fn for_people(game: &GameInfo) -> Vec<Wish> {
+pub fn for_people(game: &GameInfo) -> Vec<SeatChoice> {
     let count = game.players_allowed.iter().find(|&count| count > 1).unwrap_or(1);
     me_and(count - 1, Seat::Open)
 }
 
 /// A table at which all others are bots, of four if the game allows that.
-pub fn against_bots(game: &GameInfo, bot: &str) -> Result<Vec<Wish>> {
+pub fn against_bots(game: &GameInfo, bot: &str) -> Result<Vec<SeatChoice>> {
     let counts = || game.players_allowed.iter().filter(|&count| game.bots_allowed.contains(count - 1));
     let alone = || game.players_allowed.contains(1).then_some(1);
     match counts().find(|&count| count == 4).or_else(|| counts().next()).or_else(alone) {
@@ -43,7 +43,7 @@ pub fn against_bots(game: &GameInfo, bot: &str) -> Result<Vec<Wish>> {
 }
 
 /// A table of `count` seats, with `others` in all but one.
-pub fn of_size(game: &GameInfo, count: usize, others: Seat) -> Result<Vec<Wish>> {
+pub fn of_size(game: &GameInfo, count: usize, others: Seat) -> Result<Vec<SeatChoice>> {
     check_size(game, count)?;
     Ok(me_and(count.saturating_sub(1), others))
 }
@@ -59,13 +59,13 @@ fn check_size(game: &GameInfo, count: usize) -> Result<()> {
 }
 
 /// The seats to launch, or why the game does not allow them.
-pub fn resolve(wishes: &[Wish], game: &GameInfo, me: &str) -> Result<Vec<Seat>> {
-    let seat = |wish: &Wish| match wish {
-        Wish::Me => Ok(Seat::Reserved(me.to_owned())),
-        Wish::Other(Seat::Bot(wanted)) if !wanted.is_empty() => named_bot(game, wanted),
-        Wish::Other(seat) => Ok(seat.clone()),
+pub fn resolve(choices: &[SeatChoice], game: &GameInfo, me: &str) -> Result<Vec<Seat>> {
+    let seat = |choice: &SeatChoice| match choice {
+        SeatChoice::Me => Ok(Seat::Reserved(me.to_owned())),
+        SeatChoice::Other(Seat::Bot(wanted)) if !wanted.is_empty() => named_bot(game, wanted),
+        SeatChoice::Other(seat) => Ok(seat.clone()),
     };
-    let seats = wishes.iter().map(seat).collect::<Result<Vec<_>>>()?;
+    let seats = choices.iter().map(seat).collect::<Result<Vec<_>>>()?;
     let bots = seats.iter().filter(|seat| seat.is_bot()).count();
     check_size(game, seats.len())?;
     if !seats.iter().any(|seat| *seat == Seat::Open || !seat.is_bot() && seat.name().eq_ignore_ascii_case(me)) {
@@ -78,8 +78,8 @@ pub fn resolve(wishes: &[Wish], game: &GameInfo, me: &str) -> Result<Vec<Seat>> 
     Ok(seats)
 }
 
-fn me_and(others: usize, seat: Seat) -> Vec<Wish> {
-    std::iter::once(Wish::Me).chain(std::iter::repeat_n(Wish::Other(seat), others)).collect()
+fn me_and(others: usize, seat: Seat) -> Vec<SeatChoice> {
+    std::iter::once(SeatChoice::Me).chain(std::iter::repeat_n(SeatChoice::Other(seat), others)).collect()
 }
 
 /// A bot goes by its name or by its class.

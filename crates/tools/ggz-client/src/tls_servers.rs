@@ -8,13 +8,17 @@ use ggz_conf::paths;
 use ggzcore::Address;
 
 pub fn has(address: &Address) -> bool {
-    let (bytes, wanted) = (path().and_then(|path| fs::read(path).ok()).unwrap_or_default(), address.to_string());
+    let bytes = path().and_then(|path| fs::read(path).ok()).unwrap_or_default();
+    let wanted = address.to_string();
     String::from_utf8_lossy(&bytes).lines().any(|line| line.trim().eq_ignore_ascii_case(&wanted))
 }
 
 /// A home folder that cannot be written must not keep anyone from playing.
 pub fn add(address: &Address) -> Option<()> {
-    let path = path().filter(|_| !has(address))?;
+    if has(address) {
+        return Some(());
+    }
+    let path = path()?;
     fs::create_dir_all(path.parent()?).ok()?;
     // Appended in one write, so that two clients at once lose nothing.
     File::options().create(true).append(true).open(path).ok()?.write_all(format!("{address}\n").as_bytes()).ok()

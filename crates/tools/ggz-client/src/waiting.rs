@@ -37,7 +37,10 @@ fn in_lines(client: &mut Client, wait: &mut QuickMatch, signals: &Signals) -> Re
         if let Some(goal) = listen(client, wait)? {
             return Ok(Some(goal));
         }
-        if let Some(progress) = wait.progress().filter(|&now| shown.replace(now) != Some(now)) {
+        if let Some(progress) = wait.progress()
+            && shown != Some(progress)
+        {
+            shown = Some(progress);
             let advice = if progress.bots_offered { " With --bot you would play against bots at once." } else { "" };
             writeln!(io::stdout(), "{}{advice}", words::waiting(Some(progress)))?;
         }
@@ -47,7 +50,9 @@ fn in_lines(client: &mut Client, wait: &mut QuickMatch, signals: &Signals) -> Re
 }
 
 fn on_screen(client: &mut Client, wait: &mut QuickMatch, signals: &Signals) -> Result<Option<Goal>> {
-    let (mut screen, stdin, since) = (Screen::open()?, io::stdin(), Instant::now());
+    let mut screen = Screen::open()?;
+    let stdin = io::stdin();
+    let since = Instant::now();
     let view = client.view();
     let room = view.room.and_then(|room| view.rooms.get(&room)).map_or("", |room| &room.name);
     let title = format!(" {} at {}: {room}", view.name, client.greeting().name);
@@ -62,7 +67,9 @@ fn on_screen(client: &mut Client, wait: &mut QuickMatch, signals: &Signals) -> R
                 wait.accept_bots(client)?
             }
             Some(_) => {}
-            None => _ = signals.wait(&[client.as_fd(), stdin.as_fd()])?,
+            None => {
+                signals.wait(&[client.as_fd(), stdin.as_fd()])?;
+            }
         }
     }
     Ok(None)
@@ -71,7 +78,9 @@ fn on_screen(client: &mut Client, wait: &mut QuickMatch, signals: &Signals) -> R
 fn listen(client: &mut Client, wait: &mut QuickMatch) -> Result<Option<Goal>> {
     for _ in 0..NOTICES_PER_STEP {
         let notice = client.next_notice()?;
-        notice.iter().for_each(|notice| wait.hear(notice));
+        if let Some(notice) = &notice {
+            wait.hear(notice);
+        }
         // After each one, so that what is said at the table is left for the game.
         let goal = wait.step(client)?;
         if goal.is_some() || notice.is_none() {

@@ -12,7 +12,9 @@ pub fn make_folder(path: &Path) -> io::Result<()> {
     if path.as_os_str().is_empty() || path.is_dir() {
         return Ok(());
     }
-    path.parent().map_or(Ok(()), make_folder)?;
+    if let Some(parent) = path.parent() {
+        make_folder(parent)?;
+    }
     match fs::create_dir(path) {
         Ok(()) => fs::set_permissions(path, Permissions::from_mode(0o755)),
         Err(_) if path.is_dir() => Ok(()),

@@ -41,6 +41,7 @@ pub fn main(bundle: &Bundle) -> ExitCode {
         (Some(answer), _) => say(answer),
         (None, Ok(options)) => run(&options, bundle),
         (None, Err(error)) => {
+            // If this cannot be written, the exit code still tells.
             let _ = error.print();
             return ExitCode::from(u8::from(error.use_stderr()));
         }
@@ -69,6 +70,7 @@ fn say(line: impl AsRef<str>) -> Result<()> {
 }
 
 fn complain(line: impl AsRef<str>) {
+    // There is nowhere left to complain of a failure to complain.
     let _ = writeln!(io::stderr(), "ggz-config: {}", printable(line.as_ref()));
 }
 

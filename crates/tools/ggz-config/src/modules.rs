@@ -21,8 +21,11 @@ pub fn install_or_remove(options: &Options) -> Result<()> {
                 entries.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
             modfiles.sort();
             // Package scripts rely on going on after an error, and on success at the end.
-            let errors = modfiles.iter().filter_map(|modfile| register_or_unregister(options, modfile).err());
-            errors.for_each(|error| complain(format!("{error:#}")));
+            for modfile in &modfiles {
+                if let Err(error) = register_or_unregister(options, modfile) {
+                    complain(format!("{error:#}"));
+                }
+            }
             Ok(())
         }
         (None, None) => bail!("name the module's description with --modfile=FILE"),
@@ -35,7 +38,9 @@ pub fn check(options: &Options) -> Result<()> {
         return say(format!("There is no registry at {}, so nothing to check.", file.path.display()));
     }
     let repairs = file.rewrite(|registry, problems| {
-        problems.iter().try_for_each(|problem| say(problem.to_string()))?;
+        for problem in problems.iter() {
+            say(problem.to_string())?;
+        }
         for module in registry.modules().filter(|module| module.program().is_none()) {
             say(format!("warning: the program of {} cannot be run: {}", module.name(), module.get("CommandLine")))?;
         }
@@ -56,9 +61,10 @@ pub fn list() -> Result<()> {
     report(&diagnostics);
     modules.sort_by(|a, b| a.name().cmp(b.name()).then_with(|| a.compare_version(b)));
     say(format!("{} modules found in the GGZ registry(ies).", modules.len()))?;
-    modules
-        .iter()
-        .try_for_each(|module| say(format!("Module: {} {} ({})", module.name(), module.version(), module.frontend())))
+    for module in &modules {
+        say(format!("Module: {} {} ({})", module.name(), module.version(), module.frontend()))?;
+    }
+    Ok(())
 }
 
 /// Reads a `module.dsc` file, and reports its problems.
@@ -80,22 +86,21 @@ fn registry_file(options: &Options) -> Result<RegistryFile> {
 }
 
 fn register_or_unregister(options: &Options, modfile: &Path) -> Result<()> {
-    let ((_, mut module), file) = (read(modfile)?, registry_file(options)?);
+    let (_, mut module) = read(modfile)?;
+    let file = registry_file(options)?;
     let title = format!("{} {} ({})", module.name(), module.version(), module.frontend());
     if options.remove {
-        let removed = file.edit(|registry| {
-            registry.remove(&module).with_context(|| format!("{title} is not in {}", file.path.display())).map(
-                |removed| {
-                    let is_shared = registry.modules().any(|other| other.get("IconPath") == removed.get("IconPath"));
-                    (!is_shared).then_some(removed)
-                },
-            )
+        let unused_icon = file.edit(|registry| {
+            let removed =
+                registry.remove(&module).with_context(|| format!("{title} is not in {}", file.path.display()))?;
+            let icon = removed.get("IconPath");
+            let is_shared = registry.modules().any(|other| other.get("IconPath") == icon);
+            Ok(if is_shared { String::new() } else { icon.to_owned() })
         })?;
         // Only a bare name is one of ours.
-        if let Some(icon) =
-            removed.as_ref().map(|module| module.get("IconPath")).filter(|icon| !icon.is_empty() && !icon.contains('/'))
-        {
-            let _ = fs::remove_file(file.icons.join(icon));
+        if !unused_icon.is_empty() && !unused_icon.contains('/') {
+            // The module is gone either way, and its icon may never have been copied.
+            let _ = fs::remove_file(file.icons.join(unused_icon));
         }
         return Ok(());
     }

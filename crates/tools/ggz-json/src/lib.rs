@@ -34,11 +34,13 @@ impl View for GenericClient {
     }
 
     fn hear(&mut self, Line(value): Line<Value>) -> Vec<Request> {
-        (self.awaits_answer, self.refusal) = (false, None);
+        self.awaits_answer = false;
+        self.refusal = None;
         match serde_json::from_value(value.clone()) {
             Ok(Notice::State(state)) => {
                 self.deadline = state.seconds.and_then(|left| Instant::now().checked_add(Duration::from_secs(left)));
-                (self.state, self.other) = (state, None);
+                self.state = state;
+                self.other = None;
             }
             Ok(Notice::Refused { reason }) => self.refusal = Some(reason),
             _ => self.other = Some(value),
@@ -84,14 +86,23 @@ impl View for GenericClient {
     }
 
     fn choices(&self) -> Vec<Choice> {
-        let mut at = (0, 0);
-        let choice = |action| {
+        if self.awaits_answer {
+            return Vec::new();
+        }
+        let mut choices = Vec::new();
+        let (mut column, mut row) = (0, 0);
+        for action in &self.state.moves {
             let label = plain(action);
             let width = label.chars().count() + 2;
-            at = if at.0 > 0 && at.0 + width > COLUMNS { (width, at.1 + 1) } else { (at.0 + width, at.1) };
-            Choice { label, at: (at.0 - width, at.1 * COLUMNS) }
-        };
-        self.state.moves.iter().filter(|_| !self.awaits_answer).map(choice).collect()
+            if column > 0 && column + width > COLUMNS {
+                column = 0;
+                row += 1;
+            }
+            // Rows count as far apart, so that the arrow keys keep to a row.
+            choices.push(Choice { label, at: (column, row * COLUMNS) });
+            column += width;
+        }
+        choices
     }
 
     fn choose(&mut self, text: &str) -> Result<Vec<Request>, String> {

@@ -1,3 +1,5 @@
+//! A line of text that is being typed.
+
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use unicode_width::UnicodeWidthStr;
 
@@ -27,7 +29,9 @@ impl Field {
     /// Acts on a key that types or deletes, and ignores any other.
     pub fn press(&mut self, key: KeyEvent) {
         match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
-            (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => _ = self.0.pop(),
+            (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => {
+                self.0.pop();
+            }
             (KeyCode::Char('u'), true) => self.0.clear(),
             (KeyCode::Char('w'), true) => self.0.truncate(self.0.trim_end().rfind(' ').map_or(0, |space| space + 1)),
             (KeyCode::Char(c), false) if !c.is_control() && self.0.len() + c.len_utf8() <= MAX_BYTES => self.0.push(c),

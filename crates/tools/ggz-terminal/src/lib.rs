@@ -2,6 +2,7 @@
 
 mod field;
 pub mod game;
+pub mod password;
 mod screen;
 mod signals;
 mod text;

@@ -1,3 +1,5 @@
+//! Taking over the terminal, and giving it back whatever happens.
+
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
@@ -19,7 +21,12 @@ pub struct Screen(DefaultTerminal);
 impl Screen {
     /// Takes over the terminal.
     pub fn open() -> io::Result<Self> {
-        ratatui::try_init().map(Self).inspect_err(|_| _ = ratatui::try_restore())
+        let opened = ratatui::try_init();
+        if opened.is_err() {
+            // Raw mode may be on by now. The first error is the one worth telling.
+            let _ = ratatui::try_restore();
+        }
+        opened.map(Self)
     }
 
     /// Shows what `draw` draws. Only what has changed is written.
@@ -60,11 +67,12 @@ impl SavedModes {
 
 impl Drop for SavedModes {
     fn drop(&mut self) {
-        let Some(saved) =
-            self.0.as_ref().filter(|saved| termios::tcgetattr(io::stdin()).is_ok_and(|now| now != **saved))
-        else {
+        let Some(saved) = &self.0 else { return };
+        let has_changed = termios::tcgetattr(io::stdin()).is_ok_and(|now| now != *saved);
+        if !has_changed {
             return;
-        };
+        }
+        // These fail only if the terminal has gone.
         let _ = termios::tcsetattr(io::stdin(), SetArg::TCSANOW, saved);
         if io::stdout().is_terminal() {
             let _ = execute!(io::stdout(), terminal::LeaveAlternateScreen, cursor::Show, style::ResetColor);

@@ -1,3 +1,5 @@
+//! Waiting for input in a way that a signal can end.
+
 use std::io;
 use std::os::fd::BorrowedFd;
 use std::sync::Arc;
@@ -31,6 +33,7 @@ impl Signals {
 
     /// Forgets a Ctrl-C that was meant for a game with which this program shared the terminal.
     pub fn forget_interrupt(&self) {
+        // This fails if no signal or another has come, and that one is to stay.
         let _ = self.0.compare_exchange(SIGINT as usize, 0, Ordering::SeqCst, Ordering::SeqCst);
     }
 

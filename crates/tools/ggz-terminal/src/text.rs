@@ -1,3 +1,5 @@
+//! Text for a terminal: made safe, wrapped and framed.
+
 use std::fmt::Display;
 
 use ggz_proto::text::printable;

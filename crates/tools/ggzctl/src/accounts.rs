@@ -9,16 +9,17 @@ use serde_json::json;
 
 use crate::cli::UserCommand;
 use crate::output::{Output, counted, or_dash};
-use crate::site::Site;
+use crate::server::Server;
 use crate::{Failure, prompt};
 
 /// A password is read before the store is opened, since that gives up root.
-pub fn run(site: &Site, command: UserCommand) -> Result<Output> {
+pub fn run(server: &Server, command: UserCommand) -> Result<Output> {
     match command {
-        UserCommand::List => Ok(list(&site.store()?.account_rows(None)?)),
+        UserCommand::List => Ok(list(&server.store()?.account_rows(None)?)),
         UserCommand::Add { name, admin, email, password } => {
             check_name(&name)?;
-            let (hash, mut store) = (prompt::password(&password)?, site.store()?);
+            let hash = prompt::password(&password)?;
+            let mut store = server.store()?;
             ensure!(
                 store.register(&name, &hash, &email.unwrap_or_default(), true)?,
                 "there is an account called {name} already"
@@ -30,37 +31,38 @@ pub fn run(site: &Site, command: UserCommand) -> Result<Output> {
             ))
         }
         UserCommand::Passwd { name, password } => {
-            let (hash, mut store) = (prompt::password(&password)?, site.store()?);
+            let hash = prompt::password(&password)?;
+            let mut store = server.store()?;
             store.set_password(&find(&store, &name)?.name, &hash)?;
-            site.tell(Order::ChangePassword(name.clone()))?;
+            server.tell(Order::ChangePassword(name.clone()))?;
             Ok(Output::done(format!("Changed the password of {name}.")))
         }
-        UserCommand::Perms { name, grant, revoke } => permit(site, &name, parse(&grant)?, parse(&revoke)?),
+        UserCommand::Perms { name, grant, revoke } => permit(server, &name, parse(&grant)?, parse(&revoke)?),
         UserCommand::Confirm { name } => {
-            let mut store = site.store()?;
+            let mut store = server.store()?;
             store.confirm(&find(&store, &name)?.name)?;
             Ok(Output::done(format!("Confirmed {name}.")))
         }
-        UserCommand::Delete { name, yes } => delete(site, &name, yes),
+        UserCommand::Delete { name, yes } => delete(server, &name, yes),
     }
 }
 
-pub fn ban(site: &Site, name: &str, reason: &[String]) -> Result<Output> {
+pub fn ban(server: &Server, name: &str, reason: &[String]) -> Result<Output> {
     check_name(name)?;
     let reason = if reason.is_empty() { "You are banned from this server.".into() } else { reason.join(" ") };
-    site.store()?.set_sanction(name, Sanction::Ban, Some(&format!("the operator: {reason}")))?;
-    site.tell(Order::Ban(name.into(), reason))?;
+    server.store()?.set_sanction(name, Sanction::Ban, Some(&format!("the operator: {reason}")))?;
+    server.tell(Order::Ban(name.into(), reason))?;
     Ok(Output::done(format!("Banned {name}.")))
 }
 
-pub fn unban(site: &Site, name: &str) -> Result<Output> {
-    let mut store = site.store()?;
+pub fn unban(server: &Server, name: &str) -> Result<Output> {
+    let mut store = server.store()?;
     if !store.sanctions()?.iter().any(|(each, sanction)| each.eq_ignore_ascii_case(name) && *sanction == Sanction::Ban)
     {
         bail!(Failure::NotFound(format!("{name} is not banned")));
     }
     store.set_sanction(name, Sanction::Ban, None)?;
-    site.tell(Order::Unban(name.into()))?;
+    server.tell(Order::Unban(name.into()))?;
     Ok(Output::done(format!("Lifted the ban on {name}.")))
 }
 
@@ -92,14 +94,14 @@ fn list(accounts: &[AccountRow]) -> Output {
     })
 }
 
-fn permit(site: &Site, name: &str, grant: Permissions, revoke: Permissions) -> Result<Output> {
-    let mut store = site.store()?;
+fn permit(server: &Server, name: &str, grant: Permissions, revoke: Permissions) -> Result<Output> {
+    let mut store = server.store()?;
     // In this order, so that an administrator can be made a host in one go.
     store.set_permission(name, revoke, false)?;
     store.set_permission(name, grant, true)?;
     let account = find(&store, name)?;
     if !(grant | revoke).is_empty() {
-        site.tell(Order::Permit(name.into(), account.permissions))?;
+        server.tell(Order::Permit(name.into(), account.permissions))?;
     }
     Ok(Output::line(
         &account,
@@ -107,8 +109,8 @@ fn permit(site: &Site, name: &str, grant: Permissions, revoke: Permissions) -> R
     ))
 }
 
-fn delete(site: &Site, name: &str, yes: bool) -> Result<Output> {
-    let mut store = site.store()?;
+fn delete(server: &Server, name: &str, yes: bool) -> Result<Output> {
+    let mut store = server.store()?;
     let AccountRow { name, standings, matches, .. } = find(&store, name)?;
     let loss = format!(
         "the account {name}, its rating and record in {}, and its name in {}",
@@ -117,7 +119,7 @@ fn delete(site: &Site, name: &str, yes: bool) -> Result<Output> {
     );
     prompt::agree(yes, &format!("This deletes {loss}. Anyone can then register the name."))?;
     store.delete_account(&name)?;
-    site.tell(Order::Delete(name.clone()))?;
+    server.tell(Order::Delete(name.clone()))?;
     Ok(Output::line(json!({ "name": name, "standings": standings, "matches": matches }), format!("Deleted {loss}.")))
 }
 

@@ -15,7 +15,7 @@ use tar::{Archive, Builder, Header};
 
 use crate::output::{Output, counted};
 use crate::prompt;
-use crate::site::Site;
+use crate::server::Server;
 
 const GAME_DATA: &str = "gamedata";
 /// A game could otherwise nest folders until no descriptor is left.
@@ -25,19 +25,20 @@ const MAX_PATH_BYTES: usize = 2048;
 
 /// The database goes first. A savegame only moves on from what the database says of it, and its
 /// file holds whole states up to any point.
-pub fn write(site: &Site, path: &Path) -> Result<Output> {
+pub fn write(server: &Server, path: &Path) -> Result<Output> {
     ensure!(
-        !matches!(site.database().try_exists(), Ok(false)),
+        !matches!(server.database().try_exists(), Ok(false)),
         "there is no database at {}",
-        site.database().display()
+        server.database().display()
     );
     // As whoever we are now, since the server's user may not get there.
     let file = File::options().write(true).create_new(true).mode(0o600).open(path);
     let file = file.with_context(|| format!("cannot make {}", path.display()))?;
     let mut skipped = Vec::new();
-    let files = fill(site, &file, &mut skipped).inspect_err(|_| {
-        // Half a backup must not pass for one.
-        let _ = (file.set_len(0), fs::remove_file(path));
+    let files = fill(server, &file, &mut skipped).inspect_err(|_| {
+        // Half a backup must not pass for one. Either step will do, and the first error is the one to tell.
+        let _ = file.set_len(0);
+        let _ = fs::remove_file(path);
     })?;
     let words =
         format!("Wrote the database and {} to {}.", counted(files, "file of a game", "files of games"), path.display());
@@ -45,10 +46,10 @@ pub fn write(site: &Site, path: &Path) -> Result<Output> {
     Ok(Output::new(json, skipped.iter().map(|what| format!("Left out {what}.")).chain([words]).map(|line| vec![line])))
 }
 
-pub fn restore(site: &Site, path: &Path, yes: bool) -> Result<Output> {
+pub fn restore(server: &Server, path: &Path, yes: bool) -> Result<Output> {
     let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
-    site.enter()?;
-    let folder = site.folder();
+    server.enter()?;
+    let folder = server.folder();
     let lock = File::options().create(true).append(true).open(folder.join(PID_NAME))?;
     if let Err(TryLockError::WouldBlock) = lock.try_lock() {
         bail!("the server is running; stop it first");
@@ -59,10 +60,12 @@ pub fn restore(site: &Site, path: &Path, yes: bool) -> Result<Output> {
 
     let names = [FILE_NAME.to_owned(), format!("{FILE_NAME}-wal"), format!("{FILE_NAME}-shm"), GAME_DATA.to_owned()];
     let move_all = |from: &Path, to: &Path| {
-        names
-            .iter()
-            .filter(|name| from.join(name).exists())
-            .try_for_each(|name| fs::rename(from.join(name), to.join(name)))
+        for name in &names {
+            if from.join(name).exists() {
+                fs::rename(from.join(name), to.join(name))?;
+            }
+        }
+        io::Result::Ok(())
     };
     let mut kept = None;
     if names.iter().any(|name| folder.join(name).exists()) {
@@ -79,15 +82,15 @@ pub fn restore(site: &Site, path: &Path, yes: bool) -> Result<Output> {
     ))
 }
 
-fn fill(site: &Site, file: &File, skipped: &mut Vec<String>) -> Result<u64> {
-    let store = site.store()?;
-    let scratch = tempfile::Builder::new().prefix("backing-up-").tempdir_in(site.folder())?;
+fn fill(server: &Server, file: &File, skipped: &mut Vec<String>) -> Result<u64> {
+    let store = server.store()?;
+    let scratch = tempfile::Builder::new().prefix("backing-up-").tempdir_in(server.folder())?;
     let snapshot = scratch.path().join(FILE_NAME);
     store.snapshot(&snapshot).context("cannot copy the database")?;
-    fs::set_permissions(&snapshot, site.database().metadata()?.permissions())?;
+    fs::set_permissions(&snapshot, server.database().metadata()?.permissions())?;
     let mut archive = Builder::new(BufWriter::new(file));
     archive.append_path_with_name(snapshot, FILE_NAME).context("cannot write the backup")?;
-    let game_data = site.folder().join(GAME_DATA);
+    let game_data = server.folder().join(GAME_DATA);
     let files = add(&mut archive, &game_data.canonicalize().unwrap_or(game_data), Path::new(GAME_DATA), skipped)?;
     let finished = archive.into_inner().and_then(|buffered| buffered.into_inner().map_err(io::Error::from)?.sync_all());
     finished.context("cannot write the backup")?;

@@ -1,3 +1,5 @@
+//! The command line. Its doc comments are the help and the man page.
+
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};

@@ -6,7 +6,7 @@ mod cli;
 mod live;
 mod output;
 mod prompt;
-mod site;
+mod server;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -16,7 +16,7 @@ use clap::{CommandFactory, Parser};
 
 use cli::{Command, Options};
 use output::Output;
-use site::Site;
+use server::Server;
 
 /// A failure that a script may want to tell from others.
 #[derive(Debug, thiserror::Error)]
@@ -51,22 +51,22 @@ pub fn main() -> ExitCode {
 }
 
 fn run(options: Options) -> Result<Output> {
-    let site = Site::find(options.file, options.try_out)?;
+    let server = Server::find(options.file, options.try_out)?;
     match options.command {
-        Command::Ping => live::ping(&site),
-        Command::Status => live::status(&site),
-        Command::Players => live::players(&site),
-        Command::Tables => live::tables(&site),
-        Command::Announce { text } => live::announce(&site, text.join(" ")),
-        Command::Kick { name, reason } => live::kick(&site, &name, &reason),
-        Command::CloseTable { id } => live::close_table(&site, id),
-        Command::Reload => live::reload(&site),
-        Command::Drain { wait } => live::drain(&site, wait),
-        Command::Stop => live::stop(&site),
-        Command::Ban { name, reason } => accounts::ban(&site, &name, &reason),
-        Command::Unban { name } => accounts::unban(&site, &name),
-        Command::User(command) => accounts::run(&site, command),
-        Command::Backup { path } => backup::write(&site, &path),
-        Command::Restore { path, yes } => backup::restore(&site, &path, yes),
+        Command::Ping => live::ping(&server),
+        Command::Status => live::status(&server),
+        Command::Players => live::players(&server),
+        Command::Tables => live::tables(&server),
+        Command::Announce { text } => live::announce(&server, text.join(" ")),
+        Command::Kick { name, reason } => live::kick(&server, &name, &reason),
+        Command::CloseTable { id } => live::close_table(&server, id),
+        Command::Reload => live::reload(&server),
+        Command::Drain { wait } => live::drain(&server, wait),
+        Command::Stop => live::stop(&server),
+        Command::Ban { name, reason } => accounts::ban(&server, &name, &reason),
+        Command::Unban { name } => accounts::unban(&server, &name),
+        Command::User(command) => accounts::run(&server, command),
+        Command::Backup { path } => backup::write(&server, &path),
+        Command::Restore { path, yes } => backup::restore(&server, &path, yes),
     }
 }

@@ -3,19 +3,19 @@
 use std::time::Instant;
 
 use anyhow::{Result, bail};
-use ggz_admin::Order;
-use ggz_admin::{Command, Reply, Status};
+use ggz_admin::{Command, Order, Reply, Status};
+use ggz_proto::TableState;
 use serde_json::json;
 
 use crate::Failure;
 use crate::output::{Output, age, or_dash};
-use crate::site::Site;
+use crate::server::Server;
 
 const STRANGE: &str = "the server answered another question";
 
-pub fn ping(site: &Site) -> Result<Output> {
+pub fn ping(server: &Server) -> Result<Output> {
     let asked_at = Instant::now();
-    let Status { version, pid, .. } = ask_status(site)?;
+    let Status { version, pid, .. } = ask_status(server)?;
     let milliseconds = asked_at.elapsed().as_secs_f64() * 1000.0;
     Ok(Output::line(
         json!({ "ok": true, "milliseconds": milliseconds }),
@@ -23,8 +23,8 @@ pub fn ping(site: &Site) -> Result<Output> {
     ))
 }
 
-pub fn status(site: &Site) -> Result<Output> {
-    let status = ask_status(site)?;
+pub fn status(server: &Server) -> Result<Output> {
+    let status = ask_status(server)?;
     let state = if status.draining { "draining" } else { "serving" };
     let facts = [
         ("version", status.version.clone()),
@@ -38,11 +38,12 @@ pub fn status(site: &Site) -> Result<Output> {
     Ok(Output::new(&status, facts.into_iter().chain(addresses).map(|(name, value)| vec![name.to_owned(), value])))
 }
 
-pub fn players(site: &Site) -> Result<Output> {
-    let Reply::Players(players) = site.call(Command::Players)? else { bail!(STRANGE) };
+pub fn players(server: &Server) -> Result<Output> {
+    let Reply::Players(players) = server.call(Command::Players)? else { bail!(STRANGE) };
     Ok(Output::table(&players, &["NAME", "KIND", "ADDRESS", "TLS", "ROOM", "TABLE", "AGE"], |player| {
         let tls = if player.tls { "yes" } else { "no" };
-        let (room, table) = (or_dash(player.room.as_ref()), or_dash(player.table));
+        let room = or_dash(player.room.as_ref());
+        let table = or_dash(player.table);
         vec![
             player.name.clone(),
             player.kind.to_string(),
@@ -55,16 +56,22 @@ pub fn players(site: &Site) -> Result<Output> {
     }))
 }
 
-pub fn tables(site: &Site) -> Result<Output> {
-    let Reply::Tables(tables) = site.call(Command::Tables)? else { bail!(STRANGE) };
+pub fn tables(server: &Server) -> Result<Output> {
+    let Reply::Tables(tables) = server.call(Command::Tables)? else { bail!(STRANGE) };
     Ok(Output::table(&tables, &["ID", "GAME", "ROOM", "STATE", "PID", "MEMORY", "AGE", "PLAYERS"], |table| {
-        let (row, memory) = (&table.row, table.memory_bytes.map(|bytes| format!("{} KiB", bytes >> 10)));
-        let state = format!("{:?}", row.state).to_lowercase();
+        let row = &table.row;
+        let memory = table.memory_bytes.map(|bytes| format!("{} KiB", bytes >> 10));
+        let state = match row.state {
+            TableState::Created => "created",
+            TableState::Waiting => "waiting",
+            TableState::Playing => "playing",
+            TableState::Done => "done",
+        };
         vec![
             row.id.to_string(),
             row.game.clone(),
             row.room.clone(),
-            state,
+            state.to_owned(),
             or_dash(table.pid),
             or_dash(memory),
             age(row.age_seconds),
@@ -73,23 +80,23 @@ pub fn tables(site: &Site) -> Result<Output> {
     }))
 }
 
-pub fn announce(site: &Site, text: String) -> Result<Output> {
-    site.call(Command::Order(Order::Announce(text))).map(|_| Output::done("Announced."))
+pub fn announce(server: &Server, text: String) -> Result<Output> {
+    server.call(Command::Order(Order::Announce(text))).map(|_| Output::done("Announced."))
 }
 
-pub fn kick(site: &Site, name: &str, reason: &[String]) -> Result<Output> {
+pub fn kick(server: &Server, name: &str, reason: &[String]) -> Result<Output> {
     let reason = if reason.is_empty() { "The operator has disconnected you.".into() } else { reason.join(" ") };
-    order(site, Order::Kick(name.into(), reason), format!("nobody called {name} is logged in"))?;
+    order(server, Order::Kick(name.into(), reason), format!("nobody called {name} is logged in"))?;
     Ok(Output::done(format!("Kicked {name}.")))
 }
 
-pub fn close_table(site: &Site, id: u64) -> Result<Output> {
-    order(site, Order::CloseTable(id), format!("there is no table {id}; `ggzctl tables` lists them"))?;
+pub fn close_table(server: &Server, id: u64) -> Result<Output> {
+    order(server, Order::CloseTable(id), format!("there is no table {id}; `ggzctl tables` lists them"))?;
     Ok(Output::done(format!("Closed table {id}.")))
 }
 
-pub fn reload(site: &Site) -> Result<Output> {
-    let Reply::Reloaded(reload) = site.call(Command::Reload)? else { bail!(STRANGE) };
+pub fn reload(server: &Server) -> Result<Output> {
+    let Reply::Reloaded(reload) = server.call(Command::Reload)? else { bail!(STRANGE) };
     let errors = reload.errors.iter().map(|error| format!("error: {error}"));
     let problems = errors.chain(reload.warnings.iter().map(|warning| format!("warning: {warning}")));
     let lines = problems.chain([format!("games: {}, rooms: {}", reload.games, reload.rooms)]);
@@ -97,31 +104,31 @@ pub fn reload(site: &Site) -> Result<Output> {
         .failed_if(!reload.errors.is_empty(), "not everything could be taken over"))
 }
 
-pub fn drain(site: &Site, wait: bool) -> Result<Output> {
+pub fn drain(server: &Server, wait: bool) -> Result<Output> {
     if wait {
-        return end(site, Command::Drain);
+        return end(server, Command::Drain);
     }
-    site.call_last(Command::Drain).map(|()| Output::done("Draining: the server stops when the last player has left."))
+    server.call_last(Command::Drain).map(|()| Output::done("Draining: the server stops when the last player has left."))
 }
 
-pub fn stop(site: &Site) -> Result<Output> {
-    end(site, Command::Stop)
+pub fn stop(server: &Server) -> Result<Output> {
+    end(server, Command::Stop)
 }
 
-fn end(site: &Site, command: Command) -> Result<Output> {
-    let pid_file = site.pid_file();
-    site.call_last(command)?;
+fn end(server: &Server, command: Command) -> Result<Output> {
+    let pid_file = server.pid_file();
+    server.call_last(command)?;
     pid_file?.lock_shared()?;
     Ok(Output::done("The server has stopped."))
 }
 
-fn ask_status(site: &Site) -> Result<Status> {
-    let Reply::Status(status) = site.call(Command::Status)? else { bail!(STRANGE) };
+fn ask_status(server: &Server) -> Result<Status> {
+    let Reply::Status(status) = server.call(Command::Status)? else { bail!(STRANGE) };
     Ok(status)
 }
 
-fn order(site: &Site, order: Order, if_missing: String) -> Result<()> {
-    match site.call(Command::Order(order))? {
+fn order(server: &Server, order: Order, if_missing: String) -> Result<()> {
+    match server.call(Command::Order(order))? {
         Reply::NotFound => Err(Failure::NotFound(if_missing).into()),
         _ => Ok(()),
     }

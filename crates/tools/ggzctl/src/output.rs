@@ -44,21 +44,26 @@ impl Output {
     }
 
     pub fn print(self, as_json: bool) -> ExitCode {
-        let mut out = TabWriter::new(io::stdout());
-        let written = match as_json {
-            true => writeln!(out, "{}", self.json),
-            false => self.rows.iter().try_for_each(|row| {
-                let cells: Vec<_> = row.iter().map(|cell| safe(&cell.replace('\t', " "))).collect();
-                writeln!(out, "{}", cells.join("\t").trim_end())
-            }),
-        };
-        let unwritten =
-            written.and_then(|()| out.flush()).err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe);
+        // A reader such as `head` that has seen enough is no failure.
+        let unwritten = self.write(as_json).err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe);
         let Some((code, cause)) = self.failure.or(unwritten.map(|error| (1, reason(&error)))) else {
             return ExitCode::SUCCESS;
         };
         eprintln!("ggzctl: {cause}");
         code.into()
+    }
+
+    fn write(&self, as_json: bool) -> io::Result<()> {
+        let mut out = TabWriter::new(io::stdout());
+        if as_json {
+            writeln!(out, "{}", self.json)?;
+        } else {
+            for row in &self.rows {
+                let cells: Vec<_> = row.iter().map(|cell| safe(&cell.replace('\t', " "))).collect();
+                writeln!(out, "{}", cells.join("\t").trim_end())?;
+            }
+        }
+        out.flush()
     }
 }
 

@@ -1,26 +1,20 @@
 //! Asking the operator.
 
-use std::fs;
 use std::io::{self, BufRead, IsTerminal};
 
 use anyhow::{Context, Result, ensure};
-use ggz_conf::Source;
 use ggz_records::MAX_PASSWORD_BYTES;
 use ggz_store::password::Hash;
-use ggz_terminal::safe;
+use ggz_terminal::{password, safe};
 
 use crate::cli::PasswordSource;
 
 pub fn password(source: &PasswordSource) -> Result<Hash> {
     let password = match &source.password_file {
-        Some(path) => {
-            // Not only regular files: a shell's `<(...)` is a good way to hand over a password.
-            let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-            Source::new(path, bytes).lines().into_iter().next().unwrap_or_default()
-        }
+        Some(path) => password::read_file(path).with_context(|| format!("cannot read {}", path.display()))?,
         None if io::stdin().is_terminal() => {
-            let typed = rpassword::prompt_password("Password: ")?;
-            ensure!(rpassword::prompt_password("The same again: ")? == typed, "the two passwords differ");
+            let typed = password::ask("Password: ")?;
+            password::confirm(&typed)?;
             typed
         }
         None => first_line(io::stdin().lock()).context("cannot read the password from standard input")?,

@@ -5,7 +5,7 @@ use std::net::Shutdown;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::process::{Child, Command, ExitCode};
-use std::sync::mpsc::{self, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 use std::time::Duration;
 
@@ -68,17 +68,16 @@ pub fn main() -> ExitCode {
     let options = match Options::try_parse() {
         Ok(options) => options,
         Err(error) => {
+            // If this cannot be written, the exit code still tells.
             let _ = error.print();
             return ExitCode::from(if error.use_stderr() { FAILURE } else { 0 });
         }
     };
-    wrap(&options).map_or_else(
-        |error| {
-            eprintln!("ggzwrap: {error:#}");
-            ExitCode::from(FAILURE)
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    if let Err(error) = wrap(&options) {
+        eprintln!("ggzwrap: {error:#}");
+        return ExitCode::from(FAILURE);
+    }
+    ExitCode::SUCCESS
 }
 
 fn wrap(options: &Options) -> Result<()> {
@@ -91,14 +90,19 @@ fn wrap(options: &Options) -> Result<()> {
     let mut signals = Signals::new([SIGCHLD, SIGHUP, SIGINT, SIGTERM])?;
     let (mut child, socket) = start(options)?;
     let (ended, ends) = mpsc::channel();
-    let (convert, from_server, to_program) = (options.convert, channel.try_clone()?, socket.try_clone()?);
+    let convert = options.convert;
+    let from_server = channel.try_clone()?;
+    let to_program = socket.try_clone()?;
     in_background(&ended, End::Dismissed, move || copy_to_program(from_server.into(), &to_program, convert));
     in_background(&ended, End::OutputSent, move || copy_to_server(socket, channel.into(), convert));
     in_background(&ended, End::Dismissed, move || while client.wait_event().is_ok() {});
     thread::spawn(move || {
-        signals
-            .forever()
-            .try_for_each(|signal| ended.send(if signal == SIGCHLD { End::ProgramExited } else { End::Dismissed }))
+        for signal in signals.forever() {
+            let end = if signal == SIGCHLD { End::ProgramExited } else { End::Dismissed };
+            if ended.send(end).is_err() {
+                break;
+            }
+        }
     });
 
     let mut output_is_sent = false;
@@ -107,7 +111,7 @@ fn wrap(options: &Options) -> Result<()> {
             End::OutputSent => output_is_sent = true,
             End::ProgramExited if child.try_wait()?.is_none() => {}
             End::ProgramExited => break child.wait()?,
-            End::Dismissed => return dismiss(&mut child, || _ = ends.recv_timeout(EXIT_WITHIN / 10)),
+            End::Dismissed => return dismiss(&mut child, &ends),
         }
     };
     while !output_is_sent && let Ok(end) = ends.recv_timeout(EXIT_WITHIN) {
@@ -137,13 +141,14 @@ fn in_background(ended: &Sender<End>, end: End, work: impl FnOnce() + Send + 'st
 }
 
 /// Lets the program end by itself, then asks it to, and then kills it.
-fn dismiss(child: &mut Child, pause: impl Fn()) -> Result<()> {
+fn dismiss(child: &mut Child, ends: &Receiver<End>) -> Result<()> {
     for signal in [Signal::SIGTERM, Signal::SIGKILL] {
         for _ in 0..10 {
             if child.try_wait()?.is_some() {
                 return Ok(());
             }
-            pause();
+            // Only a pause, which the program's exit cuts short.
+            let _ = ends.recv_timeout(EXIT_WITHIN / 10);
         }
         kill(Pid::from_raw(child.id().cast_signed()), signal)?;
     }

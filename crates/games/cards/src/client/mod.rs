@@ -68,8 +68,14 @@ impl View for CardsClient {
             Notice::AskBid(offers) => {
                 self.asked = Some(Asked::Bid(offers.into_iter().map(|(_, short, _)| short.to_lowercase()).collect()))
             }
-            Notice::AskPlay(cards) => (self.asked, self.last_legal) = (Some(Asked::Card), cards),
-            Notice::BadPlay(reason) => (self.asked, self.refusal) = (Some(Asked::Card), Some(reason)),
+            Notice::AskPlay(cards) => {
+                self.asked = Some(Asked::Card);
+                self.last_legal = cards;
+            }
+            Notice::BadPlay(reason) => {
+                self.asked = Some(Asked::Card);
+                self.refusal = Some(reason);
+            }
             Notice::NewGame(_) => self.winners = None,
             Notice::GameOver(winners) => self.winners = Some(winners),
             Notice::Players(players) => self.seat(&players),
@@ -81,10 +87,9 @@ impl View for CardsClient {
             Notice::Trick(taker) => self.taker = Some(taker),
             Notice::Table(cards) => {
                 self.taker = None;
-                self.seats
-                    .iter_mut()
-                    .zip(cards)
-                    .for_each(|(view, card)| view.on_table = (card != Card::NONE).then_some(card));
+                for (view, card) in self.seats.iter_mut().zip(cards) {
+                    view.on_table = (card != Card::NONE).then_some(card);
+                }
             }
             Notice::Text(mark, text) if mark == "game" => self.title = Some(text),
             // The labels say the rest.
@@ -173,7 +178,8 @@ impl View for CardsClient {
             }
             None => return Ok(Vec::new()),
         };
-        (self.asked, self.refusal) = (None, None);
+        self.asked = None;
+        self.refusal = None;
         Ok(vec![request])
     }
 
@@ -188,22 +194,29 @@ impl CardsClient {
         if self.seats.first().map(|view| (view.number, &view.seat))
             != players.first().map(|own| (own.number, &own.seat))
         {
-            (self.asked, self.refusal) = (None, None);
+            self.asked = None;
+            self.refusal = None;
         }
         self.seats.resize(players.len(), SeatView::default());
         for (view, Player { seat, number, team }) in self.seats.iter_mut().zip(players) {
             view.name = distinct_name(seat, *number, players.iter().map(|player| &player.seat));
-            (view.seat, view.number, view.team) = (seat.clone(), *number, *team);
+            view.seat = seat.clone();
+            view.number = *number;
+            view.team = *team;
         }
     }
 
     fn change(&mut self, seat: usize, change: impl FnOnce(&mut SeatView)) {
-        self.seats.get_mut(seat).map(change);
+        if let Some(view) = self.seats.get_mut(seat) {
+            change(view);
+        }
     }
 
     fn clear_table(&mut self) {
         self.taker = None;
-        self.seats.iter_mut().for_each(|view| view.on_table = None);
+        for view in self.seats.iter_mut() {
+            view.on_table = None;
+        }
     }
 
     fn show_play(&mut self, seat: usize, card: Card) {
@@ -212,7 +225,9 @@ impl CardsClient {
         }
         self.change(seat, |view| {
             let held = view.hand.iter().position(|&held| held == card).or(view.hand.len().checked_sub(1));
-            held.map(|at| view.hand.remove(at));
+            if let Some(at) = held {
+                view.hand.remove(at);
+            }
             view.on_table = Some(card);
         });
     }

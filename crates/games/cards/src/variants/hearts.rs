@@ -86,7 +86,8 @@ impl Variant for Hearts {
         let scores = game.totals(self).concat();
         let holders =
             |score: Option<&i32>| (0..scores.len()).filter(|&seat| Some(&scores[seat]) == score).collect::<Vec<_>>();
-        let (lowest, highest) = (holders(scores.iter().min()), holders(scores.iter().max()));
+        let lowest = holders(scores.iter().min());
+        let highest = holders(scores.iter().max());
         let target = game.options.pick("target_score", &[20, 50, 100, 1000])?;
         (lowest.len() == 1 && highest.len() == 1 && scores[highest[0]] >= target).then_some(lowest)
     }

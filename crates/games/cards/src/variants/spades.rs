@@ -106,9 +106,13 @@ impl Variant for Spades {
 
     fn score(&self, game: &Match) -> Vec<Score> {
         let score_team = |(team, before): (usize, &Score)| {
-            let (mut score, mut bags, mut contract, mut made) = (before[0], before[1], 0, 0);
+            let mut score = before[0];
+            let mut bags = before[1];
+            let mut contract = 0;
+            let mut made = 0;
             for seat in [team, team + 2] {
-                let (bid, tricks) = (game.seats[seat].bid.unwrap_or_default(), self.tricks_of(game, seat));
+                let bid = game.seats[seat].bid.unwrap_or_default();
+                let tricks = self.tricks_of(game, seat);
                 contract += i32::from(bid.tricks);
                 let stake = stake(&game.options, bid);
                 score += stake.map_or(0, |stake| if tricks == 0 { stake } else { -stake });
@@ -146,8 +150,8 @@ impl Variant for Spades {
             best_of(&[&game.table[..], &[(me, *card)]].concat(), SPADES).is_some_and(|(seat, _)| seat == me)
         };
         let strength = |card: &Card| (card.suit == SPADES, card.face);
-        let (winning, losing) =
-            (legal.iter().copied().filter(takes), legal.iter().copied().filter(|card| !takes(card)));
+        let winning = legal.iter().copied().filter(takes);
+        let losing = legal.iter().copied().filter(|card| !takes(card));
         let lowest = legal.iter().copied().min_by_key(strength);
         let needed: i32 = [me, partner]
             .map(|seat| i32::from(game.seats[seat].bid.unwrap_or_default().tricks) - self.tricks_of(game, seat))
@@ -173,7 +177,7 @@ impl Variant for Spades {
             Some(_) => winning
                 .clone()
                 .find(is_master)
-                .or(winning.max_by_key(strength).filter(|_| game.table.len() == 2))
+                .or(if game.table.len() == 2 { winning.max_by_key(strength) } else { None })
                 .or(lowest),
             None => winning.filter(is_master).min_by_key(strength).or(lowest),
         }

@@ -44,7 +44,8 @@ impl Lobby {
         let Some(table) = self.tables.get_mut(key) else { return };
         let savegame = table.durability.savegame.unfinished().map(str::to_owned);
         table.durability.savegame = savegame.clone().map_or(Savegame::None, Savegame::Finished);
-        let (game, kept) = (table.game.name.plain().to_owned(), table.game.statistics);
+        let game = table.game.name.plain().to_owned();
+        let kept = table.game.statistics;
         self.start_storing(MatchRecord { table: key, game, kept, savegame, players });
         self.pay_owed_acks(key);
     }

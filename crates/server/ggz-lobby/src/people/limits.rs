@@ -76,7 +76,8 @@ pub(super) struct Usage {
 impl Usage {
     /// Refuses a connection for which there is no room beside the `open` ones.
     pub fn admit_connection(&self, cx: &mut Context, address: IpAddr, open: usize) -> Handled {
-        let (in_all, from_one) = (cx.config.max_clients, cx.config.limits.connections_per_address);
+        let in_all = cx.config.max_clients;
+        let from_one = cx.config.limits.connections_per_address;
         if is_reached(in_all, open) {
             let allowed = format_args!("the server allows {in_all} connections");
             return Err(cx.over_limit(Limit::MaxClients, Code::RoomFull, allowed));
@@ -114,7 +115,8 @@ impl Usage {
 
     pub fn admit_registration(&mut self, cx: &mut Context, address: IpAddr) -> Handled {
         let most = cx.config.limits.registrations;
-        let (origin, rate) = (Origin::from(address), Rate { most, period: REGISTRATIONS_PERIOD });
+        let origin = Origin::from(address);
+        let rate = Rate { most, period: REGISTRATIONS_PERIOD };
         if !self.registrations.allows(&origin, rate, cx.now) {
             let allowed = format!("try again later: the server allows {most} registrations an hour from one address");
             return Err(cx.over_limit(Limit::Registrations, Code::NoPermission, allowed));
@@ -126,7 +128,8 @@ impl Usage {
 
 /// The rates at which an origin may fail to log in: under one name, and under all.
 fn failed_login_rates(cx: &Context) -> (Rate, Rate) {
-    let (most, period) = (cx.config.limits.failed_logins, FAILED_LOGINS_PERIOD);
+    let most = cx.config.limits.failed_logins;
+    let period = FAILED_LOGINS_PERIOD;
     (Rate { most, period }, Rate { most: most.saturating_mul(NAMES_PER_ADDRESS), period })
 }
 
@@ -228,7 +231,8 @@ mod tests {
 
     #[test]
     fn what_was_spent_comes_back_evenly() {
-        let (rate, start) = (Rate { most: 3, period: Duration::from_secs(30) }, Instant::now());
+        let rate = Rate { most: 3, period: Duration::from_secs(30) };
+        let start = Instant::now();
         let mut ledger = Ledger::default();
         let taken = [0, 0, 0, 0, 9, 10, 10].map(|seconds| {
             let now = start + Duration::from_secs(seconds);

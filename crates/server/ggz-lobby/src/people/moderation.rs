@@ -30,7 +30,8 @@ impl Lobby {
         reason: Option<String>,
     ) -> Handled {
         let (moderator, _) = self.people.player_in_room(connection)?;
-        let (by, permissions) = (moderator.name.clone(), moderator.account.permissions);
+        let by = moderator.name.clone();
+        let permissions = moderator.account.permissions;
         require(permissions.is_host(), Code::NoPermission)?;
         require(!by.eq_ignore_ascii_case(name), Code::UserLookup)?;
 

@@ -143,7 +143,8 @@ impl Lobby {
     /// Ends a connection that has not logged in in time, or has fallen silent.
     pub(crate) fn lose_patience(&mut self, connection: ConnectionId) {
         let Some(session) = self.people.session(connection) else { return };
-        let (login_time, silence) = (self.cx.config.limits.login_time, self.cx.config.limits.silence);
+        let login_time = self.cx.config.limits.login_time;
+        let silence = self.cx.config.limits.silence;
         let silent_until = session.last_heard + silence;
         if !self.people.is_logged_in(connection) {
             self.cut_off(connection, Limit::LoginTime, &format!("the server allows {login_time:?} to log in"));

@@ -119,7 +119,8 @@ impl Lobby {
     fn boot_as_host(&mut self, editing: Editing, name: &str) -> Handled {
         let table = self.table_to_edit(editing)?;
         require(table.game.allow_leave, Code::LeaveForbidden)?;
-        let (key, by) = (table.key, self.people.player(editing.editor)?.name.clone());
+        let key = table.key;
+        let by = self.people.player(editing.editor)?.name.clone();
         let place = self.boot(key, name, &by).ok_or(Code::BadOptions)?;
         self.end_if_deserted(key, place);
         Ok(())

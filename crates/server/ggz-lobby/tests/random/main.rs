@@ -45,7 +45,9 @@ fn the_lobby_keeps_its_promises_whatever_happens() {
     for seed in 0..150 {
         println!("seed {seed}");
         let mut world = World::new(seed);
-        (0..1000).for_each(|_| world.step());
+        for _ in 0..1000 {
+            world.step();
+        }
         world.wind_up();
         joins += world.joins;
     }
@@ -97,7 +99,9 @@ impl World {
     fn wind_up(&mut self) {
         while !self.jobs.is_empty() || !self.games.is_empty() {
             self.finish_job();
-            self.games.first().copied().into_iter().for_each(|game| self.end_game(game));
+            for game in self.games.first().copied().into_iter() {
+                self.end_game(game);
+            }
         }
         assert!(self.clients.values().all(|client| client.owed.is_empty()), "a request was never answered");
         while let Some((&client, _)) = self.clients.first_key_value() {
@@ -260,7 +264,9 @@ impl World {
 
     fn deliver(&mut self, to: &[ConnectionId], notice: &Notice) {
         for id in to {
-            self.clients.get_mut(id).into_iter().for_each(|client| client.hear(notice));
+            for client in self.clients.get_mut(id).into_iter() {
+                client.hear(notice);
+            }
         }
     }
 

@@ -249,7 +249,8 @@ impl Game {
     /// The lobby has ended its table.
     pub fn end(&mut self, ending: Ending) {
         self.table = Table::Ended(ending);
-        let (label, program) = (&self.label, self.spec.game.program.display());
+        let label = &self.label;
+        let program = self.spec.game.program.display();
         match ending {
             Ending::Failed | Ending::NotReady => error!(target: "tables", "{label}, run by {program}, ends: {ending}"),
             _ => info!(target: "tables", "{label} ends: {ending}"),

@@ -57,7 +57,8 @@ impl Listeners {
             }
             None => vec![(Ipv6Addr::UNSPECIFIED, port).into(), (Ipv4Addr::UNSPECIFIED, port).into()],
         };
-        let (mut first, mut failure) = (None::<SocketAddr>, anyhow!("the Interface has no address"));
+        let mut first = None::<SocketAddr>;
+        let mut failure = anyhow!("the Interface has no address");
         for mut address in addresses {
             address.set_port(first.map_or(port, |first| first.port()));
             match bind_one(address) {

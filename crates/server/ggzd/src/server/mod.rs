@@ -355,8 +355,9 @@ impl Server {
                 Timer::Rest(id) => self.mark(Source::Connection(id)),
                 Timer::LogUpdate => {
                     let lobby = &self.lobby;
-                    let (connections, players, tables) =
-                        (lobby.connection_count(), lobby.player_count(), lobby.table_count());
+                    let connections = lobby.connection_count();
+                    let players = lobby.player_count();
+                    let tables = lobby.table_count();
                     info!(target: "update", "connections: {connections}, players: {players}, tables: {tables}");
                     self.schedule_update_line();
                 }

@@ -71,7 +71,8 @@ impl Server {
     }
 
     pub(super) fn take_over(&mut self, Reloaded { catalog, tls, errors, warnings, caller }: Reloaded) {
-        let (games, rooms) = (catalog.games.len(), catalog.rooms.len());
+        let games = catalog.games.len();
+        let rooms = catalog.rooms.len();
         info!(target: "notices", "reloaded, with {games} games and {rooms} rooms");
         if tls.is_some() {
             self.connections.tls = tls;

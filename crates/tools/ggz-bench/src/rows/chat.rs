@@ -64,7 +64,8 @@ fn round(swarm: &mut Swarm<'_>, speakers: &[usize], listeners: usize) -> Result<
     let lines: Vec<_> = (0..speakers.len()).map(|number| chat_request(format!("{number}{WORDS}"))).collect();
     let sent = speakers.iter().zip(&lines).map(|(&player, line)| swarm.send(player, line));
     let sent = sent.collect::<Result<Vec<_>>>()?;
-    let (deadline, expected) = (Instant::now() + swarm.run.patience, speakers.len() * listeners);
+    let deadline = Instant::now() + swarm.run.patience;
+    let expected = speakers.len() * listeners;
     let mut delays = Vec::new();
     while delays.len() < expected {
         let event = swarm.next(deadline)?;

@@ -65,7 +65,8 @@ fn ping(swarm: &mut Swarm<'_>, players: &[usize], count: usize, report: &mut Rep
     let mut pings = Pings::default();
     let (run, mut due) = (swarm.run, Instant::now());
     for number in run.rounds("pinging", count) {
-        let (player, id) = (players[number * players.len() / count], number.to_string());
+        let player = players[number * players.len() / count];
+        let id = number.to_string();
         match swarm.send(player, &Request::Ping(Some(id.clone()))) {
             Ok(start) => drop(pings.open.insert(id, start)),
             Err(_) => pings.unsent += 1,

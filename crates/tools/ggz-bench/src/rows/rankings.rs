@@ -40,7 +40,9 @@ pub fn measure(run: &Run, options: &Options) -> Result<Report> {
 
 /// Gives the times, and the length of the list.
 fn sample(swarm: &mut Swarm<'_>, player: usize, request: &Request, count: usize) -> Result<(Vec<Duration>, usize)> {
-    let (run, mut times, mut ranked) = (swarm.run, Vec::new(), 0);
+    let run = swarm.run;
+    let mut times = Vec::new();
+    let mut ranked = 0;
     for _ in run.rounds("asking", count) {
         let (length, took) = swarm.ask(player, request, |notice| match notice {
             Notice::Rankings(list) | Notice::Leaderboard(list) => Some(list.len()),

@@ -49,7 +49,8 @@ pub fn measure(run: &Run, Options { samples, accounts }: &Options) -> Result<Rep
     let player = swarm.guest_in(room)?;
     let quiet = sample(&mut swarm, player, room, "in quiet", *samples)?;
 
-    let (is_over, start) = (&AtomicBool::new(false), Instant::now());
+    let is_over = &AtomicBool::new(false);
+    let start = Instant::now();
     let (stormy, attempts) = thread::scope(|scope| {
         let spawn = |number| thread::Builder::new().spawn_scoped(scope, move || hammer(run, accounts, number, is_over));
         let threads: Result<Vec<_>, _> = (0..accounts.count).map(spawn).collect();

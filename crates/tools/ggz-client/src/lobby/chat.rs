@@ -31,7 +31,9 @@ impl Log {
                 self.add(style, &line);
             }
             Notice::Motd { text, .. } => {
-                text.lines().for_each(|line| self.add(Style::new().cyan(), &without_colours(line)))
+                for line in text.lines() {
+                    self.add(Style::new().cyan(), &without_colours(line));
+                }
             }
             _ => {}
         }

@@ -8,7 +8,7 @@ use ggzcore::{Credentials, Seat, Uri};
 use super::Lobby;
 use super::form::{Form, Row};
 use crate::login::Target;
-use crate::seats::{self, Wish};
+use crate::seats::{self, SeatChoice};
 use crate::{lists, play, words};
 
 const HELP: &str = "\
@@ -83,7 +83,8 @@ impl Dialog {
             (format!("Seat {}", number + 1), words::seat(seat), changes)
         });
         let spectators = table.spectators.values().map(|name| ("Watching".to_owned(), name.clone(), vec![boot(name)]));
-        let (mut rows, mut edits) = (vec![Row::typed("Description", &table.description)], Vec::new());
+        let mut rows = vec![Row::typed("Description", &table.description)];
+        let mut edits = Vec::new();
         for (label, now, changes) in seats.chain(spectators) {
             rows.push(Row::stepped(
                 &label,
@@ -152,14 +153,14 @@ impl Lobby {
             }
             Kind::Launch(game) => {
                 let options = seat_options(game);
-                let wish = |row: &Row| match options.get(row.chosen) {
-                    Some((_, wish)) => Ok(wish.clone()),
+                let choice = |row: &Row| match options.get(row.chosen) {
+                    Some((_, choice)) => Ok(choice.clone()),
                     None => format!("reserved:{}", row.text().trim())
                         .parse()
                         .map_err(|_| anyhow::anyhow!("a reserved seat needs a name")),
                 };
-                let wishes = rows[2..].iter().map(wish).collect::<Result<Vec<_>>>()?;
-                self.start_game(play::launch_goal(self.view()?, &wishes, rows[0].text())?)?;
+                let choices = rows[2..].iter().map(choice).collect::<Result<Vec<_>>>()?;
+                self.start_game(play::launch_goal(self.view()?, &choices, rows[0].text())?)?;
             }
             Kind::Host(table, edits) => {
                 let described =
@@ -178,7 +179,9 @@ impl Lobby {
 }
 
 fn login_target(rows: &[Row], old: &Target) -> Result<Target> {
-    let (name, password, registers) = (rows[0].text().trim(), rows[1].text(), rows[2].chosen == 1);
+    let name = rows[0].text().trim();
+    let password = rows[1].text();
+    let registers = rows[2].chosen == 1;
     ensure!(!name.is_empty(), "type a name");
     ensure!(!registers || !password.is_empty(), "a new account needs a password");
     let credentials = match Secret::new(password) {
@@ -197,9 +200,13 @@ fn login_target(rows: &[Row], old: &Target) -> Result<Target> {
     })
 }
 
-fn seat_options(game: &GameInfo) -> Vec<(String, Wish)> {
-    let named = game.named_bots.iter().map(|(name, class)| (format!("bot: {name} ({class})"), name.clone()));
-    let bots = [("bot".to_owned(), String::new())].into_iter().chain(named).filter(|_| !game.bots_allowed.is_empty());
-    let people = [("me".to_owned(), Wish::Me), ("open".to_owned(), Wish::Other(Seat::Open))];
-    people.into_iter().chain(bots.map(|(label, name)| (label, Wish::Other(Seat::Bot(name))))).collect()
+fn seat_options(game: &GameInfo) -> Vec<(String, SeatChoice)> {
+    let mut options = vec![("me".to_owned(), SeatChoice::Me), ("open".to_owned(), SeatChoice::Other(Seat::Open))];
+    if !game.bots_allowed.is_empty() {
+        options.push(("bot".to_owned(), SeatChoice::Other(Seat::Bot(String::new()))));
+        for (name, class) in &game.named_bots {
+            options.push((format!("bot: {name} ({class})"), SeatChoice::Other(Seat::Bot(name.clone()))));
+        }
+    }
+    options
 }

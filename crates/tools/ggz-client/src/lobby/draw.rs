@@ -33,7 +33,7 @@ pub fn lobby(frame: &mut Frame<'_>, lobby: &mut Lobby) {
     frame.render_widget(Line::from(safe(&heading)).reversed().bold(), title);
     frame.render_widget(key_hints(lobby.key_hints()), keys);
     if let Some(client) = &lobby.client {
-        let focus = Some(lobby.focus).filter(|_| lobby.dialog.is_none());
+        let focus = if lobby.dialog.is_none() { Some(lobby.focus) } else { None };
         draw_lists(frame, lists, client.view(), focus, &mut lobby.selected);
     }
     if lobby.client.is_some() || !lobby.log.lines.is_empty() {
@@ -137,7 +137,8 @@ fn draw_chat(frame: &mut Frame<'_>, area: Rect, lobby: &mut Lobby) {
     let [history, input] = Layout::vertical([Constraint::Fill(1), 1.into()]).areas(block.inner(area));
     frame.render_widget(block, area);
 
-    let (columns, rows) = (usize::from(history.width), usize::from(history.height));
+    let columns = usize::from(history.width);
+    let rows = usize::from(history.height);
     let newest_first = lobby
         .log
         .lines

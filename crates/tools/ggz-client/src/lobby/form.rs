@@ -54,7 +54,8 @@ impl Row {
     }
 
     fn shown_field(&self) -> Option<&Field> {
-        self.field.as_ref().filter(|_| self.chosen + 1 >= self.options.len())
+        let is_last_option = self.chosen + 1 >= self.options.len();
+        if is_last_option { self.field.as_ref() } else { None }
     }
 
     fn line(&self, has_cursor: bool, columns: usize) -> Line<'static> {

@@ -18,10 +18,15 @@ impl Lobby {
         match (key.code, &mut self.dialog) {
             (KeyCode::Char('c'), _) if key.modifiers.contains(KeyModifiers::CONTROL) => self.quitting = true,
             (KeyCode::Esc, _) if self.reconnection.is_some() => {
-                (self.reconnection, self.dialog) = (None, Some(Dialog::login(&self.target)))
+                self.reconnection = None;
+                self.dialog = Some(Dialog::login(&self.target));
             }
             _ if self.reconnection.is_some() => {}
-            (KeyCode::Esc, Some(_)) => (self.dialog, self.quitting) = (None, self.client.is_none()),
+            (KeyCode::Esc, Some(_)) => {
+                self.dialog = None;
+                // Without a connection, nothing is behind the login dialog.
+                self.quitting = self.client.is_none();
+            }
             (KeyCode::Enter, Some(_)) => self.submit()?,
             (_, Some(dialog)) if dialog.is_form() => dialog.press(key),
             (_, Some(_)) => self.dialog = None,
@@ -87,8 +92,11 @@ impl Lobby {
             KeyCode::Enter if !self.input.text().trim().is_empty() => {
                 let (request, note) = chat::parse(self.input.text().trim())?;
                 self.client()?.request(&request)?;
-                note.into_iter().for_each(|note| self.log.note(note));
-                (self.input, self.log.scrolled) = (Field::default(), 0);
+                if let Some(note) = note {
+                    self.log.note(note);
+                }
+                self.input = Field::default();
+                self.log.scrolled = 0;
             }
             _ => self.input.press(key),
         }
@@ -112,14 +120,15 @@ impl Lobby {
             KeyCode::Char('h') => self.dialog = Some(Dialog::host(self.selected_table()?)),
             KeyCode::Char('r') => {
                 let view = self.view()?;
-                let (game, room) = (
-                    view.game()?.name.clone(),
-                    view.room.and_then(|id| view.rooms.get(&id)).ok_or(Error::NoGame)?.clone(),
-                );
+                let game = view.game()?.name.clone();
+                let room = view.room.and_then(|id| view.rooms.get(&id)).ok_or(Error::NoGame)?.clone();
                 self.dialog = Some(Dialog::rankings(&game, &lists::rankings(self.client()?, &room)?));
             }
             KeyCode::Char('t') => self.focus = Pane::Chat,
-            KeyCode::Char('/') => (self.focus, self.input) = (Pane::Chat, Field::new("/")),
+            KeyCode::Char('/') => {
+                self.focus = Pane::Chat;
+                self.input = Field::new("/");
+            }
             KeyCode::Char('a') => self.dialog = Some(Dialog::login(&self.target)),
             KeyCode::Char('?') | KeyCode::F(1) => self.dialog = Some(Dialog::help()),
             KeyCode::Char('q') => self.quitting = true,
@@ -131,7 +140,10 @@ impl Lobby {
     fn open_selected(&mut self, row: usize) -> Result<()> {
         let view = self.view()?;
         match self.focus {
-            Pane::Rooms => view.rooms.keys().nth(row).copied().map_or(Ok(()), |room| self.enter(room)),
+            Pane::Rooms => match view.rooms.keys().nth(row) {
+                Some(&room) => self.enter(room),
+                None => Ok(()),
+            },
             Pane::Tables => {
                 let table = self.selected_table()?;
                 ensure!(table.seat_for(&view.name).is_some(), "the table is full");
@@ -139,7 +151,8 @@ impl Lobby {
             }
             Pane::Players | Pane::Chat => {
                 let name = view.players.keys().nth(row).context("nobody is here")?;
-                (self.input, self.focus) = (Field::new(format!("/msg {name} ")), Pane::Chat);
+                self.input = Field::new(format!("/msg {name} "));
+                self.focus = Pane::Chat;
                 Ok(())
             }
         }

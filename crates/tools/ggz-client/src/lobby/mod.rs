@@ -57,7 +57,8 @@ enum Pane {
 }
 
 pub fn run(target: Target, game_clients: GameClients) -> Result<()> {
-    let (signals, mut lobby) = (Signals::catch()?, Lobby::new(target, game_clients));
+    let signals = Signals::catch()?;
+    let mut lobby = Lobby::new(target, game_clients);
     if lobby.target.name_is_given || lobby.target.server_is_given {
         lobby.attempt(Lobby::connect);
     }
@@ -115,7 +116,9 @@ impl Lobby {
         let Err(error) = action(self) else { return };
         if error.downcast_ref().is_some_and(Error::is_fatal) {
             self.reconnection = self.client.take().and_then(|client| self.target.reconnect(&client, &error));
-            (self.game, self.console_game, self.dialog) = (None, None, None);
+            self.game = None;
+            self.console_game = None;
+            self.dialog = None;
             self.was_waiting = self.wait.take().is_some();
             if self.reconnection.is_some() {
                 return self.log.error(words::reconnecting(&error, self.target.patience));
@@ -141,7 +144,8 @@ impl Lobby {
         self.disconnect();
         self.client = Some(self.target.login()?);
         self.target.remember();
-        (self.dialog, self.focus) = (None, Pane::Rooms);
+        self.dialog = None;
+        self.focus = Pane::Rooms;
         self.listen()?;
         if let Some(&first) = self.view()?.rooms.keys().next() {
             self.enter(first)?;
@@ -149,7 +153,10 @@ impl Lobby {
         if let Some(room) = self.target.room.take() {
             self.enter(self.view()?.find_room(&room)?.id)?;
         }
-        self.target.table.take().map_or(Ok(()), |table| self.start_game(Goal::Join(table)))
+        if let Some(table) = self.target.table.take() {
+            self.start_game(Goal::Join(table))?;
+        }
+        Ok(())
     }
 
     /// Goes on with a new connection in place of the lost one.
@@ -167,8 +174,12 @@ impl Lobby {
     }
 
     fn disconnect(&mut self) {
-        (self.game, self.wait, self.reconnection) = (None, None, None);
-        self.client.take().into_iter().for_each(Client::logout);
+        self.game = None;
+        self.wait = None;
+        self.reconnection = None;
+        if let Some(client) = self.client.take() {
+            client.logout();
+        }
     }
 
     fn enter(&mut self, id: usize) -> Result<()> {
@@ -199,10 +210,17 @@ impl Lobby {
         for _ in 0..NOTICES_PER_FRAME {
             let Some(notice) = client.next_notice()? else { break };
             self.log.hear(&notice);
-            self.game.iter_mut().for_each(|game| game.hear(&notice));
-            self.wait.iter_mut().for_each(|wait| wait.quick_match.hear(&notice));
+            if let Some(game) = &mut self.game {
+                game.hear(&notice);
+            }
+            if let Some(wait) = &mut self.wait {
+                wait.quick_match.hear(&notice);
+            }
         }
-        self.game.take_if(|game| !game.step(client)).map_or(Ok(()), |game| game.finish(client))?;
+        let goes_on = self.game.as_mut().is_some_and(|game| game.step(client));
+        if !goes_on && let Some(game) = self.game.take() {
+            game.finish(client)?;
+        }
         self.follow_wait()
     }
 

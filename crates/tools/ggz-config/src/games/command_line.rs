@@ -35,9 +35,9 @@ fn words(command: &[String]) -> impl Iterator<Item = Vec<Part<'_>>> {
         let Some(before) = command[..index].last() else {
             return vec![Part { lead: "", text: word, role: Role::Program, is_wrapped: false }];
         };
-        match start_of_exec(before, word).filter(|_| wraps) {
-            Some(start) => wrapped(word, start),
-            None => vec![argument(word, 0, false)],
+        match start_of_exec(before, word) {
+            Some(start) if wraps => wrapped(word, start),
+            _ => vec![argument(word, 0, false)],
         }
     })
 }

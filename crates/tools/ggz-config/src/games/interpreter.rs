@@ -32,17 +32,22 @@ pub fn fault(program: &Path) -> Option<String> {
 pub fn not_in_path(program: &Path, search_path: Option<&str>) -> Option<String> {
     let line = first_line(program)?;
     let mut words = line.split_whitespace();
-    words.next().filter(|first| first.ends_with("/env"))?;
+    if !words.next()?.ends_with("/env") {
+        return None;
+    }
     let name = words.find(|word| !word.starts_with('-') && !word.contains('='))?;
-    let is_in = |folder: &Path| paths::not_executable(&folder.join(name)).is_none();
-    (!env::split_paths(&search_path.map(Into::into).or_else(|| env::var_os("PATH"))?).any(|folder| is_in(&folder)))
-        .then(|| name.to_owned())
+    let folders = search_path.map(Into::into).or_else(|| env::var_os("PATH"))?;
+    let is_found = env::split_paths(&folders).any(|folder| paths::not_executable(&folder.join(name)).is_none());
+    if is_found { None } else { Some(name.to_owned()) }
 }
 
 fn first_line(program: &Path) -> Option<String> {
     let mut start = Vec::new();
     // Opening a pipe would never end.
-    File::open(Some(program).filter(|path| path.is_file())?).ok()?.take(MAX_LINE_BYTES).read_to_end(&mut start).ok()?;
+    if !program.is_file() {
+        return None;
+    }
+    File::open(program).ok()?.take(MAX_LINE_BYTES).read_to_end(&mut start).ok()?;
     let line = start.strip_prefix(b"#!")?.split(|&byte| byte == b'\n').next()?;
     String::from_utf8(line.to_vec()).ok()
 }

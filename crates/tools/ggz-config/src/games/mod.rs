@@ -9,7 +9,7 @@ mod interpreter;
 mod package;
 mod receipt;
 mod scaffold;
-mod swap;
+mod transaction;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -22,10 +22,10 @@ use crate::registry_file::RegistryFile;
 use crate::{complain, files, report, say};
 use package::Package;
 use receipt::Receipt;
-use swap::Swap;
+use transaction::FileTransaction;
 
-/// The server that games are installed for.
-struct Site {
+/// Changes the games of one server.
+struct Installer {
     config: ServerConfig,
     bundle: Bundle,
     /// Its `ggzd.conf`. A try-out server has none.
@@ -35,16 +35,17 @@ struct Site {
 pub fn run(command: &GameCommand, bundle: &Bundle) -> Result<()> {
     match command {
         GameCommand::New { name, lang, ggzdmod } => scaffold::write(name, *lang, ggzdmod.as_deref(), bundle),
-        GameCommand::Install { path, force, server } => Site::find(server, bundle)?.install(path, *force),
-        GameCommand::Remove { name, server } => Site::find(server, bundle)?.remove(name),
-        GameCommand::List { server } => Site::find(server, bundle)?.list(),
+        GameCommand::Install { path, force, server } => Installer::find(server, bundle)?.install(path, *force),
+        GameCommand::Remove { name, server } => Installer::find(server, bundle)?.remove(name),
+        GameCommand::List { server } => Installer::find(server, bundle)?.list(),
     }
 }
 
-impl Site {
+impl Installer {
     fn find(server: &Server, bundle: &Bundle) -> Result<Self> {
-        let Some(path) = server.file.clone().or_else(paths::server_config_file_if_present).filter(|_| !server.try_out)
-        else {
+        let file =
+            if server.try_out { None } else { server.file.clone().or_else(paths::server_config_file_if_present) };
+        let Some(path) = file else {
             let folder = paths::try_out_server().context("you have no home folder for a try-out server")?;
             return Ok(Self { config: ServerConfig::try_out(&folder), bundle: *bundle, file: None });
         };
@@ -63,9 +64,11 @@ impl Site {
 
     fn install(&self, path: &Path, force: bool) -> Result<()> {
         let package = Package::read(path, &self.config.game_dirs).context("nothing was installed")?;
-        let (id, name) = (&package.game.id, package.game.name.plain());
+        let id = &package.game.id;
+        let name = package.game.name.plain();
         let _lock = self.lock()?;
-        let (home, old) = (self.home_of(id), Receipt::read(&self.home_of(id))?);
+        let home = self.home_of(id);
+        let old = Receipt::read(&self.home_of(id))?;
         let owned = old.as_ref().map(|old| self.files_of(id, old)).unwrap_or_default();
         package.check_home(&home)?;
         let receipt = package.receipt(&home);
@@ -74,17 +77,21 @@ impl Site {
             .files_of(id, &receipt)
             .into_iter()
             .find(|path| path.symlink_metadata().is_ok() && !owned.contains(path));
-        if let Some(taken) = taken.filter(|_| !force) {
+        if !force && let Some(taken) = taken {
             bail!("{} is there already, and was not installed by this command; --force replaces it", taken.display());
         }
 
-        let mut swap = Swap::default();
-        owned.iter().try_for_each(|path| swap.remove(path))?;
-        swap.put_folder(&home, |draft| package.copy_to(draft).and_then(|()| receipt.write(draft)))?;
-        package.rooms.iter().try_for_each(|room| swap.put_file(&self.room_file(&room.stem()), room.bytes()))?;
-        swap.put_file(&self.game_file(id), package.description_in(&home).as_bytes())?;
+        let mut transaction = FileTransaction::default();
+        for path in owned.iter() {
+            transaction.remove(path)?;
+        }
+        transaction.put_folder(&home, |draft| package.copy_to(draft).and_then(|()| receipt.write(draft)))?;
+        for room in package.rooms.iter() {
+            transaction.put_file(&self.room_file(&room.stem()), room.bytes())?;
+        }
+        transaction.put_file(&self.game_file(id), package.description_in(&home).as_bytes())?;
         self.register(old.as_ref(), Some(&receipt))?;
-        swap.keep();
+        transaction.commit();
 
         say(format!(
             "Installed {name} in {}, with these rooms: {}.",
@@ -161,10 +168,12 @@ impl Site {
             format!("{} was not installed by this command, so remove it by hand", self.game_file(id).display())
         })?;
 
-        let mut swap = Swap::default();
-        self.files_of(id, &receipt).iter().try_for_each(|path| swap.remove(path))?;
+        let mut transaction = FileTransaction::default();
+        for path in self.files_of(id, &receipt).iter() {
+            transaction.remove(path)?;
+        }
         self.register(Some(&receipt), None)?;
-        swap.keep();
+        transaction.commit();
         say(format!("Removed {}. Its savegames and statistics stay.", named.map_or(name, |game| game.name.plain())))?;
         say(format!("A running ggzd stops offering it {}.", self.reloads()))
     }
@@ -179,7 +188,7 @@ impl Site {
             _ => "packaged or copied",
         };
         let width = catalog.games.iter().map(|game| game.name.plain().chars().count()).max().unwrap_or(0);
-        catalog.games.iter().try_for_each(|game| {
+        for game in &catalog.games {
             let rooms = catalog.rooms.iter().filter(|room| room.game.as_deref() == Some(game.name.plain()));
             let rooms = rooms.map(|room| room.name.plain()).collect::<Vec<_>>().join(", ");
             let fault = paths::not_executable(&game.program)
@@ -191,19 +200,24 @@ impl Site {
                 game.version,
                 origin(game),
                 fault.unwrap_or_default()
-            ))
-        })
+            ))?;
+        }
+        Ok(())
     }
 
-    /// The registry is changed last, since it is the one step that a [`Swap`] cannot take back.
+    /// The registry is changed last, since it is the one step that a [`FileTransaction`] cannot take back.
     fn register(&self, old: Option<&Receipt>, new: Option<&Receipt>) -> Result<()> {
         let [old, new] = [old, new].map(|receipt| receipt.map_or(&[][..], |receipt| &receipt.modules));
         if old.is_empty() && new.is_empty() {
             return Ok(());
         }
         RegistryFile::locate(None, None, self.file.is_none())?.edit(|registry| {
-            old.iter().for_each(|module| _ = registry.remove(module));
-            new.iter().for_each(|module| _ = registry.insert(module.clone()));
+            for module in old.iter() {
+                registry.remove(module);
+            }
+            for module in new.iter() {
+                registry.insert(module.clone());
+            }
             Ok(())
         })
     }
@@ -211,7 +225,8 @@ impl Site {
     /// Every game and room, whatever the server's lists select.
     fn catalog(&self, diagnostics: &mut Diagnostics) -> Catalog {
         let mut config = self.config.clone();
-        (config.games, config.rooms) = (Selection::AllExcept(Vec::new()), Selection::AllExcept(Vec::new()));
+        config.games = Selection::AllExcept(Vec::new());
+        config.rooms = Selection::AllExcept(Vec::new());
         Catalog::load(&config, &self.bundle, diagnostics)
     }
 

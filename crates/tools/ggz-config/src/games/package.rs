@@ -41,13 +41,14 @@ impl Package {
 
         let mut diagnostics = Diagnostics::default();
         let mut read = |path: &PathBuf| Source::open(path).with_context(|| format!("cannot read {}", path.display()));
-        let (description, mut rooms) =
-            (read(description)?, with_suffix("room").map(&mut read).collect::<Result<Vec<_>>>()?);
+        let description = read(description)?;
+        let mut rooms = with_suffix("room").map(&mut read).collect::<Result<Vec<_>>>()?;
         let search = [folder.clone()].into_iter().chain(game_dirs.iter().cloned()).collect::<Vec<_>>();
         let catalog = Catalog::from_sources(std::slice::from_ref(&description), &rooms, &search, &mut diagnostics);
         report(&diagnostics);
-        let Some(game) = catalog.games.into_iter().next().filter(|_| !diagnostics.has_errors()) else {
-            bail!("the game has errors")
+        let game = match catalog.games.into_iter().next() {
+            Some(game) if !diagnostics.has_errors() => game,
+            _ => bail!("the game has errors"),
         };
         ensure!(game.id != "entry" && !game.id.starts_with('.'), "{}.dsc needs another file name", game.id);
         if !catalog.rooms.iter().any(|room| room.game.is_some()) {
@@ -58,11 +59,15 @@ impl Package {
 
         let modules = modfiles.iter().map(|path| Ok(modules::read(path)?.1)).collect::<Result<Vec<_>>>()?;
         let package = Self { game, rooms, description, modules, folder, is_whole_folder };
-        package.modules.iter().try_for_each(|module| package.check_module(module))?;
+        for module in package.modules.iter() {
+            package.check_module(module)?;
+        }
         // The server's command comes first, and it alone is confined.
         for (index, command) in package.commands().iter().enumerate() {
-            let search_path = package.game.sandbox.search_path().filter(|_| index == 0);
-            command_line::parts(command).try_for_each(|part| package.check_part(&part, search_path))?;
+            let search_path = if index == 0 { package.game.sandbox.search_path() } else { None };
+            for part in command_line::parts(command) {
+                package.check_part(&part, search_path)?;
+            }
         }
         Ok(package)
     }
@@ -101,9 +106,11 @@ impl Package {
         if self.is_whole_folder {
             self.collect(Path::new(""), home, &mut wanted)?;
         }
-        wanted.iter().try_for_each(|file| {
-            copy(&self.folder.join(file), &home.join(file)).with_context(|| format!("cannot copy {}", file.display()))
-        })
+        for file in &wanted {
+            copy(&self.folder.join(file), &home.join(file))
+                .with_context(|| format!("cannot copy {}", file.display()))?;
+        }
+        Ok(())
     }
 
     /// The server's and the clients'.
@@ -173,8 +180,10 @@ impl Package {
     /// The file outside the game's folder that `word` reaches from it with `..`.
     fn neighbour(&self, word: &str) -> Option<PathBuf> {
         let path = self.folder.join(word);
-        (path.starts_with(&self.folder) && path.is_file() && self.own_file(word).is_none())
-            .then(|| resolve_folder(&path))?
+        if !path.starts_with(&self.folder) || !path.is_file() || self.own_file(word).is_some() {
+            return None;
+        }
+        resolve_folder(&path)
     }
 
     /// The file in the game's folder that `word` names, relative to that folder.
@@ -182,7 +191,10 @@ impl Package {
         let path = self.folder.join(word);
         let path =
             if path.components().any(|part| part == Component::ParentDir) { resolve_folder(&path)? } else { path };
-        path.strip_prefix(&self.folder).ok().filter(|_| path.is_file()).map(Path::to_owned)
+        if !path.is_file() {
+            return None;
+        }
+        path.strip_prefix(&self.folder).ok().map(Path::to_owned)
     }
 
     /// Links to folders are passed over, since they can go round in circles, and so is `home` itself.

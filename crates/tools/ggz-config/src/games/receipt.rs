@@ -33,7 +33,9 @@ impl Receipt {
 
     pub fn write(&self, home: &Path) -> Result<()> {
         let mut registry = Registry::default();
-        self.modules.iter().for_each(|module| _ = registry.insert(module.clone()));
+        for module in self.modules.iter() {
+            registry.insert(module.clone());
+        }
         files::write_atomically(&home.join(MODULES), &registry.to_bytes())?;
         Ok(files::write_atomically(&home.join(ROOMS), self.rooms.join("\n").as_bytes())?)
     }

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use ggz_conf::{Bundle, paths};
 
-use super::swap::Swap;
+use super::transaction::FileTransaction;
 use crate::cli::Language;
 use crate::{files, say};
 
@@ -28,7 +28,8 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bun
     ensure!(folder.symlink_metadata().is_err(), "{} is there already", folder.display());
 
     // The prefix keeps the package clear of names that cargo reserves, such as `test`.
-    let (id, package) = (name.to_ascii_lowercase(), format!("ggzd-{}", name.to_ascii_lowercase()));
+    let id = name.to_ascii_lowercase();
+    let package = format!("ggzd-{}", name.to_ascii_lowercase());
     let (launch, steps, mut texts) = match language {
         Language::Rust => {
             let manifest = template!("rust/Cargo.toml.in")
@@ -50,12 +51,13 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bun
             ("ExecutablePath = game.py\nInterface = jsonl".to_owned(), &["python3 -m unittest"][..], texts)
         }
     };
-    let (dsc, room) = (format!("{id}.dsc"), format!("{id}.room"));
+    let dsc = format!("{id}.dsc");
+    let room = format!("{id}.room");
     texts.push((&dsc, template!("game.dsc.in").replace("@NAME@", name).replace("@LAUNCH@", &launch)));
     texts.push((&room, template!("game.room.in").replace("@NAME@", name)));
 
-    let mut swap = Swap::default();
-    swap.put_folder(&folder, |draft| {
+    let mut transaction = FileTransaction::default();
+    transaction.put_folder(&folder, |draft| {
         for (file, text) in &texts {
             files::write_atomically(&draft.join(file), text.as_bytes())?;
             if text.starts_with("#!") {
@@ -64,7 +66,7 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bun
         }
         Ok(())
     })?;
-    swap.keep();
+    transaction.commit();
 
     say(format!("Wrote a guess-the-number game to {}. To test and play it:", folder.display()))?;
     let (install, play) = match paths::server_config_file_if_present() {
@@ -73,11 +75,11 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bun
             ("ggz-config game install .", format!("ggz play {name} --bot    # while ggzd runs in another terminal"))
         }
     };
-    [&format!("cd {name}")[..]]
-        .iter()
-        .chain(steps)
-        .chain(&[install, &play])
-        .try_for_each(|step| say(format!("    {step}")))
+    say(format!("    cd {name}"))?;
+    for step in steps.iter().chain(&[install, &play]) {
+        say(format!("    {step}"))?;
+    }
+    Ok(())
 }
 
 /// Refuses now a name with which the game could not be installed later.

@@ -46,7 +46,9 @@ pub fn play(table: &mut Table<impl View>, signals: &Signals) -> Result<(), Error
         screen.draw(|frame| draw(frame, table, &controls))?;
         if let Some(key) = screen.next_key()? {
             // Enter while the picture rests means "go on", and must not play a card unseen.
-            if std::mem::replace(&mut paused_until, Instant::now()) <= Instant::now() || key.code != KeyCode::Enter {
+            let was_paused = Instant::now() < paused_until;
+            paused_until = Instant::now();
+            if !was_paused || key.code != KeyCode::Enter {
                 controls.press(key, table)?;
             }
             continue;
@@ -79,12 +81,16 @@ impl Controls {
                 self.leaving = table.client.is_spectator() || table.view.phase() == Phase::Rematch;
                 self.is_asked_to_confirm = !self.leaving;
             }
-            KeyCode::Esc | KeyCode::Tab => (self.chatting, self.field) = (!self.chatting, Field::default()),
+            KeyCode::Esc | KeyCode::Tab => {
+                self.chatting = !self.chatting;
+                self.field = Field::default();
+            }
             KeyCode::Enter if self.chatting => {
                 self.chatting = false;
-                Some(self.field.take())
-                    .filter(|text| !text.is_empty())
-                    .map_or(Ok(()), |text| table.client.chat(&text))?;
+                let text = self.field.take();
+                if !text.is_empty() {
+                    table.client.chat(&text)?;
+                }
             }
             KeyCode::Enter => {
                 let typed = Some(self.field.take()).filter(|text| !text.is_empty());
@@ -104,8 +110,10 @@ impl Controls {
     fn steer(&mut self, view: &impl View, (right, down): (isize, isize)) {
         let Some((x, y)) = self.selected.as_ref().map(|choice| choice.at) else { return };
         let ahead = view.choices().into_iter().filter_map(|choice| {
-            let (dx, dy) = (choice.at.0 as isize - x as isize, choice.at.1 as isize - y as isize);
-            let (forward, aside) = (dx * right + dy * down, (dx * down + dy * right).abs());
+            let dx = choice.at.0 as isize - x as isize;
+            let dy = choice.at.1 as isize - y as isize;
+            let forward = dx * right + dy * down;
+            let aside = (dx * down + dy * right).abs();
             (forward > 0).then_some((forward + 2 * aside, choice))
         });
         if let Some((_, nearest)) = ahead.min_by_key(|(distance, _)| *distance) {
@@ -180,7 +188,8 @@ fn draw_side(frame: &mut Frame<'_>, area: Rect, table: &Table<impl View>) {
     frame.render_widget(Paragraph::new(people).block(framed("Table")), above);
 
     let block = framed("Chat");
-    let (columns, rows) = (usize::from(block.inner(below).width), usize::from(block.inner(below).height));
+    let columns = usize::from(block.inner(below).width);
+    let rows = usize::from(block.inner(below).height);
     let lines: Vec<String> =
         table.chat[table.chat.len().saturating_sub(rows)..].iter().flat_map(|line| wrap(line, columns)).collect();
     frame.render_widget(Paragraph::new(lines[lines.len().saturating_sub(rows)..].join("\n")).block(block), below);

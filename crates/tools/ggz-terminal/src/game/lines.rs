@@ -15,11 +15,15 @@ pub fn play(table: &mut Table<impl View>, signals: &Signals) -> Result<(), Error
     let (mut shown, mut typed) = (String::new(), Vec::new());
     while !signals.asked_to_stop() {
         while !table.is_finished() && table.hear_next()? && !table.view.wants_pause() {}
-        table.chat.drain(..).try_for_each(|line| writeln!(out, "{line}"))?;
+        for line in table.chat.drain(..) {
+            writeln!(out, "{line}")?;
+        }
         let now = picture(&table.view, &table.view.status());
         if table.has_heard && now != shown {
             write!(out, "{now}")?;
-            table.clock().into_iter().try_for_each(|clock| writeln!(out, "{clock}"))?;
+            if let Some(clock) = table.clock() {
+                writeln!(out, "{clock}")?;
+            }
             shown = now;
         }
         // A script's input was not written with a second game in mind.
@@ -53,8 +57,11 @@ pub fn picture(view: &impl View, sentence: &str) -> String {
 
 fn act_on(table: &mut Table<impl View>, line: &str) -> Result<(), Error> {
     // An empty line takes the first choice, as Enter does on the full screen.
-    let first = table.view.choices().into_iter().next().filter(|_| line.trim().is_empty());
-    let line = first.as_ref().map_or(line, |choice| &choice.label);
+    let choices = table.view.choices();
+    let line = match choices.first() {
+        Some(first) if line.trim().is_empty() => &first.label,
+        _ => line,
+    };
     writeln!(io::stdout(), "> {}", safe(line))?;
     if let Err(cause) = table.choose(line) {
         writeln!(io::stdout(), "{cause}")?;

@@ -106,14 +106,15 @@ fn play(view: impl View) -> Result<(), Error> {
     let mut client = Client::connect()?;
     let channel = client.wait_for_channel()?;
     client.set_state(State::Playing)?;
-    let (signals, mut table) = (Signals::catch()?, Table::new(view, client, channel));
+    let signals = Signals::catch()?;
+    let mut table = Table::new(view, client, channel);
     if is_interactive() {
         full_screen::play(&mut table, &signals)?;
         write!(io::stdout(), "{}", parting_words(&table))?;
     } else {
         lines::play(&mut table, &signals)?;
     }
-    table.await_verdict(&signals)
+    table.await_explanation(&signals)
 }
 
 /// What stays on the terminal when the full screen has gone. A question would now be out of date.

@@ -1,3 +1,5 @@
+//! A game client's two connections, and the commands that can be typed at a table.
+
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
@@ -9,7 +11,7 @@ use crate::{Signals, reason, safe};
 pub const COMMANDS: &str = "/stand  /sit [SEAT]   For the host: /bot [SEAT]  /open SEAT  /boot NAME";
 
 /// How long the lobby gets to say why a channel has closed.
-const VERDICT_WITHIN: Duration = Duration::from_secs(1);
+const EXPLANATION_WITHIN: Duration = Duration::from_secs(1);
 
 /// A game with its two connections.
 pub struct Table<V> {
@@ -63,9 +65,10 @@ impl<V: View> Table<V> {
 
     /// If the channel has closed in mid-game, waits for the core client to hear why. Otherwise it
     /// would take this program's exit for the player's wish to leave, and tell them nothing.
-    pub fn await_verdict(&mut self, signals: &Signals) -> Result<(), Error> {
-        let (is_cut_off, since) = (self.is_closed && self.view.phase() != Phase::Over, Instant::now());
-        while is_cut_off && self.client.state() != State::Done && since.elapsed() < VERDICT_WITHIN {
+    pub fn await_explanation(&mut self, signals: &Signals) -> Result<(), Error> {
+        let is_cut_off = self.is_closed && self.view.phase() != Phase::Over;
+        let since = Instant::now();
+        while is_cut_off && self.client.state() != State::Done && since.elapsed() < EXPLANATION_WITHIN {
             if self.client.next_event()?.is_none() {
                 signals.wait(&[self.client.as_fd()])?;
             }
@@ -112,6 +115,10 @@ impl<V: View> Table<V> {
 
     /// If the server has gone, the next read says so.
     fn send(&mut self, requests: &[V::Request]) {
-        let _ = requests.iter().try_for_each(|request| self.channel.send(request));
+        for request in requests {
+            if self.channel.send(request).is_err() {
+                return;
+            }
+        }
     }
 }

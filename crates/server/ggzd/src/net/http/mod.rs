@@ -84,7 +84,8 @@ impl Http {
             return Ok(false);
         }
         self.last_id += 1;
-        let (id, mut stream) = (ExchangeId(self.last_id), Stream::new(socket));
+        let id = ExchangeId(self.last_id);
+        let mut stream = Stream::new(socket);
         Source::Http(id).watch(&self.registry, &stream)?;
         if let Some(tls) = tls {
             stream.offer_tls(tls);
@@ -99,7 +100,8 @@ impl Http {
     /// [`upgrade`](Self::upgrade).
     pub fn advance(&mut self, id: ExchangeId) -> Input<Request> {
         let Some(exchange) = self.open.get_mut(&id) else { return Input::Idle };
-        let (mut buffer, had_queued) = ([0; 4096], exchange.stream.queued() > 0);
+        let mut buffer = [0; 4096];
+        let had_queued = exchange.stream.queued() > 0;
         let input = match (exchange.stream.send_queued(), &exchange.stage) {
             (Err(_), _) => Input::End,
             (_, Stage::Asked { .. }) => Input::Idle,

@@ -8,9 +8,9 @@ use tempfile::TempDir;
 
 use crate::files;
 
-/// Dropping this without [`keep`](Self::keep) takes back every change.
+/// Dropping this without [`commit`](Self::commit) takes back every change.
 #[derive(Default)]
-pub struct Swap {
+pub struct FileTransaction {
     /// Each path that was changed, with a folder that holds what was there before, if anything was.
     changed: Vec<(PathBuf, TempDir)>,
 }
@@ -18,7 +18,7 @@ pub struct Swap {
 const OLD: &str = "old";
 const NEW: &str = "new";
 
-impl Swap {
+impl FileTransaction {
     pub fn remove(&mut self, path: &Path) -> Result<()> {
         self.replace(path, |_| Ok(()))
     }
@@ -31,7 +31,7 @@ impl Swap {
         self.replace(path, |draft| files::make_folder(draft).map_err(Into::into).and_then(|()| fill(draft)))
     }
 
-    pub fn keep(mut self) {
+    pub fn commit(mut self) {
         self.changed.clear();
     }
 
@@ -56,7 +56,7 @@ impl Swap {
     }
 }
 
-impl Drop for Swap {
+impl Drop for FileTransaction {
     fn drop(&mut self) {
         // Each rename fails only where there is nothing to move.
         for (path, scratch) in self.changed.drain(..).rev() {

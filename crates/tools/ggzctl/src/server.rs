@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
-use ggz_admin::Order;
-use ggz_admin::{Call, Command, PID_NAME, Reply, SECRET_NAME, SOCKET_NAME};
+use ggz_admin::{Call, Command, Order, PID_NAME, Reply, SECRET_NAME, SOCKET_NAME};
 use ggz_conf::{Diagnostics, ServerConfig, Source, paths};
 use ggz_proto::lobby::Secret;
 use ggz_store::Store;
@@ -18,15 +17,17 @@ use crate::Failure;
 
 const REPLY_WITHIN: Duration = Duration::from_secs(20);
 
-pub struct Site {
+/// The server that a command is meant for, whether it runs or not.
+pub struct Server {
     config: ServerConfig,
     /// Why this is the place, as the end of a sentence.
     origin: String,
 }
 
-impl Site {
+impl Server {
     pub fn find(file: Option<PathBuf>, try_out: bool) -> Result<Self> {
-        let Some(path) = file.or_else(paths::server_config_file_if_present).filter(|_| !try_out) else {
+        let file = if try_out { None } else { file.or_else(paths::server_config_file_if_present) };
+        let Some(path) = file else {
             let folder =
                 paths::try_out_server().context("there is no home folder for a try-out server's data: set HOME")?;
             return Ok(Self {

@@ -1,0 +1,153 @@
+"""The server under test: starting it, killing it and its games, and looking inside."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import signal
+import socket
+import sqlite3
+import subprocess
+import threading
+from collections import Counter, deque
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+from .faults import PATIENCE, Fault, require
+
+REPOSITORY = Path(__file__).resolve().parents[2]
+
+CONFIGURATION = """\
+[General]
+Interface = 127.0.0.1
+Port = 0
+[Directories]
+ConfDir = .
+DataDir = data
+[Logs]
+LogTypes = notices tables
+[Limits]
+RequestsPerSecond = 0
+Registrations = 0
+"""
+
+
+class Server:
+    """ggzd in its own folder, through all its lives."""
+
+    def __init__(self, binaries: Path, folder: Path) -> None:
+        self.binaries, self.folder = binaries, folder
+        self.lock = threading.Lock()
+        self.life = 0
+        self.log: deque[str] = deque(maxlen=60)
+        (folder / "ggzd.conf").write_text(CONFIGURATION)
+        (folder / "games").mkdir()
+        (folder / "rooms").mkdir()
+        (folder / "rooms/entry.room").write_text("[RoomInfo]\nName = Entry\n")
+        for game in ("tictactoe", "connectx"):
+            shutil.copy(REPOSITORY / f"dsc/{game}.dsc", folder / "games")
+            shutil.copy(REPOSITORY / f"rooms/{game}.room", folder / "rooms")
+        self.start()
+
+    def start(self) -> None:
+        self.port = 0
+        self.table_of: dict[str, str] = {}
+        self.process_of: dict[str, int] = {}
+        self.process = subprocess.Popen(
+            [self.binaries / "ggzd", "-F", "-f", "ggzd.conf"],
+            cwd=self.folder,
+            env={"HOME": str(self.folder)},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        has_spoken = threading.Event()
+        self.reader = threading.Thread(target=self.read_log, args=[has_spoken])
+        self.reader.start()
+        if not (has_spoken.wait(PATIENCE) and self.port):
+            self.stop()
+            raise Fault("ggzd does not start:\n" + "".join(self.log))
+
+    def read_log(self, has_spoken: threading.Event) -> None:
+        assert self.process.stdout
+        with self.process.stdout as lines:
+            for line in lines:
+                self.log.append(line)
+                if found := re.search(r"listening on [\d.]+:(\d+)", line):
+                    self.port = int(found[1])
+                    has_spoken.set()
+                elif found := re.search(r"table #(\d+): (\w+) takes", line):
+                    self.table_of[found[2]] = found[1]
+                elif found := re.search(r"table #(\d+).* as process (\d+)", line):
+                    self.process_of[found[1]] = int(found[2])
+        has_spoken.set()
+
+    def stop(self) -> None:
+        self.life += 1
+        self.process.kill()
+        self.process.wait()
+        self.reader.join(PATIENCE)
+
+    def kill_and_restart(self) -> None:
+        with self.lock:
+            require(self.process.poll() is None, "ggzd has ended by itself")
+            self.stop()
+            self.start()
+
+    def kill_game_of(self, name: str) -> bool:
+        pid = self.process_of.get(self.table_of.get(name, ""))
+        if pid is None:
+            return False
+        # The handle keeps the signal from another process that has been given the number since.
+        with suppress(ProcessLookupError, FileNotFoundError):
+            handle = os.pidfd_open(pid)
+            try:
+                if parent_of(pid) == self.process.pid:
+                    signal.pidfd_send_signal(handle, signal.SIGKILL)
+                    return True
+            finally:
+                os.close(handle)
+        return False
+
+    def connect(self) -> tuple[socket.socket, int]:
+        """Under the lock, since the port of a server that has been killed is anyone's."""
+        with self.lock:
+            require(self.process.poll() is None, "ggzd has ended by itself")
+            connection = socket.create_connection(("127.0.0.1", self.port), PATIENCE)
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            return connection, self.life
+
+    def query(self, sql: str, *values: str) -> list[Any]:
+        uri = (self.folder / "data/ggzd.db").as_uri() + "?mode=ro"
+        with self.lock, closing(sqlite3.connect(uri, PATIENCE, uri=True)) as database:
+            return database.execute(sql, values).fetchall()
+
+    def outcomes(self, name: str) -> list[str]:
+        sql = "SELECT outcome FROM match_players WHERE name = ? ORDER BY match_id"
+        return [outcome for (outcome,) in self.query(sql, name)]
+
+    def descriptors(self) -> Counter[str]:
+        """Without the database's files and the sandboxes' rules, which are kept for reuse."""
+        kinds: Counter[str] = Counter()
+        for link in Path(f"/proc/{self.process.pid}/fd").iterdir():
+            with suppress(FileNotFoundError):
+                kind = re.sub(r":\[\d+\]", "", os.readlink(link))
+                kinds[kind] += "ggzd.db" not in kind and "landlock" not in kind
+        return kinds
+
+    def processes(self) -> set[int]:
+        """All that run in the folder, and any that ggzd has yet to reap."""
+        found = set()
+        for entry in Path("/proc").glob("[0-9]*"):
+            with suppress(OSError):
+                is_child = parent_of(int(entry.name)) == self.process.pid
+                if is_child or (entry / "cwd").readlink().is_relative_to(self.folder):
+                    found.add(int(entry.name))
+        return found
+
+
+def parent_of(pid: int) -> int:
+    return int(Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[1])
