@@ -20,8 +20,8 @@ const TABLES: [(&str, &str, &str); 5] = [
 fn has_everything(home: Home) {
     home.write("password", "secret");
     let mut server = Server::start(home, Server::TRY_OUT);
-    for _ in TABLES {
-        server.log.expect_next(" is ready");
+    for key in [15, 19, 23, 27, 31] {
+        server.log.expect(&format!("table #{key} is restored"));
     }
     assert_ne!(server.connect().login("troll", LoginKind::Guest, ""), Code::Ok);
     assert_has(&server.home.run("ggzctl --try-out user perms root").success(), "rooms_admin");

@@ -121,6 +121,10 @@ impl Lobby {
             self.publish(key, TableChange::Add(info));
         }
 
+        if let StartedFor::Restoration(_) = started_for {
+            info!(target: "tables", "{key} is restored, and waits for its players");
+        }
+
         let refused_as = match started_for {
             StartedFor::Launcher(launcher) => {
                 self.cx.confirm(launcher, Action::Launch);
