@@ -20,7 +20,6 @@ AllowRestore = 1
 ResumeAfterCrash = 1
 HoldSeat = 120
 AfterHold = bot
-SpectatorsKeepTable = 1
 
 [Statistics]
 Records = 1

@@ -107,7 +107,8 @@ fn a_table_is_kept_while_all_its_players_are_away() {
 #[test]
 fn whoever_does_not_return_forfeits_once() {
     let mut server = impatient();
-    let [mut ann, bob] = after_one_move(&server);
+    let [mut ann, mut bob] = after_one_move(&server);
+    play(&mut bob, 0);
     drop(bob);
     assert_eq!((ann.left(), ann.tables()), (LeaveReason::GameOver, vec![]));
     server.log.expect("is reaped");
@@ -127,7 +128,7 @@ fn nobody_forfeits_a_match_that_is_over() {
         play(&mut ann, anns);
     }
     drop(bob);
-    ann.table_update(&TableChange::Seat(1, Seat::Open));
+    ann.table_update(&TableChange::Seat(1, Seat::closed()));
     assert_eq!(results(&server), "ann win, bob loss");
 }
 
@@ -167,5 +168,37 @@ fn a_bot_plays_on_for_whoever_does_not_return() {
     }
     assert!(ann.tables()[0].seats[1].is_bot());
     assert_eq!(matches(&server), 1);
-    assert!(!results(&server).contains("bob"));
+    assert!(results(&server).contains("bob forfeit"));
+}
+
+#[test]
+fn leaving_is_free_before_ones_first_move_and_a_forfeit_after_it() {
+    let server = bundled();
+    let [mut ann, mut bob] = after_one_move(&server);
+    let leave = lobby::Request::Leave { force: false, spectator: false };
+    assert_eq!(bob.request(&leave), Code::Ok);
+    assert_eq!(ann.left(), LeaveReason::GameOver);
+
+    ann.start_launch(&["open", "open"]);
+    ann.joined();
+    bob.join(1, false);
+    play(&mut ann, 4);
+    assert_eq!(ann.request(&leave), Code::Ok);
+    while bob.left() != LeaveReason::GameOver {}
+    server.accounts(["cy"]);
+    assert_eq!(results(&server), "ann forfeit, bob win");
+}
+
+#[test]
+fn whoever_does_not_come_back_after_a_restart_forfeits() {
+    let mut server = bundled_with(|description| description.replace("HoldSeat = 120", "HoldSeat = 3"));
+    let [_ann, mut bob] = after_one_move(&server);
+    play(&mut bob, 0);
+    server.crash_and_restart(Server::COMMAND);
+    server.log.expect("is restored");
+    let mut ann = server.login("ann", LoginKind::Normal);
+    ann.enter_named(TIC_TAC_TOE).join(1, false);
+    assert_eq!(ann.left(), LeaveReason::GameOver);
+    server.accounts(["cy"]);
+    assert_eq!(results(&server), "ann win, bob forfeit");
 }

@@ -17,6 +17,10 @@ pub const MANAGED_SAVEGAME_SUFFIX: &str = ".ggzsave";
 /// may the game send [`FromGame::KnowsResume`].
 pub const RESUME_VARIABLE: &str = "GGZ_RESUME";
 
+/// The environment variable that is set if `ggzd` holds the table's matches to its rules of fair play.
+/// Only then may the game send [`FromGame::MatchBegins`], [`FromGame::TellsMoves`] and [`FromGame::FirstMove`].
+pub const FAIR_PLAY_VARIABLE: &str = "GGZ_FAIR_PLAY";
+
 /// The highest number of a spectator's place that a decoder believes.
 pub(crate) const MAX_SPECTATORS: usize = 65535;
 
@@ -147,6 +151,51 @@ pub enum FromGame {
     KnowsResume,
     /// What the next process would owe a channel, if this one crashed now.
     Unsent(Unsent),
+    /// A match begins on these terms, or goes on from a savegame on them.
+    MatchBegins(MatchTerms),
+    /// The game sends [`FirstMove`](Self::FirstMove). In one that does not, everyone counts as having moved.
+    TellsMoves,
+    /// The player in this seat has made a move in this match.
+    FirstMove(usize),
+}
+
+/// What a game says of a match before its first move.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MatchTerms {
+    /// Whether the game lets its result count. `ggzd` may have reasons of its own why it does not.
+    pub rated: bool,
+    /// Each seat's team, numbered from 0 without gaps. It is empty if that is not known yet.
+    pub teams: Vec<usize>,
+}
+
+/// Rated, with teams that are not known.
+impl Default for MatchTerms {
+    fn default() -> Self {
+        Self { rated: true, teams: Vec::new() }
+    }
+}
+
+impl MatchTerms {
+    /// The same terms, rated or not.
+    pub fn rated(self, rated: bool) -> Self {
+        Self { rated, ..self }
+    }
+
+    /// The same terms, with the team of each seat.
+    pub fn teams(self, teams: impl IntoIterator<Item = usize>) -> Self {
+        Self { teams: teams.into_iter().collect(), ..self }
+    }
+
+    fn encode<'a>(&self, out: &'a mut Writer) -> &'a mut Writer {
+        out.char(self.rated.into()).list(&self.teams, |out, &team| {
+            out.count(team);
+        })
+    }
+
+    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+        Ok(Self { rated: input.char()? != 0, teams: input.list(MAX_SEATS, |input| input.count(MAX_SEATS - 1))? })
+    }
 }
 
 /// One seat's part in a [`FromGame::Report`].
@@ -257,6 +306,9 @@ impl Message for FromGame {
             Self::Savegame(name) => out.int(7).string(name),
             Self::KnowsResume => out.int(8),
             Self::Unsent(piece) => piece.encode(out.int(9)),
+            Self::MatchBegins(terms) => terms.encode(out.int(10)),
+            Self::TellsMoves => out.int(11),
+            Self::FirstMove(seat) => out.int(12).count(*seat),
         };
     }
 
@@ -272,6 +324,9 @@ impl Message for FromGame {
             7 => Self::Savegame(input.string()?),
             8 => Self::KnowsResume,
             9 => Self::Unsent(Unsent::decode(input)?),
+            10 => Self::MatchBegins(MatchTerms::decode(input)?),
+            11 => Self::TellsMoves,
+            12 => Self::FirstMove(input.count(MAX_SEATS - 1)?),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }

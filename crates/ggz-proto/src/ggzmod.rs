@@ -1,10 +1,13 @@
 //! What a core client and a game client say to each other.
 
 use crate::control::{MAX_SPECTATORS, optional_string};
-use crate::lobby::{PlayerDetails, Ranking, Record, Stats};
+use crate::lobby::{LeavingCost, PlayerDetails, Ranking, Record, Stats};
 use crate::table::pick;
 use crate::wire::{DecodeError, Framing, Message, Reader, Writer};
 use crate::{MAX_SEATS, Place, Seat};
+
+/// The environment variable that is set if the core client understands [`ToCore::FollowLeavingCost`].
+pub const LEAVING_COST_VARIABLE: &str = "GGZ_LEAVING_COST";
 
 /// How far a game client is. The game owns this state and reports each change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,6 +68,8 @@ pub enum ToGame {
     Info(Vec<PlayerDetails>),
     /// Answers [`ToCore::Rankings`].
     Rankings(Vec<Ranking>),
+    /// What leaving would cost from now on. It comes only after [`ToCore::FollowLeavingCost`].
+    LeavingCost(LeavingCost),
 }
 
 /// From a game client to its core client.
@@ -89,6 +94,8 @@ pub enum ToCore {
     Info(Option<usize>),
     /// Asks for the best players of this game. A 0.0.14 core client ends the game instead.
     Rankings,
+    /// Asks to be told what leaving would cost, whenever that changes. See [`LEAVING_COST_VARIABLE`].
+    FollowLeavingCost,
 }
 
 /// How many records [`ToGame::Stats`] has. The message carries no count, so both ends work it
@@ -144,6 +151,7 @@ impl ToGame {
             Self::Rankings(rankings) => out.int(9).list(rankings, |out, ranking| {
                 out.string(&ranking.name).count(ranking.position).int(ranking.score);
             }),
+            Self::LeavingCost(cost) => out.int(10).string(cost.keyword()),
         };
         out.into_bytes()
     }
@@ -181,6 +189,8 @@ impl ToGame {
                 let score = input.int()?;
                 Ok(Ranking { position, name, score, stats: Stats::default() })
             })?),
+            // A cost that a later release has added is at least a forfeit.
+            10 => Self::LeavingCost(LeavingCost::from_keyword(&input.string()?).unwrap_or(LeavingCost::Forfeit)),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }
@@ -200,6 +210,7 @@ impl Message for ToCore {
             Self::Chat(text) => out.int(6).string(text),
             Self::Info(seat) => encode_optional(out.int(7), *seat),
             Self::Rankings => out.int(8),
+            Self::FollowLeavingCost => out.int(9),
         };
     }
 
@@ -215,6 +226,7 @@ impl Message for ToCore {
             6 => Self::Chat(input.string()?),
             7 => Self::Info(decode_optional(input)?),
             8 => Self::Rankings,
+            9 => Self::FollowLeavingCost,
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }

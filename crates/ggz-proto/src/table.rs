@@ -30,6 +30,20 @@ pub enum Seat {
 }
 
 impl Seat {
+    /// Whom a closed seat is reserved for. Nobody can log in with this name.
+    const CLOSED_FOR: &str = "[Server]";
+
+    /// A seat that nobody may take, because it belongs to a match. Original clients know of no such
+    /// thing, so it is a reserved one.
+    pub fn closed() -> Self {
+        Self::Reserved(Self::CLOSED_FOR.to_owned())
+    }
+
+    /// Whether this is a [closed](Self::closed) seat.
+    pub fn is_closed(&self) -> bool {
+        matches!(self, Self::Reserved(name) if name == Self::CLOSED_FOR)
+    }
+
     /// The name on the seat, which is empty if there is none.
     pub fn name(&self) -> &str {
         match self {

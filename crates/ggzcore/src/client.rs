@@ -248,6 +248,9 @@ impl Client {
     ) -> Result<(), Error> {
         self.request(&Request::Login { kind, name: name.to_owned(), password, email: None })?;
         name.clone_into(&mut self.view.name);
+        if self.offers(lobby::TABLE_EVENTS_EXTENSION) {
+            self.send(&Request::TableEvents)?;
+        }
         if self.offers(lobby::RESUME_EXTENSION) {
             let token = self.ask(&Request::ResumeToken, |notice| {
                 if let Notice::ResumeToken(token) = notice { Some(token.clone()) } else { None }

@@ -8,7 +8,7 @@ use std::process::{Child, Command, ExitStatus};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use ggz_proto::ggzmod::{StatsShape, ToCore, ToGame};
+use ggz_proto::ggzmod::{LEAVING_COST_VARIABLE, StatsShape, ToCore, ToGame};
 use ggz_proto::wire::Inbox;
 use ggz_sys::Outbox;
 use nix::sys::signal::{Signal, kill};
@@ -50,7 +50,7 @@ impl GameProcess {
             let mut command = Command::new(&program);
             let fd = ggz_sys::pass_socket(&mut command, its_control);
             command.args(&words[1..]).envs([("GGZMODE", "true"), ("GGZPORT", "-1"), ("GGZSOCKET", &fd.to_string())]);
-            command.env("GGZGAME", game);
+            command.env("GGZGAME", game).env(LEAVING_COST_VARIABLE, "1");
             for variable in SECRET_VARIABLES {
                 command.env_remove(variable);
             }

@@ -7,7 +7,9 @@ use ggz_proto::ggzmod::{State, ToCore, ToGame};
 
 use crate::client::wait_readable;
 use crate::game_process::{GameProcess, Heard};
-use crate::lobby::{ChatKind, LeaveReason, Notice, Request, Reseat, Stats, TableEdit, TableInfo};
+use crate::lobby::{
+    Action, ChatKind, Code, LeaveReason, LeavingCost, Notice, Request, Reseat, Stats, TableEdit, TableInfo,
+};
 use crate::{Client, Environment, Error, Module, Place, Seat, View};
 
 /// Enough for a JVM or a large toolkit on a slow disk.
@@ -74,6 +76,8 @@ struct Told {
     place: Option<Place>,
     table: TableInfo,
     stats: Vec<Stats>,
+    /// Present if it has asked to be told.
+    leaving_cost: Option<LeavingCost>,
 }
 
 impl GameSession {
@@ -131,6 +135,13 @@ impl GameSession {
         let message = match notice {
             Notice::Chat { kind: ChatKind::Table, from, text } => {
                 ToGame::Chat { from: from.clone(), text: text.clone() }
+            }
+            // A game client has no other way to learn why its request for a seat has had no effect.
+            &Notice::Result { action: action @ (Action::Reseat | Action::Update), code, ref detail }
+                if code != Code::Ok =>
+            {
+                let refusal = Error::Refused { action, code, detail: detail.clone() };
+                ToGame::Chat { from: "[Server]".into(), text: refusal.to_string() }
             }
             Notice::Info(players) => ToGame::Info(players.clone()),
             Notice::Rankings(rankings) => ToGame::Rankings(rankings.clone()),
@@ -212,6 +223,10 @@ impl GameSession {
                 return Ok(());
             }
             (ToCore::State(State::Waiting | State::Playing), Stage::HasChannel) => return self.go_to_table(client),
+            (ToCore::FollowLeavingCost, _) => {
+                self.told.leaving_cost.get_or_insert(LeavingCost::Nothing);
+                return Ok(());
+            }
             (_, Stage::Started | Stage::HasChannel | Stage::TableOver) => return Ok(()),
             (ToCore::Stand, _) => Request::Reseat(Reseat::Stand),
             (ToCore::Sit(Some(seat)), _) if matches!(self.told.place, Some(Place::Seat(_))) => {
@@ -256,6 +271,12 @@ impl GameSession {
     fn follow_table(&mut self, view: &View) {
         if self.stage == Stage::AtTable && view.table.is_none() {
             self.enter(Stage::TableOver);
+        }
+        if let Some(told) = &mut self.told.leaving_cost
+            && *told != view.leaving_cost()
+        {
+            *told = view.leaving_cost();
+            self.process.send(&ToGame::LeavingCost(*told));
         }
         if self.stage != Stage::AtTable {
             return;

@@ -147,8 +147,13 @@ impl QuickMatch {
         let request = Request::Join { table: Some(table), seat: None, spectator: false };
         match client.ask(&request, |notice| matches!(notice, Notice::Joined { .. }).then_some(())) {
             Ok(()) => self.stage = Stage::Seated,
-            // Everyone who waits goes for the same seat.
-            Err(error) if matches!(error.code(), Some(Code::TableFull | Code::NoTable | Code::SeatAssignFail)) => {
+            // Everyone who waits goes for the same seat, and a host may have booted this player.
+            Err(error)
+                if matches!(
+                    error.code(),
+                    Some(Code::TableFull | Code::NoTable | Code::SeatAssignFail | Code::NoPermission)
+                ) =>
+            {
                 self.passed_over.insert(table);
             }
             Err(error) => return Err(error),

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::lobby::{
-    GameInfo, LeaveReason, Notice, PlayerChange, PlayerInfo, RoomChange, RoomInfo, TableChange, TableInfo,
+    GameInfo, LeaveReason, LeavingCost, Notice, PlayerChange, PlayerInfo, RoomChange, RoomInfo, TableChange,
+    TableEvent, TableInfo,
 };
 use crate::{Error, Place, Seat};
 
@@ -27,6 +28,8 @@ pub struct View {
     pub table: Option<usize>,
     /// Why they left the last one.
     pub left_because: Option<LeaveReason>,
+    /// What leaving the table would cost, if the server has said.
+    leaving_cost: Option<LeavingCost>,
     /// Whether the room that they are in is listed only until they leave it.
     room_is_closed: bool,
 }
@@ -35,6 +38,16 @@ impl View {
     /// The game of the room that the player is in.
     pub fn game(&self) -> Result<&GameInfo, Error> {
         self.room.and_then(|room| self.game_of(self.rooms.get(&room)?)).ok_or(Error::NoGame)
+    }
+
+    /// What the player would lose by leaving their seat now. A server says so only for a game that holds seats.
+    pub fn leaving_cost(&self) -> LeavingCost {
+        let table = self.table.and_then(|table| self.tables.get(&table));
+        let is_seated = table.and_then(|table| table.place_of(&self.name)).is_some_and(|place| !place.is_spectator());
+        match self.leaving_cost {
+            Some(cost) if is_seated => cost,
+            _ => LeavingCost::Nothing,
+        }
     }
 
     /// The game of a room.
@@ -94,7 +107,10 @@ impl View {
             Notice::Joined { table, .. } => {
                 self.table = Some(*table);
                 self.left_because = None;
+                self.leaving_cost = None;
             }
+            Notice::TableEvent(TableEvent::LeavingCost { cost }) => self.leaving_cost = Some(*cost),
+            Notice::TableEvent(TableEvent::MatchOver | TableEvent::MatchAborted) => self.leaving_cost = None,
             Notice::Left(reason) if self.table.is_some() => {
                 self.table = None;
                 self.left_because = Some(reason.clone());

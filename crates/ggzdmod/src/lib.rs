@@ -46,6 +46,7 @@
 
 mod durability;
 mod error;
+mod fair_play;
 mod game;
 mod server;
 mod session;
@@ -61,6 +62,7 @@ use std::process::ExitCode;
 
 pub use error::Error;
 pub use game::Game;
+pub use ggz_proto::control::MatchTerms;
 pub use ggz_proto::{Outcome, Place, Seat, TableState, wire};
 pub use server::Server;
 pub use table::{SeatResult, Table};

@@ -63,11 +63,15 @@ impl<G: Game> Session<G> {
             let Some(taken) = self.table.people.get_mut(&place).and_then(|person| person.received.take()) else {
                 break;
             };
+            let may_be_move = taken.is_ok() && self.table.state == TableState::Playing;
             self.call(|game, table| match (taken, place) {
                 (Ok(request), Place::Seat(seat)) => game.on_player_data(table, seat, request),
                 (Ok(request), Place::Spectator(number)) => game.on_spectator_data(table, number, request),
                 (Err(cause), _) => game.on_error(table, &Error::Garbled(place, cause)),
             });
+            if may_be_move && let Some(seat) = place.seat() {
+                self.table.presume_move(seat);
+            }
         }
     }
 
@@ -111,6 +115,11 @@ impl<G: Game> Session<G> {
             self.table.replace_seat(number, seat);
         }
         self.call(|_, table| table.force_state(TableState::Waiting));
+        if self.table.saved_game().is_some() {
+            for seat in 0..self.table.size {
+                self.table.presume_move(seat);
+            }
+        }
     }
 
     fn change_seat(&mut self, number: usize, seat: Seat) {

@@ -10,6 +10,7 @@ use ggz_proto::control::{FromGame, ReportRow};
 use ggz_proto::wire::{Inbox, Message};
 
 use crate::durability::Saves;
+use crate::fair_play::FairPlay;
 use crate::thought::Thinking;
 use crate::{Outcome, Place, Seat, TableState};
 
@@ -21,6 +22,7 @@ const UNNAMED_BOT: &str = "AI";
 pub struct Table {
     pub(crate) game: String,
     pub(crate) saves: Saves,
+    pub(crate) fair_play: FairPlay,
     pub(crate) named_bots: Vec<(String, String)>,
     pub(crate) state: TableState,
     /// Each change of state that the game has yet to hear of, as the old and the new.
@@ -115,6 +117,7 @@ impl Table {
         if state != self.state {
             self.state_changes.push_back((self.state, state));
             self.state = state;
+            self.fair_play.forget_moves();
         }
     }
 }

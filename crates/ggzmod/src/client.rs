@@ -7,11 +7,11 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
-use ggz_proto::ggzmod::{StatsShape, ToCore, ToGame};
+use ggz_proto::ggzmod::{LEAVING_COST_VARIABLE, StatsShape, ToCore, ToGame};
 use nix::poll::PollFlags;
 
 use crate::wire::{DecodeError, Framing};
-use crate::{Channel, Error, Place, PlayerDetails, Ranking, Seat, State, Stats, is_ggz_mode};
+use crate::{Channel, Error, LeavingCost, Place, PlayerDetails, Ranking, Seat, State, Stats, is_ggz_mode};
 
 /// Where a 0.0.14 core client puts the control socket.
 const OLD_CONTROL_FD: i32 = 53;
@@ -61,6 +61,7 @@ pub struct Client {
     spectators: BTreeMap<usize, String>,
     stats: BTreeMap<Place, Stats>,
     shape: StatsShape,
+    leaving_cost: LeavingCost,
 }
 
 impl Client {
@@ -86,6 +87,7 @@ impl Client {
             spectators: BTreeMap::new(),
             stats: BTreeMap::new(),
             shape: StatsShape::default(),
+            leaving_cost: LeavingCost::Nothing,
         }
     }
 
@@ -172,6 +174,19 @@ impl Client {
     /// The figures of whoever is in a place.
     pub fn stats(&self, place: Place) -> Stats {
         self.stats.get(&place).copied().unwrap_or_default()
+    }
+
+    /// Has [`leaving_cost`](Self::leaving_cost) kept up to date, if the core client can do that.
+    pub fn follow_leaving_cost(&mut self) -> Result<(), Error> {
+        if env::var_os(LEAVING_COST_VARIABLE).is_none() {
+            return Ok(());
+        }
+        self.request(&ToCore::FollowLeavingCost)
+    }
+
+    /// What the local player would lose by leaving or standing up now, as far as is known.
+    pub fn leaving_cost(&self) -> LeavingCost {
+        self.leaving_cost
     }
 
     /// Asks to leave the seat and watch. Like the next four requests, it has no answer but its effect.
@@ -275,6 +290,10 @@ impl Client {
             }
             ToGame::Info(players) => Event::Info(players),
             ToGame::Rankings(rankings) => Event::Rankings(rankings),
+            ToGame::LeavingCost(cost) => {
+                self.leaving_cost = cost;
+                return Ok(());
+            }
             _ => return Ok(()),
         };
         self.events.push_back(event);

@@ -28,7 +28,7 @@ use std::{env, io};
 pub use channel::Channel;
 pub use client::{Client, Event};
 pub use ggz_proto::ggzmod::State;
-pub use ggz_proto::lobby::{PlayerDetails, Ranking, Record, Stats};
+pub use ggz_proto::lobby::{LeavingCost, PlayerDetails, Ranking, Record, Stats};
 pub use ggz_proto::{Place, Seat, wire};
 
 /// Whether a core client started this process.

@@ -4,7 +4,7 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use crate::card::{ACE, Bid, CLUBS, Card, SPADES};
+use crate::card::{ACE, Bid, CLUBS, Card, DIAMONDS, SPADES};
 use crate::options::Options;
 use crate::variants::Variant;
 
@@ -31,6 +31,9 @@ pub struct Match {
     pub tricks: Vec<Trick>,
     /// The trick that is being played.
     pub table: Trick,
+    /// Whether a bot has played from the start, which makes the match unrated.
+    #[serde(default)]
+    pub started_with_bot: bool,
 }
 
 /// One seat's part in a hand.
@@ -59,12 +62,17 @@ impl Match {
         game
     }
 
-    /// Has the next seat deal a hand. Cards that do not go round are left out.
+    /// Has the next seat deal a hand. If the cards do not go round, the lowest diamonds and clubs are left
+    /// out, which score in no game.
     pub fn deal(&mut self, rules: &dyn Variant, random: &mut impl Rng) {
         let faces = |deck| (CLUBS..=SPADES).flat_map(move |suit| (2..=ACE).map(move |face| Card { face, suit, deck }));
         let mut pack: Vec<Card> = (0..rules.decks(&self.options)).flat_map(faces).collect();
-        pack.shuffle(random);
         let each = pack.len() / self.seats.len();
+        pack.sort_by_key(|card| {
+            (card.suit != DIAMONDS && card.suit != CLUBS, card.face, card.deck, card.suit == CLUBS)
+        });
+        pack.drain(..pack.len() % self.seats.len());
+        pack.shuffle(random);
         let is_face_down = rules.deals_face_down(&self.options);
         for (hand, cards) in self.seats.iter_mut().zip(pack.chunks_mut(each)) {
             cards.sort_by_key(|card| card.order());
@@ -74,6 +82,14 @@ impl Match {
         self.tricks = Vec::new();
         self.table = Vec::new();
         self.turn = rules.first_seat(self);
+    }
+
+    /// Whether the result may count: its options say so, and they show nobody a hand that is not theirs.
+    pub fn may_be_rated(&self) -> bool {
+        let shows_hands = self.options.is_on("open_hands")
+            || !self.options.is_on("blind_spectators")
+            || self.seats.iter().any(|hand| hand.is_open);
+        self.options.is_on("rated_game") && !shows_hands
     }
 
     /// The seat whose turn follows that of `seat`.

@@ -127,7 +127,7 @@ impl View for ConnectXClient {
                 <[usize; 3]>::try_from(numbers).ok().map(|[width, height, length]| Options { height, width, length });
             let options = options
                 .filter(|options| options.are_legal())
-                .ok_or("The width is 4 to 20, the height 4 to 15, and the line 3 to 6.")?;
+                .ok_or("The width is 4 to 20, the height 4 to 15, and the line 3 to 6, if that fits.")?;
             self.board = Board::new(options);
             self.is_choosing = false;
             return Ok(vec![Request::Options(options)]);

@@ -27,9 +27,10 @@ impl Options {
     /// The game that most people know.
     pub const CONNECT_FOUR: Self = Self { height: 6, width: 7, length: 4 };
 
-    /// Whether all three are within their limits.
+    /// Whether all three are within their limits, and a line fits on the board.
     pub fn are_legal(self) -> bool {
-        WIDTHS.contains(&self.width) && HEIGHTS.contains(&self.height) && LENGTHS.contains(&self.length)
+        let Self { height, width, length } = self;
+        WIDTHS.contains(&width) && HEIGHTS.contains(&height) && LENGTHS.contains(&length) && length <= width.max(height)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The game server. Some clients cannot read a SYNC, so none is sent in an undisturbed game.
 
 use ggz_board::{Roster, Verdict};
-use ggzdmod::{Game, Place, Seat, Table, TableState, Thought};
+use ggzdmod::{Game, MatchTerms, Place, Seat, Table, TableState, Thought};
 
 use crate::bot;
 use crate::protocol::{Notice, Request};
@@ -23,9 +23,17 @@ impl Game for ConnectX {
     const NAMED_BOTS: &[(&str, &str)] = &[("Plinko", "easy"), ("Gravity", "hard")];
 
     fn on_state(&mut self, table: &mut Table, old: TableState) {
-        if old == TableState::Created {
-            self.board = table.restore();
-            self.has_begun = self.board.iter().flat_map(|board| &board.columns).any(|column| !column.is_empty());
+        if old != TableState::Created {
+            return;
+        }
+        self.board = table.restore();
+        let pieces = self.board.iter().flat_map(|board| board.columns.concat()).collect::<Vec<_>>();
+        if !pieces.is_empty() {
+            self.has_begun = true;
+            table.begin_match(MatchTerms::default());
+            for seat in pieces {
+                table.note_move(seat.into());
+            }
         }
     }
 
@@ -111,9 +119,12 @@ impl ConnectX {
             }
             return;
         };
+        if table.is_full() && !self.has_begun {
+            self.has_begun = true;
+            table.begin_match(MatchTerms::default());
+        }
         table.save(board);
         table.set_state(if table.is_full() { TableState::Playing } else { TableState::Waiting });
-        self.has_begun |= table.is_full();
         match (board.end(), table.seats().get(board.turn())) {
             _ if !table.is_full() => {}
             (Some(end), _) => {
@@ -133,6 +144,7 @@ impl ConnectX {
         let Some(board) = &mut self.board else { return Verdict::NotPlaying };
         let (mover, verdict) = (board.turn(), board.play(column));
         if verdict == Verdict::Accepted {
+            table.note_move(mover);
             table.send_where(|place| place != Place::Seat(mover), &Notice::Move(column));
         }
         verdict
@@ -182,6 +194,13 @@ mod tests {
         let correction = [Notice::Options(LARGEST), Notice::Sync(Some(0), Board::new(LARGEST))];
         assert_eq!(table.received::<Notice>("ann"), [[Notice::ChooseOptions, Notice::YourTurn], correction].concat());
         assert_eq!(table.received::<Notice>("bob").pop(), Some(Notice::Options(LARGEST)));
+    }
+
+    #[test]
+    fn a_line_must_fit_on_the_board() {
+        let fits = |height, width, length| Options { height, width, length }.are_legal();
+        assert_eq!([fits(4, 4, 6), fits(4, 4, 5), fits(4, 5, 6)], [false; 3]);
+        assert_eq!([fits(4, 4, 4), fits(4, 6, 6), fits(6, 4, 6)], [true; 3]);
     }
 
     #[test]

@@ -1,7 +1,9 @@
 //! The game server. Some clients cannot read a SYNC, so none is sent in an undisturbed game.
 
+use std::collections::BTreeMap;
+
 use ggz_board::Roster;
-use ggzdmod::{Game, Place, Seat, Table, TableState, Thought};
+use ggzdmod::{Game, MatchTerms, Place, Seat, Table, TableState, Thought};
 
 use crate::bot;
 use crate::protocol::{Notice, Request};
@@ -12,8 +14,8 @@ use crate::rules::Board;
 pub struct Reversi {
     board: Board,
     is_running: bool,
-    /// The seats whose players have finished a game and not asked for another.
-    resting: [bool; 2],
+    /// The people who finished the last game, and whether each has asked for another.
+    finishers: BTreeMap<String, bool>,
 }
 
 impl Game for Reversi {
@@ -23,7 +25,7 @@ impl Game for Reversi {
 
     fn on_state(&mut self, table: &mut Table, old: TableState) {
         if let (TableState::Created, Some(board)) = (old, table.restore()) {
-            (self.board, self.is_running) = (board, true);
+            self.begin(table, board);
         }
     }
 
@@ -32,17 +34,24 @@ impl Game for Reversi {
         table.broadcast(&players(table));
         if self.is_running {
             table.send(Place::Seat(seat), &self.sync());
+        } else if let Some(end) = self.board.end()
+            && self.finishers.contains_key(table.seats()[seat].name())
+        {
+            // This is what makes their client ask them whether to play again.
+            table.send(Place::Seat(seat), &self.sync());
+            table.send(Place::Seat(seat), &Notice::GameOver(end));
         }
-        self.invite(table, seat);
+        self.start_if_all_agree(table);
     }
 
     fn on_leave(&mut self, table: &mut Table, seat: usize, old: &Seat) {
+        self.note_wish(old.name(), false);
         self.on_seat(table, seat, old);
     }
 
-    fn on_seat(&mut self, table: &mut Table, seat: usize, _old: &Seat) {
+    fn on_seat(&mut self, table: &mut Table, _seat: usize, _old: &Seat) {
         table.broadcast(&players(table));
-        self.invite(table, seat);
+        self.start_if_all_agree(table);
     }
 
     fn on_spectator_join(&mut self, table: &mut Table, number: usize) {
@@ -66,7 +75,10 @@ impl Game for Reversi {
                 }
             }
             Request::Sync => table.send(Place::Seat(seat), &self.sync()),
-            Request::Again if !self.is_running => self.invite(table, seat),
+            Request::Again if !self.is_running => {
+                self.note_wish(table.seats()[seat].name(), true);
+                self.start_if_all_agree(table);
+            }
             Request::Again => {}
         }
     }
@@ -85,23 +97,43 @@ impl Game for Reversi {
 }
 
 impl Reversi {
-    /// Counts whoever has `seat` as willing, and starts or resumes the game if both are.
-    fn invite(&mut self, table: &mut Table, seat: usize) {
-        self.resting.iter_mut().skip(seat).take(1).for_each(|rests| *rests = false);
+    fn note_wish(&mut self, name: &str, wants_another: bool) {
+        if let Some(wish) = self.finishers.get_mut(name) {
+            *wish = wants_another;
+        }
+    }
+
+    /// Starts or resumes the game. Someone new says yes by sitting down, and a finisher must ask.
+    fn start_if_all_agree(&mut self, table: &mut Table) {
         table.stop_thinking();
         table.set_state(if table.is_full() { TableState::Playing } else { TableState::Waiting });
-        if table.is_full() && self.resting == [false; 2] {
-            if !std::mem::replace(&mut self.is_running, true) {
-                self.board = Board::default();
-            }
-            table.broadcast(&Notice::Start);
-            self.go_on(table);
+        let is_undecided = |seat: &Seat| seat.is_player() && self.finishers.get(seat.name()) == Some(&false);
+        if !table.is_full() || table.seats().iter().any(is_undecided) {
+            return;
+        }
+        if !self.is_running {
+            self.begin(table, Board::default());
+        }
+        table.broadcast(&Notice::Start);
+        self.go_on(table);
+    }
+
+    fn begin(&mut self, table: &mut Table, board: Board) {
+        self.board = board;
+        self.is_running = true;
+        self.finishers.clear();
+        table.begin_match(MatchTerms::default());
+        // Each move adds a disc to the first four, and neither of the first two can be a pass.
+        let moves = (board.discs[0] | board.discs[1]).count_ones().saturating_sub(4);
+        for seat in 0..moves.min(2) {
+            table.note_move(seat as usize);
         }
     }
 
     /// Says whether the move was legal.
     fn play(&mut self, table: &mut Table, square: usize) -> bool {
         let Some(next) = self.board.after(square) else { return false };
+        table.note_move(self.board.turn);
         self.board = next;
         table.broadcast(&Notice::Move(square));
         if next.moves() == 0 && next.end().is_none() {
@@ -116,7 +148,8 @@ impl Reversi {
         table.save(&self.board);
         if let Some(end) = self.board.end() {
             self.is_running = false;
-            self.resting = Roster::of(table.seats()).0.map(|seat| seat.is_player());
+            let people = table.seats().iter().filter(|seat| seat.is_player());
+            self.finishers = people.map(|person| (person.name().to_owned(), false)).collect();
             table.broadcast(&Notice::GameOver(end));
             table.report(end.outcomes());
         } else if let Some(Seat::Bot(name)) = table.seats().get(self.board.turn) {
@@ -159,6 +192,33 @@ mod tests {
             let sync = Notice::Sync(Board::default().after(19).unwrap(), true);
             assert_eq!(table.received::<Notice>("bob"), [Notice::Seat(1), players(table.table()), sync, Notice::Start]);
         }
+    }
+
+    #[test]
+    fn only_a_seat_that_has_moved_counts_as_having_moved_after_a_restart_too() {
+        let table = after_one_move();
+        let restored = table.restart(Reversi::default());
+        for table in [table, restored] {
+            assert_eq!([table.has_moved(0), table.has_moved(1)], [true, false]);
+        }
+    }
+
+    #[test]
+    fn coming_back_is_no_yes_to_a_rematch_and_going_takes_one_back() {
+        let mut table = after_one_move();
+        while table.game().is_running {
+            let board = table.game().board;
+            let square = crate::rules::squares(board.moves()).next().unwrap();
+            table.send(["ann", "bob"][board.turn], &Request::Move(square as i32));
+        }
+        table.send("bob", &Request::Again);
+        table.leave("bob");
+        table.send("ann", &Request::Again);
+        table.sit("bob");
+        assert_eq!(table.matches_begun().len(), 1);
+        assert!(matches!(table.received("bob").pop(), Some(Notice::GameOver(_))));
+        table.send("bob", &Request::Again);
+        assert_eq!(table.matches_begun().len(), 2);
     }
 
     #[test]

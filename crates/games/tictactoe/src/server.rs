@@ -1,7 +1,7 @@
 //! The game server: what happens when someone comes, goes or moves.
 
 use ggz_board::{Roster, Verdict};
-use ggzdmod::{Game, Place, Seat, Table, TableState};
+use ggzdmod::{Game, MatchTerms, Place, Seat, Table, TableState};
 
 use crate::bot;
 use crate::protocol::{Notice, Request};
@@ -22,7 +22,8 @@ impl Game for TicTacToe {
 
     fn on_state(&mut self, table: &mut Table, old: TableState) {
         if let (TableState::Created, Some(board)) = (old, table.restore()) {
-            (self.board, self.has_begun) = (board, true);
+            self.board = board;
+            self.begin(table);
         }
     }
 
@@ -31,6 +32,11 @@ impl Game for TicTacToe {
         table.send(Place::Seat(seat), &Notice::Seat(seat));
         if self.has_begun {
             table.send(Place::Seat(seat), &self.sync());
+        }
+        if let Some(end) = self.board.end()
+            && self.is_over
+        {
+            table.send(Place::Seat(seat), &Notice::GameOver(end));
         }
         self.go_on(table);
     }
@@ -72,6 +78,14 @@ impl Game for TicTacToe {
 }
 
 impl TicTacToe {
+    fn begin(&mut self, table: &mut Table) {
+        self.has_begun = true;
+        table.begin_match(MatchTerms::default());
+        for &seat in self.board.0.iter().flatten() {
+            table.note_move(seat);
+        }
+    }
+
     /// Has the bots move, and then asks a person to or ends the game. Nothing is played at a table
     /// that is not full.
     fn go_on(&mut self, table: &mut Table) {
@@ -79,7 +93,8 @@ impl TicTacToe {
             table.set_state(TableState::Waiting);
             return;
         }
-        if !std::mem::replace(&mut self.has_begun, true) {
+        if !self.has_begun {
+            self.begin(table);
             // Now, so that the first move need not wait for the savegame to be made.
             table.save(&self.board);
         }
@@ -103,6 +118,7 @@ impl TicTacToe {
         let mover = self.board.turn();
         let verdict = self.board.play(square);
         if verdict == Verdict::Accepted {
+            table.note_move(mover);
             table.save(&self.board);
             table.send_where(|place| place != Place::Seat(mover), &Notice::Move(mover, square));
         }

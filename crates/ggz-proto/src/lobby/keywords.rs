@@ -142,3 +142,26 @@ keywords! {
         Normal = "normal",
     }
 }
+
+keywords! {
+    /// What a player would lose by leaving their seat now: nothing; the match, which would end with no
+    /// result; or a forfeit, which changes their record and rating only in a rated match.
+    LeavingCost {
+        Nothing = "nothing",
+        NoResult = "no_result",
+        Forfeit = "forfeit",
+        RatedForfeit = "rated_forfeit",
+    }
+}
+
+impl LeavingCost {
+    /// A sentence for someone who is about to leave, unless that costs nothing.
+    pub fn warning(self) -> Option<&'static str> {
+        match self {
+            Self::Nothing => None,
+            Self::NoResult => Some("The match will end with no result."),
+            Self::Forfeit => Some("You will forfeit the match, which is not rated."),
+            Self::RatedForfeit => Some("You will forfeit this rated match."),
+        }
+    }
+}

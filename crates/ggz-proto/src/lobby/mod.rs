@@ -20,7 +20,7 @@ mod xml_read;
 mod xml_write;
 
 pub use channel::open_channel;
-pub use keywords::{Action, AdminAction, ChatKind, Code, ListKind, LoginKind, PlayerKind};
+pub use keywords::{Action, AdminAction, ChatKind, Code, LeavingCost, ListKind, LoginKind, PlayerKind};
 pub use listings::{
     GameInfo, PastMatch, PastPlayer, PlayerDetails, PlayerInfo, Ranking, Record, RoomInfo, Stats, TableInfo,
 };

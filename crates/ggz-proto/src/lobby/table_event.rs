@@ -4,10 +4,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::LeavingCost;
 use super::xml_read::Element;
 use super::xml_write::Tag;
 
-/// Something that happened at the client's table. A chat message that says it in words follows.
+/// Something that happened at the client's table. If a person should hear of it, a chat message that
+/// says it in words follows.
 ///
 /// Only a client that has sent [`Request::TableEvents`](super::Request::TableEvents) gets these.
 /// Later servers have more of them, and a [`NoticeDecoder`](super::NoticeDecoder) passes over
@@ -24,16 +26,40 @@ pub enum TableEvent {
         /// How long they have to come back.
         seconds: u64,
     },
-    /// A player has not come back in time, and a bot plays on in their seat.
+    /// A player has left or has not come back in time. They forfeit, and a bot plays on in their seat.
     #[serde(rename = "bot_took_seat")]
     BotTookSeat {
         /// The player.
         name: String,
     },
-    /// A player has not come back in time, and has lost the match for it.
+    /// A player has left or has not come back in time, and has lost the match for it.
     #[serde(rename = "forfeited")]
     Forfeited {
         /// The player.
+        name: String,
+    },
+    /// A match is under way. This comes as it begins, and to whoever arrives later.
+    #[serde(rename = "match_under_way")]
+    MatchUnderWay {
+        /// Whether its result changes records and ratings.
+        rated: bool,
+    },
+    /// The match has its result. Leaving costs nothing from now on.
+    #[serde(rename = "match_over")]
+    MatchOver,
+    /// The match has ended with no result. Leaving costs nothing from now on.
+    #[serde(rename = "match_aborted")]
+    MatchAborted,
+    /// What leaving would cost the client's own player from now on.
+    #[serde(rename = "leaving_cost")]
+    LeavingCost {
+        /// That cost.
+        cost: LeavingCost,
+    },
+    /// Who the host is. This comes on arrival and when it changes, at a table whose game holds seats.
+    #[serde(rename = "host")]
+    Host {
+        /// The host.
         name: String,
     },
 }
@@ -50,6 +76,21 @@ impl TableEvent {
             Self::Forfeited { name } => {
                 tag.attr("TYPE", "forfeited").attr("NAME", name);
             }
+            Self::MatchUnderWay { rated } => {
+                tag.attr("TYPE", "match_under_way").attr("RATED", rated);
+            }
+            Self::MatchOver => {
+                tag.attr("TYPE", "match_over");
+            }
+            Self::MatchAborted => {
+                tag.attr("TYPE", "match_aborted");
+            }
+            Self::LeavingCost { cost } => {
+                tag.attr("TYPE", "leaving_cost").attr("COST", cost);
+            }
+            Self::Host { name } => {
+                tag.attr("TYPE", "host").attr("NAME", name);
+            }
         }
     }
 
@@ -60,6 +101,11 @@ impl TableEvent {
             "seat_held" => Some(Self::SeatHeld { name: name?, seconds: element.number("SECONDS")? }),
             "bot_took_seat" => Some(Self::BotTookSeat { name: name? }),
             "forfeited" => Some(Self::Forfeited { name: name? }),
+            "match_under_way" => Some(Self::MatchUnderWay { rated: element.flag("RATED") }),
+            "match_over" => Some(Self::MatchOver),
+            "match_aborted" => Some(Self::MatchAborted),
+            "leaving_cost" => Some(Self::LeavingCost { cost: LeavingCost::from_keyword(element.attr("COST")?)? }),
+            "host" => Some(Self::Host { name: name? }),
             _ => None,
         }
     }

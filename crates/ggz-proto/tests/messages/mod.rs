@@ -1,6 +1,6 @@
 //! Strategies for every message, with the values that its protocol can carry.
 
-use ggz_proto::control::{Dialect, FromGame, Launch, ReportRow, ToGame, Unsent};
+use ggz_proto::control::{Dialect, FromGame, Launch, MatchTerms, ReportRow, ToGame, Unsent};
 use ggz_proto::ggzmod::{self, State, StatsShape, ToCore};
 use ggz_proto::lobby::*;
 use ggz_proto::{MAX_SEATS, NumberList, Outcome, Place, Seat, TableState};
@@ -242,6 +242,10 @@ pub fn table_event() -> impl Strategy<Value = TableEvent> {
         fields!(TableEvent::SeatHeld { name: text(), seconds: any::<u32>().prop_map(u64::from) }),
         fields!(TableEvent::BotTookSeat { name: text() }),
         fields!(TableEvent::Forfeited { name: text() }),
+        fields!(TableEvent::MatchUnderWay { rated: flag() }),
+        select(&[TableEvent::MatchOver, TableEvent::MatchAborted]),
+        fields!(TableEvent::LeavingCost { cost: keyword() }),
+        fields!(TableEvent::Host { name: text() }),
     ]
 }
 
@@ -312,6 +316,10 @@ pub fn from_game() -> impl Strategy<Value = FromGame> {
         text().prop_map(FromGame::Savegame),
         Just(FromGame::KnowsResume),
         unsent().prop_map(FromGame::Unsent),
+        (flag(), few(0..4_usize))
+            .prop_map(|(rated, teams)| FromGame::MatchBegins(MatchTerms::default().rated(rated).teams(teams))),
+        Just(FromGame::TellsMoves),
+        (0..256_usize).prop_map(FromGame::FirstMove),
     ]
 }
 
@@ -319,7 +327,7 @@ pub fn to_core() -> impl Strategy<Value = ToCore> {
     prop_oneof![
         select(&[State::Created, State::Connected, State::Waiting, State::Playing, State::Done])
             .prop_map(ToCore::State),
-        select(&[ToCore::Stand, ToCore::Rankings]),
+        select(&[ToCore::Stand, ToCore::Rankings, ToCore::FollowLeavingCost]),
         maybe(number()).prop_map(ToCore::Sit),
         text().prop_map(ToCore::Boot),
         number().prop_map(ToCore::Bot),
@@ -342,6 +350,7 @@ pub fn to_game_client() -> impl Strategy<Value = Vec<ggzmod::ToGame>> {
         vec(stats(), 6).prop_map(G::Stats),
         few(details()).prop_map(G::Info),
         few(ranking(Just(Stats::default()))).prop_map(G::Rankings),
+        keyword().prop_map(G::LeavingCost),
     ];
     vec(message, 1..8).prop_map(|mut messages| {
         let mut shape = StatsShape::default();

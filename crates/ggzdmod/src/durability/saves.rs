@@ -72,6 +72,7 @@ impl Table {
             *games += 1;
             let name = format!("{stem}-{games}{MANAGED_SAVEGAME_SUFFIX}");
             self.to_server.push(FromGame::Savegame(name.clone()));
+            self.fair_play.forget_moves();
             name
         });
         // Nothing has gone out since a state that is still unwritten, so nobody can miss it.
@@ -100,6 +101,7 @@ impl Table {
     /// For a game that writes its own files: says that it can go on from the one with this name.
     pub fn report_savegame(&mut self, name: &str) {
         self.to_server.push(FromGame::Savegame(name.to_owned()));
+        self.fair_play.forget_moves();
     }
 
     /// The name of the savegame from which this table is being restored.

@@ -9,7 +9,7 @@ use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 use std::{env, io};
 
-use ggz_proto::control::{FromGame, NAMED_BOTS_VARIABLE, RESUME_VARIABLE, ToGame};
+use ggz_proto::control::{FAIR_PLAY_VARIABLE, FromGame, NAMED_BOTS_VARIABLE, RESUME_VARIABLE, ToGame};
 use nix::errno::Errno;
 use nix::poll::PollTimeout;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent};
@@ -58,6 +58,9 @@ impl<G: Game> Server<G> {
         let durability = Durability::new(env::var_os(RESUME_VARIABLE).is_some());
         if durability.recovers_from_crashes() {
             session.table.to_server.push(FromGame::KnowsResume);
+        }
+        if env::var_os(FAIR_PLAY_VARIABLE).is_some() {
+            session.table.turn_fair_play_on();
         }
         Ok(Self {
             session,

@@ -1,6 +1,6 @@
 //! A table for tests, which stands in for `ggzd` and for the people.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use ggz_proto::control::{FromGame, Launch, ToGame};
@@ -9,7 +9,7 @@ use ggz_proto::lobby::TableInfo;
 use crate::durability::{Save, Saves};
 use crate::session::Session;
 use crate::wire::{Inbox, Message};
-use crate::{Game, Outcome, Place, Seat, Table, TableState};
+use crate::{Game, MatchTerms, Outcome, Place, Seat, Table, TableState};
 
 /// Stands in for `ggzd` and for the people at one table, who go by their names.
 ///
@@ -21,6 +21,8 @@ pub struct TestTable<G> {
     layout: Vec<Seat>,
     inboxes: BTreeMap<String, Inbox>,
     reports: Vec<Vec<Outcome>>,
+    matches_begun: Vec<MatchTerms>,
+    have_moved: BTreeSet<usize>,
     savegame: Option<Vec<u8>>,
 }
 
@@ -28,6 +30,12 @@ impl<G: Game> TestTable<G> {
     /// Launches a table with these open, bot and reserved seats.
     pub fn new(game: G, seats: impl IntoIterator<Item = Seat>) -> Self {
         Self::launch(game, seats.into_iter().collect(), None)
+    }
+
+    /// Launches a table that goes on from `state`, as if an earlier one had [saved](Table::save) it.
+    pub fn restored(game: G, seats: impl IntoIterator<Item = Seat>, state: &impl serde::Serialize) -> Self {
+        let savegame = serde_json::to_vec(state).expect("a game's state can be written as JSON");
+        Self::launch(game, seats.into_iter().collect(), Some(savegame))
     }
 
     /// The table as it would come back if the server were killed now, with a fresh `game` and nobody at it.
@@ -101,6 +109,16 @@ impl<G: Game> TestTable<G> {
         &self.reports
     }
 
+    /// The terms of each match that the game has [begun](Table::begin_match).
+    pub fn matches_begun(&self) -> &[MatchTerms] {
+        &self.matches_begun
+    }
+
+    /// Whether a seat counts as having [moved](Table::note_move) since a match last began.
+    pub fn has_moved(&self, seat: usize) -> bool {
+        self.have_moved.contains(&seat)
+    }
+
     /// The table, with its state and seats.
     pub fn table(&self) -> &Table {
         &self.session.table
@@ -114,13 +132,22 @@ impl<G: Game> TestTable<G> {
     fn launch(game: G, seats: Vec<Seat>, savegame: Option<Vec<u8>>) -> Self {
         let mut session = Session::new(game, None);
         session.table.saves = Saves::new("test".into(), savegame.clone());
+        session.table.turn_fair_play_on();
         let launch = Launch {
             game: "test".into(),
             savegame: savegame.as_ref().map(|_| "test".into()),
             seats: seats.clone(),
             ..Launch::default()
         };
-        let mut table = Self { session, layout: seats, inboxes: BTreeMap::new(), reports: Vec::new(), savegame };
+        let mut table = Self {
+            session,
+            layout: seats,
+            inboxes: BTreeMap::new(),
+            reports: Vec::new(),
+            matches_begun: Vec::new(),
+            have_moved: BTreeSet::new(),
+            savegame,
+        };
         table.tell(ToGame::Launch(launch));
         table
     }
@@ -172,6 +199,13 @@ impl<G: Game> TestTable<G> {
         let seat = |number: i32| self.table().seats().get(number as usize);
         match request {
             FromGame::Report(rows) => self.reports.push(rows.iter().map(|row| row.outcome).collect()),
+            FromGame::MatchBegins(terms) => {
+                self.matches_begun.push(terms);
+                self.have_moved.clear();
+            }
+            FromGame::FirstMove(seat) => {
+                self.have_moved.insert(seat);
+            }
             FromGame::Boot(name) if self.session.table.people.values().any(|person| person.name == name) => {
                 self.vacate(self.find(&name).0, Seat::Open)
             }

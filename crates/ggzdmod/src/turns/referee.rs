@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::json::{Notice, Request, State};
 use super::{Position, Rules};
-use crate::{Error, Game, Place, Seat, Table, TableState, Thought};
+use crate::{Error, Game, MatchTerms, Place, Seat, Table, TableState, Thought};
 
 const CLOCK: u32 = 0;
 
@@ -47,6 +47,9 @@ impl<R: Rules> Referee<R> {
         table.cancel_timer(CLOCK);
         table.stop_thinking();
         if table.is_full() {
+            if self.position.is_none() {
+                table.begin_match(MatchTerms::default());
+            }
             let position = self.position.get_or_insert_with(|| Position::new(table.seats().len(), self.seed));
             table.save(position);
             table.set_state(TableState::Playing);
@@ -116,8 +119,15 @@ impl<R: Rules> Game for Referee<R> {
     type Request = Request;
 
     fn on_state(&mut self, table: &mut Table, old: TableState) {
-        if old == TableState::Created {
-            self.position = table.restore();
+        if old != TableState::Created {
+            return;
+        }
+        self.position = table.restore();
+        if let Some(position) = &self.position {
+            table.begin_match(MatchTerms::default());
+            for seat in (0..table.seats().len()).filter(|&seat| position.has_moved(seat)) {
+                table.note_move(seat);
+            }
         }
     }
 
@@ -139,7 +149,10 @@ impl<R: Rules> Game for Referee<R> {
 
     fn on_player_data(&mut self, table: &mut Table, seat: usize, request: Request) {
         match self.judge(table, seat, request) {
-            Ok(()) => self.next_turn(table),
+            Ok(()) => {
+                table.note_move(seat);
+                self.next_turn(table);
+            }
             Err(reason) => refuse(table, Place::Seat(seat), &reason),
         }
     }

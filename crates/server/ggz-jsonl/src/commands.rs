@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use ggzdmod::turns::json::{Line, Value};
-use ggzdmod::{Outcome, Place, SeatResult, Table, TableState};
+use ggzdmod::{MatchTerms, Outcome, Place, SeatResult, Table, TableState};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -12,6 +12,8 @@ pub enum Command {
     Ready {},
     Send { data: Value, seat: Option<usize>, spectator: Option<usize>, to: Option<Audience> },
     State { state: State },
+    Begin { rated: Option<bool>, teams: Option<Vec<usize>> },
+    Moved { seat: usize },
     Report { results: Vec<String>, teams: Option<Vec<usize>>, scores: Option<Vec<i32>> },
     Save { data: Value },
     Timer { id: u32, seconds: Option<f64> },
@@ -54,6 +56,8 @@ impl Command {
                 // Once the table is done, a further state is passed over.
                 table.set_state(state.into());
             }
+            Self::Begin { rated, teams } => begin(table, rated.unwrap_or(true), teams.unwrap_or_default())?,
+            Self::Moved { seat } => table.note_move(seat),
             Self::Report { results, teams, scores } => report(table, &results, teams, scores)?,
             Self::Save { data: Value::Null } => table.discard_save(),
             Self::Save { data } => table.save(&data),
@@ -79,6 +83,15 @@ impl From<State> for TableState {
             State::Done => Self::Done,
         }
     }
+}
+
+fn begin(table: &mut Table, rated: bool, teams: Vec<usize>) -> Result<(), String> {
+    let seats = table.seats().len();
+    if !teams.is_empty() && (teams.len() != seats || teams.iter().any(|&team| team >= seats)) {
+        return Err("teams needs one entry for each seat, numbered from 0".into());
+    }
+    table.begin_match(MatchTerms::default().rated(rated).teams(teams));
+    Ok(())
 }
 
 fn report(

@@ -102,8 +102,10 @@ pub enum Ending {
     NotReady,
     /// Its people left.
     Deserted,
-    /// A player did not come back in time.
+    /// A player left its match, or did not come back in time.
     Forfeited,
+    /// Its match was called off, with no result.
+    Aborted,
     /// The operator closed it.
     Closed,
     /// Nobody came to sit at it.
@@ -113,7 +115,7 @@ pub enum Ending {
 impl Ending {
     /// Whether the outcome is settled. After any other ending a game may still give its result as it stops.
     pub(crate) fn is_final(self) -> bool {
-        matches!(self, Self::Done | Self::Forfeited | Self::Closed)
+        matches!(self, Self::Done | Self::Forfeited | Self::Aborted | Self::Closed)
     }
 }
 
@@ -124,7 +126,8 @@ impl fmt::Display for Ending {
             Self::Failed => f.write_str("the game stopped without saying that it was done"),
             Self::NotReady => write!(f, "the game was not ready in {READY_WITHIN:?}"),
             Self::Deserted => f.write_str("its players left"),
-            Self::Forfeited => f.write_str("a player did not come back"),
+            Self::Forfeited => f.write_str("a player forfeited"),
+            Self::Aborted => f.write_str("its match was called off"),
             Self::Closed => f.write_str("the operator closed it"),
             Self::Unattended => f.write_str("nobody sat at it"),
         }

@@ -8,7 +8,7 @@
 //! | `people` | connections, logins, limits and sanctions |
 //! | `rooms` | the games on offer, who is in which room, chat and quick match |
 //! | `tables` | a table from its launch to its end, its seats and its host |
-//! | `matches` | who played at a table, held seats and results |
+//! | `matches` | who started a match, what going costs, and results |
 //! | `durability` | the promise that no acknowledged move or result is lost |
 //!
 //! Each has a type that keeps its data consistent, and knows nothing of the others. A rule that

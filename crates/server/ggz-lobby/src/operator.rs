@@ -61,12 +61,16 @@ impl Lobby {
                     self.change_permissions(&name, |held| *held = permissions);
                 }
             }
-            Order::ChangePassword(name) => self.lock_out(&name, "The password of your account has been changed."),
+            Order::ChangePassword(name) => {
+                // They can log in with the new one and play on.
+                if let Ok((connection, _)) = self.people.find(&name) {
+                    self.hold_seat(connection);
+                }
+                self.lock_out(&name, "The password of your account has been changed.");
+            }
             Order::Delete(name) => {
                 self.lock_out(&name, "Your account has been deleted.");
-                for table in self.tables.iter_mut() {
-                    table.current_match.note_account_deleted(&Name::new(&name));
-                }
+                self.forget_account_at_tables(&name);
             }
         }
     }

@@ -135,6 +135,8 @@ pub struct MatchPlayer {
     pub outcome: Outcome,
     /// Their score.
     pub score: i32,
+    /// Whether they went before the end. They then lose rating whatever their team went on to do.
+    pub deserted: bool,
 }
 
 /// A table that is to come back after a restart.
@@ -150,6 +152,21 @@ pub struct SavedTable {
     pub host: String,
     /// Its open, bot and reserved seats.
     pub seats: Vec<Seat>,
+    /// The people whose match it is, if its game holds seats.
+    pub players: Vec<SavedPlayer>,
     /// The game's last savegame.
     pub savegame: String,
+}
+
+/// Someone who sat down to the match of a [`SavedTable`]. If a bot has their seat, they have gone.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SavedPlayer {
+    /// The number of their seat.
+    pub seat: usize,
+    /// Who they are.
+    pub competitor: Competitor,
+    /// Whether their standing changes. An account can be exempt.
+    pub counts: bool,
+    /// Whether they have gone, and so lost the match.
+    pub has_forfeited: bool,
 }

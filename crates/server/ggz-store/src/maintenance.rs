@@ -75,6 +75,10 @@ impl Store {
         self.write(|transaction| {
             let anonymize = "UPDATE match_players SET name = ?, kind = 'guest' WHERE name = ? AND kind = 'account'";
             transaction.execute(anonymize, [DELETED_NAME, name])?;
+            // An unfinished match is lost for them, and must not pass to whoever takes the name next.
+            let forfeit = "UPDATE saved_players SET name = ?, kind = 'guest', counts = 0, has_forfeited = 1
+                           WHERE name = ? AND kind = 'account'";
+            transaction.execute(forfeit, [DELETED_NAME, name])?;
             transaction.execute("DELETE FROM standings WHERE name = ? AND kind = 'account'", [name])?;
             transaction.execute("DELETE FROM accounts WHERE name = ?", [name])?;
             Ok(())

@@ -13,6 +13,8 @@ pub struct Entrant {
     /// Numbered from 0. A negative number is a team of one.
     pub team: i32,
     pub outcome: Outcome,
+    /// Whether they went before the end, and so have no share in what their team scores.
+    pub deserted: bool,
 }
 
 /// How each entrant's rating changes. A gap in the team numbers changes none.
@@ -23,10 +25,10 @@ pub fn changes(entrants: &[Entrant]) -> Vec<f64> {
         |team: &Vec<usize>| team.iter().map(|&index| entrants[index].rating).sum::<f64>() / team.len() as f64;
     let ratings: Vec<f64> = teams.iter().map(mean_rating).collect();
     let expected = shares((0..teams.len()).map(|team| chance_of_best(team, &ratings)).collect());
-    let scores =
-        shares(teams.iter().map(|team| team.last().map_or(0.0, |&last| score(entrants[last].outcome))).collect());
+    let scores = shares(teams.iter().map(|team| team_score(entrants, team)).collect());
     for ((team, score), expected) in teams.iter().zip(scores).zip(expected) {
         for &member in team {
+            let score = if entrants[member].deserted { 0.0 } else { score };
             changes[member] = k_factor(entrants[member].rating) * (score - expected);
         }
     }
@@ -45,6 +47,12 @@ fn teams(entrants: &[Entrant]) -> Option<Vec<Vec<usize>>> {
     }
     let has_gap = numbered.keys().zip(0..).any(|(&team, expected)| team != expected);
     (!has_gap).then(|| numbered.into_values().chain(alone).collect())
+}
+
+/// The original goes by a team's last member. Here that is the last who stayed.
+fn team_score(entrants: &[Entrant], team: &[usize]) -> f64 {
+    let stayed = team.iter().map(|&member| &entrants[member]).rfind(|entrant| !entrant.deserted);
+    stayed.map_or(0.0, |entrant| score(entrant.outcome))
 }
 
 fn score(outcome: Outcome) -> f64 {
@@ -87,7 +95,12 @@ mod tests {
     use super::*;
 
     fn play(ratings: &mut [f64], results: &[(i32, Outcome)]) -> Vec<i32> {
-        let entrants = ratings.iter().zip(results).map(|(&rating, &(team, outcome))| Entrant { rating, team, outcome });
+        let entrants = ratings.iter().zip(results).map(|(&rating, &(team, outcome))| Entrant {
+            rating,
+            team,
+            outcome,
+            deserted: false,
+        });
         let changes = changes(&entrants.collect::<Vec<_>>());
         for (rating, change) in ratings.iter_mut().zip(changes) {
             *rating += change;
@@ -105,6 +118,17 @@ mod tests {
         let mut ratings = [1500.0; 2];
         let games = [(Win, Loss), (Win, Loss), (Tie, Tie), (Forfeit, Win), (Loss, Loss)];
         assert_eq!(games.map(|(a, b)| play(&mut ratings, &[(0, a), (1, b)])[0]), [1515, 1529, 1526, 1509, 1508]);
+    }
+
+    #[test]
+    fn a_deserter_loses_rating_whatever_the_others_do() {
+        let first_game = |results: &[(i32, Outcome)]| {
+            let entrant = |&(team, outcome)| Entrant { rating: 1500.0, team, outcome, deserted: outcome == Forfeit };
+            let changes = changes(&results.iter().map(entrant).collect::<Vec<_>>());
+            changes.iter().map(|change| change.round() as i32).collect::<Vec<_>>()
+        };
+        assert_eq!(first_game(&[(0, Win), (1, Loss), (0, Forfeit), (1, Loss)]), [15, -15, -15, -15]);
+        assert_eq!(first_game(&[(0, Forfeit), (1, Forfeit)]), [-15, -15]);
     }
 
     #[test]

@@ -1,15 +1,16 @@
 //! Unfinished tables. The savegames themselves are their games' business.
 
 use ggz_proto::Seat;
-use ggz_records::{SavedTable, TableKey};
-use rusqlite::{Connection, params};
+use ggz_records::{SavedPlayer, SavedTable, TableKey};
+use rusqlite::{Connection, Row, params};
 
+use crate::standings::{competitor, kind_word};
 use crate::{Result, Store};
 
 impl Store {
     /// Keeps a table, in place of what was kept of it before.
     pub fn save_table(&mut self, table: &SavedTable) -> Result<()> {
-        let SavedTable { key, game, room, host, seats, savegame } = table;
+        let SavedTable { key, game, room, host, seats, players, savegame } = table;
         let id = key.0.cast_signed();
         self.write(|transaction| {
             forget(transaction, *key)?;
@@ -18,6 +19,17 @@ impl Store {
             let mut insert = transaction.prepare_cached("INSERT INTO saved_seats VALUES (?, ?, ?, ?)")?;
             for (position, seat) in (0_u32..).zip(seats) {
                 insert.execute(params![id, position, seat.keyword(), seat.name()])?;
+            }
+            let mut insert = transaction.prepare_cached("INSERT INTO saved_players VALUES (?, ?, ?, ?, ?, ?)")?;
+            for SavedPlayer { seat, competitor, counts, has_forfeited } in players {
+                insert.execute(params![
+                    id,
+                    *seat as u32,
+                    competitor.name,
+                    kind_word(competitor),
+                    counts,
+                    has_forfeited
+                ])?;
             }
             Ok(())
         })
@@ -31,6 +43,8 @@ impl Store {
     pub(crate) fn saved_tables(&self) -> Result<Vec<SavedTable>> {
         let mut seats =
             self.connection.prepare("SELECT kind, name FROM saved_seats WHERE table_id = ? ORDER BY position")?;
+        let mut players =
+            self.connection.prepare("SELECT * FROM saved_players WHERE table_id = ? ORDER BY position")?;
         let mut tables = self.connection.prepare("SELECT * FROM saved_tables ORDER BY id")?;
         let rows = tables.query_map([], |row| {
             let id: i64 = row.get("id")?;
@@ -43,11 +57,21 @@ impl Store {
                 room: row.get("room")?,
                 host: row.get("host")?,
                 seats: seats?.collect::<rusqlite::Result<_>>()?,
+                players: players.query_map([id], saved_player)?.collect::<rusqlite::Result<_>>()?,
                 savegame: row.get("savegame")?,
             })
         })?;
         Ok(rows.collect::<rusqlite::Result<_>>()?)
     }
+}
+
+fn saved_player(row: &Row<'_>) -> rusqlite::Result<SavedPlayer> {
+    Ok(SavedPlayer {
+        seat: row.get::<_, u32>("position")? as usize,
+        competitor: competitor(row)?,
+        counts: row.get("counts")?,
+        has_forfeited: row.get("has_forfeited")?,
+    })
 }
 
 pub(crate) fn forget(connection: &Connection, key: TableKey) -> Result<()> {

@@ -4,7 +4,7 @@ use rusqlite::{Connection, Transaction};
 
 use crate::{Error, Result, Store};
 
-const MIGRATIONS: [&str; 1] = [include_str!("../migrations/1.sql")];
+const MIGRATIONS: [&str; 2] = [include_str!("../migrations/1.sql"), include_str!("../migrations/2.sql")];
 
 pub const LATEST: usize = MIGRATIONS.len();
 

@@ -36,11 +36,7 @@ impl Store {
              WHERE game = ? AND (kind != 'guest' OR name NOT IN (SELECT name FROM accounts))
              ORDER BY {order} DESC, name LIMIT ?"
         ))?;
-        let rows = query.query_map(params![game, most as u32], |row| {
-            let word: String = row.get("kind")?;
-            let kind = KINDS.iter().find(|(_, each)| *each == word).map_or(CompetitorKind::Guest, |&(kind, _)| kind);
-            Ok((Competitor { kind, name: row.get("name")? }, standing(row)?))
-        })?;
+        let rows = query.query_map(params![game, most as u32], |row| Ok((competitor(row)?, standing(row)?)))?;
         Ok(rows.collect::<rusqlite::Result<_>>()?)
     }
 
@@ -74,7 +70,7 @@ fn insert_match(connection: &Connection, finished: &MatchRecord) -> Result<()> {
 fn update_standings(connection: &Connection, finished: &MatchRecord) -> Result<Vec<(Competitor, Standing)>> {
     let entrant = |player: &MatchPlayer| {
         let rating = load(connection, &finished.game, &player.competitor)?.rating;
-        Ok(Entrant { rating, team: player.team, outcome: player.outcome })
+        Ok(Entrant { rating, team: player.team, outcome: player.outcome, deserted: player.deserted })
     };
     let entrants = finished.players.iter().map(entrant).collect::<Result<Vec<_>>>()?;
     let changes = if finished.kept.ratings { ratings::changes(&entrants) } else { vec![0.0; entrants.len()] };
@@ -139,6 +135,12 @@ fn standing(row: &Row<'_>) -> rusqlite::Result<Standing> {
     Ok(Standing { record, rating: row.get("rating")?, highscore: row.get("highscore")? })
 }
 
-fn kind_word(competitor: &Competitor) -> &'static str {
+pub(crate) fn competitor(row: &Row<'_>) -> rusqlite::Result<Competitor> {
+    let word: String = row.get("kind")?;
+    let kind = KINDS.iter().find(|(_, each)| *each == word).map_or(CompetitorKind::Guest, |&(kind, _)| kind);
+    Ok(Competitor { kind, name: row.get("name")? })
+}
+
+pub(crate) fn kind_word(competitor: &Competitor) -> &'static str {
     KINDS.iter().find(|(kind, _)| *kind == competitor.kind).map_or("guest", |(_, word)| word)
 }

@@ -7,7 +7,7 @@ use ggz_conf::{KeptStatistics, LegacyDigest};
 use ggz_proto::lobby::Permissions;
 use ggz_proto::{Outcome, Seat};
 use ggz_records::TableKey;
-use ggz_records::{Competitor, CompetitorKind, MatchPlayer, MatchRecord, SavedTable};
+use ggz_records::{Competitor, CompetitorKind, MatchPlayer, MatchRecord, SavedPlayer, SavedTable};
 use ggz_store::password::Hash;
 use ggz_store::{Error, FILE_NAME, Store};
 use rusqlite::Connection;
@@ -21,6 +21,7 @@ fn duel(winner: (CompetitorKind, &str), loser: (CompetitorKind, &str)) -> MatchR
         team,
         outcome,
         score: 0,
+        deserted: false,
     };
     let players = vec![player(0, winner, Outcome::Win), player(1, loser, Outcome::Loss)];
     MatchRecord { table: TableKey(7), game: "Go".into(), kept: KEPT, savegame: Some("go.7".into()), players }
@@ -34,6 +35,12 @@ fn saved_table() -> SavedTable {
         room: "go".into(),
         host: "o'hara".into(),
         seats,
+        players: vec![SavedPlayer {
+            seat: 0,
+            competitor: Competitor { kind: CompetitorKind::Account, name: "o'hara".into() },
+            counts: true,
+            has_forfeited: false,
+        }],
         savegame: "go.7".into(),
     }
 }
@@ -85,6 +92,27 @@ fn a_match_is_all_or_nothing_and_ends_its_savegame() {
     other.execute_batch("DROP TRIGGER fault").unwrap();
     assert_eq!(store.record_match(&finished).unwrap()[1].1.record.losses, 1);
     assert_eq!((matches().unwrap(), store.remembered().unwrap().tables), (1, vec![]));
+}
+
+#[test]
+fn a_table_saved_by_version_1_belongs_to_those_whose_seats_it_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut store, _) = Store::open(folder.path(), None).unwrap();
+    store.register("o'hara", &Hash::new("pw").unwrap(), "", true).unwrap();
+    store.save_table(&saved_table()).unwrap();
+    drop(store);
+    let old = Connection::open(folder.path().join("old.db")).unwrap();
+    old.execute_batch(include_str!("../migrations/1.sql")).unwrap();
+    old.execute("ATTACH ?1 AS new", [folder.path().join(FILE_NAME).to_str()]).unwrap();
+    for table in ["accounts", "saved_tables", "saved_seats"] {
+        old.execute_batch(&format!("INSERT INTO main.{table} SELECT * FROM new.{table}")).unwrap();
+    }
+    old.execute_batch("PRAGMA main.user_version = 1").unwrap();
+    drop(old);
+    fs::rename(folder.path().join("old.db"), folder.path().join(FILE_NAME)).unwrap();
+
+    let (store, _) = Store::open(folder.path(), None).unwrap();
+    assert_eq!(store.remembered().unwrap().tables, [saved_table()]);
 }
 
 #[test]

@@ -55,6 +55,7 @@ pub fn seat(seat: &Seat) -> String {
         Seat::Bot(name) if name.is_empty() => "(bot)".into(),
         Seat::Bot(name) => format!("{name} (bot)"),
         Seat::Player(name) => name.clone(),
+        Seat::Reserved(_) if seat.is_closed() => "(closed)".into(),
         Seat::Reserved(name) => format!("(for {name})"),
     }
 }

@@ -108,6 +108,7 @@ impl View for CardsClient {
     fn status(&self) -> String {
         let name = |seat: &usize| self.seats.get(*seat).map_or("somebody", |view| view.name.as_str());
         match (&self.asked, &self.winners) {
+            (_, Some(winners)) if winners.len() == self.seats.len() => "It is a draw.".into(),
             (_, Some(winners)) => {
                 let verb = if winners.len() == 1 { "wins" } else { "win" };
                 format!("{} {verb}.", winners.iter().map(name).collect::<Vec<_>>().join(" and "))

@@ -24,6 +24,14 @@ pub struct Cards {
     game: Option<Match>,
     /// Whether the seat whose turn it is has been asked. Its answer is taken even if someone leaves.
     has_asked: bool,
+    /// How the last game ended, until the next begins.
+    last_result: Option<LastResult>,
+}
+
+struct LastResult {
+    winners: Vec<usize>,
+    /// The names of the people who played to the end.
+    finishers: Vec<String>,
 }
 
 struct Person {
@@ -62,7 +70,7 @@ impl Cards {
             options.0.insert(key.to_owned(), value);
             open_questions.retain(|question| question.key != key);
         }
-        Ok(Self { rules, options, open_questions, people: Vec::new(), game: None, has_asked: false })
+        Ok(Self { rules, options, open_questions, people: Vec::new(), game: None, has_asked: false, last_result: None })
     }
 
     fn seats_changed(&mut self, table: &mut Table) {
@@ -144,13 +152,21 @@ impl Game for Cards {
         }
         self.game = table.restore::<Match>().filter(|game| game.seats.len() == table.seats().len());
         if let Some(game) = &self.game {
-            (self.options, self.open_questions) = (game.options.clone(), Vec::new());
+            self.options = game.options.clone();
+            self.open_questions.clear();
+            table.begin_match(self.terms(game));
         }
     }
 
     fn on_join(&mut self, table: &mut Table, seat: usize, _old: &Seat) {
         self.people.push(Person { seat, stage: Stage::Arrived });
         self.welcome(table, Place::Seat(seat));
+        // A client that has seen no result says by itself that it is ready. This makes it ask its player.
+        if let Some(LastResult { winners, finishers }) = &self.last_result
+            && finishers.iter().any(|name| name == table.seats()[seat].name())
+        {
+            self.tell(table, Place::Seat(seat), |view| [view.game_over(winners)]);
+        }
         self.seats_changed(table);
     }
 
@@ -171,8 +187,11 @@ impl Game for Cards {
     fn on_player_data(&mut self, table: &mut Table, seat: usize, request: Request) {
         match request {
             Request::Ready if self.game.is_none() => {
-                let asked = self.people.iter_mut().filter(|person| person.seat == seat && person.stage < Stage::Ready);
-                asked.for_each(|person| person.stage = Stage::Ready);
+                if let Some(person) = self.people.iter_mut().find(|person| person.seat == seat)
+                    && person.stage < Stage::Ready
+                {
+                    person.stage = Stage::Ready;
+                }
                 self.go_on(table);
             }
             Request::Options(values) if self.owes_options(seat) && values.len() >= self.open_questions.len() => {

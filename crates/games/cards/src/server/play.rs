@@ -1,8 +1,8 @@
 //! A game from its first deal to its result.
 
-use ggzdmod::{Outcome, Place, SeatResult, Table, TableState};
+use ggzdmod::{MatchTerms, Outcome, Place, Seat, SeatResult, Table, TableState};
 
-use super::{Cards, Stage};
+use super::{Cards, LastResult, Stage};
 use crate::card::{Bid, Card};
 use crate::engine::Match;
 use crate::protocol::Notice;
@@ -10,7 +10,10 @@ use crate::protocol::Notice;
 impl Cards {
     /// `rand::rng` is seeded from the system's randomness, and cannot be foreseen from its output.
     pub(super) fn start(&mut self, table: &mut Table) {
-        let game = Match::new(self.rules, table.seats().len(), self.options.clone(), &mut rand::rng());
+        let mut game = Match::new(self.rules, table.seats().len(), self.options.clone(), &mut rand::rng());
+        game.started_with_bot = table.seats().iter().any(Seat::is_bot);
+        table.begin_match(self.terms(&game));
+        self.last_result = None;
         self.tell_all(table, |view| [view.options_text()]);
         table.broadcast(&Notice::Scores(0, game.totals(self.rules)));
         table.broadcast(&Notice::NewGame(self.rules.name().into()));
@@ -18,9 +21,17 @@ impl Cards {
         self.tell_all(table, |view| view.deal());
     }
 
+    pub(super) fn terms(&self, game: &Match) -> MatchTerms {
+        let teams = self.rules.teams(game.seats.len());
+        MatchTerms::default().rated(game.may_be_rated()).teams((0..game.seats.len()).map(|seat| seat % teams))
+    }
+
     /// Deals, and has the bots bid and play, until a person is needed or the game is over.
     pub(super) fn play_on(&mut self, table: &mut Table) {
-        while let Some(game) = self.game.as_mut().filter(|_| table.is_full() && !self.has_asked) {
+        while table.is_full()
+            && !self.has_asked
+            && let Some(game) = &mut self.game
+        {
             table.set_state(TableState::Playing);
             if let Some(winners) = game.winners(self.rules) {
                 return self.finish(table, &winners);
@@ -33,7 +44,7 @@ impl Cards {
             self.tell_all(table, |view| view.turn());
             self.move_if_bot(table);
         }
-        self.game.iter().for_each(|game| table.save(game));
+        self.save(table);
     }
 
     pub(super) fn take_bid(&mut self, table: &mut Table, seat: usize, index: i32) {
@@ -58,16 +69,27 @@ impl Cards {
     }
 
     pub(super) fn open_hand(&mut self, table: &mut Table, seat: usize, is_open: bool) {
+        let Some(game) = &mut self.game else { return };
+        if table.has_fair_play() && game.may_be_rated() && !game.started_with_bot {
+            return table.send(
+                Place::Seat(seat),
+                &Notice::Text("Open hands".into(), "A rated match has no open hands.".into()),
+            );
+        }
         // A hand that its own player has not seen must not reach them by way of the others.
-        let hand = self
-            .game
-            .as_mut()
-            .and_then(|game| game.seats.get_mut(seat))
-            .filter(|hand| !hand.is_face_down && hand.is_open != is_open);
-        if let Some(hand) = hand {
+        if let Some(hand) = game.seats.get_mut(seat)
+            && !hand.is_face_down
+            && hand.is_open != is_open
+        {
             hand.is_open = is_open;
             self.tell_all(table, |view| view.hand(seat));
-            self.game.iter().for_each(|game| table.save(game));
+            self.save(table);
+        }
+    }
+
+    fn save(&self, table: &mut Table) {
+        if let Some(game) = &self.game {
+            table.save(game);
         }
     }
 
@@ -110,17 +132,30 @@ impl Cards {
     }
 
     fn finish(&mut self, table: &mut Table, winners: &[usize]) {
-        self.tell_all(table, |view| [Notice::GameOver(winners.iter().map(|&seat| view.rotate(seat)).collect())]);
-        self.game.take().iter().for_each(|game| table.save(game));
-        let (seats, teams) = (table.seats().len(), self.rules.teams(table.seats().len()));
-        if self.options.is_on("rated_game") {
-            let outcome = |seat| if winners.contains(&seat) { Outcome::Win } else { Outcome::Loss };
+        self.tell_all(table, |view| [view.game_over(winners)]);
+        self.save(table);
+        self.game = None;
+
+        let seats = table.seats().len();
+        let outcome = |seat| match winners.contains(&seat) {
+            true if winners.len() == seats => Outcome::Tie,
+            true => Outcome::Win,
+            false => Outcome::Loss,
+        };
+        // Any other server would count the result of an unrated game.
+        if table.has_fair_play() || self.options.is_on("rated_game") {
+            let teams = self.rules.teams(seats);
             table.report((0..seats).map(|seat| SeatResult::new(outcome(seat)).team(seat % teams)));
         } else {
             table.discard_save();
         }
         table.set_state(TableState::Waiting);
-        self.people.iter_mut().for_each(|person| person.stage = Stage::Arrived);
+
+        let finishers = table.seats().iter().filter(|seat| seat.is_player()).map(|seat| seat.name().to_owned());
+        self.last_result = Some(LastResult { winners: winners.to_vec(), finishers: finishers.collect() });
+        for person in &mut self.people {
+            person.stage = Stage::Arrived;
+        }
         self.go_on(table);
     }
 }

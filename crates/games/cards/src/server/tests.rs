@@ -4,7 +4,8 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::card::Card;
+use crate::card::{Card, DIAMONDS, HEARTS, JACK, QUEEN, SPADES};
+use crate::engine::Hand;
 
 /// A table of ann and bots whose options are all fixed, at their defaults unless `chosen` says otherwise.
 fn fixed(rules: &dyn Variant, chosen: impl FnMut(&Question) -> usize) -> Cards {
@@ -31,7 +32,9 @@ fn answer(table: &mut TestTable<Cards>) -> Vec<Notice> {
         Notice::AskPlay(cards) => Some(Request::Play(cards[0])),
         _ => None,
     });
-    request.iter().for_each(|request| table.send("ann", request));
+    if let Some(request) = &request {
+        table.send("ann", request);
+    }
     notices
 }
 
@@ -75,7 +78,8 @@ fn with_any_options_there_is_always_a_move_and_no_hidden_card_is_sent() {
         let mut table = with_bots(game, random.random_range(rules.seats()));
         table.watch("fan");
         for _ in 0..40 {
-            ["ann", "fan"].into_iter().for_each(|name| table.send(name, &Request::Sync));
+            table.send("ann", &Request::Sync);
+            table.send("fan", &Request::Sync);
             let hands = table.game().game.as_ref().map(|game| game.seats.clone()).unwrap_or_default();
             let fans = table.received::<Notice>("fan");
             let anns = answer(&mut table);
@@ -96,19 +100,93 @@ fn with_any_options_there_is_always_a_move_and_no_hidden_card_is_sent() {
 }
 
 #[test]
-fn only_a_rated_game_is_reported() {
-    for rated in [0, 1] {
-        let one_hand = |question: &Question| match question.key {
-            "max_hands" => 1,
-            "rated_game" => rated,
-            _ => question.default,
-        };
-        let mut table = with_bots(fixed(variants::ALL[0], one_hand), 4);
-        (0..14).for_each(|_| _ = answer(&mut table));
-        assert!(table.received::<Notice>("ann").ends_with(&[Notice::AskReady]));
-        assert_eq!(table.reports().iter().filter(|outcomes| outcomes.contains(&Outcome::Win)).count(), rated);
-        assert!(table.restart(fixed(variants::ALL[0], one_hand)).game().game.is_none());
+fn an_unrated_game_is_reported_too_and_whoever_comes_back_is_shown_its_end() {
+    let one_hand = |question: &Question| match question.key {
+        "max_hands" => 1,
+        "rated_game" => 0,
+        _ => question.default,
+    };
+    let mut table = with_bots(fixed(variants::ALL[0], one_hand), 4);
+    for _ in 0..14 {
+        answer(&mut table);
     }
+    assert!(table.received::<Notice>("ann").ends_with(&[Notice::AskReady]));
+    assert_eq!(table.reports().len(), 1);
+    assert!(table.restart(fixed(variants::ALL[0], one_hand)).game().game.is_none());
+
+    table.leave("ann");
+    table.sit("ann");
+    let is_about_the_end = |notice: &Notice| matches!(notice, Notice::GameOver(_) | Notice::AskReady);
+    let notices: Vec<Notice> = table.received("ann").into_iter().filter(is_about_the_end).collect();
+    assert!(matches!(notices[..], [Notice::GameOver(_), Notice::AskReady]));
+}
+
+fn four_people(game: Cards) -> TestTable<Cards> {
+    let mut table = TestTable::new(game, vec![Seat::Open; 4]);
+    for name in ["ann", "bob", "cy", "dee"] {
+        table.sit(name);
+        table.send(name, &Request::Ready);
+    }
+    table
+}
+
+#[test]
+fn an_option_that_shows_hands_makes_a_match_unrated_and_a_rated_one_shows_none() {
+    for changed in ["", "rated_game", "blind_spectators", "open_hands"] {
+        let chosen = |question: &Question| question.default ^ usize::from(question.key == changed);
+        let mut table = four_people(fixed(variants::ALL[0], chosen));
+        let terms = ggzdmod::MatchTerms::default().rated(changed.is_empty()).teams([0, 1, 0, 1]);
+        assert_eq!(table.restart(fixed(variants::ALL[0], chosen)).matches_begun(), std::slice::from_ref(&terms));
+        assert_eq!(table.matches_begun(), [terms]);
+
+        table.send("ann", &Request::OpenHand(true));
+        let anns = table.game().game.as_ref().unwrap().seats[0].cards.clone();
+        assert_eq!(reveal(&table.received("cy"), &anns), !changed.is_empty(), "with {changed} changed");
+    }
+}
+
+#[test]
+fn spades_that_ends_level_is_a_tie() {
+    let one_hand = |question: &Question| if question.key == "max_hands" { 1 } else { question.default };
+    let cards = fixed(variants::ALL[0], one_hand);
+    let level = Match {
+        options: cards.options.clone(),
+        seats: vec![Hand::default(); 4],
+        sheet: vec![vec![vec![60, 0]; 2]],
+        ..Match::default()
+    };
+    let mut table = TestTable::restored(cards, vec![Seat::Open; 4], &level);
+    for name in ["ann", "bob", "cy", "dee"] {
+        table.sit(name);
+    }
+    assert_eq!(table.reports(), [[Outcome::Tie; 4]]);
+}
+
+#[test]
+fn every_card_that_scores_in_hearts_is_dealt_at_any_table() {
+    let hearts = variants::ALL[1];
+    for (seats, decks) in hearts.seats().flat_map(|seats| [(seats, 1), (seats, 2)]) {
+        let options = Options([("num_decks".to_owned(), decks - 1)].into());
+        let game = Match::new(hearts, seats, options, &mut StdRng::seed_from_u64(1));
+        let scores = |card: &&Card| card.suit == HEARTS || card.is(QUEEN, SPADES) || card.is(JACK, DIAMONDS);
+        assert_eq!(game.seats.iter().flat_map(|hand| &hand.cards).filter(scores).count(), 15 * decks);
+        assert!(game.seats.iter().all(|hand| hand.cards.len() == 52 * decks / seats));
+    }
+}
+
+#[test]
+fn the_moon_is_all_the_points_of_all_the_decks() {
+    let score = |decks: usize, queens: i8| {
+        let queen = |deck| vec![(0, Card { face: QUEEN, suit: SPADES, deck })];
+        variants::ALL[1].score(&Match {
+            options: Options([("num_decks".to_owned(), decks - 1)].into()),
+            seats: vec![Hand::default(); 4],
+            // Only the points matter here, so there can be any number of queens.
+            tricks: (0..queens).map(queen).collect(),
+            ..Match::default()
+        })[0][0]
+    };
+    assert_eq!([score(1, 2), score(2, 2), score(2, 4)], [-26, 26, -52]);
 }
 
 #[test]
@@ -121,7 +199,9 @@ fn a_game_goes_on_after_a_return_and_after_a_restart() {
         2
     );
     left.send("ann", &Request::Options(vec![1, 1, 0, 0, 0, 1, 0]));
-    (0..3).for_each(|_| _ = answer(&mut left));
+    for _ in 0..3 {
+        answer(&mut left);
+    }
     let asked = left.received::<Notice>("ann").into_iter().find(|notice| matches!(notice, Notice::AskPlay(_))).unwrap();
 
     let restored = left.restart(hearts());

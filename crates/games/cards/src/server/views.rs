@@ -23,7 +23,9 @@ impl Cards {
         notices: impl Fn(&View<'_>) -> Notices,
     ) {
         let notices = notices(&View { cards: self, seats: table.seats(), place });
-        notices.into_iter().for_each(|notice| table.send(place, &notice));
+        for notice in notices {
+            table.send(place, &notice);
+        }
     }
 
     pub(super) fn tell_all<Notices: IntoIterator<Item = Notice>>(
@@ -31,7 +33,9 @@ impl Cards {
         table: &mut Table,
         notices: impl Fn(&View<'_>) -> Notices,
     ) {
-        table.places().into_iter().for_each(|place| self.tell(table, place, &notices));
+        for place in table.places() {
+            self.tell(table, place, &notices);
+        }
     }
 
     pub(super) fn sync(&self, table: &mut Table, place: Place) {
@@ -105,6 +109,10 @@ impl View<'_> {
             notices.extend(self.scores_text().into_iter().chain(self.labels()));
         }
         notices
+    }
+
+    pub fn game_over(&self, winners: &[usize]) -> Notice {
+        Notice::GameOver(winners.iter().map(|&seat| self.rotate(seat)).collect())
     }
 
     fn everything(&self) -> Vec<Notice> {

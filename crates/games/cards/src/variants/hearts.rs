@@ -7,8 +7,7 @@ use crate::card::{CLUBS, Card, DIAMONDS, HEARTS, JACK, NO_SUIT, QUEEN, SPADES};
 use crate::engine::{Match, Score, best_of};
 use crate::options::{Options, Question};
 
-/// Taking exactly this many points takes as many off instead.
-const MOON: i32 = 26;
+const POINTS_IN_A_DECK: i32 = 26;
 
 const GROUP: &str = "Hearts Options";
 const QUESTIONS: [Question; 4] = [
@@ -71,13 +70,15 @@ impl Variant for Hearts {
     }
 
     fn score(&self, game: &Match) -> Vec<Score> {
+        // Whoever takes all the points has shot the moon, and has as many taken off instead.
+        let moon = POINTS_IN_A_DECK * i32::from(self.decks(&game.options));
         let score_seat = |(seat, before): (usize, &Score)| {
             let taken: i32 = self.cards_taken(game, seat).map(points).sum();
             let jacks = self
                 .cards_taken(game, seat)
                 .filter(|card| game.options.is_on("jack_diamonds") && card.is(JACK, DIAMONDS))
                 .count();
-            vec![before[0] + if taken == MOON { -MOON } else { taken } - 10 * jacks as i32]
+            vec![before[0] + if taken == moon { -moon } else { taken } - 10 * jacks as i32]
         };
         game.totals(self).iter().enumerate().map(score_seat).collect()
     }

@@ -79,12 +79,17 @@ impl TableDurability {
     pub fn has_finished_savegame(&self) -> bool {
         matches!(self.savegame, Savegame::Finished(_) | Savegame::Replaying(_))
     }
+
+    /// Whether the game is going through the end of a match that has its result already.
+    pub fn is_replaying(&self) -> bool {
+        matches!(self.savegame, Savegame::Replaying(_))
+    }
 }
 
 impl Table {
     /// Whether this table was restored and nobody has come back to it yet.
     pub(crate) fn awaits_resumption(&self) -> bool {
-        self.durability.was_restored && !self.current_match.has_had_players()
+        self.durability.was_restored && !self.matches.attendance.has_had_players()
     }
 }
 

@@ -45,7 +45,7 @@ impl StoredTable {
 impl Lobby {
     /// Starts a table from before a restart. One that cannot come back now stays stored for the next start.
     pub(crate) fn restore_table(&mut self, saved: SavedTable) {
-        let SavedTable { key, game, room, host, seats, savegame } = saved;
+        let SavedTable { key, game, room, host, seats, players, savegame } = saved;
         let is_its_game = |id| self.games[id].name.plain() == game && self.games[id].allow_restore;
         let Some(home) =
             self.rooms.iter().find(|each| each.description.id == room && each.game.is_some_and(is_its_game))
@@ -53,7 +53,7 @@ impl Lobby {
             warn!("{key} is not restored: no room {room} has the game {game} with AllowRestore");
             return;
         };
-        let started_for = StartedFor::Restoration(savegame);
+        let started_for = StartedFor::Restoration { savegame, players };
         let table = NewTable { key, room: home.id, host, description: String::new(), seats, started_for };
         if let Err(refusal) = self.start_table(table) {
             warn!("{key} is not restored: {}", refusal.detail.unwrap_or_default());
@@ -62,24 +62,32 @@ impl Lobby {
 
     /// A game has named its savegame. An empty name says that there is nothing to go on from.
     pub(crate) fn note_savegame(&mut self, key: TableKey, name: String) {
-        let Some(table) = self.tables.get_mut(key) else { return };
-        let durability = &mut table.durability;
         if name.is_empty() {
-            table.current_match.end();
-            let was_stored = table.game.allow_restore && durability.savegame.unfinished().is_some();
-            durability.savegame = Savegame::None;
-            if was_stored {
-                self.forget_saved_table(key);
-            }
-            self.pay_owed_acks(key);
-        } else if durability.savegame.unfinished() != Some(&name) {
+            self.end_match_without_report(key);
+            self.drop_savegame(key);
+            self.end_if_no_player_left(key);
+            return;
+        }
+        let Some(durability) = self.tables.get_mut(key).map(|table| &mut table.durability) else { return };
+        if durability.savegame.unfinished() != Some(&name) {
             // A game's first save after a result is how the start of its next match shows.
-            if durability.has_finished_savegame() {
-                table.current_match.begin();
-            }
+            let begins_match = durability.has_finished_savegame();
             durability.savegame = Savegame::Unfinished(name);
+            if begins_match {
+                self.begin_match(key);
+            }
             self.save_table(key);
         }
+    }
+
+    fn drop_savegame(&mut self, key: TableKey) {
+        let Some(table) = self.tables.get_mut(key) else { return };
+        let was_stored = table.game.allow_restore && table.durability.savegame.unfinished().is_some();
+        table.durability.savegame = Savegame::None;
+        if was_stored {
+            self.forget_saved_table(key);
+        }
+        self.pay_owed_acks(key);
     }
 
     /// Stores a table as it is now, if it is one that would come back.
@@ -97,8 +105,9 @@ impl Lobby {
             key,
             game: table.game.name.plain().to_owned(),
             room: self.rooms[table.room].description.id.clone(),
-            host: table.host.clone(),
+            host: table.host.launcher.clone(),
             seats: seats_to_restore(table),
+            players: table.players_to_save(),
             savegame: savegame.to_owned(),
         };
         let owed_acks = table.durability.stored.owed_acks();
@@ -194,7 +203,9 @@ fn seats_to_restore(table: &Table) -> Vec<Seat> {
     let mut seats = Vec::new();
     for ((_, state), launched) in table.seats.iter().zip(table.seats.layout()) {
         seats.push(match state.for_game() {
-            Seat::Player(name) | Seat::Abandoned(name) if table.holds_seats() => Seat::Reserved(name),
+            Seat::Player(name) | Seat::Abandoned(name) | Seat::Reserved(name) if table.holds_seats() => {
+                Seat::Reserved(name)
+            }
             _ => launched.clone(),
         });
     }

@@ -1,23 +1,23 @@
-//! Keeping the seat of a player whose connection is lost, and what happens when that time runs out.
+//! Going from a seat: leaving it, being cut off from it, and a held seat that runs out.
+//!
+//! Every way of going from a match ends in [`Lobby::mark_gone`], which is why they cost the same.
 
 use std::time::Duration;
 
-use ggz_conf::AfterHold;
-use ggz_proto::control::ReportRow;
+use ggz_proto::Seat;
 use ggz_proto::lobby::{TableChange, TableEvent};
-use ggz_proto::{Outcome, Seat};
-use ggz_records::TableKey;
+use ggz_records::{Name, TableKey};
 use log::info;
 
-use crate::tables::{Departure, SeatId, SeatState, Table};
+use super::Stage;
+use super::starters::Presence;
+use super::verdict::{Verdict, judge};
+use crate::tables::{Departure, SeatId, SeatState};
 use crate::{ConnectionId, Ending, Lobby, Timer};
 
-/// What becomes of a held seat whose player has not come back.
-enum Expiry {
-    BotTakesSeat,
-    Forfeit,
-    SeatOpens,
-}
+/// A move goes to the game, and a request to leave comes here. So whoever wins and leaves at once can
+/// be heard of in the wrong order, and the game is given this long to send its result.
+const GRACE: Duration = Duration::from_millis(200);
 
 impl Lobby {
     /// Takes a player from their seat and keeps it for them, if their game wants that. Gives for how long.
@@ -27,19 +27,72 @@ impl Lobby {
         if !table.holds_seats() {
             return None;
         }
-        let (key, time) = (table.key, table.game.hold_seat);
-        let name = self.people.player(connection).ok()?.name.clone();
-        self.vacate(key, place, Departure::Left);
+        let key = table.key;
+        let name = self.vacate(key, place, Departure::Left)?.name;
 
         let table = self.tables.get_mut(key)?;
-        table.seats.hold(seat, name.clone(), table.current_match.is_under_way());
+        table.seats.hold(seat, name.clone(), table.matches.is_under_way());
+        if let Some(person) = table.matches.current_mut().and_then(|current| current.person_mut(seat)) {
+            person.presence = Presence::Away { since: self.cx.now };
+        }
         self.cx.tell_game(key, table.seats.news_of(place));
-        self.cx.set_timer(Timer::Hold(key, seat), time);
+        let time = self.start_hold(key, seat)?;
         self.publish(key, TableChange::Seat(seat.number(), Seat::Reserved(name.clone())));
-        let seconds = time.as_secs();
+        let seconds = time.as_millis().div_ceil(1000) as u64;
         let words = format!("{name} has lost the connection. The seat is held for {seconds} seconds.");
         self.announce_at_table(key, TableEvent::SeatHeld { name, seconds }, words);
+        self.replace_host_if(key, connection);
         Some(time)
+    }
+
+    /// Starts the time of everyone who is away from a match that has just begun or been restored.
+    pub(crate) fn start_holds(&mut self, key: TableKey) {
+        let Some(table) = self.tables.get_mut(key) else { return };
+        let mut away = Vec::new();
+        if let Some(current) = table.matches.current_mut() {
+            for (seat, person) in current.people_mut().filter(|(_, person)| person.is_away()) {
+                person.presence = Presence::Away { since: self.cx.now };
+                away.push(seat);
+            }
+        }
+        for seat in away {
+            self.cx.timers.cancel(Timer::Unattended(key));
+            self.start_hold(key, seat);
+        }
+    }
+
+    /// Makes a restored match's seats what they were: held for those who may come back, and closed otherwise.
+    pub(crate) fn keep_restored_seats(&mut self, key: TableKey) {
+        let Some(table) = self.tables.get_mut(key) else { return };
+        let Some(current) = table.matches.current() else { return };
+        for (seat, person) in current.people() {
+            // The game's LAUNCH has them as reserved.
+            let Some(SeatState::Reserved(name)) = table.seats.get(seat).cloned() else { continue };
+            if person.is_away() {
+                table.seats.hold(seat, name, false);
+            } else {
+                table.seats.close(seat, Seat::Reserved(name));
+            }
+        }
+    }
+
+    /// Someone has given up their seat, or been taken from it. If it belongs to a match, under way
+    /// or finished, nobody else may have it.
+    pub(crate) fn close_seat_of_leaver(&mut self, key: TableKey, seat: SeatId, name: String) {
+        let Some(table) = self.tables.get_mut(key) else { return };
+        let for_game = match &mut table.matches.stage {
+            Stage::NoneYet => return,
+            Stage::UnderWay(current) => {
+                if let Some(person) = current.person_mut(seat) {
+                    person.presence = Presence::Leaving;
+                    self.cx.set_timer(Timer::Hold(key, seat), GRACE);
+                }
+                Seat::Abandoned(name)
+            }
+            Stage::Finished => table.seats.get(seat).map(SeatState::for_game).unwrap_or_default(),
+        };
+        table.seats.close(seat, for_game);
+        self.publish(key, TableChange::Seat(seat.number(), Seat::closed()));
     }
 
     /// Stops holding a seat, if it is held.
@@ -53,70 +106,119 @@ impl Lobby {
     /// Stops holding each seat from `first` on.
     pub(crate) fn end_holds_from(&mut self, key: TableKey, first: SeatId) {
         let Some(table) = self.tables.get(key) else { return };
-        let held: Vec<SeatId> = table.seats.held().filter(|&seat| seat >= first).collect();
-        for seat in held {
-            self.end_hold(key, seat);
+        for number in first.number()..table.seats.len() {
+            self.end_hold(key, SeatId(number));
         }
     }
 
-    /// A held seat has run out.
+    /// The game has taken away the seats from `first` on, which their people cannot be blamed for.
+    pub(crate) fn excuse_seats_from(&mut self, key: TableKey, first: SeatId) {
+        let Some(current) = self.tables.get_mut(key).and_then(|table| table.matches.current_mut()) else { return };
+        for (seat, person) in current.people_mut() {
+            if seat >= first && !person.has_gone() {
+                person.presence = Presence::Excused;
+            }
+        }
+        self.settle_match(key);
+    }
+
+    /// Ends the holds for an account that is no more, since anyone can take its name now.
+    pub(crate) fn forget_account_at_tables(&mut self, name: &str) {
+        let mut held = Vec::new();
+        for table in self.tables.iter_mut() {
+            table.matches.note_account_deleted(&Name::new(name));
+            held.extend(table.seats.seat_held_for(name).map(|seat| (table.key, seat)));
+        }
+        for (key, seat) in held {
+            self.cx.set_timer(Timer::Hold(key, seat), Duration::ZERO);
+        }
+    }
+
+    /// A held seat has run out, or the grace of someone who has left.
     pub(crate) fn expire_hold(&mut self, key: TableKey, seat: SeatId) {
-        let Some(SeatState::Held { name, .. }) = self.tables.get(key).and_then(|table| table.seats.get(seat)).cloned()
-        else {
-            return;
-        };
-        info!(target: "tables", "{key}: {name} has not come back");
-        self.end_hold(key, seat);
         let Some(table) = self.tables.get(key) else { return };
-        match judge_expiry(table, self.is_draining) {
-            Expiry::BotTakesSeat => {
-                let words = format!("{name} has not come back, so a bot takes the seat.");
-                self.announce_at_table(key, TableEvent::BotTookSeat { name }, words);
-                self.assign_seat(key, seat, Seat::Bot(String::new()));
-            }
-            Expiry::Forfeit => {
-                let rows = forfeit_rows(table, seat);
-                let words = format!("{name} has not come back, and forfeits.");
-                self.announce_at_table(key, TableEvent::Forfeited { name }, words);
-                self.record_report(key, rows);
-                self.end_table(key, Ending::Forfeited);
-            }
-            Expiry::SeatOpens => {
-                self.assign_seat(key, seat, Seat::Open);
-                self.end_if_deserted(key, seat.place());
+        if !table.matches.is_under_way() {
+            self.release_seat(key, seat);
+        } else if self.table_waits(key) || self.cx.timers.is_set(Timer::Launch(key)) {
+            // The game may have a result that cannot be heard just now.
+            self.cx.set_timer(Timer::Hold(key, seat), GRACE);
+        } else {
+            self.mark_gone(key, seat);
+            self.settle_match(key);
+            self.save_table(key);
+        }
+    }
+
+    /// Takes someone who is away or leaving out of the match for good.
+    pub(crate) fn mark_gone(&mut self, key: TableKey, seat: SeatId) {
+        self.cx.timers.cancel(Timer::Hold(key, seat));
+        let Some(table) = self.tables.get_mut(key) else { return };
+        let Some(person) = table.matches.current_mut().and_then(|current| current.person_mut(seat)) else { return };
+        let was_away = match person.presence {
+            Presence::Away { .. } => true,
+            Presence::Leaving => false,
+            Presence::Here | Presence::Forfeited | Presence::Excused => return,
+        };
+        // A server that is draining lets nobody back in.
+        person.presence = if was_away && self.is_draining { Presence::Excused } else { Presence::Forfeited };
+        let name = person.name().to_owned();
+        info!(target: "tables", "{key}: {name} has {}", if was_away { "not come back" } else { "left the match" });
+        if was_away && let Some(for_game) = table.seats.get(seat).map(SeatState::for_game) {
+            table.seats.close(seat, for_game);
+            self.publish(key, TableChange::Seat(seat.number(), Seat::closed()));
+        }
+    }
+
+    /// Does what the absences from a match call for.
+    pub(crate) fn settle_match(&mut self, key: TableKey) {
+        while let Some(table) = self.tables.get(key)
+            && let Some(current) = table.matches.current()
+            && !table.has_ended()
+        {
+            match judge(table, current) {
+                Verdict::GoOn => return,
+                Verdict::BotTakes(seat) => {
+                    let name = current.person(seat).map(|person| person.name().to_owned()).unwrap_or_default();
+                    let words = format!("{name} has gone, so a bot takes the seat.");
+                    self.announce_at_table(key, TableEvent::BotTookSeat { name }, words);
+                    self.assign_seat(key, seat, Seat::Bot(String::new()));
+                }
+                Verdict::Abort => {
+                    self.abort_match(key);
+                    self.end_table(key, Ending::Aborted);
+                }
+                Verdict::Forfeit => {
+                    self.record_forfeit(key);
+                    self.end_table(key, Ending::Forfeited);
+                }
             }
         }
     }
-}
 
-/// `table` is as it is once the seat is no longer held.
-fn judge_expiry(table: &Table, is_draining: bool) -> Expiry {
-    let (game, seats) = (&table.game, &table.seats);
-    if !table.current_match.is_under_way() {
-        return Expiry::SeatOpens;
-    }
-    let bots = seats.bots().count();
-    if game.after_hold == AfterHold::Bot && game.bots_allowed.contains(bots + 1) && seats.is_attended() {
-        return Expiry::BotTakesSeat;
-    }
-    // If all were cut off, or the server lets nobody back in, the fault is hardly this one's.
-    let played_only_bots = game.after_hold == AfterHold::Forfeit && bots + 1 == seats.len();
-    if (seats.has_players() || played_only_bots) && !is_draining { Expiry::Forfeit } else { Expiry::SeatOpens }
-}
-
-/// The result in which whoever is gone for good forfeits, and the others win.
-fn forfeit_rows(table: &Table, expired: SeatId) -> Vec<ReportRow> {
-    let mut rows = Vec::new();
-    for (id, state) in table.seats.iter() {
-        let (seat, outcome) = match state {
-            SeatState::Abandoned(name) => (Seat::Abandoned(name.clone()), Outcome::Forfeit),
-            // Their connection was lost before the game's word of the start had come.
-            SeatState::Reserved(name) if id == expired => (Seat::Abandoned(name.clone()), Outcome::Forfeit),
-            SeatState::Held { name, .. } => (Seat::Abandoned(name.clone()), Outcome::Win),
-            SeatState::Taken(_) | SeatState::Bot(_) => (state.for_game(), Outcome::Win),
-            SeatState::Open | SeatState::Reserved(_) => continue,
+    /// Gives for how long the seat is held.
+    fn start_hold(&mut self, key: TableKey, seat: SeatId) -> Option<Duration> {
+        let table = self.tables.get(key)?;
+        let in_match = table.matches.current().and_then(|current| Some((current, current.person(seat)?)));
+        let time = match in_match {
+            Some((current, person)) => current.time_left(person, &table.game).max(GRACE),
+            None => table.game.hold_seat,
         };
-        rows.push(ReportRow { seat, team: -1, outcome, score: 0 });
+        self.cx.set_timer(Timer::Hold(key, seat), time);
+        Some(time)
     }
-    rows
+
+    /// A seat that was held outside a match has run out, which costs its player nothing.
+    fn release_seat(&mut self, key: TableKey, seat: SeatId) {
+        let Some(table) = self.tables.get_mut(key) else { return };
+        let Some(SeatState::Held { name, .. }) = table.seats.get(seat) else { return };
+        info!(target: "tables", "{key}: {name} has not come back");
+        if matches!(table.matches.stage, Stage::Finished) {
+            table.seats.close(seat, Seat::Open);
+            self.cx.tell_game(key, table.seats.news_of(seat.place()));
+            self.publish(key, TableChange::Seat(seat.number(), Seat::closed()));
+        } else {
+            self.assign_seat(key, seat, Seat::Open);
+        }
+        self.end_if_deserted(key, seat.place());
+    }
 }

@@ -1,103 +1,83 @@
-//! Matches: who played at a table, what happens when they are cut off, and the results.
+//! Matches: who started them, what going costs, and their results.
+//!
+//! At a table whose game has `HoldSeat`, each match is held to the rules of `docs/fair-play.md`.
+//!
+//! | module | has |
+//! |---|---|
+//! | [`starters`] | the [`Match`]: who started in each seat, and who is still there |
+//! | [`beginning`] | when a match begins, and what its people are told of it |
+//! | [`holds`] | leaving, being cut off and coming back, and a held seat that runs out |
+//! | [`verdict`] | what follows when someone has gone for good |
+//! | [`reports`] | the end of a match, and making a result of a game's report |
+//! | [`attendance`] | who has sat at a table, which is all that is kept for any other game |
+//! | [`rankings`] | standings and histories |
 
+mod attendance;
+mod beginning;
 mod holds;
 mod rankings;
 mod reports;
+mod starters;
+mod verdict;
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use ggz_conf::GameDescription;
 use ggz_proto::Seat;
-use ggz_records::{Competitor, CompetitorKind, Name};
+use ggz_proto::control::MatchTerms;
+use ggz_records::Name;
 
 pub(crate) use rankings::RankingsRequest;
+pub(crate) use starters::Match;
 
-use crate::people::Player;
-use crate::tables::SeatId;
+use attendance::Attendance;
 
-/// The play at one table: whether a match is under way, and whom its result may name.
-pub(crate) struct Match {
+/// The matches at one table, of which one at a time is under way.
+pub(crate) struct Matches {
+    pub attendance: Attendance,
     stage: Stage,
-    /// The last person of each name to have taken a seat.
-    have_sat: BTreeMap<Name, Entrant>,
-    /// The last person of each name to have left one.
-    have_left: BTreeMap<Name, Entrant>,
-    /// Every bot that has had a seat, with that seat.
-    bots_seen: BTreeSet<(SeatId, String)>,
-    /// Whether a report has been void, which is worth one warning.
-    has_misreported: bool,
+    /// What the game last said of a match.
+    terms: MatchTerms,
+    /// Whether the game says who has moved. If it does not, everyone counts as having moved.
+    game_tells_moves: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// A table whose game has no `HoldSeat` stays at the first.
 enum Stage {
-    /// None has begun, or the last one is over.
-    Idle,
-    /// It has begun, and has no result yet.
-    UnderWay,
+    NoneYet,
+    UnderWay(Match),
+    /// The last one is over, and its board may still be on the table.
+    Finished,
 }
 
-/// Someone whom a result can be for.
-#[derive(Clone)]
-struct Entrant {
-    competitor: Competitor,
-    /// Whether the result changes their standing.
-    counts: bool,
-}
-
-impl Match {
-    pub fn new(seats: &[Seat]) -> Self {
-        let bots = seats.iter().enumerate().filter(|(_, seat)| seat.is_bot());
+impl Matches {
+    pub fn new(seats: &[Seat], restored: Option<Match>) -> Self {
         Self {
-            stage: Stage::Idle,
-            have_sat: BTreeMap::new(),
-            have_left: BTreeMap::new(),
-            bots_seen: bots.map(|(number, bot)| (SeatId(number), bot.name().to_owned())).collect(),
-            has_misreported: false,
+            attendance: Attendance::new(seats),
+            stage: restored.map_or(Stage::NoneYet, Stage::UnderWay),
+            terms: MatchTerms::default(),
+            game_tells_moves: false,
         }
+    }
+
+    pub fn current(&self) -> Option<&Match> {
+        if let Stage::UnderWay(current) = &self.stage { Some(current) } else { None }
     }
 
     pub fn is_under_way(&self) -> bool {
-        self.stage == Stage::UnderWay
+        self.current().is_some()
     }
 
-    pub fn begin(&mut self) {
-        self.stage = Stage::UnderWay;
-    }
-
-    pub fn end(&mut self) {
-        self.stage = Stage::Idle;
-    }
-
-    /// Whether anyone has ever sat at the table.
-    pub fn has_had_players(&self) -> bool {
-        !self.have_sat.is_empty()
-    }
-
-    pub fn note_player(&mut self, player: &Player) {
-        let entrant = Entrant { competitor: player.competitor(), counts: player.results_count() };
-        self.have_sat.insert(Name::new(&player.name), entrant);
-    }
-
-    pub fn note_leaver(&mut self, name: &str) {
-        let name = Name::new(name);
-        if let Some(entrant) = self.have_sat.get(&name) {
-            self.have_left.insert(name, entrant.clone());
-        }
-    }
-
-    pub fn note_bot(&mut self, seat: SeatId, name: &str, game: &GameDescription) {
-        // Only a named bot has results of its own, so other names need not pile up here.
-        let name = if game.named_bots.contains_key(name) { name } else { "" };
-        self.bots_seen.insert((seat, name.to_owned()));
+    pub fn note_game_tells_moves(&mut self) {
+        self.game_tells_moves = true;
     }
 
     /// Sees that a result that is yet to come does not pass to whoever registers the name next.
-    pub fn note_account_deleted(&mut self, name: &Name) {
-        for entrants in [&mut self.have_sat, &mut self.have_left] {
-            if let Some(entrant) = entrants.get_mut(name) {
-                entrant.competitor.kind = CompetitorKind::Guest;
-                entrant.counts = false;
-            }
+    fn note_account_deleted(&mut self, name: &Name) {
+        self.attendance.note_account_deleted(name);
+        if let Some(current) = self.current_mut() {
+            current.note_account_deleted(name);
         }
+    }
+
+    fn current_mut(&mut self) -> Option<&mut Match> {
+        if let Stage::UnderWay(current) = &mut self.stage { Some(current) } else { None }
     }
 }

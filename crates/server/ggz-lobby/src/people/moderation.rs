@@ -46,6 +46,10 @@ impl Lobby {
             require(permissions.is_admin() || !target.account.permissions.is_admin(), Code::NoPermission)?;
         }
 
+        if matches!(action, Some(AdminAction::Kick | AdminAction::Ban)) && self.share_a_match(&by, name) {
+            return Err(Refusal::because(Code::NoPermission, "nobody can remove a player from their own match"));
+        }
+
         let kind = match action {
             Some(AdminAction::Ungag) => MeasureKind::Lift(Sanction::Gag),
             Some(AdminAction::Unban) => MeasureKind::Lift(Sanction::Ban),
@@ -82,6 +86,12 @@ impl Lobby {
         let kind = MeasureKind::Permit { permission: permission.ok_or(Code::BadOptions)?, granted };
         self.start_measure(connection, Measure { by: admin.name.clone(), target: name.to_owned(), kind });
         Ok(())
+    }
+
+    fn share_a_match(&self, one: &str, other: &str) -> bool {
+        let mut matches =
+            self.tables.iter().filter(|table| table.is_listed()).filter_map(|table| table.matches.current());
+        matches.any(|current| current.seat_of(one).is_some() && current.seat_of(other).is_some())
     }
 
     fn start_measure(&mut self, moderator: ConnectionId, measure: Measure) {

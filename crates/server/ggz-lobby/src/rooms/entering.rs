@@ -39,7 +39,7 @@ impl Lobby {
         room.seekers.remove(&connection);
         room.changed_at = self.cx.next_number();
         self.drop_from_table(connection);
-        self.end_tables_left_behind(id, &name);
+        self.end_tables_left_behind(id, connection, &name);
         self.rooms[id].tell_of_player(&mut self.cx, PlayerChange::Delete(name, to.map(RoomId::number)));
         self.delete_room_if_done(id);
     }
@@ -83,6 +83,6 @@ impl Lobby {
     }
 
     fn holds_seat_for(&self, room: &Room, player: &Player) -> bool {
-        self.tables.listed_in(room).any(|table| table.seats.is_holding_for(&player.name))
+        self.tables.listed_in(room).any(|table| table.seats.seat_held_for(&player.name).is_some())
     }
 }

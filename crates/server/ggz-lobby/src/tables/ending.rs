@@ -10,7 +10,7 @@ use super::table::Phase;
 use super::{Departure, SeatId, StartedFor, Table};
 use crate::refusal::Refusal;
 use crate::rooms::RoomId;
-use crate::{Effect, Ending, Lobby, Timer};
+use crate::{ConnectionId, Effect, Ending, Lobby, Timer};
 
 /// Long enough for the players of a restored table to notice that the server is back.
 pub(super) const UNATTENDED_FOR: Duration = Duration::from_secs(15 * 60);
@@ -42,6 +42,9 @@ impl Lobby {
 
     /// Forgets a table whose game will say nothing more. If it had not ended, its game has failed.
     pub(crate) fn remove_table(&mut self, key: TableKey) -> Option<Table> {
+        if self.tables.get(key).is_some_and(|table| table.is_listed() && !table.awaits_resumption()) {
+            self.end_match_without_report(key);
+        }
         self.end_table(key, Ending::Failed);
         self.tables.by_key.remove(&key)
     }
@@ -50,38 +53,48 @@ impl Lobby {
     /// the last spectator has gone and no player is left.
     pub(crate) fn end_if_deserted(&mut self, key: TableKey, vacated: Place) {
         let Some(table) = self.tables.get(key) else { return };
+        if table.holds_seats() {
+            self.end_if_no_player_left(key);
+            return;
+        }
         let is_deserted = if vacated.is_spectator() || table.game.spectators_keep_table {
-            !table.seats.has_occupants() && table.current_match.has_had_players()
+            !table.seats.has_occupants() && table.matches.attendance.has_had_players()
         } else {
             !table.seats.has_players()
         };
-        if is_deserted && table.game.kill_when_empty && !table.seats.has_holds() {
+        if is_deserted && table.game.kill_when_empty {
             self.end_table(key, Ending::Deserted);
         }
     }
 
-    /// Ends the empty tables that a host launched in a room that they are leaving.
-    pub(crate) fn end_tables_left_behind(&mut self, room: RoomId, host: &str) {
-        let mut left_behind = Vec::new();
-        for table in self.tables.listed_in(&self.rooms[room]) {
-            if table.host == host
-                && table.game.kill_when_empty
-                && !table.seats.has_occupants()
-                && !table.seats.has_holds()
-                && !table.awaits_resumption()
-            {
-                left_behind.push(table.key);
-            }
-        }
-        for key in left_behind {
+    /// Ends a table whose game holds seats when nobody has one any more, even if somebody watches.
+    pub(crate) fn end_if_no_player_left(&mut self, key: TableKey) {
+        let Some(table) = self.tables.get(key) else { return };
+        let is_deserted = table.matches.attendance.has_had_players() && !table.is_attended();
+        if is_deserted && table.holds_seats() && table.game.kill_when_empty {
             self.end_table(key, Ending::Deserted);
+        }
+    }
+
+    /// Someone is leaving a room. Their empty tables there end, and their others get another host.
+    pub(crate) fn end_tables_left_behind(&mut self, room: RoomId, leaver: ConnectionId, name: &str) {
+        let hosted = self.tables.listed_in(&self.rooms[room]).filter(|table| table.is_hosted_by(leaver, name));
+        let hosted: Vec<TableKey> = hosted.map(|table| table.key).collect();
+        for key in hosted {
+            let Some(table) = self.tables.get(key) else { continue };
+            let is_empty = !table.seats.has_occupants() && !table.is_attended();
+            if is_empty && table.game.kill_when_empty && !table.awaits_resumption() {
+                self.end_table(key, Ending::Deserted);
+            } else {
+                self.replace_host_if(key, leaver);
+            }
         }
     }
 
     /// Gives a table that nobody is seated at some time for someone to come.
     pub(super) fn watch_if_unattended(&mut self, key: TableKey) {
         let Some(table) = self.tables.get(key) else { return };
-        if table.is_listed() && table.game.kill_when_empty && !table.seats.is_attended() {
+        if table.is_listed() && table.game.kill_when_empty && !table.is_attended() {
             self.cx.ensure_timer(Timer::Unattended(key), UNATTENDED_FOR);
         }
     }
@@ -112,7 +125,7 @@ impl Lobby {
                 self.cx.refuse(launcher, Action::Launch, Refusal::game_did_not_start());
             }
             StartedFor::QuickMatch(matched) => self.release_matched(room, matched, ending),
-            StartedFor::Restoration(_) => {}
+            StartedFor::Restoration { .. } => {}
         }
     }
 }

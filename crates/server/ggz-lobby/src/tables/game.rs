@@ -28,14 +28,13 @@ impl Lobby {
             FromGame::State(state) => self.change_state(key, state),
             FromGame::Resize(count) => self.resize(key, usize::try_from(count).unwrap_or(0)),
             FromGame::Boot(name) => self.boot_for_game(key, &name),
-            FromGame::Bot(number) => {
-                if let Some((seat, Seat::Open | Seat::Abandoned(_))) = seat_named_by_game(table, number) {
-                    self.assign_seat(key, seat, Seat::Bot(String::new()));
-                }
-            }
-            FromGame::Open(number) => {
-                if let Some((seat, Seat::Bot(_) | Seat::Reserved(_))) = seat_named_by_game(table, number) {
-                    self.assign_seat(key, seat, Seat::Open);
+            FromGame::Bot(number) => self.seat_bot_for_game(key, number),
+            FromGame::Open(number) => self.open_seat_for_game(key, number),
+            FromGame::MatchBegins(terms) => self.note_terms(key, terms),
+            FromGame::FirstMove(seat) => self.note_first_move(key, SeatId(seat)),
+            FromGame::TellsMoves => {
+                if let Some(table) = self.tables.get_mut(key) {
+                    table.matches.note_game_tells_moves();
                 }
             }
             _ => {}
@@ -47,7 +46,10 @@ impl Lobby {
         match state {
             // No game goes back to being unready.
             TableState::Created => self.end_table(key, Ending::Failed),
-            TableState::Done => self.end_table(key, Ending::Done),
+            TableState::Done => {
+                self.end_match_without_report(key);
+                self.end_table(key, Ending::Done);
+            }
             TableState::Waiting | TableState::Playing => self.note_running(key, state),
         }
     }
@@ -55,20 +57,46 @@ impl Lobby {
     /// The game is waiting or playing. Its first word of either says that it is ready.
     fn note_running(&mut self, key: TableKey, state: TableState) {
         self.cx.timers.cancel(Timer::Launch(key));
-        let Some(table) = self.tables.get_mut(key) else { return };
+        let Some(table) = self.tables.get(key) else { return };
         let is_playing = state == TableState::Playing;
         // After a result, a game that saves shows the start of its next match by saving.
-        if is_playing && !table.durability.has_finished_savegame() {
-            table.current_match.begin();
-        }
+        let begins_match = is_playing && !table.durability.has_finished_savegame();
         if !table.is_listed() {
             self.list_table(key);
+        }
+        if begins_match {
+            self.begin_match(key);
         }
         if let Some(listing) = self.tables.get(key).and_then(Table::listing)
             && listing.is_playing != is_playing
         {
             self.tables.set_phase(key, Phase::Listed(Listing { is_playing, ..listing }));
             self.publish(key, TableChange::State(state));
+        }
+    }
+
+    fn seat_bot_for_game(&mut self, key: TableKey, number: i32) {
+        let Some(table) = self.tables.get(key) else { return };
+        let Some((seat, Seat::Open | Seat::Abandoned(_))) = seat_named_by_game(table, number) else { return };
+        if let Some(current) = table.matches.current() {
+            // A person who plays alone is waited for.
+            if current.has_starter(seat) && !table.seats.has_players() {
+                return;
+            }
+            self.mark_gone(key, seat);
+        }
+        self.assign_seat(key, seat, Seat::Bot(String::new()));
+        self.settle_match(key);
+    }
+
+    fn open_seat_for_game(&mut self, key: TableKey, number: i32) {
+        let Some(table) = self.tables.get(key) else { return };
+        let Some((seat, for_game)) = seat_named_by_game(table, number) else { return };
+        let is_closed = matches!(table.seats.get(seat), Some(SeatState::Closed(_)));
+        let belongs_to_match = table.matches.current().is_some_and(|current| current.has_starter(seat));
+        if !belongs_to_match && (is_closed || matches!(for_game, Seat::Bot(_) | Seat::Reserved(_))) {
+            self.assign_seat(key, seat, Seat::Open);
+            self.end_if_no_player_left(key);
         }
     }
 
@@ -94,6 +122,7 @@ impl Lobby {
             table.seats.resize(count);
         }
         self.publish_resize(key, before);
+        self.excuse_seats_from(key, SeatId(count));
         self.watch_if_unattended(key);
         self.save_table(key);
     }

@@ -1,128 +1,105 @@
-//! Changes to a table by its host. Its game makes some of the same.
+//! Who a table's host is, and whom they have booted.
+//!
+//! Where the game holds seats, the host is a person, and another takes over when they go. At any other
+//! table the host is whoever has the launcher's name, as in the original.
 
-use ggz_proto::lobby::{Action, Code, LeaveReason, Notice, Permissions, TableChange, TableEdit};
-use ggz_proto::text::truncated;
-use ggz_proto::{Place, Seat};
-use ggz_records::TableKey;
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
-use super::launch::{MAX_DESCRIPTION_BYTES, check_seat};
-use super::{Departure, SeatId, SeatState, Table};
-use crate::refusal::{Handled, require};
+use ggz_proto::lobby::{Code, TableEvent};
+use ggz_records::{Name, TableKey};
+
+use super::Table;
+use crate::refusal::{Handled, Refusal};
 use crate::{ConnectionId, Lobby};
 
-/// Who edits which table, in the numbers of their request.
-#[derive(Clone, Copy)]
-struct Editing {
-    editor: ConnectionId,
-    room: Option<usize>,
-    table: Option<usize>,
+const BOOTED_FOR: Duration = Duration::from_secs(5 * 60);
+
+pub(crate) struct Host {
+    /// The name of whoever launched the table.
+    pub launcher: String,
+    /// None while no player is there to be it.
+    person: Option<ConnectionId>,
+    /// When each who was booted may come back.
+    booted_until: BTreeMap<Name, Instant>,
+}
+
+impl Host {
+    pub(super) fn new(launcher: String, person: Option<ConnectionId>) -> Self {
+        Self { launcher, person, booted_until: BTreeMap::new() }
+    }
+
+    pub(super) fn note_booted(&mut self, name: &str, now: Instant) {
+        self.booted_until.retain(|_, until| *until > now);
+        self.booted_until.insert(Name::new(name), now + BOOTED_FOR);
+    }
+
+    pub(super) fn pardon(&mut self, name: &str) {
+        self.booted_until.remove(&Name::new(name));
+    }
+
+    pub(super) fn check_not_booted(&self, name: &str, now: Instant) -> Handled {
+        match self.booted_until.get(&Name::new(name)) {
+            Some(&until) if until > now => {
+                let seconds = (until - now).as_secs() + 1;
+                Err(Refusal::because(
+                    Code::NoPermission,
+                    format!("the host has booted you, for {seconds} more seconds"),
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Table {
+    pub(super) fn is_hosted_by(&self, connection: ConnectionId, name: &str) -> bool {
+        if self.holds_seats() {
+            self.host.person == Some(connection)
+        } else {
+            self.host.launcher.eq_ignore_ascii_case(name)
+        }
+    }
 }
 
 impl Lobby {
-    /// Each part of an edit gets a result of its own.
-    pub(crate) fn edit_table(
-        &mut self,
-        editor: ConnectionId,
-        room: Option<usize>,
-        table: Option<usize>,
-        edit: TableEdit,
-    ) -> Handled {
-        self.people.player(editor)?;
-        let editing = Editing { editor, room, table };
-        match edit {
-            TableEdit::Describe(text) => {
-                let handled = self.describe_table(editing, &text);
-                self.answer_edit(editor, handled);
-            }
-            TableEdit::Seats(seats) => {
-                for (number, seat) in seats {
-                    let handled = self.edit_seat(editing, SeatId(number), seat);
-                    self.answer_edit(editor, handled);
-                }
-            }
-            TableEdit::Boot(names) => {
-                for name in names {
-                    let handled = self.boot_as_host(editing, &name);
-                    self.answer_edit(editor, handled);
-                }
-            }
-            _ => return Err(Code::BadOptions.into()),
+    /// If `leaver` is the host, makes the player in the lowest seat host in their place.
+    pub(crate) fn replace_host_if(&mut self, key: TableKey, leaver: ConnectionId) {
+        if let Some(table) = self.tables.get_mut(key)
+            && table.host.person == Some(leaver)
+        {
+            table.host.person = None;
+            self.appoint_host(key);
         }
-        Ok(())
     }
 
-    /// Opens, reserves or gives to a bot a seat that nobody is in, and tells the room and the game.
-    pub(crate) fn assign_seat(&mut self, key: TableKey, seat: SeatId, assigned: Seat) {
-        self.end_hold(key, seat);
+    /// Tells someone who has taken a place who the host is. If there is none, that may now be them.
+    pub(super) fn introduce_host(&mut self, key: TableKey, newcomer: ConnectionId) {
+        let Some(table) = self.tables.get(key) else { return };
+        if !table.holds_seats() {
+            return;
+        }
+        match table.host.person.and_then(|host| self.people.player(host).ok()) {
+            Some(host) => self.send_table_event(vec![newcomer], TableEvent::Host { name: host.name.clone() }),
+            None => self.appoint_host(key),
+        }
+    }
+
+    fn appoint_host(&mut self, key: TableKey) {
         let Some(table) = self.tables.get_mut(key) else { return };
-        if let Seat::Bot(name) = &assigned {
-            table.current_match.note_bot(seat, name, &table.game);
+        let Some((_, heir)) = table.seats.players().next() else { return };
+        if !table.holds_seats() {
+            return;
         }
-        table.seats.assign(seat, assigned.clone());
-        self.cx.tell_game(key, table.seats.news_of(seat.place()));
-        self.publish(key, TableChange::Seat(seat.number(), assigned));
-        self.watch_if_unattended(key);
-        self.save_table(key);
-    }
-
-    /// Removes the person called `name` from a table, and gives the place that they had.
-    pub(super) fn boot(&mut self, key: TableKey, name: &str, by: &str) -> Option<Place> {
-        let (place, occupant) = self.tables.get(key)?.seats.find(name)?;
-        let booted = occupant.connection;
-        self.remove_from_table(key, place, Departure::Removed);
-        self.cx.send(booted, Notice::Left(LeaveReason::Boot(by.to_owned())));
-        Some(place)
-    }
-
-    fn answer_edit(&mut self, editor: ConnectionId, handled: Handled) {
-        match handled {
-            Ok(()) => self.cx.confirm(editor, Action::Update),
-            Err(refusal) => self.cx.refuse(editor, Action::Update, refusal),
+        let name = heir.name.clone();
+        table.host.person = Some(heir.connection);
+        if table.matches.is_under_way() {
+            // A host has nothing to do during a match, so this is not worth a line in the chat.
+            let everyone = table.seats.connections();
+            self.send_table_event(everyone, TableEvent::Host { name });
+        } else {
+            let words = format!("{name} is the host now.");
+            self.announce_at_table(key, TableEvent::Host { name }, words);
         }
-    }
-
-    /// This is asked for each part of an edit, since a boot can end the table.
-    fn table_to_edit(&self, editing: Editing) -> Handled<&Table> {
-        let editor = self.people.player(editing.editor)?;
-        let room = match editing.room {
-            Some(number) => self.rooms.find(number),
-            None => editor.room.map(|id| &self.rooms[id]),
-        };
-        let table =
-            room.and_then(|room| self.tables.get(room.find_table(editing.table?)?)).ok_or(Code::NoPermission)?;
-        let is_host = table.host.eq_ignore_ascii_case(&editor.name);
-        require(is_host || editor.may(Permissions::EDIT_TABLES), Code::NoPermission)?;
-        Ok(table)
-    }
-
-    fn describe_table(&mut self, editing: Editing, text: &str) -> Handled {
-        let key = self.table_to_edit(editing)?.key;
-        let description = truncated(text, MAX_DESCRIPTION_BYTES);
-        self.tables.get_mut(key).ok_or(Code::NoTable)?.description = description.to_owned();
-        self.publish(key, TableChange::Describe(description.to_owned()));
-        Ok(())
-    }
-
-    fn edit_seat(&mut self, editing: Editing, seat: SeatId, wanted: Option<Seat>) -> Handled {
-        let table = self.table_to_edit(editing)?;
-        require(table.game.allow_leave, Code::LeaveForbidden)?;
-        let wanted = check_seat(wanted)?;
-        if wanted.is_bot() {
-            let other_bots = table.seats.bots().filter(|&other| other != seat).count();
-            require(table.game.bots_allowed.contains(other_bots + 1), Code::LeaveForbidden)?;
-        }
-        require(!matches!(table.seats.get(seat), None | Some(SeatState::Taken(_))), Code::SeatAssignFail)?;
-        self.assign_seat(table.key, seat, wanted);
-        Ok(())
-    }
-
-    fn boot_as_host(&mut self, editing: Editing, name: &str) -> Handled {
-        let table = self.table_to_edit(editing)?;
-        require(table.game.allow_leave, Code::LeaveForbidden)?;
-        let key = table.key;
-        let by = self.people.player(editing.editor)?.name.clone();
-        let place = self.boot(key, name, &by).ok_or(Code::BadOptions)?;
-        self.end_if_deserted(key, place);
-        Ok(())
     }
 }

@@ -11,12 +11,13 @@ use ggz_records::TableKey;
 use log::info;
 
 use super::ending::UNATTENDED_FOR;
+use super::host::Host;
 use super::seats::Seats;
 use super::table::{Listing, Phase};
 use super::{StartedFor, Table};
 use crate::context::is_reached;
 use crate::durability::TableDurability;
-use crate::matches::Match;
+use crate::matches::{Match, Matches};
 use crate::refusal::{Handled, Refusal, require};
 use crate::rooms::{GameId, RoomId};
 use crate::{ConnectionId, Effect, Lobby, TableStart, Timer};
@@ -81,9 +82,12 @@ impl Lobby {
         let game = Arc::clone(&self.games[game_id]);
         info!(target: "tables", "{key}: {host} launches {} with {} seats", game.name.plain(), seats.len());
 
-        let savegame = match &started_for {
-            StartedFor::Restoration(savegame) => Some(savegame.clone()),
-            StartedFor::Launcher(_) | StartedFor::QuickMatch(_) => None,
+        let (savegame, restored_match) = match &started_for {
+            StartedFor::Restoration { savegame, .. } if game.hold_seat.is_zero() => (Some(savegame.clone()), None),
+            StartedFor::Restoration { savegame, players } => {
+                (Some(savegame.clone()), Match::restore(&seats, players, self.cx.now))
+            }
+            StartedFor::Launcher(_) | StartedFor::QuickMatch(_) => (None, None),
         };
         for connection in started_for.players() {
             self.set_table_of(connection, Some(key));
@@ -94,16 +98,17 @@ impl Lobby {
             game_id,
             game: Arc::clone(&game),
             arguments: self.rooms[room].description.arguments.clone(),
-            host,
+            host: Host::new(host, started_for.players().first().copied()),
             description,
             started_at: self.cx.now,
             seats: Seats::new(seats.clone()),
-            current_match: Match::new(&seats),
+            matches: Matches::new(&seats, restored_match),
             durability: TableDurability::new(savegame.clone()),
             phase: Phase::Starting(started_for),
         };
         let start = TableStart { game, arguments: table.arguments.clone(), seats, savegame };
         self.tables.by_key.insert(key, table);
+        self.keep_restored_seats(key);
         self.rooms[room].add_starting_table();
         self.cx.emit(Effect::StartTable(key, start));
         self.cx.set_timer(Timer::Launch(key), READY_WITHIN);
@@ -121,8 +126,9 @@ impl Lobby {
             self.publish(key, TableChange::Add(info));
         }
 
-        if let StartedFor::Restoration(_) = started_for {
+        if let StartedFor::Restoration { .. } = started_for {
             info!(target: "tables", "{key} is restored, and waits for its players");
+            self.start_holds(key);
         }
 
         let refused_as = match started_for {
@@ -130,7 +136,7 @@ impl Lobby {
                 self.cx.confirm(launcher, Action::Launch);
                 Action::Join
             }
-            StartedFor::QuickMatch(_) | StartedFor::Restoration(_) => Action::QuickMatch,
+            StartedFor::QuickMatch(_) | StartedFor::Restoration { .. } => Action::QuickMatch,
         };
         for player in started_for.players() {
             if let Err(refusal) = self.seat_first_player(player, key) {

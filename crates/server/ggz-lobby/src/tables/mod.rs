@@ -1,5 +1,6 @@
 //! Tables: their launch and their end, their seats, their hosts, and what their games say.
 
+mod edits;
 mod ending;
 mod game;
 mod host;

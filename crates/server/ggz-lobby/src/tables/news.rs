@@ -27,11 +27,24 @@ impl Lobby {
     /// then in words to all.
     pub(crate) fn announce_at_table(&mut self, key: TableKey, event: TableEvent, words: String) {
         let Some(table) = self.tables.get(key) else { return };
-        let everyone = table.seats.connections();
-        let mut subscribers = everyone.clone();
-        subscribers.retain(|&each| self.people.session(each).is_some_and(|session| session.wants_table_events));
-        self.cx.broadcast(subscribers, Notice::TableEvent(event));
-        self.cx.broadcast(everyone, Notice::Chat { kind: ChatKind::Table, from: SERVER_NAME.into(), text: words });
+        self.announce_to(table.seats.connections(), event, words);
+    }
+
+    pub(crate) fn announce_to(&mut self, audience: Vec<ConnectionId>, event: TableEvent, words: String) {
+        self.send_table_event(audience.clone(), event);
+        self.cx.broadcast(audience, server_chat(words));
+    }
+
+    pub(crate) fn say_at_table(&mut self, key: TableKey, words: String) {
+        if let Some(table) = self.tables.get(key) {
+            self.cx.broadcast(table.seats.connections(), server_chat(words));
+        }
+    }
+
+    /// Sends an event to those of `audience` who have asked for codes.
+    pub(crate) fn send_table_event(&mut self, mut audience: Vec<ConnectionId>, event: TableEvent) {
+        audience.retain(|&each| self.people.session(each).is_some_and(|session| session.wants_table_events));
+        self.cx.broadcast(audience, Notice::TableEvent(event));
     }
 
     /// Tells someone about the player in the seat `only`, or about all. Away from a table there is no
@@ -86,6 +99,10 @@ impl Lobby {
         self.cx.broadcast(onlookers, table_notice(table, listing, TableChange::Add(info)));
         self.tables.set_phase(key, Phase::Listed(Listing { has_grown: true, ..listing }));
     }
+}
+
+fn server_chat(text: String) -> Notice {
+    Notice::Chat { kind: ChatKind::Table, from: SERVER_NAME.into(), text }
 }
 
 fn table_notice(table: &Table, listing: Listing, change: TableChange) -> Notice {

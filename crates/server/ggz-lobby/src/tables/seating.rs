@@ -7,10 +7,10 @@ use ggz_proto::{Place, TableState};
 use ggz_records::TableKey;
 use log::info;
 
-use super::SeatId;
 use super::seats::Occupant;
+use super::{SeatId, Table};
 use crate::context::is_reached;
-use crate::refusal::{Handled, require};
+use crate::refusal::{Handled, Refusal, require};
 use crate::{ConnectionId, Effect, Ending, Lobby, Timer};
 
 /// Why someone's place is emptied.
@@ -76,8 +76,8 @@ impl Lobby {
         };
         let key = table.key;
         let is_needed = !place.is_spectator() && table.state() == TableState::Playing && !table.game.allow_leave;
-        if is_needed {
-            require(force, Code::LeaveForbidden)?;
+        require(force || !is_needed, Code::LeaveForbidden)?;
+        if is_needed && !table.matches.is_under_way() {
             self.end_table(key, Ending::Deserted);
         } else {
             self.remove_from_table(key, place, Departure::Left);
@@ -110,42 +110,60 @@ impl Lobby {
         let key = table.key;
         require(from.is_spectator() == matches!(reseat, Reseat::Sit(_)), Code::BadOptions)?;
         require(table.game.allow_leave, Code::LeaveForbidden)?;
+        if matches!(reseat, Reseat::Move(_)) && table.matches.is_under_way() {
+            return Err(Refusal::because(Code::SeatAssignFail, "nobody can change seats during a match"));
+        }
         let to = match reseat {
             Reseat::Stand => self.find_place(mover, key, Wish::Watch)?,
             Reseat::Sit(None) => self.find_place(mover, key, Wish::AnySeat)?,
             Reseat::Sit(Some(number)) | Reseat::Move(number) => {
                 let name = &self.people.player(mover)?.name;
                 require(table.seats.is_free_for(SeatId(number), name), Code::SeatAssignFail)?;
-                Place::Seat(number)
+                self.find_place(mover, key, Wish::Seat(SeatId(number)))?
             }
         };
-        self.vacate(key, from, Departure::Left);
+        let occupant = self.vacate(key, from, Departure::Left);
+        let stands_up = reseat == Reseat::Stand;
+        if stands_up && let (Some(seat), Some(occupant)) = (SeatId::of(from), occupant) {
+            self.close_seat_of_leaver(key, seat, occupant.name);
+        }
         self.occupy(key, to, mover);
         self.cx.tell_game(key, ToGame::Reseat { from, to });
         self.cx.confirm(mover, Action::Reseat);
+        if stands_up {
+            self.replace_host_if(key, mover);
+            self.end_if_no_player_left(key);
+        } else {
+            self.welcome(key, mover);
+        }
         self.watch_if_unattended(key);
         Ok(())
     }
 
     /// Empties a place, and tells the room and the game.
     pub(super) fn remove_from_table(&mut self, key: TableKey, place: Place, departure: Departure) {
-        self.vacate(key, place, departure);
+        let Some(Occupant { connection, name }) = self.vacate(key, place, departure) else { return };
+        if let Some(seat) = SeatId::of(place) {
+            self.close_seat_of_leaver(key, seat, name);
+        }
         if let Some(table) = self.tables.get(key) {
             self.cx.tell_game(key, table.seats.news_of(place));
         }
+        self.replace_host_if(key, connection);
     }
 
-    /// Empties a place, and tells the room.
-    pub(crate) fn vacate(&mut self, key: TableKey, place: Place, departure: Departure) {
-        let Some(table) = self.tables.get_mut(key) else { return };
+    /// Empties a place, tells the room, and gives who was in it.
+    pub(crate) fn vacate(&mut self, key: TableKey, place: Place, departure: Departure) -> Option<Occupant> {
+        let table = self.tables.get_mut(key)?;
         let abandons = departure == Departure::Left && table.state() == TableState::Playing;
-        let Some(Occupant { connection, name }) = table.seats.vacate(place, abandons) else { return };
+        let occupant = table.seats.vacate(place, abandons)?;
         if !place.is_spectator() {
-            table.current_match.note_leaver(&name);
+            table.matches.attendance.note_leaver(&occupant.name);
         }
-        self.set_table_of(connection, None);
-        info!(target: "tables", "{key}: {name} leaves {place:?}");
-        self.publish(key, TableChange::Leave(place, name));
+        self.set_table_of(occupant.connection, None);
+        info!(target: "tables", "{key}: {} leaves {place:?}", occupant.name);
+        self.publish(key, TableChange::Leave(place, occupant.name.clone()));
+        Some(occupant)
     }
 
     pub(super) fn set_table_of(&mut self, connection: ConnectionId, table: Option<TableKey>) {
@@ -179,15 +197,35 @@ impl Lobby {
         let Some(number) = table.number() else { return };
         self.cx.send(joiner, Notice::Joined { table: number.0, spectator: place.is_spectator() });
         self.cx.emit(Effect::ToGame(key, table.seats.news_of(place), Some(channel)));
+        self.welcome(key, joiner);
+    }
+
+    /// Tells someone who has taken a place what they cannot see from the seats.
+    fn welcome(&mut self, key: TableKey, newcomer: ConnectionId) {
+        self.introduce_host(key, newcomer);
+        self.welcome_to_match(key, newcomer);
     }
 
     fn find_place(&mut self, person: ConnectionId, key: TableKey, wish: Wish) -> Handled<Place> {
+        let place = self.find_free_place(person, key, wish)?;
+        let table = self.tables.get(key).ok_or(Code::NoTable)?;
+        let name = &self.people.player(person)?.name;
+        table.host.check_not_booted(name, self.cx.now)?;
+        if let (Some(seat), Some(current)) = (SeatId::of(place), table.matches.current())
+            && !current.admits(seat, name)
+        {
+            return Err(Refusal::because(Code::SeatAssignFail, "nobody can have a second seat in a match"));
+        }
+        Ok(place)
+    }
+
+    fn find_free_place(&mut self, person: ConnectionId, key: TableKey, wish: Wish) -> Handled<Place> {
         let table = self.tables.get(key).ok_or(Code::NoTable)?;
         let name = &self.people.player(person)?.name;
         match wish {
-            Wish::AnySeat => Ok(table.seats.seat_for(name).ok_or(Code::TableFull)?.place()),
+            Wish::AnySeat => Ok(table.seats.seat_for(name).ok_or_else(|| no_seat_at(table))?.place()),
             Wish::Seat(seat) => {
-                require(table.seats.seat_for(name).is_some(), Code::TableFull)?;
+                table.seats.seat_for(name).ok_or_else(|| no_seat_at(table))?;
                 require(table.seats.is_free_for(seat, name), Code::SeatAssignFail)?;
                 Ok(seat.place())
             }
@@ -213,14 +251,25 @@ impl Lobby {
         player.table = Some(key);
         let name = player.name.clone();
         table.seats.occupy(place, Occupant { connection, name: name.clone() });
-        if !place.is_spectator() {
-            table.current_match.note_player(player);
+        let holds_seats = table.holds_seats();
+        if let Some(seat) = SeatId::of(place) {
+            self.note_seat_taken(key, seat, connection);
             // Such a table comes back from a restart with each seat reserved for its player.
-            if table.holds_seats() {
+            if holds_seats {
                 self.save_table(key);
             }
         }
         info!(target: "tables", "{key}: {name} takes {place:?}");
         self.publish(key, TableChange::Join(place, name));
+    }
+}
+
+fn no_seat_at(table: &Table) -> Refusal {
+    if table.matches.is_under_way() {
+        Refusal::because(Code::TableFull, "a match is under way, and its seats belong to those who started it")
+    } else if table.seats.closed().next().is_some() {
+        Refusal::because(Code::TableFull, "its match is over, and the host has not opened a seat for another")
+    } else {
+        Code::TableFull.into()
     }
 }

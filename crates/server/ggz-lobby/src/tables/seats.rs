@@ -48,6 +48,8 @@ pub(crate) enum SeatState {
         name: String,
         in_match: bool,
     },
+    /// Its player has gone from a match, and nobody may inherit their position. The game is told this seat.
+    Closed(Seat),
 }
 
 impl SeatState {
@@ -59,6 +61,7 @@ impl SeatState {
             Self::Taken(player) => Seat::Player(player.name.clone()),
             Self::Reserved(name) | Self::Held { name, in_match: false } => Seat::Reserved(name.clone()),
             Self::Abandoned(name) | Self::Held { name, in_match: true } => Seat::Abandoned(name.clone()),
+            Self::Closed(seat) => seat.clone(),
         }
     }
 
@@ -67,8 +70,13 @@ impl SeatState {
         match self {
             Self::Abandoned(_) => Seat::Open,
             Self::Held { name, .. } => Seat::Reserved(name.clone()),
+            Self::Closed(_) => Seat::closed(),
             _ => self.for_game(),
         }
+    }
+
+    pub fn is_held(&self) -> bool {
+        matches!(self, Self::Held { .. })
     }
 
     fn is_kept_for(&self, person: &str) -> bool {
@@ -124,8 +132,8 @@ impl Seats {
         self.iter().filter(|(_, state)| matches!(state, SeatState::Bot(_))).map(|(seat, _)| seat)
     }
 
-    pub fn held(&self) -> impl Iterator<Item = SeatId> {
-        self.iter().filter(|(_, state)| matches!(state, SeatState::Held { .. })).map(|(seat, _)| seat)
+    pub fn closed(&self) -> impl Iterator<Item = SeatId> {
+        self.iter().filter(|(_, state)| matches!(state, SeatState::Closed(_))).map(|(seat, _)| seat)
     }
 
     pub fn players(&self) -> impl Iterator<Item = (SeatId, &Occupant)> {
@@ -158,16 +166,11 @@ impl Seats {
     }
 
     pub fn has_holds(&self) -> bool {
-        self.held().next().is_some()
+        self.states.iter().any(SeatState::is_held)
     }
 
-    /// Whether anyone has a seat, or has one held.
-    pub fn is_attended(&self) -> bool {
-        self.has_players() || self.has_holds()
-    }
-
-    pub fn is_holding_for(&self, name: &str) -> bool {
-        self.states.iter().any(|state| matches!(state, SeatState::Held { .. }) && state.is_kept_for(name))
+    pub fn seat_held_for(&self, name: &str) -> Option<SeatId> {
+        self.states.iter().position(|state| state.is_held() && state.is_kept_for(name)).map(SeatId)
     }
 
     /// The message that tells the game who has `place` now.
@@ -185,6 +188,11 @@ impl Seats {
     /// Keeps an empty seat for the player who has just been taken from it.
     pub fn hold(&mut self, seat: SeatId, name: String, in_match: bool) {
         self.replace(seat, SeatState::Held { name, in_match });
+    }
+
+    /// Lets nobody take an empty seat, which its game knows as `for_game`.
+    pub fn close(&mut self, seat: SeatId, for_game: Seat) {
+        self.replace(seat, SeatState::Closed(for_game));
     }
 
     /// Leaves a held seat as what its game takes it for.

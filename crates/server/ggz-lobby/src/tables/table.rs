@@ -6,11 +6,12 @@ use std::time::Instant;
 use ggz_conf::GameDescription;
 use ggz_proto::TableState;
 use ggz_proto::lobby::TableInfo;
-use ggz_records::TableKey;
+use ggz_records::{SavedPlayer, TableKey};
 
+use super::host::Host;
 use super::seats::Seats;
 use crate::durability::TableDurability;
-use crate::matches::Match;
+use crate::matches::{Match, Matches};
 use crate::rooms::{GameId, RoomId, Seeker};
 use crate::{ConnectionId, Ending};
 
@@ -26,11 +27,11 @@ pub(crate) struct Table {
     pub game: Arc<GameDescription>,
     /// Its room's arguments for the game's program, as they were at the launch.
     pub arguments: Vec<String>,
-    pub host: String,
+    pub host: Host,
     pub description: String,
     pub started_at: Instant,
     pub seats: Seats,
-    pub current_match: Match,
+    pub matches: Matches,
     pub durability: TableDurability,
     pub(super) phase: Phase,
 }
@@ -50,7 +51,10 @@ pub(crate) enum StartedFor {
     Launcher(ConnectionId),
     QuickMatch(Vec<Seeker>),
     /// Nobody: the server has restarted, and the game goes on from this savegame.
-    Restoration(String),
+    Restoration {
+        savegame: String,
+        players: Vec<SavedPlayer>,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -67,7 +71,7 @@ impl StartedFor {
         match self {
             Self::Launcher(launcher) => vec![*launcher],
             Self::QuickMatch(matched) => matched.iter().map(|seeker| seeker.connection).collect(),
-            Self::Restoration(_) => Vec::new(),
+            Self::Restoration { .. } => Vec::new(),
         }
     }
 }
@@ -103,9 +107,15 @@ impl Table {
         Some(self.listing()?.number)
     }
 
-    /// Whether the game wants the seat of someone who is cut off kept for them.
+    /// Whether the game wants the seat of someone who is cut off kept for them. Its matches are then
+    /// held to the rules of fair play.
     pub fn holds_seats(&self) -> bool {
         !self.game.hold_seat.is_zero()
+    }
+
+    /// Whether anyone has a seat, has one held, or has only just left a match.
+    pub fn is_attended(&self) -> bool {
+        self.seats.has_players() || self.seats.has_holds() || self.matches.current().is_some_and(Match::has_anyone_left)
     }
 
     /// The table as its room sees it, while it is listed.

@@ -2,8 +2,10 @@
 //!
 //! Each client's [`Replica`] checks that nobody has two places, that no seat has two players, that
 //! every request has one answer, and that the updates add up to the lists. When everyone has gone,
-//! nothing may be left.
+//! nothing may be left. [`fairness`] does the like with an honest game, and judges the results.
 
+mod fairness;
+mod honest_game;
 mod replica;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -12,7 +14,7 @@ use std::time::{Duration, Instant};
 
 use ggz_conf::{Catalog, Diagnostics, ServerConfig, Source};
 use ggz_lobby::{Answer, ConnectionId, Effect, Event, Job, JobId, Lobby};
-use ggz_proto::control::{FromGame, ReportRow};
+use ggz_proto::control::{FromGame, MatchTerms, ReportRow};
 use ggz_proto::lobby::{
     Action, AdminAction, ChatKind, ListKind, LoginKind, MatchStep, Notice, Permissions, Request, Reseat, Secret,
     TableEdit,
@@ -188,7 +190,10 @@ impl World {
 
     fn game_message(&mut self) -> FromGame {
         let number = self.random.random_range(-1..5);
-        match self.random.random_range(0..30) {
+        match self.random.random_range(0..33) {
+            30 => FromGame::MatchBegins(MatchTerms::default().rated(number > 0).teams([0, 1])),
+            31 => FromGame::TellsMoves,
+            32 => FromGame::FirstMove(self.random.random_range(0..5)),
             0 => FromGame::State(if number < 0 { TableState::Created } else { TableState::Done }),
             1 => FromGame::Resize(number),
             2 => FromGame::Boot(self.name()),

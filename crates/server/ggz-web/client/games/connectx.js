@@ -2,6 +2,7 @@
 
 import { h, submits } from "../dom.js";
 import { bare, int } from "../net/wire.js";
+import { changed } from "../state/store.js";
 import { Cursor } from "./cursor.js";
 import { EMPTY, MOVE_MS, nextMover, skipRoster, winnersOf, winningCells } from "./duel.js";
 
@@ -30,6 +31,7 @@ export class ConnectX {
   #isChosen = false;
   /** @type {number[] | null} The least and most width, height and length, while we are to choose. */
   #limits = null;
+  #complaint = "";
   /** @type {number[]} Row by row, from the bottom. */
   #cells = Array(CLASSIC.height * CLASSIC.width).fill(EMPTY);
   #last = -1;
@@ -151,14 +153,17 @@ export class ConnectX {
       return h("label.field", {}, label, h("select", { name }, options));
     };
     const onsubmit = submits((value) => {
-      const size = ["height", "width", "length"].map((name) => Number(value(name)));
-      this.#resize(size);
-      this.#sitting.send(bare(int(TO_SERVER.options), size));
+      const [height, width, length] = ["height", "width", "length"].map((name) => Number(value(name)));
+      this.#complaint = length > Math.max(height, width) ? `${length} in a row does not fit on that board.` : "";
+      if (this.#complaint) return changed();
+      this.#resize([height, width, length]);
+      this.#sitting.send(bare(int(TO_SERVER.options), [height, width, length]));
     });
     return h(
       "form.panel.options",
       { onsubmit, "aria-label": "Board size" },
       h("div.fields", {}, field("width", "Columns", 0), field("height", "Rows", 2), field("length", "In a row", 4)),
+      this.#complaint && h("p.problem", { role: "alert" }, this.#complaint),
       h("button.button.primary", {}, "Use this board"),
     );
   }

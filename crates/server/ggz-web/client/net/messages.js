@@ -59,7 +59,9 @@
  *   seat: [number, Seat], state: Table["state"], describe: string, delete: undefined}>} TableChange
  * @typedef {Variant<{normal: undefined, boot: string, game_over: undefined, game_error: undefined}>} LeaveReason
  * @typedef {Variant<{seat_held: {name: string, seconds: number}, bot_took_seat: {name: string},
- *   forfeited: {name: string}}>} TableEvent
+ *   forfeited: {name: string}, match_under_way: {rated: boolean}, match_over: undefined, match_aborted: undefined,
+ *   leaving_cost: {cost: LeavingCost}, host: {name: string}}>} TableEvent
+ * @typedef {"nothing" | "no_result" | "forfeit" | "rated_forfeit"} LeavingCost
  */
 
 /**

@@ -11,6 +11,15 @@ export const isFilled = (seat) => seat.type === "player" || seat.type === "bot";
 export const isOpen = (seat) => seat.type === "open" || seat.type === "abandoned";
 
 /**
+ * Whether its player has gone from a match, so that nobody may take it. No person can have this name.
+ * @param {Seat} seat
+ */
+export const isClosed = (seat) => seat.type === "reserved" && seat.data === "[Server]";
+
+/** @param {Seat} seat */
+export const isAwaited = (seat) => seat.type === "reserved" && !isClosed(seat);
+
+/**
  * @param {Table} table
  * @param {string} name
  */
@@ -28,7 +37,7 @@ export const hasSeatFor = (table, name) => isReservedFor(table, name) || table.s
  * @param {Table} table
  */
 export function peopleAt(table) {
-  const seated = table.seats.filter((seat) => seat.type === "player" || seat.type === "reserved");
+  const seated = table.seats.filter((seat) => seat.type === "player" || isAwaited(seat));
   return [...seated.map((seat) => seat.data ?? ""), ...Object.values(table.spectators)];
 }
 
@@ -39,6 +48,7 @@ export function peopleAt(table) {
  */
 export function nameOn(seats, number) {
   const isNameless = (/** @type {Seat} */ seat) => seat.type === "bot" && (!seat.data || seat.data === "AI");
+  if (isClosed(seats[number])) return "";
   if (!isNameless(seats[number])) return seats[number].data ?? "";
   return seats.filter(isNameless).length > 1 ? `Bot ${seats.slice(0, number + 1).filter(isNameless).length}` : "Bot";
 }

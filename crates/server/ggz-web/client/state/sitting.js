@@ -2,11 +2,12 @@
 
 import { Feed } from "../games/feed.js";
 import { boardFor } from "../games/index.js";
+import { listed } from "../words.js";
 import { isFilled, nameOn } from "./seats.js";
 import { changed, state } from "./store.js";
 
 /** @import { Channel } from "../net/channel.js" */
-/** @import { Game, LeaveReason, Room, Seat, Table, TableEvent } from "../net/messages.js" */
+/** @import { Game, LeaveReason, LeavingCost, Room, Seat, Table, TableEvent } from "../net/messages.js" */
 
 /** The lobby and the channel each tell of a table's end, and either can be first by this much. */
 const OTHER_WORD_MS = 1500;
@@ -15,14 +16,20 @@ export class Sitting {
   /** Whether the server has us at the table. The last position stays on show afterwards. */
   isAtTable = true;
   isSuspended = false;
+  isLeaving = false;
   /** @type {Seat[]} Who last had each seat, so that a result can name someone who has gone. */
   lineUp = [];
+  /** @type {boolean | null} Whether the match is rated, if the server has told of one. */
+  isRated = null;
+  /** @type {LeavingCost | null} What leaving would cost, if the server has said. */
+  leavingCost = null;
 
   #channel;
   #feed;
   #ending = "";
-  /** @type {string | null} Who has lost the match by not coming back. */
-  #forfeiter = null;
+  /** @type {string[]} Who has lost the match by going. */
+  #forfeiters = [];
+  #isAborted = false;
   #isChannelOpen = true;
   #timer = 0;
 
@@ -51,7 +58,8 @@ export class Sitting {
 
   /** Whether leaving would break off a game. */
   get isInPlay() {
-    return this.isAtTable && this.seat !== null && this.table.state === "playing" && !this.board.winners;
+    if (!this.isAtTable || this.seat === null || this.board.winners) return false;
+    return this.leavingCost ? this.leavingCost !== "nothing" : this.table.state === "playing";
   }
 
   get names() {
@@ -87,7 +95,14 @@ export class Sitting {
 
   /** @param {TableEvent} event */
   hear({ type, data }) {
-    if (type === "forfeited") this.#forfeiter = data.name;
+    if (type === "host") this.isHost = data.name === state.name;
+    else if (type === "match_under_way") this.isRated = data.rated;
+    else if (type === "leaving_cost") this.leavingCost = data.cost;
+    else if (type === "forfeited") this.#forfeiters.push(data.name);
+    else if (type === "match_over" || type === "match_aborted") {
+      this.leavingCost = "nothing";
+      this.#isAborted = type === "match_aborted";
+    }
   }
 
   /** @param {LeaveReason} reason */
@@ -95,7 +110,9 @@ export class Sitting {
     this.isAtTable = false;
     if (reason.type === "boot") this.#ending = `${reason.data} removed you from the table.`;
     else if (reason.type === "game_error") this.#ending = "The game stopped because of a fault.";
-    else if (this.#forfeiter) this.#ending = `${this.#forfeiter} has not come back, and forfeits.`;
+    else if (this.#forfeiters.length === 1) this.#ending = `${this.#forfeiters[0]} has gone, and forfeits.`;
+    else if (this.#forfeiters.length > 1) this.#ending = `${listed(this.#forfeiters)} have gone, and forfeit.`;
+    else if (this.#isAborted) this.#ending = "The match has ended with no result.";
     else if (reason.type === "game_over") this.#ending = "The table has closed.";
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.#onChannelClosed(), OTHER_WORD_MS);

@@ -3,7 +3,7 @@
 import { Channel } from "../net/channel.js";
 import { Refusal } from "../net/refusal.js";
 import { showAddress } from "./address.js";
-import { isOpen, isReservedFor, peopleAt } from "./seats.js";
+import { isClosed, isOpen, isReservedFor, peopleAt } from "./seats.js";
 import { Sitting } from "./sitting.js";
 import { savedPlace } from "./storage.js";
 import { gameOf, lobby, report, state, update } from "./store.js";
@@ -103,8 +103,8 @@ export function followTables({ type, data }) {
     report(new Refusal(data));
   }
   if (type === "table" || type === "joined" || type === "left") rememberPlace();
-  if (type === "table" && data.change.type === "leave" && data.table === state.sitting?.table.id)
-    leaveIfSpent(state.sitting);
+  const isAboutSeat = type === "table" && (data.change.type === "leave" || data.change.type === "seat");
+  if (isAboutSeat && data.table === state.sitting?.table.id) leaveIfSpent(state.sitting);
 }
 
 /**
@@ -160,10 +160,13 @@ function rememberPlace() {
 }
 
 /**
- * The room would offer the empty seat of a game that has ended and cannot start over.
+ * Nobody can use the empty seat of a game that has ended and cannot start over.
  * @param {Sitting} sitting
  */
-function leaveIfSpent({ board, table, isAtTable }) {
-  const isSpent = isAtTable && board.winners && !board.again && table.seats.some(isOpen);
-  if (isSpent) lobby().ask("leave", {}, "left", "leave").catch(report);
+function leaveIfSpent(sitting) {
+  const { board, table, isAtTable } = sitting;
+  const hasEmptySeat = table.seats.some((seat) => isOpen(seat) || isClosed(seat));
+  if (!isAtTable || sitting.isLeaving || !board.winners || board.again || !hasEmptySeat) return;
+  sitting.isLeaving = true;
+  lobby().ask("leave", {}, "left", "leave").catch(report);
 }

@@ -1,7 +1,7 @@
 // The name plate of one seat.
 
 import { h } from "../dom.js";
-import { isFilled } from "../state/seats.js";
+import { isAwaited, isClosed, isFilled } from "../state/seats.js";
 import { seatAvatar } from "./parts.js";
 
 /**
@@ -13,15 +13,15 @@ import { seatAvatar } from "./parts.js";
 export function plate(sitting, number, lines = [], role = "") {
   const { board, table } = sitting;
   const seat = table.seats[number] ?? { type: "open" };
-  const name = (seat.type === "reserved" ? seat.data : sitting.name(number)) ?? "";
-  const absence = seat.type === "reserved" ? "awaited" : name && "left";
+  const name = (isAwaited(seat) ? seat.data : sitting.name(number)) ?? "";
+  const absence = isAwaited(seat) ? "awaited" : name && "left";
   const note = isFilled(seat) ? (number === sitting.seat ? "you" : role) : absence;
   const isActive = board.winners ? board.winners.includes(number) : board.turn === number && sitting.isFull;
   return h(
     "div.plate",
     { class: [isActive && (board.winners ? "winner" : "active"), !isFilled(seat) && "vacant"] },
     board.badge?.(number) ?? seatAvatar(seat, name),
-    h("span.who", {}, h("b", {}, name || "Open seat"), note && h("small.note", {}, note)),
+    h("span.who", {}, h("b", {}, name || (isClosed(seat) ? "Closed seat" : "Open seat")), note && h("small.note", {}, note)),
     lines.length > 0 &&
       h(
         "span.lines",

@@ -3,7 +3,7 @@
 import { h } from "../dom.js";
 import { canShow } from "../games/index.js";
 import { does } from "../state/navigation.js";
-import { hasSeatFor, isFilled, isReservedFor, nameOn } from "../state/seats.js";
+import { hasSeatFor, isAwaited, isClosed, isFilled, isReservedFor, nameOn } from "../state/seats.js";
 import { state } from "../state/store.js";
 import { cancelSearch, join } from "../state/tables.js";
 import { seatAvatar } from "./parts.js";
@@ -36,7 +36,7 @@ function row(game, table) {
   const watchers = Object.keys(table.spectators).length;
   const seats = table.seats.map((seat, number) => {
     const name = nameOn(table.seats, number);
-    const label = seat.type === "reserved" ? `For ${name}` : name || "Open";
+    const label = isAwaited(seat) ? `For ${name}` : name || (isClosed(seat) ? "Closed" : "Open");
     return h("li.line", { class: !isFilled(seat) && "muted" }, seatAvatar(seat, name), label);
   });
   const go = (/** @type {boolean} */ spectator) =>
@@ -44,7 +44,9 @@ function row(game, table) {
       if (state.search) await cancelSearch();
       await join(table.id, { spectator });
     });
-  const progress = table.seats.every(isFilled) ? h("span.tag", {}, "Playing") : h("span.tag.live", {}, "Waiting");
+  let progress = h("span.tag.live", {}, "Waiting");
+  if (table.seats.some(isClosed)) progress = h("span.tag", {}, "Over");
+  else if (table.seats.every(isFilled)) progress = h("span.tag", {}, "Playing");
   return h(
     "li",
     { key: table.id },

@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { backToRoom, does } from "../state/navigation.js";
-import { hasSeatFor, isFilled, isOpen } from "../state/seats.js";
+import { hasSeatFor, isAwaited, isFilled, isOpen } from "../state/seats.js";
 import { savedPace } from "../state/storage.js";
 import { state, update } from "../state/store.js";
 import { fillWithBots, moveTo, rematch, rematchOffer } from "../state/tables.js";
@@ -15,6 +15,12 @@ import { plate } from "./plate.js";
 /** @import { Sitting } from "../state/sitting.js" */
 
 const PACES = { Relaxed: 1.6, Normal: 1, Quick: 0.5, Instant: 0 };
+const WARNINGS = {
+  nothing: "It is not finished, and you would give up your seat.",
+  no_result: "The match will end with no result.",
+  forfeit: "You will forfeit the match, which is not rated.",
+  rated_forfeit: "You will forfeit this rated match.",
+};
 
 /** @param {Sitting} sitting */
 export function table(sitting) {
@@ -29,7 +35,7 @@ export function table(sitting) {
       {},
       h(
         "button.button.quiet",
-        { onclick: sitting.isInPlay ? confirmLeaving : does(backToRoom) },
+        { onclick: sitting.isInPlay ? () => confirmLeaving(sitting) : does(backToRoom) },
         icon("back"),
         "Leave",
       ),
@@ -98,7 +104,8 @@ function absence(sitting) {
     const wanted = seats.length === 2 ? "an opponent" : count(open, "more player");
     return [`Waiting for ${wanted}`, gone.length > 0 ? `${listed(gone)} left the table` : ""];
   }
-  const awaited = seats.filter((seat) => seat.type === "reserved").map((seat) => seat.data ?? "");
+  const awaited = seats.filter(isAwaited).map((seat) => seat.data ?? "");
+  if (awaited.length === 0) return [`${listed(gone) || "A player"} left the table`, "Nobody else can take that seat."];
   return [
     `Waiting for ${listed(awaited)}`,
     gone.length > 0 ? "The connection was lost. The seat is held for a while." : "",
@@ -145,7 +152,7 @@ function afterwards(sitting) {
 }
 
 /** @param {Sitting} sitting */
-function particulars({ table }) {
+function particulars({ table, isRated }) {
   const watchers = Object.values(table.spectators);
   const onchange = (/** @type {{target: HTMLSelectElement}} */ event) => savedPace.set(Number(event.target.value));
   const paces = Object.entries(PACES).map(([name, value]) =>
@@ -156,15 +163,17 @@ function particulars({ table }) {
     {},
     h("h2", {}, `Table ${table.id}`),
     table.description && h("p.description", {}, table.description),
+    isRated !== null && h("p.rated", {}, isRated ? "Rated match" : "Unrated match"),
     watchers.length > 0 && h("p.muted", {}, `Watching: ${listed(watchers)}`),
     h("label.line", {}, "Pace", h("select", { onchange }, paces)),
   );
 }
 
-function confirmLeaving() {
+/** @param {Sitting} sitting */
+function confirmLeaving(sitting) {
   const dialog = () => [
     dialogTitle("Leave this game?"),
-    h("p", {}, "It is not finished, and you would give up your seat."),
+    h("p", {}, WARNINGS[sitting.leavingCost ?? "nothing"]),
     h(
       "div.next",
       {},

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ggz_conf::{GameDescription, Interface, paths};
-use ggz_proto::control::{CONTROL_FD, Dialect, NAMED_BOTS_VARIABLE, RESUME_VARIABLE};
+use ggz_proto::control::{CONTROL_FD, Dialect, FAIR_PLAY_VARIABLE, NAMED_BOTS_VARIABLE, RESUME_VARIABLE};
 use ggz_sys::server::{Child, Confinement, Program, ResourceLimits, Spawner};
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 
@@ -173,6 +173,9 @@ fn environment(game: &GameDescription, folder: &Path) -> Vec<(OsString, OsString
     variables.insert(NAMED_BOTS_VARIABLE.into(), named_bots.into());
     if game.resume_after_crash {
         variables.insert(RESUME_VARIABLE.into(), "1".into());
+    }
+    if !game.hold_seat.is_zero() {
+        variables.insert(FAIR_PLAY_VARIABLE.into(), "1".into());
     }
     variables.into_iter().collect()
 }

@@ -74,7 +74,10 @@ impl Controls {
         self.complaint = None;
         let was_asked_to_confirm = std::mem::take(&mut self.is_asked_to_confirm);
         match key.code {
-            KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => self.leaving = true,
+            KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => {
+                self.leaving = was_asked_to_confirm || !table.would_forfeit();
+                self.is_asked_to_confirm = !self.leaving;
+            }
             code if was_asked_to_confirm => self.leaving = matches!(code, KeyCode::Char('y' | 'Y')),
             KeyCode::Esc if !self.chatting && !self.field.text().is_empty() => self.field = Field::default(),
             KeyCode::Esc if !self.chatting => {
@@ -142,7 +145,10 @@ fn draw(frame: &mut Frame<'_>, table: &Table<impl View>, controls: &Controls) {
     let invitation = (table.view.phase() == Phase::Rematch).then(|| "Press Enter for another game.".to_owned());
     let news = format!(" {} {}", safe(&table.view.status()), invitation.or(table.clock()).unwrap_or_default());
     let sentence = match &controls.complaint {
-        _ if controls.is_asked_to_confirm => " The game is not over. Leave the table?".yellow().bold(),
+        _ if controls.is_asked_to_confirm => {
+            let warning = table.client.leaving_cost().warning().unwrap_or("The game is not over.");
+            format!(" {warning} Leave the table?").yellow().bold()
+        }
         Some(complaint) => format!(" {complaint}").red().bold(),
         None if !controls.chatting && controls.field.text().starts_with('/') => format!(" {COMMANDS}").cyan(),
         None if is_asked => news.green().bold(),
@@ -173,6 +179,7 @@ fn draw_side(frame: &mut Frame<'_>, area: Rect, table: &Table<impl View>) {
             Seat::Player(name) if name == client.name() => Line::from(vec![safe(name).bold(), rating.dim()]),
             Seat::Player(name) => Line::from(vec![safe(name).into(), rating.dim()]),
             Seat::Bot(name) => Line::from(format!("{} (bot)", if name.is_empty() { "AI".into() } else { safe(name) })),
+            Seat::Reserved(_) if seat.is_closed() => Line::from("closed seat").dim(),
             Seat::Reserved(name) => Line::from(format!("for {}", safe(name))).dim(),
             Seat::Open | Seat::Abandoned(_) => Line::from("open seat").dim(),
         };

@@ -40,7 +40,13 @@ pub fn play(table: &mut Table<impl View>, signals: &Signals) -> Result<(), Error
                     act_on(table, &line)?;
                     continue;
                 }
-                Typed::End => return Ok(writeln!(out, "There is no more input, so you leave the table.")?),
+                Typed::End => {
+                    writeln!(out, "There is no more input, so you leave the table.")?;
+                    if let Some(warning) = table.client.leaving_cost().warning() {
+                        writeln!(out, "{warning}")?;
+                    }
+                    break;
+                }
                 Typed::NotYet => fds.push(stdin.as_fd()),
             }
         }

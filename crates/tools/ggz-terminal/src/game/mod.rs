@@ -105,6 +105,7 @@ pub fn run(view: impl View) -> ExitCode {
 fn play(view: impl View) -> Result<(), Error> {
     let mut client = Client::connect()?;
     let channel = client.wait_for_channel()?;
+    client.follow_leaving_cost()?;
     client.set_state(State::Playing)?;
     let signals = Signals::catch()?;
     let mut table = Table::new(view, client, channel);

@@ -3,7 +3,7 @@
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
-use ggzmod::{Channel, Client, Error, Event, Seat, State};
+use ggzmod::{Channel, Client, Error, Event, LeavingCost, Seat, State};
 
 use super::{Phase, View};
 use crate::{Signals, reason, safe};
@@ -22,15 +22,21 @@ pub struct Table<V> {
     pub has_heard: bool,
     channel: Channel,
     is_closed: bool,
+    /// Whether the last thing typed was a `/stand` that was answered with its cost.
+    is_warned: bool,
 }
 
 impl<V: View> Table<V> {
     pub fn new(view: V, client: Client, channel: Channel) -> Self {
-        Self { view, client, chat: Vec::new(), has_heard: false, channel, is_closed: false }
+        Self { view, client, chat: Vec::new(), has_heard: false, channel, is_closed: false, is_warned: false }
     }
 
     pub fn is_finished(&self) -> bool {
         self.is_closed || self.view.phase() == Phase::Over
+    }
+
+    pub fn would_forfeit(&self) -> bool {
+        matches!(self.client.leaving_cost(), LeavingCost::Forfeit | LeavingCost::RatedForfeit)
     }
 
     /// A sentence on the time for this move, if there is a clock.
@@ -78,6 +84,14 @@ impl<V: View> Table<V> {
 
     /// Acts on a line that the player typed, or says why it will not do.
     pub fn choose(&mut self, text: &str) -> Result<(), String> {
+        let was_warned = std::mem::take(&mut self.is_warned);
+        if text.trim() == "/stand"
+            && !was_warned
+            && let Some(warning) = self.client.leaving_cost().warning()
+        {
+            self.is_warned = true;
+            return Err(format!("{warning} Type /stand again to do that."));
+        }
         if let Some(command) = text.trim().strip_prefix('/') {
             return self.command(command).ok_or(COMMANDS)?.map_err(|error| reason(&error));
         }
@@ -101,7 +115,7 @@ impl<V: View> Table<V> {
             .ok()
             .and_then(|seat| seat.checked_sub(1))
             .filter(|&seat| seat < self.client.seats().len());
-        let first_open = self.client.seats().iter().position(|seat| *seat == Seat::Open);
+        let first_open = self.client.seats().iter().position(|seat| *seat == Seat::Open || seat.is_closed());
         Some(match verb {
             "say" => self.client.chat(rest),
             "bot" => self.client.request_bot(seat.or(first_open)?),

@@ -1,0 +1,69 @@
+//! What a game tells `ggzd` of its matches, so that `ggzd` can keep them fair.
+
+use std::collections::BTreeSet;
+
+use ggz_proto::control::{FromGame, MatchTerms};
+
+use crate::Table;
+
+#[derive(Debug, Default)]
+pub(crate) struct FairPlay {
+    /// Whether `ggzd` understands the messages. Any other would take them for a broken protocol.
+    is_on: bool,
+    /// Whether the game says itself what is a move. Otherwise anything that a player sends in play is one.
+    game_notes_moves: bool,
+    /// The seats whose first move in this match `ggzd` has been told of.
+    have_moved: BTreeSet<usize>,
+}
+
+impl FairPlay {
+    /// Another match may begin, in which nobody has moved.
+    pub fn forget_moves(&mut self) {
+        if !self.game_notes_moves {
+            self.have_moved.clear();
+        }
+    }
+}
+
+/// Fair play. With `HoldSeat` in a game's `.dsc` file, `ggzd` knows who started each match, and sees
+/// that whoever goes forfeits. A game need do nothing for that. These tell `ggzd` what it cannot see.
+impl Table {
+    /// Whether `ggzd` holds this table's matches to its rules of fair play. If it does, a game should
+    /// [report](Self::report) unrated matches too: they go into their players' histories, and count for nothing.
+    pub fn has_fair_play(&self) -> bool {
+        self.fair_play.is_on
+    }
+
+    /// Says that a match begins, before its first [save](Self::save). For a match that is
+    /// [restored](Self::restore), say so again, and [note](Self::note_move) who has moved.
+    ///
+    /// In a game that never calls this, a match begins when the table is first playing, it is rated,
+    /// and whatever a player sends during it is a move.
+    pub fn begin_match(&mut self, terms: MatchTerms) {
+        self.fair_play.game_notes_moves = true;
+        self.fair_play.have_moved.clear();
+        if self.fair_play.is_on {
+            self.to_server.push(FromGame::MatchBegins(terms));
+        }
+    }
+
+    /// Says that the player in a seat has made a move. Until they have, a match for two ends with no
+    /// result if they go.
+    pub fn note_move(&mut self, seat: usize) {
+        if self.fair_play.is_on && seat < self.seats.len() && self.fair_play.have_moved.insert(seat) {
+            self.to_server.push(FromGame::FirstMove(seat));
+        }
+    }
+
+    pub(crate) fn turn_fair_play_on(&mut self) {
+        self.fair_play.is_on = true;
+        self.to_server.push(FromGame::TellsMoves);
+    }
+
+    /// Something has happened that may have been a move by this seat.
+    pub(crate) fn presume_move(&mut self, seat: usize) {
+        if !self.fair_play.game_notes_moves {
+            self.note_move(seat);
+        }
+    }
+}
