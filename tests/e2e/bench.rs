@@ -8,7 +8,8 @@ use crate::support::{Home, Outcome, Server, Setup, assert_has};
 fn setup() -> Setup {
     Setup::new()
         .conf("Limits", "RequestsPerSecond = 0")
-        .file("games/tictactoe.dsc", include_str!("../../dsc/tictactoe.dsc"))
+        // With HoldSeat, games against a bot would not reach the rankings.
+        .file("games/tictactoe.dsc", include_str!("../../dsc/tictactoe.dsc").replace("HoldSeat = 120", ""))
         .file("rooms/tictactoe.room", "[RoomInfo]\nName = Crosses\nGameType = TicTacToe\nMaxTables = 5\n")
         .conf("Directories", &format!("GameDir = {}", Home::binaries().display()))
 }

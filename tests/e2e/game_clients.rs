@@ -1,5 +1,6 @@
 //! The bundled terminal clients, with the bundled servers.
 
+use crate::crashes::bundled_with;
 use crate::support::{Outcome, Server, Terminal};
 
 const ESCAPE: &str = "\x1b";
@@ -22,27 +23,32 @@ fn each_client_plays_a_whole_game_against_bots() {
 }
 
 #[test]
-fn leaving_is_confirmed_and_whoever_returns_or_watches_finds_the_position() {
+fn leaving_is_confirmed_with_its_cost_and_whoever_watches_finds_the_position() {
     let server = Server::try_out();
     let run = |arguments| Terminal::run(&server.home, &server.ggz(arguments));
     let mut ann = run("-n ann launch reversi");
     ann.see("Waiting for an opponent");
     let mut bob = run("-n bob play reversi");
-    ann.see("Your move").press(ESCAPE).see("Leave the table?").press("nd3\r");
-    bob.see("Your move").press(ESCAPE).see("Leave the table?").press("y");
+    ann.see("Your move").see("is rated.").press(ESCAPE).see("no result. Leave the table?").press("nd3\r");
+
+    let mut fan = run("-n fan watch reversi");
+    fan.see("4  ann").see("Waiting for bob").press("c3\r").see("You are watching.");
+    fan.press("/sit\r").see("[Server]: a match").press(ESCAPE);
+    assert!(fan.finish().success());
+
+    bob.see("Your move").press("c3\r");
+    ann.see("Your move");
+    bob.press(ESCAPE).see("You will forfeit this rated match. Leave the table?").press("n");
+    bob.press("/stand\r").see("Type /stand again").press(ESCAPE).see("Leave the table?").press("y");
     assert!(bob.finish().success());
     assert_eq!(bob.screen().trim(), "You have left the table.");
-
-    let mut bob = run("-n bob join reversi");
-    bob.see("Your move").see("4  ann");
-    let mut fan = run("-n fan watch reversi");
-    fan.see("4  ann").see("Waiting for bob").press("c3\r").see("You are watching.").press(ESCAPE);
-    assert!(fan.finish().success());
+    ann.see("bob has gone, and forfeits.");
 }
 
 #[test]
 fn a_player_who_stands_up_is_asked_nothing_until_they_sit_again() {
-    let server = Server::try_out();
+    // With HoldSeat, the table would end with its last player.
+    let server = bundled_with(|description| description.replace("HoldSeat = 120", ""));
     for (game, question, waiting) in [
         ("connectx", "Choose a board", "Waiting for the board"),
         ("spades", "Enter changes an option", "Waiting for the table to fill"),

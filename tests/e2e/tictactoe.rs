@@ -3,7 +3,8 @@
 use std::io::Write;
 
 use ggz_board::{End, Verdict};
-use ggz_proto::lobby::Record;
+use ggz_proto::Seat;
+use ggz_proto::lobby::{Record, TableChange};
 use ggz_proto::wire::Message;
 use ggz_tictactoe::protocol::{Notice, Request};
 
@@ -43,13 +44,16 @@ fn a_finished_game_counts_once_even_if_a_player_returns() {
     for turn in 0..5 {
         play(&mut players[turn % 2], [0, 3, 1, 4, 2][turn]);
     }
-    let [ann, bob] = &mut players;
+    let [mut ann, mut bob] = players;
+    skip_to(&mut bob, &Notice::GameOver(End::Won(0)));
+    drop(bob);
+    ann.stats_update("ann");
+    ann.table_update(&TableChange::Seat(1, Seat::Reserved("bob".into())));
+    let bob = &mut server.login("bob", ggz_proto::lobby::LoginKind::Normal);
+    bob.enter_named("Tic-Tac-Toe").join(1, false);
     skip_to(bob, &Notice::GameOver(End::Won(0)));
-    bob.leave();
-    bob.join(1, false);
     bob.channel().send(&Request::Move(5)).unwrap();
     skip_to(bob, &Notice::Verdict(Verdict::NotPlaying));
-    ann.stats_update("ann");
     assert_eq!(ann.player("ann").unwrap().stats.record, Some(Record { wins: 1, ..Record::default() }));
 }
 

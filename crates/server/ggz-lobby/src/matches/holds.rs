@@ -142,6 +142,9 @@ impl Lobby {
         } else if self.table_waits(key) || self.cx.timers.is_set(Timer::Launch(key)) {
             // The game may have a result that cannot be heard just now.
             self.cx.set_timer(Timer::Hold(key, seat), GRACE);
+        } else if table.matches.current().is_some_and(|current| current.was_overtaken_by_leaver(seat)) {
+            // Whoever has left must not win because another's time runs out during their grace.
+            self.cx.set_timer(Timer::Hold(key, seat), GRACE);
         } else {
             self.mark_gone(key, seat);
             self.settle_match(key);

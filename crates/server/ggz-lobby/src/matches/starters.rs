@@ -140,6 +140,12 @@ impl Match {
         self.people().any(|(_, person)| !person.has_gone())
     }
 
+    /// Whether this seat's person is away, and somebody has just left.
+    pub(super) fn was_overtaken_by_leaver(&self, seat: SeatId) -> bool {
+        self.person(seat).is_some_and(Person::is_away)
+            && self.people().any(|(_, person)| person.presence == Presence::Leaving)
+    }
+
     pub(super) fn started_with_bot(&self) -> bool {
         self.starters.values().any(|starter| matches!(starter, Starter::Bot(_)))
     }

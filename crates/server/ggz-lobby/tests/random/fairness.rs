@@ -43,8 +43,8 @@ fn every_match_ends_once_for_those_who_began_it_and_nobody_gains_by_a_request() 
 /// A match that has begun and not ended.
 struct Case {
     play: Play,
-    /// The seats whose people have left or stood up this instant, which the lobby has yet to act on.
-    leaving: BTreeSet<usize>,
+    /// The seats whose people have left or stood up this instant, in that order. The lobby has yet to act on it.
+    leaving: Vec<usize>,
     walked_out: BTreeSet<usize>,
     /// How long each seat's person has been away, in all and since the server last started.
     seconds_away: BTreeMap<usize, (u32, u32)>,
@@ -57,12 +57,14 @@ impl Case {
     }
 
     fn must_forfeit(&self, seat: usize) -> bool {
-        let has_run_out = self.seconds_away.get(&seat).is_some_and(|&(_, lately)| lately >= HOLD_SECONDS);
+        // A hold lasts a moment longer if the store is busy with the table as it runs out.
+        let has_run_out = self.seconds_away.get(&seat).is_some_and(|&(_, lately)| lately > HOLD_SECONDS);
         self.walked_out.contains(&seat) || (has_run_out && self.people().len() > 1)
     }
 
     fn may_forfeit(&self, seat: usize) -> bool {
-        self.walked_out.contains(&seat) || self.seconds_away.get(&seat).is_some_and(|&(all, _)| all >= HOLD_SECONDS)
+        let has_run_out = self.seconds_away.get(&seat).is_some_and(|&(in_all, _)| in_all >= HOLD_SECONDS);
+        self.walked_out.contains(&seat) || self.leaving.contains(&seat) || has_run_out
     }
 
     fn judge_abort(&self) {
@@ -137,6 +139,7 @@ impl World {
     }
 
     fn step(&mut self) {
+        self.now += Duration::from_micros(1);
         let name = *PEOPLE.choose(&mut self.random).unwrap();
         match self.random.random_range(0..200) {
             0 => self.restart(),
@@ -241,7 +244,8 @@ impl World {
 
     fn wait_a_second(&mut self) {
         for (key, case) in &mut self.cases {
-            case.walked_out.append(&mut case.leaving);
+            // If the first to go ends the match by that, the others have stayed to its end.
+            case.walked_out.extend(case.leaving.first());
             for seat in case.people() {
                 if self.games[key].seats[seat] != case.play.starters[seat] {
                     let (in_all, lately) = case.seconds_away.entry(seat).or_default();
@@ -250,8 +254,13 @@ impl World {
                 }
             }
         }
-        self.now += Duration::from_secs(1);
-        self.tell(Event::Tick);
+        for _ in 0..5 {
+            self.now += Duration::from_millis(200);
+            self.tell(Event::Tick);
+        }
+        for case in self.cases.values_mut() {
+            case.walked_out.extend(case.leaving.drain(..));
+        }
     }
 
     fn restart(&mut self) {
@@ -262,7 +271,7 @@ impl World {
             self.endings.push("restarted");
             case.leaving.clear();
             for (&seat, (_, lately)) in &mut case.seconds_away {
-                if *lately >= HOLD_SECONDS && case.play.starters.iter().filter(|seat| seat.is_player()).count() > 1 {
+                if *lately > HOLD_SECONDS && case.play.starters.iter().filter(|seat| seat.is_player()).count() > 1 {
                     case.walked_out.insert(seat);
                 }
                 *lately = 0;

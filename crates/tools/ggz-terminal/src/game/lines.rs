@@ -15,9 +15,7 @@ pub fn play(table: &mut Table<impl View>, signals: &Signals) -> Result<(), Error
     let (mut shown, mut typed) = (String::new(), Vec::new());
     while !signals.asked_to_stop() {
         while !table.is_finished() && table.hear_next()? && !table.view.wants_pause() {}
-        for line in table.chat.drain(..) {
-            writeln!(out, "{line}")?;
-        }
+        print_chat(table)?;
         let now = picture(&table.view, &table.view.status());
         if table.has_heard && now != shown {
             write!(out, "{now}")?;
@@ -51,6 +49,13 @@ pub fn play(table: &mut Table<impl View>, signals: &Signals) -> Result<(), Error
             }
         }
         signals.wait(&fds)?;
+    }
+    Ok(())
+}
+
+pub fn print_chat(table: &mut Table<impl View>) -> io::Result<()> {
+    for line in table.chat.drain(..) {
+        writeln!(io::stdout(), "{line}")?;
     }
     Ok(())
 }

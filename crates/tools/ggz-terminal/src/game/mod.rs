@@ -111,11 +111,14 @@ fn play(view: impl View) -> Result<(), Error> {
     let mut table = Table::new(view, client, channel);
     if is_interactive() {
         full_screen::play(&mut table, &signals)?;
+        table.await_explanation(&signals)?;
         write!(io::stdout(), "{}", parting_words(&table))?;
     } else {
         lines::play(&mut table, &signals)?;
+        table.await_explanation(&signals)?;
+        lines::print_chat(&mut table)?;
     }
-    table.await_explanation(&signals)
+    Ok(())
 }
 
 /// What stays on the terminal when the full screen has gone. A question would now be out of date.
@@ -123,7 +126,10 @@ fn parting_words(table: &Table<impl View>) -> String {
     match table.view.phase() {
         Phase::Over | Phase::Rematch => lines::picture(&table.view, &table.view.status()),
         _ if !table.has_heard => String::new(),
-        _ if table.is_finished() => lines::picture(&table.view, "You are no longer at the table."),
+        _ if table.is_finished() => {
+            let reason = table.last_announcement.as_deref().unwrap_or_default();
+            lines::picture(&table.view, format!("{reason} You are no longer at the table.").trim_start())
+        }
         _ => "You have left the table.\n".into(),
     }
 }

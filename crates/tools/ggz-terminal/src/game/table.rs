@@ -20,6 +20,8 @@ pub struct Table<V> {
     /// Lines of table chat, made safe.
     pub chat: Vec<String>,
     pub has_heard: bool,
+    /// What the server has said since the game last spoke, which may be why the table has ended.
+    pub last_announcement: Option<String>,
     channel: Channel,
     is_closed: bool,
     /// Whether the last thing typed was a `/stand` that was answered with its cost.
@@ -28,7 +30,16 @@ pub struct Table<V> {
 
 impl<V: View> Table<V> {
     pub fn new(view: V, client: Client, channel: Channel) -> Self {
-        Self { view, client, chat: Vec::new(), has_heard: false, channel, is_closed: false, is_warned: false }
+        Self {
+            view,
+            client,
+            chat: Vec::new(),
+            has_heard: false,
+            last_announcement: None,
+            channel,
+            is_closed: false,
+            is_warned: false,
+        }
     }
 
     pub fn is_finished(&self) -> bool {
@@ -51,13 +62,12 @@ impl<V: View> Table<V> {
     /// Takes in the core client's news and the game's next message, and says whether there was one.
     pub fn hear_next(&mut self) -> Result<bool, Error> {
         while let Some(event) = self.client.next_event()? {
-            if let Event::Chat { from, text } = event {
-                self.chat.push(safe(&format!("{from}: {text}")));
-            }
+            self.take_event(event);
         }
         match self.channel.try_receive() {
             Ok(Some(notice)) => {
                 self.has_heard = true;
+                self.last_announcement = None;
                 let answers = self.view.hear(notice);
                 self.send(&answers);
                 return Ok(true);
@@ -75,8 +85,11 @@ impl<V: View> Table<V> {
         let is_cut_off = self.is_closed && self.view.phase() != Phase::Over;
         let since = Instant::now();
         while is_cut_off && self.client.state() != State::Done && since.elapsed() < EXPLANATION_WITHIN {
-            if self.client.next_event()?.is_none() {
-                signals.wait(&[self.client.as_fd()])?;
+            match self.client.next_event()? {
+                Some(event) => self.take_event(event),
+                None => {
+                    signals.wait(&[self.client.as_fd()])?;
+                }
             }
         }
         Ok(())
@@ -104,6 +117,15 @@ impl<V: View> Table<V> {
         let requests = self.view.choose(text.trim()).map_err(|cause| safe(&cause))?;
         self.send(&requests);
         Ok(())
+    }
+
+    fn take_event(&mut self, event: Event) {
+        if let Event::Chat { from, text } = event {
+            self.chat.push(safe(&format!("{from}: {text}")));
+            if from == "[Server]" {
+                self.last_announcement = Some(text);
+            }
+        }
     }
 
     /// Passes a request on to the core client, if it is one. People count seats from 1.
