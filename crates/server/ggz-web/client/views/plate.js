@@ -21,7 +21,12 @@ export function plate(sitting, number, lines = [], role = "") {
     "div.plate",
     { class: [isActive && (board.winners ? "winner" : "active"), !isFilled(seat) && "vacant"] },
     board.badge?.(number) ?? seatAvatar(seat, name),
-    h("span.who", {}, h("b", {}, name || (isClosed(seat) ? "Closed seat" : "Open seat")), note && h("small.note", {}, note)),
+    h(
+      "span.who",
+      {},
+      h("b", {}, name || (isClosed(seat) ? "Closed seat" : "Open seat")),
+      note && h("small.note", {}, note),
+    ),
     lines.length > 0 &&
       h(
         "span.lines",
