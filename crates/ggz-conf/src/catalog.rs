@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use crate::diagnostics::suggestion;
+use crate::server::DEFAULT_MOTD;
 use crate::{Diagnostics, GameDescription, RoomDescription, Selection, ServerConfig, Severity, Source};
 
 /// Clients enter the first room, and this file is always it.
@@ -41,6 +43,13 @@ impl Catalog {
     pub fn reload(&self, config: &ServerConfig, bundle: &Bundle, diagnostics: &mut Diagnostics) -> Self {
         let games = Folder::scan(config.conf_dir.join("games"), "dsc", bundle.games, diagnostics);
         let rooms = Folder::scan(config.conf_dir.join("rooms"), "room", bundle.rooms, diagnostics);
+        games.warn_of_idle_names(&config.games, "IgnoredGames", diagnostics);
+        rooms.warn_of_idle_names(&config.rooms, "IgnoredRooms", diagnostics);
+        for file in config.motd.all().filter(|&file| file != DEFAULT_MOTD).map(|file| config.conf_dir.join(file)) {
+            if !file.is_file() {
+                diagnostics.add(Severity::Warning, &file, None, "MOTD names this, and it is no file".into());
+            }
+        }
         let mut room_ids = rooms.select(&config.rooms);
         room_ids.retain(|id| *id != ENTRY_ROOM);
         if rooms.files.contains_key(ENTRY_ROOM) {
@@ -145,6 +154,22 @@ impl Folder {
             Err(error) => diagnostics.add(Severity::Error, &path, None, format!("cannot read the folder: {error}")),
         }
         Self { path, suffix, files }
+    }
+
+    /// A name that is misspelt leaves its file in force.
+    fn warn_of_idle_names(&self, selection: &Selection, key: &str, diagnostics: &mut Diagnostics) {
+        let Selection::AllExcept(ignored) = selection else { return };
+        for id in ignored {
+            let message = if self.suffix == "room" && id == ENTRY_ROOM {
+                format!("{key} names {id}, which is always loaded")
+            } else if !self.files.contains_key(id) {
+                let hint = suggestion(id, self.files.keys().map(String::as_str));
+                format!("{key} names {id}, and there is no {id}.{} here{hint}", self.suffix)
+            } else {
+                continue;
+            };
+            diagnostics.add(Severity::Warning, &self.path, None, message);
+        }
     }
 
     fn select<'a>(&'a self, selection: &'a Selection) -> Vec<&'a str> {

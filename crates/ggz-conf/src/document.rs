@@ -77,6 +77,20 @@ impl Source {
     }
 }
 
+/// A file that a person wrote. Sections of one name are one section.
+pub(crate) struct Document {
+    pub sections: Vec<Section>,
+    /// The lines that are ignored, with their numbers.
+    pub strays: Vec<(usize, String)>,
+}
+
+/// What a second section of a name does.
+#[derive(Clone, Copy, PartialEq)]
+enum Repeats {
+    Merge,
+    Replace,
+}
+
 #[derive(Debug)]
 pub(crate) struct Section {
     pub name: String,
@@ -91,14 +105,14 @@ pub(crate) struct Entry {
     pub line: usize,
 }
 
-/// The [`sections`] of a file that a person wrote, with warnings of what may not be read as they meant it.
-pub(crate) fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Vec<Section>> {
-    let sections = sections(source, diagnostics)?;
+/// Reads a file that a person wrote, with warnings of what may not be read as they meant it.
+pub(crate) fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Document> {
+    let document = read(source, Repeats::Merge, diagnostics)?;
     let mut warn = |line, message| diagnostics.add(Severity::Warning, source.path(), Some(line), message);
     if let Some(line) = decode(source.bytes()).first_latin1 {
         warn(line, "this is not UTF-8, and is read as Latin-1".into());
     }
-    for section in &sections {
+    for section in &document.sections {
         for Entry { key, value, line } in section.entries.iter().filter(|entry| is_quoted(&entry.value)) {
             let is_here = |(name, known): &(&str, &str)| {
                 name.eq_ignore_ascii_case(&section.name) && known.eq_ignore_ascii_case(key)
@@ -113,37 +127,55 @@ pub(crate) fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Ve
             }
         }
     }
-    Some(sections)
+    Some(document)
 }
 
 fn is_quoted(value: &str) -> bool {
     ['"', '\''].into_iter().any(|quote| value.strip_prefix(quote).is_some_and(|rest| rest.ends_with(quote)))
 }
 
-/// The sections of `source`, or none if it is not text.
+/// The sections of a registry, which the original's programs read too. For them the last of a name counts.
 pub(crate) fn sections(source: &Source, diagnostics: &mut Diagnostics) -> Option<Vec<Section>> {
+    Some(read(source, Repeats::Replace, diagnostics)?.sections)
+}
+
+/// Gives none if the file is not text.
+fn read(source: &Source, repeats: Repeats, diagnostics: &mut Diagnostics) -> Option<Document> {
     let lines = source.lines();
     if let Some(index) = lines.iter().position(|text| text.contains('\0')) {
         diagnostics.add(Severity::Error, source.path(), Some(index + 1), "this is not a text file".into());
         return None;
     }
     let mut sections: Vec<Section> = Vec::new();
-    for (line, text) in (1..).zip(&lines) {
+    let mut strays = Vec::new();
+    for (line, text) in (1..).zip(lines) {
         let mut warn = |message| diagnostics.add(Severity::Warning, source.path(), Some(line), message);
-        match (parse_line(text), sections.last_mut()) {
+        match (parse_line(&text), sections.last_mut()) {
             (Some(Line::Blank), _) => {}
             (Some(Line::Header(name)), _) => {
-                if let Some(index) = sections.iter().position(|earlier| earlier.name.eq_ignore_ascii_case(&name)) {
-                    warn(format!("[{name}] replaces the section of that name on line {}", sections.remove(index).line));
+                let earlier = sections.iter().position(|earlier| earlier.name.eq_ignore_ascii_case(&name));
+                match earlier.map(|index| sections.remove(index)) {
+                    Some(earlier) if repeats == Repeats::Merge => sections.push(earlier),
+                    replaced => {
+                        if let Some(replaced) = replaced {
+                            warn(format!("[{name}] replaces the section of that name on line {}", replaced.line));
+                        }
+                        sections.push(Section { name, line, entries: Vec::new() });
+                    }
                 }
-                sections.push(Section { name, line, entries: Vec::new() });
             }
             (Some(Line::Pair(key, value)), Some(section)) => section.entries.push(Entry { key, value, line }),
-            (Some(Line::Pair(key, _)), None) => warn(format!("{key} is ignored, because no [Section] comes before it")),
-            (None, _) => warn("this line is ignored: it is neither [Section] nor Key = value".into()),
+            (Some(Line::Pair(key, _)), None) => {
+                warn(format!("{key} is ignored, because no [Section] comes before it"));
+                strays.push((line, text));
+            }
+            (None, _) => {
+                warn("this line is ignored: it is neither [Section] nor Key = value".into());
+                strays.push((line, text));
+            }
         }
     }
-    Some(sections)
+    Some(Document { sections, strays })
 }
 
 /// Whether `text` would be read back if it were written as a key.

@@ -1,6 +1,6 @@
 //! A game server's `.dsc` file.
 //!
-//! To add a key, give [`GameDescription`] a field, read it in [`GameDescription::parse`] after its
+//! To add a key, give [`GameDescription`] a field, read it in `GameDescription::read` after its
 //! section has been named, and list it in `docs/configuration.md`.
 
 use std::collections::BTreeMap;
@@ -11,7 +11,7 @@ use ggz_proto::NumberList;
 use ggz_proto::control::Dialect;
 
 use crate::fields::Fields;
-use crate::{Diagnostics, Localized, Sandbox, Severity, Source, paths, split_list};
+use crate::{Diagnostics, Localized, Sandbox, Severity, Source, paths};
 
 /// The original's limit. The name also names a folder.
 const MAX_NAME_BYTES: usize = 64;
@@ -126,12 +126,20 @@ impl GameDescription {
     /// Reads a `.dsc` file. A relative program stays relative until [`locate`](Self::locate).
     pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Self> {
         let mut fields = Fields::new(source, Severity::Warning, diagnostics)?;
-        let mut command = split_list(&fields.section("LaunchInfo").required("ExecutablePath")).into_iter();
+        let game = Self::read(&mut fields, source.stem());
+        fields.finish(game)
+    }
+
+    pub(crate) fn read(fields: &mut Fields<'_>, id: String) -> Self {
+        let mut command = fields.section("LaunchInfo").command_line("ExecutablePath").into_iter();
+        if command.len() == 0 {
+            fields.reject("ExecutablePath", "[LaunchInfo] needs a value for ExecutablePath".into());
+        }
         let interface =
             fields.keyword("Interface", &[("ggzdmod", Interface::Control), ("jsonl", Interface::JsonLines)]);
         let game = Self {
             interface: interface.unwrap_or_default(),
-            id: source.stem(),
+            id,
             program: command.next().unwrap_or_default().into(),
             arguments: command.collect(),
             program_line: fields.line("ExecutablePath"),
@@ -160,7 +168,7 @@ impl GameDescription {
             after_hold: fields
                 .keyword("AfterHold", &[("bot", AfterHold::Bot), ("forfeit", AfterHold::Forfeit)])
                 .unwrap_or_default(),
-            page: fields.section("Web").text("Page").map(PathBuf::from),
+            page: fields.section("Web").written_path("Page"),
             sandbox: Sandbox::read(fields.section("Sandbox")),
             statistics: KeptStatistics {
                 records: fields.section("Statistics").flag("Records", false),
@@ -169,7 +177,12 @@ impl GameDescription {
             },
             named_bots: fields.section("NamedBots").pairs(),
         };
-        fields.finish(game)
+        if game.hold_seat.is_zero() {
+            fields.section("TableOptions").warn_of_idle(&["AfterHold"], "without HoldSeat");
+        } else if game.spectators_keep_table {
+            fields.section("TableOptions").warn_of_idle(&["SpectatorsKeepTable"], "with HoldSeat");
+        }
+        game
     }
 
     /// Looks for a relative program in each of `folders`, and reports a program that cannot be run
@@ -185,6 +198,10 @@ impl GameDescription {
         }
         if let Some(page) = self.page.as_ref().filter(|page| !page.is_file()) {
             diagnostics.add(Severity::Warning, source.path(), None, format!("the Page {} is no file", page.display()));
+        }
+        for missing in self.sandbox.read.iter().chain(&self.sandbox.write).filter(|path| !path.exists()) {
+            let message = format!("{} is granted under [Sandbox], but does not exist", missing.display());
+            diagnostics.add(Severity::Warning, source.path(), None, message);
         }
         if let Some(cause) = paths::not_executable(&self.program) {
             let message = format!("cannot run {}: {cause}", self.program.display());

@@ -4,11 +4,13 @@
 //! cause, and a reader gives `None` only for a file that cannot be used at all.
 
 mod catalog;
+mod changes;
 mod diagnostics;
 mod document;
 mod encoding;
 mod fields;
 mod game;
+mod guards;
 mod limits;
 mod list;
 mod localized;
@@ -19,7 +21,11 @@ mod registry;
 mod room;
 mod sandbox;
 mod server;
+mod values;
 mod web;
+
+#[cfg(test)]
+mod every_key;
 
 pub use catalog::{Bundle, Catalog};
 pub use diagnostics::{Diagnostic, Diagnostics, Severity};
@@ -34,4 +40,5 @@ pub use registry::Registry;
 pub use room::{EntryRestriction, RoomDescription};
 pub use sandbox::Sandbox;
 pub use server::{Encryption, LegacyDigest, RegistrationPolicy, Selection, ServerConfig};
-pub use web::{Endpoint, WebConfig};
+pub use values::parse_duration;
+pub use web::{Endpoint, WebConfig, parse_network, same_origin};

@@ -33,6 +33,10 @@ pub struct Limits {
     pub spectators: usize,
     /// The bytes that wait for one client, beyond the kernel's buffers.
     pub outgoing_queue: usize,
+    /// Lines of chat from one player, on average.
+    pub chats_per_minute: u32,
+    /// Tables that one player has launched, and at which nobody sits.
+    pub empty_tables: usize,
 }
 
 /// Something that a server refuses more of. It shows as its key.
@@ -55,6 +59,33 @@ pub enum Limit {
     MaxTables,
     /// The system's limit on open files.
     Descriptors,
+    ChatsPerMinute,
+    /// The length of a line of chat, which the greeting gives.
+    ChatLength,
+    EmptyTables,
+}
+
+impl Limit {
+    /// Every limit that this release has.
+    pub const ALL: &[Self] = &[
+        Self::ConnectionsPerAddress,
+        Self::RequestsPerSecond,
+        Self::FailedLogins,
+        Self::Registrations,
+        Self::LoginTime,
+        Self::Silence,
+        Self::MessageSize,
+        Self::Nesting,
+        Self::Seats,
+        Self::Spectators,
+        Self::OutgoingQueue,
+        Self::MaxClients,
+        Self::MaxTables,
+        Self::Descriptors,
+        Self::ChatsPerMinute,
+        Self::ChatLength,
+        Self::EmptyTables,
+    ];
 }
 
 impl std::fmt::Display for Limit {
@@ -75,15 +106,25 @@ impl std::fmt::Display for Limit {
             Self::MaxClients => "MaxClients",
             Self::MaxTables => "MaxTables",
             Self::Descriptors => "Descriptors",
+            Self::ChatsPerMinute => "ChatsPerMinute",
+            Self::ChatLength => "ChatLength",
+            Self::EmptyTables => "EmptyTables",
         })
     }
 }
 
 impl Limits {
-    pub(crate) fn read(fields: &mut Fields<'_>) -> Self {
+    pub(crate) fn read(fields: &mut Fields<'_>, max_clients: usize) -> Self {
+        // One address leaves a fifth of the server to all others.
+        let share = if max_clients == 0 { usize::MAX } else { max_clients - max_clients / 5 };
+        let connections_per_address = fields.number("ConnectionsPerAddress", share.min(512));
+        let requests_per_second = fields.number("RequestsPerSecond", 200);
         Self {
-            connections_per_address: fields.number("ConnectionsPerAddress", 512),
-            requests_per_second: fields.number("RequestsPerSecond", 200),
+            connections_per_address,
+            requests_per_second,
+            // Whoever has lifted the wider limit, as for a benchmark, wants none of its kind.
+            chats_per_minute: fields.number("ChatsPerMinute", if requests_per_second == 0 { 0 } else { 60 }),
+            empty_tables: fields.number("EmptyTables", if connections_per_address == 0 { 0 } else { 3 }),
             failed_logins: fields.number("FailedLogins", 10),
             registrations: fields.number("Registrations", 100),
             login_time: fields.seconds("LoginTime", 60),

@@ -26,6 +26,8 @@ pub fn split_list(text: &str) -> Vec<String> {
 /// The value that [`split_list`] reads as `items`.
 pub fn join_list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let escaped = items.into_iter().map(|item| item.as_ref().replace('\\', r"\\").replace(' ', r"\ "));
+    // Otherwise it would start a comment.
+    let escaped = escaped.map(|item| if item.starts_with(['#', ';']) { format!(r"\{item}") } else { item });
     let text = escaped.collect::<Vec<_>>().join(" ");
     // A backslash shields either end from the trimming of a line. At the very end it stands for nothing.
     let shield = |is_needed| if is_needed { r"\" } else { "" };

@@ -15,6 +15,18 @@ impl Localized {
         Self { plain, by_locale: by_locale.collect() }
     }
 
+    pub(crate) fn map_translations(mut self, change: impl Fn(&str) -> String) -> Self {
+        for text in self.by_locale.values_mut() {
+            *text = change(text);
+        }
+        self
+    }
+
+    /// The plain value, and then each translation.
+    pub(crate) fn all(&self) -> impl Iterator<Item = &str> {
+        [&self.plain].into_iter().chain(self.by_locale.values()).map(String::as_str)
+    }
+
     /// The untranslated value.
     pub fn plain(&self) -> &str {
         &self.plain

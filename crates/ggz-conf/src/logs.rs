@@ -72,31 +72,37 @@ impl LogConfig {
     }
 
     pub(crate) fn read(fields: &mut Fields<'_>) -> Self {
+        let destination = read_destination(fields, "LogFile");
         let mut config = Self {
-            destination: fields.text("LogFile").map(destination),
             facility: fields.keyword("Facility", &FACILITIES).unwrap_or(16),
             types: Vec::new(),
             pid: fields.flag("PIDInLogs", true),
-            time: fields.flag("TimeInLogs", false),
+            // Syslog and the journal add the time themselves, and nothing does that for a file.
+            time: fields.flag("TimeInLogs", matches!(destination, Some(LogDestination::File(_)))),
             game_type: fields.flag("GameTypeInLogs", true),
             thread: fields.flag("ThreadLogs", false),
             update_interval: fields.seconds("UpdateInterval", 600),
-            dump: fields.text("DumpFile").map(destination),
+            dump: read_destination(fields, "DumpFile"),
+            destination,
         };
-        for word in fields.list("LogTypes").iter().flat_map(|item| item.split_terminator(',')) {
-            if let Err(message) = config.enable(word) {
+        for word in fields.names("LogTypes") {
+            if let Err(message) = config.enable(&word) {
                 fields.warn("LogTypes", message);
             }
+        }
+        if let Some(LogDestination::File(_)) = config.destination {
+            fields.warn_of_idle(&["Facility"], "when LogFile is a file");
         }
         config
     }
 }
 
-fn destination(text: String) -> LogDestination {
-    match text.to_ascii_lowercase().as_str() {
+fn read_destination(fields: &mut Fields<'_>, key: &'static str) -> Option<LogDestination> {
+    let written = fields.written_path(key)?;
+    Some(match written.to_string_lossy().to_ascii_lowercase().as_str() {
         "syslogd" | "syslog" => LogDestination::Syslog,
         "stderr" => LogDestination::Stderr,
         "stdout" => LogDestination::Stdout,
-        _ => LogDestination::File(text.into()),
-    }
+        _ => LogDestination::File(fields.locate(key, &written).path),
+    })
 }

@@ -45,13 +45,18 @@ pub enum EntryRestriction {
 impl RoomDescription {
     /// Reads a `.room` file.
     pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Option<Self> {
-        use EntryRestriction as Entry;
         let mut fields = Fields::new(source, Severity::Warning, diagnostics)?;
+        let room = Self::read(&mut fields, source.stem());
+        fields.finish(room)
+    }
+
+    pub(crate) fn read(fields: &mut Fields<'_>, id: String) -> Self {
+        use EntryRestriction as Entry;
         fields.section("RoomInfo").require_section();
         let count = |number: i64| usize::try_from(number).ok();
         let restrictions = [("None", Entry::None), ("Registered", Entry::Registered), ("Admin", Entry::Admin)];
         let room = Self {
-            id: source.stem(),
+            id,
             name: fields.localized("Name", "none"),
             description: fields.localized("Description", "none"),
             game: fields.text("GameType").filter(|game| !game.eq_ignore_ascii_case("none")),
@@ -62,10 +67,16 @@ impl RoomDescription {
                 .filter(|&most| most > 0)
                 .unwrap_or(DEFAULT_MAX_PLAYERS),
             max_tables: fields.signed("MaxTables").and_then(count).unwrap_or(DEFAULT_MAX_TABLES),
-            restriction: fields.keyword("EntryRestriction", &restrictions).unwrap_or_default(),
-            arguments: fields.list("ExecutableArgs"),
+            restriction: fields
+                .guard("EntryRestriction")
+                .keyword("EntryRestriction", &restrictions)
+                .unwrap_or_default(),
+            arguments: fields.command_line("ExecutableArgs"),
         };
-        fields.finish(room)
+        if room.game.is_none() {
+            fields.warn_of_idle(&["ExecutableArgs"], "without a GameType");
+        }
+        room
     }
 
     /// Makes this a chat room if its game is not among `games`, and reports that as an error in `source`.

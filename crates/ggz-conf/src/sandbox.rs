@@ -39,7 +39,7 @@ impl Sandbox {
     }
 
     pub(crate) fn read(fields: &mut Fields<'_>) -> Self {
-        Self {
+        let sandbox = Self {
             enabled: fields.flag("Enabled", true),
             read: absolute_paths(fields, "Read"),
             write: absolute_paths(fields, "Write"),
@@ -50,7 +50,11 @@ impl Sandbox {
             file_size: fields.number("FileSize", 64),
             // All that `select` can watch.
             descriptors: fields.number("Descriptors", 1024),
+        };
+        if !sandbox.enabled {
+            fields.warn_of_idle(&["Read", "Write", "Network", "Memory", "FileSize"], "with Enabled off");
         }
+        sandbox
     }
 }
 

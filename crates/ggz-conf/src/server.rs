@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ggz_proto::lobby::DEFAULT_PORT;
 
-use crate::fields::Fields;
+use crate::fields::{Fields, Located};
 use crate::{Diagnostics, Endpoint, Limits, Localized, LogConfig, Severity, Source, WebConfig, paths};
 
 /// Keys of the original that do nothing here, by section. Switches are named only when they are on.
@@ -30,6 +30,9 @@ const UNSUPPORTED_VALUES: [(&str, &str); 13] = [
     ("Logs", "DebugFile"),
     ("Logs", "DebugTypes"),
 ];
+
+/// A server need not have this file.
+pub(crate) const DEFAULT_MOTD: &str = "ggzd.motd";
 
 /// The contents of `ggzd.conf`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -87,6 +90,10 @@ pub struct ServerConfig {
     pub metrics: Option<Endpoint>,
     /// What is logged, and where.
     pub logs: LogConfig,
+    /// Whether the file names a database server but no `DatabaseType`, as 0.0.14's does for PostgreSQL.
+    pub names_database_host: bool,
+    /// Whether `data_dir` is the same place whichever folder the file is read from, as far as that can be told.
+    pub data_dir_is_certain: bool,
 }
 
 /// How a server speaks TLS.
@@ -142,6 +149,16 @@ impl ServerConfig {
         fields.finish(config)
     }
 
+    /// As [`parse`](Self::parse), for a program that needs only the server's data. Any other
+    /// setting that cannot be understood is reported, and has its default.
+    pub fn parse_for_data(source: &Source, diagnostics: &mut Diagnostics) -> Option<Self> {
+        let mut fields = Fields::new(source, Severity::Error, diagnostics)?;
+        let config = Self::read(&mut fields);
+        fields.report_unread();
+        let is_needed = |key: &String| ["DataDir", "User", "DatabaseType"].contains(&key.as_str());
+        (!fields.rejected.iter().any(is_needed)).then_some(config)
+    }
+
     /// The settings of a server without a configuration file, which keeps everything in `folder`.
     pub fn try_out(folder: &Path) -> Self {
         let mut web = WebConfig::default();
@@ -158,24 +175,33 @@ impl ServerConfig {
         }
     }
 
-    fn read(fields: &mut Fields<'_>) -> Self {
+    pub(crate) fn read(fields: &mut Fields<'_>) -> Self {
         let policies = [
             ("open", RegistrationPolicy::Open),
             ("confirmlater", RegistrationPolicy::Open),
             ("confirm", RegistrationPolicy::Confirm),
             ("closed", RegistrationPolicy::Closed),
         ];
+        let max_clients = fields.section("Miscellaneous").number("MaxClients", 500);
+        let data_dir = match fields.section("Directories").guard("DataDir").written_path("DataDir") {
+            Some(written) => fields.locate("DataDir", &written),
+            None => Located { path: paths::system_state().join("ggzd"), is_certain: true },
+        };
         let config = Self {
             port: fields.section("General").number("Port", DEFAULT_PORT),
-            interface: fields.text("Interface"),
+            interface: fields.guard("Interface").word("Interface"),
             name: fields.text("ServerName").unwrap_or_else(|| "An Unconfigured GGZ Server".into()),
             admin_name: fields.text("AdminName").unwrap_or_else(|| "<unconfigured>".into()),
             admin_email: fields.text("AdminEmail").unwrap_or_else(|| "<unconfigured>".into()),
-            registration: fields.keyword("RegistrationPolicy", &policies).unwrap_or_default(),
-            user: fields.text("User"),
+            registration: fields
+                .guard("RegistrationPolicy")
+                .keyword("RegistrationPolicy", &policies)
+                .unwrap_or_default(),
+            user: fields.guard("User").word("User"),
             encryption: read_encryption(fields),
             reconfigure: fields.flag("ReconfigureRooms", false),
             legacy_digest: read_database(fields),
+            names_database_host: fields.has("DatabaseHost") && !fields.has("DatabaseType"),
             conf_dir: fields
                 .section("Directories")
                 .path("ConfDir")
@@ -184,18 +210,19 @@ impl ServerConfig {
                 Some(folder) => vec![folder],
                 None => [paths::system_lib().join("ggzd")].into_iter().chain(paths::own_folder()).collect(),
             },
-            data_dir: fields.path("DataDir").unwrap_or_else(|| paths::system_state().join("ggzd")),
+            data_dir: data_dir.path,
+            data_dir_is_certain: data_dir.is_certain,
             games: selection(fields.section("Games"), "GameList", "IgnoredGames"),
             rooms: selection(fields, "RoomList", "IgnoredRooms"),
-            motd: fields.section("Files").localized("MOTD", "ggzd.motd"),
+            motd: fields.section("Files").localized_path("MOTD", DEFAULT_MOTD),
             web_motd: fields.localized("WebMOTD", ""),
             ping_frequency: fields.section("Miscellaneous").seconds("PingFrequency", 10),
             lag_classes: [("LagClass1", 500_u32), ("LagClass2", 1000), ("LagClass3", 2000), ("LagClass4", 5000)]
-                .map(|(key, default)| Duration::from_millis(fields.number(key, default).into())),
+                .map(|(key, default)| fields.duration(key, default, Duration::from_millis(1))),
             room_update_frequency: fields.seconds("RoomUpdateFrequency", 60),
-            max_clients: fields.number("MaxClients", 500),
+            max_clients,
             max_tables: fields.number("MaxTables", 150),
-            limits: Limits::read(fields.section("Limits")),
+            limits: Limits::read(fields.section("Limits"), max_clients),
             web: WebConfig::read(fields.section("Web")),
             metrics: Endpoint::read(fields.section("Metrics")),
             logs: LogConfig::read(fields.section("Logs")),
@@ -213,7 +240,9 @@ impl Default for ServerConfig {
 }
 
 fn read_database(fields: &mut Fields<'_>) -> Option<LegacyDigest> {
-    if let Some(kind) = fields.text("DatabaseType").filter(|kind| !kind.eq_ignore_ascii_case("sqlite")) {
+    if let Some(kind) = fields.word("DatabaseType")
+        && !kind.eq_ignore_ascii_case("sqlite")
+    {
         fields.reject("DatabaseType", format!("DatabaseType = {kind} is not supported; only sqlite is"));
     }
     // A stored digest shows its encoding by its length, so this key needs no more than checking.
@@ -228,8 +257,8 @@ fn read_database(fields: &mut Fields<'_>) -> Option<LegacyDigest> {
 }
 
 fn read_encryption(fields: &mut Fields<'_>) -> Option<Encryption> {
-    let is_on = fields.flag("EncryptionUse", false);
-    let required = fields.flag("EncryptionRequired", false);
+    let is_on = fields.guard("EncryptionUse").flag("EncryptionUse", false);
+    let required = fields.guard("EncryptionRequired").flag("EncryptionRequired", false);
     match (is_on, fields.path("EncryptionCert"), fields.path("EncryptionKey")) {
         (true, Some(certificate), key) => {
             return Some(Encryption { key: key.unwrap_or_else(|| certificate.clone()), certificate, required });
@@ -240,16 +269,18 @@ fn read_encryption(fields: &mut Fields<'_>) -> Option<Encryption> {
         // The original could do without one, by an anonymous exchange that nothing supports any more.
         (true, ..) => fields
             .warn("EncryptionUse", "EncryptionUse is unsupported without EncryptionCert, so there is no TLS".into()),
-        _ => {}
+        _ => fields.warn_of_idle(&["EncryptionCert", "EncryptionKey"], "without EncryptionUse, so there is no TLS"),
     }
     None
 }
 
 fn selection(fields: &mut Fields<'_>, only: &'static str, except: &'static str) -> Selection {
-    match (fields.list(only), fields.list(except)) {
-        (only, except) if only.is_empty() => Selection::AllExcept(except),
-        (only, _) => Selection::Only(only),
+    let (listed, ignored) = (fields.names(only), fields.names(except));
+    if listed.is_empty() {
+        return Selection::AllExcept(ignored);
     }
+    fields.warn_of_idle(&[except], &format!("beside {only}"));
+    Selection::Only(listed)
 }
 
 fn warn_of_unsupported(fields: &mut Fields<'_>) {

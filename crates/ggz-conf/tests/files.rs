@@ -112,10 +112,10 @@ fn problems_name_the_file_the_line_and_the_cause() {
 }
 
 #[test]
-fn the_last_of_two_keys_or_sections_wins() {
+fn two_sections_are_one_and_the_last_of_two_keys_wins() {
     let (loaded, _) = game(GAME.to_owned() + "[TableOptions]\nPlayersAllowed = 3\nPlayersAllowed == 5\n");
     let loaded = loaded.unwrap();
-    assert_eq!((loaded.players_allowed.to_string(), loaded.allow_leave), ("5".into(), false));
+    assert_eq!((loaded.players_allowed.to_string(), loaded.allow_leave), ("5".into(), true));
 }
 
 #[test]
@@ -154,6 +154,45 @@ fn the_entry_room_is_first_and_a_bad_file_does_not_stop_the_rest() {
 }
 
 #[test]
+fn a_setting_that_does_nothing_is_reported() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("rooms")).unwrap();
+    fs::write(folder.path().join("rooms/staff.room"), "[RoomInfo]\n").unwrap();
+    for (lines, words) in [
+        ("[General]\nEncryptionKey = /k", "EncryptionKey has no effect without EncryptionUse"),
+        ("[Web]\nProxies = ::1", "Proxies has no effect without a Port"),
+        ("[Metrics]\nInterface = ::1", "Interface has no effect without a Port"),
+        ("[Web]\nPort = 1\nOrigins = https://a.example/play", "/play is ignored"),
+        ("[Web]\nPort = 1\nOrigins = https://*.example", "matches no site"),
+        ("[Files]\nMOTD[de] = hallo", "MOTD names this"),
+        ("[Games]\nIgnoredRooms = staf", "did you mean staff?"),
+        ("[Games]\nRoomList = staff\nIgnoredRooms = staff", "IgnoredRooms has no effect beside RoomList"),
+        ("[Logs]\nLogFile = /log\nFacility = user", "Facility has no effect"),
+        ("[Limits]\nSeats = 2\nSeats = 3", "Seats has another value on line 4"),
+    ] {
+        let source = Source::new("ggzd.conf", format!("[Directories]\nConfDir = {}\n{lines}", folder.path().display()));
+        let mut diagnostics = Diagnostics::default();
+        let config = ServerConfig::parse(&source, &mut diagnostics).unwrap();
+        Catalog::load(&config, &Bundle::default(), &mut diagnostics);
+        let problems: Vec<_> = diagnostics.iter().map(|each| &each.message).collect();
+        assert!(matches!(problems[..], [only] if only.contains(words)), "{lines}: {problems:?}");
+    }
+}
+
+#[test]
+fn origins_may_have_commas_between_them_and_default_ports() {
+    let (loaded, problems) =
+        config("[Web]\nPort = 1\nOrigins = https://a.example:443/,http://B.example:80, http://c:443");
+    let origins = loaded.unwrap().web.origins;
+    let allows = |origin| origins.iter().any(|allowed| same_origin(allowed, origin));
+    assert_eq!(
+        ["https://a.example", "http://b.example", "http://c", "http://a.example"].map(allows),
+        [true, true, false, false]
+    );
+    assert_eq!(problems, [""; 0]);
+}
+
+#[test]
 fn each_limit_has_a_key_of_its_own() {
     let (Some(ServerConfig { limits, .. }), problems) = config(include_str!("samples/ggzd.conf")) else { panic!() };
     assert_eq!(problems, [""; 0]);
@@ -173,7 +212,7 @@ fn required_encryption_is_never_silently_off() {
     let on = |key: &str, required| (Some(Some(("/c".into(), key.into(), required))), 0);
     assert_eq!(tls("EncryptionUse=1, EncryptionCert=/c"), on("/c", false));
     assert_eq!(tls("EncryptionUse=1, EncryptionCert=/c, EncryptionKey=/k, EncryptionRequired=1"), on("/k", true));
-    assert_eq!(tls("EncryptionCert=/c"), (Some(None), 0));
+    assert_eq!(tls("EncryptionCert=/c"), (Some(None), 1));
     assert_eq!(tls("EncryptionUse=1, EncryptionKey=/k"), (Some(None), 1));
     assert_eq!(tls("EncryptionUse=1, EncryptionRequired=1"), (None, 1));
     assert_eq!(tls("EncryptionCert=/c, EncryptionRequired=1"), (None, 1));
@@ -322,7 +361,7 @@ proptest! {
     }
 
     #[test]
-    fn lists_read_back_from_a_file(items in prop::collection::vec("[ab= \t\u{a0}\u{feff}\\\\]{1,5}", 0..4)) {
+    fn lists_read_back_from_a_file(items in prop::collection::vec("[ab#;= \t\u{a0}\u{feff}\\\\]{1,5}", 0..4)) {
         let (loaded, _) = game(format!("{GAME}[Sandbox]\nEnvironment = {}\n", join_list(&items)));
         prop_assert_eq!(loaded.unwrap().sandbox.environment, items);
     }

@@ -288,3 +288,31 @@ fn long_texts_attributes_and_comments_keep_the_laws() {
         }
     }
 }
+
+#[test]
+fn what_xml_allows_and_a_cut_character_are_read_however_the_bytes_arrive() {
+    let chat = |text: &str| Request::Chat { kind: ChatKind::Normal, to: None, text: text.into() };
+    let long = format!("<CHAT TYPE='normal' X='{}'>a</CHAT>", "x".repeat(9000));
+    let cases: [(&[u8], &str); 7] = [
+        (b"<?note a>b ??><CHAT TYPE='normal'>a</CHAT>", "a"),
+        (b"<CHAT TYPE='normal'>a<?note?>b</CHAT>", "ab"),
+        (b"<CHAT TYPE='normal'><![CDATA[<?a?>]>]]]><!-- <? -->b</CHAT>", "<?a?>]>]b"),
+        (b"<CHAT TYPE='normal'>\xc3\xa9\xe2\x82</CHAT>", "é\u{fffd}"),
+        (b"<CHAT TYPE='normal'><![CDATA[a\xf0\x9f]]></CHAT>", "a\u{fffd}"),
+        (b"<x:PONG/><CHAT TYPE='normal' x:TYPE='beep'>a</CHAT>", "a"),
+        (long.as_bytes(), "a"),
+    ];
+    for (bytes, text) in cases {
+        for piece in [1, 2, 7, 10_000] {
+            let mut decoder = RequestDecoder::new(32 << 10, 32);
+            let mut read = Vec::new();
+            for mut input in [b"<SESSION>", bytes].concat().chunks(piece) {
+                while let Some(request) = decoder.decode(&mut input).unwrap() {
+                    read.push(request);
+                }
+            }
+            assert_eq!(read, [chat(text)], "{:.80}", String::from_utf8_lossy(bytes));
+        }
+    }
+    assert!(decode_requests(b"<SESSION><PING ID='1' id='2'/>", 3).is_err());
+}

@@ -39,6 +39,8 @@ pub fn cut(socket: impl AsFd) {
 }
 
 /// As [`receive`], and adds the descriptors that came with the bytes to `descriptors`.
+///
+/// If this process may open no more, the kernel drops the descriptor, and the bytes come without it.
 pub fn receive_with_descriptors(
     socket: impl AsFd,
     buffer: &mut [u8],
@@ -49,6 +51,9 @@ pub fn receive_with_descriptors(
     let mut slices = [IoSliceMut::new(buffer)];
     let flags = MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_CMSG_CLOEXEC;
     let message = socket::recvmsg::<()>(socket.as_fd().as_raw_fd(), &mut slices, Some(&mut space), flags)?;
+    if message.flags.contains(MsgFlags::MSG_CTRUNC) {
+        return Ok(message.bytes);
+    }
     for control in message.cmsgs()? {
         if let ControlMessageOwned::ScmRights(received) = control {
             // SAFETY: the kernel has just opened these for this call, so nothing else owns them.

@@ -24,6 +24,9 @@ pub enum Error {
     /// Someone has left too much unread. Their channel is closed, and the table goes on.
     #[error("{0:?} has stopped reading")]
     Stalled(Place),
+    /// The table was to go on from a savegame that cannot be used. It is left as it is, and the table is done.
+    #[error("cannot go on from the savegame {0}")]
+    Savegame(String),
     /// A system call failed.
     #[error(transparent)]
     Io(#[from] io::Error),

@@ -1,5 +1,5 @@
 //! The operator's tool.
 
 fn main() -> std::process::ExitCode {
-    ggzctl::main()
+    ggzctl::main(&ggz::BUNDLE)
 }

@@ -17,6 +17,7 @@ mod request_encode;
 mod request_normalize;
 mod table_event;
 mod xml_read;
+mod xml_sieve;
 mod xml_write;
 
 pub use channel::open_channel;

@@ -2,7 +2,12 @@
 
 use rxml::error::EndOrError;
 use rxml::parser::CommentMode;
-use rxml::{Options, Parse, RawEvent, RawParser, WithOptions};
+use rxml::{Options, Parse, RawEvent, RawParser, RawQName, WithOptions};
+
+use super::xml_sieve::Sieve;
+
+/// The longest name or attribute. The parser sets this much aside whenever it reads.
+const MAX_TOKEN_BYTES: usize = 64 << 10;
 
 /// Why nothing more can be read from a connection.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -92,6 +97,7 @@ enum Prolog {
 #[derive(Debug)]
 pub struct XmlStream {
     parser: RawParser,
+    sieve: Sieve,
     /// Tells the tags that start a message. Other tags around them are passed over.
     is_message: fn(&str) -> bool,
     max_bytes: usize,
@@ -109,10 +115,12 @@ pub struct XmlStream {
 
 impl XmlStream {
     pub fn new(is_message: fn(&str) -> bool, max_bytes: usize, max_depth: usize) -> Self {
-        let options = Options { comments: CommentMode::Discard, ..Options::default() };
+        let max_token_length = max_bytes.clamp(16, MAX_TOKEN_BYTES);
+        let options = Options { comments: CommentMode::Discard, max_token_length, ..Options::default() };
         let parser = RawParser::with_options(options);
         Self {
             parser,
+            sieve: Sieve::default(),
             is_message,
             max_bytes,
             max_depth,
@@ -156,8 +164,8 @@ impl XmlStream {
                 (Prolog::AfterAngle, b'?') | (Prolog::InDeclaration, _) => Prolog::InDeclaration,
                 _ => {
                     if self.prolog == Prolog::AfterAngle {
-                        // The angle that was skipped opens the root. Alone it can be neither an event nor an error.
-                        let _ = self.parser.parse(&mut &b"<"[..], false);
+                        // The angle that was skipped opens the root. The sieve keeps it for the next byte.
+                        self.sieve.sift(b"<");
                     }
                     self.prolog = Prolog::Over;
                     break;
@@ -172,23 +180,40 @@ impl XmlStream {
     fn next_item(&mut self, input: &mut &[u8]) -> Result<Option<Item>, StreamError> {
         self.skip_prolog(input)?;
         let mut item = None;
-        while !self.ended && item.is_none() {
+        while !self.ended && item.is_none() && !input.is_empty() {
             let blank = self.skip_blanks(input);
-            let before = input.len();
-            let event = self.parser.parse(input, false);
-            self.count(blank + before - input.len())?;
-            match event {
-                Ok(Some(event)) => item = self.build(event)?,
-                Ok(None) | Err(EndOrError::NeedMoreData) => break,
-                Err(EndOrError::Error(error)) => return Err(StreamError::BadXml(error.to_string())),
-            }
+            // A message can end only at a `>`, so no piece reaches into the next.
+            let end = input.iter().position(|&byte| byte == b'>').map_or(input.len(), |at| at + 1);
+            let (piece, rest) = input.split_at(end);
+            *input = rest;
+            self.count(blank + piece.len())?;
+            item = if self.sieve.passes(piece) {
+                self.parse(piece)?
+            } else {
+                let sifted = self.sieve.sift(piece);
+                self.parse(&sifted)?
+            };
         }
         if input.is_empty() {
-            // An idle connection should not hold the parser's 8 KiB of scratch space.
+            // An idle connection should not hold the parser's scratch space.
             self.parser.release_temporaries();
             self.open.shrink_to_fit();
         }
         Ok(item)
+    }
+
+    fn parse(&mut self, mut piece: &[u8]) -> Result<Option<Item>, StreamError> {
+        loop {
+            match self.parser.parse(&mut piece, false) {
+                Ok(Some(event)) => {
+                    if let Some(item) = self.build(event)? {
+                        return Ok(Some(item));
+                    }
+                }
+                Ok(None) | Err(EndOrError::NeedMoreData) => return Ok(None),
+                Err(EndOrError::Error(error)) => return Err(StreamError::BadXml(error.to_string())),
+            }
+        }
     }
 
     /// Passes over the white space between two messages, and gives its length. The parser would keep
@@ -212,18 +237,22 @@ impl XmlStream {
 
     fn build(&mut self, event: RawEvent) -> Result<Option<Item>, StreamError> {
         match (event, self.open.last_mut()) {
-            (RawEvent::ElementHeadOpen(_, (_, name)), parent) => {
+            (RawEvent::ElementHeadOpen(_, name), parent) => {
                 self.depth += 1;
                 if self.depth > self.max_depth {
                     return Err(StreamError::TooDeep(self.max_depth));
                 }
-                let name = name.to_ascii_uppercase();
+                let name = full_name(name);
                 if parent.is_some() || (self.is_message)(&name) {
                     self.open.push(Element { name, ..Element::default() });
                 }
             }
-            (RawEvent::Attribute(_, (_, name), value), Some(element)) => {
-                element.attributes.push((name.to_ascii_uppercase(), value));
+            (RawEvent::Attribute(_, name, value), Some(element)) => element.attributes.push((full_name(name), value)),
+            (RawEvent::ElementHeadClose(_), Some(element)) => {
+                element.attributes.sort_unstable();
+                if let Some(twins) = element.attributes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                    return Err(StreamError::BadXml(format!("the attribute {:.32} is there twice", twins[0].0)));
+                }
             }
             (RawEvent::Text(_, text), Some(element)) => element.text.push_str(&text),
             (RawEvent::ElementFoot(_), _) => return Ok(self.close()),
@@ -243,5 +272,13 @@ impl XmlStream {
         self.is_between = true;
         self.ended = self.depth == 0;
         if self.ended { Some(Item::End) } else { element.map(Item::Message) }
+    }
+}
+
+/// In upper case, and with any prefix, since `x:PING` is not `PING`.
+fn full_name((prefix, name): RawQName) -> String {
+    match prefix {
+        Some(prefix) => format!("{prefix}:{name}").to_ascii_uppercase(),
+        None => name.to_ascii_uppercase(),
     }
 }

@@ -2,7 +2,10 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::text::is_forbidden;
+use crate::text::{is_forbidden, truncated};
+
+/// A longer value is cut, since the clients of an earlier release hang up at 8192 bytes.
+const MAX_ATTRIBUTE_BYTES: usize = 8000;
 
 /// Writes one element to `out`. `build` gives it attributes, and then text or children.
 pub fn element(out: &mut String, name: &'static str, build: impl FnOnce(&mut Tag<'_>)) {
@@ -26,8 +29,14 @@ impl Tag<'_> {
     pub fn attr(&mut self, name: &'static str, value: impl Display) -> &mut Self {
         debug_assert!(!self.has_content, "attributes come before content");
         self.out.extend([" ", name, "='"]);
+        let start = self.out.len();
         // Writing to a string cannot fail.
         let _ = write!(Escaper { out: self.out, in_attribute: true }, "{value}");
+        if self.out.len() - start > MAX_ATTRIBUTE_BYTES {
+            self.out.truncate(start);
+            let whole = value.to_string();
+            let _ = Escaper { out: self.out, in_attribute: true }.write_str(truncated(&whole, MAX_ATTRIBUTE_BYTES));
+        }
         self.out.push('\'');
         self
     }

@@ -1,12 +1,15 @@
 //! What a game's process may touch, as Landlock guards it: files, TCP and signals.
 
+use std::fs::File;
 use std::io;
 use std::os::fd::{OwnedFd, RawFd};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 use std::ptr;
 
 use landlock::{
-    ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetError, Scope, path_beneath_rules,
+    ABI, Access, AccessFs, AccessNet, CreateRulesetError, PathBeneath, Ruleset, RulesetAttr, RulesetCreated,
+    RulesetCreatedAttr, RulesetError, Scope,
 };
 use nix::errno::Errno;
 
@@ -51,7 +54,21 @@ pub fn not_enforced() -> Vec<&'static str> {
 impl Confinement {
     /// Paths that do not exist are passed over, and so is whatever is [`not_enforced`].
     pub fn new(grants: &Grants) -> io::Result<Self> {
-        Ok(Self { ruleset: ruleset(grants).map_err(io::Error::other)? })
+        let mut ruleset = empty_ruleset(grants.network).map_err(into_io_error)?;
+        let changing = AccessFs::from_all(RIGHTS) & !(AccessFs::MakeChar | AccessFs::MakeBlock);
+        for (paths, rights) in [(&grants.read, AccessFs::from_read(RIGHTS)), (&grants.write, changing)] {
+            for path in paths {
+                // The library's own helper passes over any path that it cannot open, for want of descriptors too.
+                let file = match File::options().read(true).custom_flags(libc::O_PATH).open(path) {
+                    Ok(file) => file,
+                    Err(error) if is_shortage(&error) => return Err(error),
+                    Err(_) => continue,
+                };
+                let rights = if file.metadata()?.is_dir() { rights } else { rights & AccessFs::from_file(RIGHTS) };
+                ruleset = ruleset.add_rule(PathBeneath::new(file, rights)).map_err(into_io_error)?;
+            }
+        }
+        Ok(Self { ruleset: ruleset.into() })
     }
 
     /// Confines the calling process, in which the ruleset has the number `ruleset`. It neither
@@ -73,12 +90,22 @@ impl Confinement {
     }
 }
 
-fn ruleset(grants: &Grants) -> Result<Option<OwnedFd>, RulesetError> {
+/// Whether an error says that descriptors, processes or memory are lacking just now, and nothing of what was asked.
+pub fn is_shortage(error: &io::Error) -> bool {
+    matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE | libc::EAGAIN | libc::ENOMEM))
+}
+
+fn empty_ruleset(allows_network: bool) -> Result<RulesetCreated, RulesetError> {
     let mut ruleset = Ruleset::default().handle_access(AccessFs::from_all(RIGHTS))?.scope(Scope::from_all(RIGHTS))?;
-    if !grants.network {
+    if !allows_network {
         ruleset = ruleset.handle_access(AccessNet::from_all(RIGHTS))?;
     }
-    let ruleset = ruleset.create()?.add_rules(path_beneath_rules(&grants.read, AccessFs::from_read(RIGHTS)))?;
-    let changing = AccessFs::from_all(RIGHTS) & !(AccessFs::MakeChar | AccessFs::MakeBlock);
-    Ok(ruleset.add_rules(path_beneath_rules(&grants.write, changing))?.into())
+    ruleset.create()
+}
+
+fn into_io_error(error: RulesetError) -> io::Error {
+    match error {
+        RulesetError::CreateRuleset(CreateRulesetError::CreateRulesetCall { source, .. }) => source,
+        other => io::Error::other(other),
+    }
 }

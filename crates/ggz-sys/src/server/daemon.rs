@@ -18,6 +18,7 @@ pub fn detach() -> io::Result<Detached> {
     if fs::read_dir("/proc/self/task").is_ok_and(|threads| threads.count() > 1) {
         return Err(io::Error::other("a process cannot detach once it has threads"));
     }
+    super::signals::keep_dead_children();
     let (mut reader, writer) = io::pipe()?;
     // SAFETY: this is the only thread, so the child inherits no lock that another one holds.
     let ForkResult::Parent { child } = (unsafe { unistd::fork() })? else {

@@ -24,6 +24,7 @@ pub struct Keeper {
 impl Keeper {
     /// Starts the keeper. Call it early, since it keeps a copy of this process's memory.
     pub fn start() -> io::Result<Self> {
+        super::signals::keep_dead_children();
         let groups = File::from(memfd_create(c"ggz-groups", MFdFlags::MFD_CLOEXEC)?);
         let (its_lifeline, lifeline) = io::pipe()?;
         // SAFETY: the child makes only async-signal-safe calls, and never returns.

@@ -5,13 +5,15 @@ mod daemon;
 mod filter;
 mod keeper;
 mod priority;
+mod signals;
 mod spawn;
 mod user;
 
-pub use confinement::{Confinement, Grants, not_enforced};
+pub use confinement::{Confinement, Grants, is_shortage, not_enforced};
 pub use daemon::{Detached, detach};
 pub use filter::Filter;
 pub use keeper::Keeper;
 pub use priority::give_way;
+pub use signals::is_ignored;
 pub use spawn::{Child, Program, ResourceLimits, Spawner};
 pub use user::{become_owner, become_user};

@@ -1,7 +1,7 @@
 //! Giving up root.
 
 use std::ffi::CString;
-use std::os::unix::fs::{MetadataExt, chown};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::path::Path;
 use std::{fs, io};
 
@@ -17,8 +17,9 @@ pub fn become_user(name: &str, folder: &Path) -> io::Result<()> {
         return Err(io::Error::other("only root can become another user"));
     }
     if !folder.exists() {
-        let made =
-            fs::create_dir_all(folder).and_then(|()| chown(folder, Some(user.uid.into()), Some(user.gid.into())));
+        let made = fs::create_dir_all(folder)
+            .and_then(|()| fs::set_permissions(folder, fs::Permissions::from_mode(0o700)))
+            .and_then(|()| chown(folder, Some(user.uid.into()), Some(user.gid.into())));
         made.map_err(|error| io::Error::other(format!("cannot make {}: {error}", folder.display())))?;
     }
     // The user goes last, since the others need root.

@@ -28,7 +28,7 @@ use ggz_proto::control::{FromGame, ToGame};
 pub(crate) use replay::{Company, ControlMessage, Step};
 pub(crate) use saves::{Save, Saves};
 
-use crate::Table;
+use crate::{Error, Table};
 use confirmations::Confirmations;
 use replay::Replay;
 use save_file::SaveFile;
@@ -66,9 +66,11 @@ impl Durability {
     }
 
     /// Reads the savegame that a LAUNCH names, and gives what the game will find of it.
-    pub fn open(&mut self, savegame: Option<&str>) -> Saves {
-        self.file = savegame.and_then(SaveFile::read).unwrap_or_default();
-        Saves::with_unique_names(self.file.last_state())
+    pub fn open(&mut self, savegame: Option<&str>) -> Result<Saves, Error> {
+        if let Some(name) = savegame {
+            self.file = SaveFile::read(name).map_err(|error| Error::Savegame(format!("{name}: {error}")))?;
+        }
+        Ok(Saves::with_unique_names(self.file.last_state()))
     }
 
     /// Takes the messages of `ggzd` that are about durability, and says what to do about any other.

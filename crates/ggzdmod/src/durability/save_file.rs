@@ -34,16 +34,24 @@ pub(super) struct SaveFile {
 }
 
 impl SaveFile {
-    /// The file with this name, if it is one of ours and has a whole state.
-    pub fn read(name: &str) -> Option<Self> {
+    /// The file with this name. It is empty if the game keeps its own, or had not made it yet.
+    pub fn read(name: &str) -> io::Result<Self> {
         if !name.ends_with(MANAGED_SAVEGAME_SUFFIX) {
-            return None;
+            return Ok(Self::default());
         }
-        let bytes = fs::read(name).inspect_err(|error| eprintln!("cannot read the savegame {name}: {error}")).ok()?;
+        let bytes = match fs::read(name) {
+            // The file is made a moment after it is named, if nobody has anything to lose yet.
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                eprintln!("cannot read the savegame {name}: {error}");
+                return Ok(Self::default());
+            }
+            read => read?,
+        };
         let mut lines = bytes.split_inclusive(|&byte| byte == b'\n');
         let settled = lines.clone().next_back().and_then(company_in);
-        let last_line = lines.rfind(|line| line.ends_with(b"\n") && !line.starts_with(b"#"))?.to_vec();
-        Some(Self { name: name.to_owned(), last_line, settled, ..Self::default() })
+        let last_line = lines.rfind(|line| line.ends_with(b"\n") && !line.starts_with(b"#"));
+        let last_line = last_line.ok_or_else(|| io::Error::other("it holds no state"))?.to_vec();
+        Ok(Self { name: name.to_owned(), last_line, settled, ..Self::default() })
     }
 
     pub fn last_state(&self) -> Option<Vec<u8>> {

@@ -15,6 +15,8 @@ pub(crate) struct Saves {
     pub stem: String,
     pub restored_name: Option<String>,
     pub restored_state: Option<Vec<u8>>,
+    /// Why the game could not use that state.
+    pub unfit: Option<String>,
     pub unwritten: Vec<Save>,
     /// The file of the game that is under way.
     name: Option<String>,
@@ -81,13 +83,18 @@ impl Table {
     }
 
     /// The state that was last [saved](Self::save), if this table is being restored. A savegame that
-    /// does not fit `T` is logged and left as it is.
+    /// does not fit `T` is logged and left as it is, and its table does not start.
     pub fn restore<T: DeserializeOwned>(&mut self) -> Option<T> {
-        let restored = serde_json::from_slice(&self.saves.restored_state.take()?);
-        let name = self.saved_game().unwrap_or_default();
-        let state = restored.inspect_err(|error| eprintln!("cannot go on from the savegame {name}: {error}")).ok()?;
-        self.saves.name = self.saves.restored_name.clone();
-        Some(state)
+        match serde_json::from_slice(&self.saves.restored_state.take()?) {
+            Ok(state) => {
+                self.saves.name = self.saves.restored_name.clone();
+                Some(state)
+            }
+            Err(error) => {
+                self.saves.unfit = Some(format!("{}: {error}", self.saved_game().unwrap_or_default()));
+                None
+            }
+        }
     }
 
     /// Deletes what was [saved](Self::save), for a game that ends without a result to report.

@@ -4,7 +4,7 @@ mod output;
 mod socket;
 
 use std::collections::{BTreeMap, VecDeque};
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 use std::{env, io};
@@ -13,18 +13,22 @@ use ggz_proto::control::{FAIR_PLAY_VARIABLE, FromGame, NAMED_BOTS_VARIABLE, RESU
 use nix::errno::Errno;
 use nix::poll::PollTimeout;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent};
+use nix::sys::resource::{Resource, getrlimit};
 
 use crate::durability::{Company, ControlMessage, Durability, Step};
 use crate::session::Session;
 use crate::table::Person;
 use crate::thought::Thinker;
-use crate::wire::{self, DecodeError, Inbox};
+use crate::wire::{self, Inbox};
 use crate::{Error, Game, Table, TableState, take_control_socket};
 use socket::Socket;
 
 /// What `epoll` calls the two that are no one's channel. People's ids start at 1.
 const CONTROL: u64 = 0;
 const THINKER: u64 = u64::MAX;
+
+/// What spectators leave for a savegame and the game's own files.
+const SPARE_DESCRIPTORS: usize = 4;
 
 /// A game that is connected to `ggzd`.
 ///
@@ -108,8 +112,14 @@ impl<G: Game> Server<G> {
             return Ok(TableState::Done);
         }
         let handled = self.handle_events(timeout);
-        if let Err(error) = &handled {
-            self.session.fail(error);
+        match handled {
+            // To say that the table is done would have ggzd delete the file, which the operator may yet repair.
+            Err(error @ Error::Savegame(_)) => {
+                self.session.table.state = TableState::Done;
+                return Err(error);
+            }
+            Err(ref error) => self.session.fail(error),
+            Ok(()) => {}
         }
         self.flush();
         match handled {
@@ -163,9 +173,8 @@ impl<G: Game> Server<G> {
             && let Some(message) = self.from_server.take::<ToGame>()
         {
             let message = message.map_err(Error::Control)?;
-            let missing = || Error::Control(DecodeError::Invalid("a channel's descriptor is missing".into()));
-            let channel =
-                if message.carries_channel() { Some(self.descriptors.pop_front().ok_or_else(missing)?) } else { None };
+            // The descriptor is missing if this process had no room for it.
+            let channel = if message.carries_channel() { self.descriptors.pop_front() } else { None };
             match self.durability.hear(ControlMessage { message, channel }) {
                 Step::Nothing => {}
                 Step::Obey(control) => {
@@ -181,14 +190,37 @@ impl<G: Game> Server<G> {
 
     fn obey(&mut self, ControlMessage { message, channel }: ControlMessage) -> Result<(), Error> {
         if let ToGame::Launch(launch) = &message {
-            self.session.table.saves = self.durability.open(launch.savegame.as_deref());
+            self.session.table.saves = self.durability.open(launch.savegame.as_deref())?;
         }
+        let needs_channel = message.carries_channel();
+        let is_spectator = matches!(message, ToGame::Spectator(..));
         self.session.obey(message).map_err(Error::Control)?;
-        if let Some(channel) = channel {
-            let id = self.session.last_id;
-            self.channels.insert(id, Socket::open(channel, id, &self.epoll)?);
+        if let Some(cause) = self.session.table.saves.unfit.take() {
+            return Err(Error::Savegame(cause));
+        }
+        let id = self.session.last_id;
+        match channel {
+            Some(channel) if !is_spectator || self.leaves_descriptors_for_play(&channel) => {
+                self.channels.insert(id, Socket::open(channel, id, &self.epoll)?);
+            }
+            _ if needs_channel => self.turn_away(id),
+            _ => {}
         }
         Ok(())
+    }
+
+    /// Whether the players' channels and the savegame would still have room. A new descriptor is the lowest free one.
+    fn leaves_descriptors_for_play(&self, newest: &OwnedFd) -> bool {
+        let needed = newest.as_raw_fd() as usize + self.session.table.seats.len() + SPARE_DESCRIPTORS;
+        getrlimit(Resource::RLIMIT_NOFILE).map_or(true, |(limit, _)| (needed as u64) < limit)
+    }
+
+    fn turn_away(&mut self, id: u64) {
+        let name = self.session.place_of(id).and_then(|place| self.session.table.name_at(place)).map(str::to_owned);
+        if let Some(name) = name {
+            eprintln!("there is no descriptor for {name}; Descriptors under [Sandbox] allows more");
+            self.session.table.request_boot(&name);
+        }
     }
 
     /// To the game, those who were here before the crash join again. If they have missed nothing they

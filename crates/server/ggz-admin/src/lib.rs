@@ -3,6 +3,7 @@
 //! The two come as a pair, so this is no interface for others. Theirs is `ggzctl --json`.
 
 mod lobby;
+mod lock;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -14,13 +15,14 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub use lobby::{Order, PlayerRow, TableRow};
+pub use lock::FolderLock;
 
 /// The socket's name in the data folder.
 pub const SOCKET_NAME: &str = "ggzd.sock";
 /// The name of the file there that holds the secret. Games run as the server's user and Landlock
 /// does not guard socket files, but a confined game cannot read this.
 pub const SECRET_NAME: &str = "ggzd.secret";
-/// The name of the file there that a running server keeps locked.
+/// The name of the file there that has a running server's process id.
 pub const PID_NAME: &str = "ggzd.pid";
 
 /// From `ggzctl`.
@@ -47,6 +49,8 @@ pub enum Command {
     Reload,
     /// Gives `Done`.
     Drain,
+    /// As `Drain`, and the server stops after this long in any case.
+    DrainWithin(std::time::Duration),
     /// Gives `Done`.
     Stop,
 }

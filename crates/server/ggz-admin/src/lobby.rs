@@ -4,6 +4,7 @@ use std::net::IpAddr;
 
 use ggz_proto::TableState;
 use ggz_proto::lobby::{Permissions, PlayerKind};
+use ggz_records::{Penalty, Sanction, Subject};
 use serde::{Deserialize, Serialize};
 
 /// Something that the operator has decided. What is to last has been stored already.
@@ -13,10 +14,12 @@ pub enum Order {
     Announce(String),
     /// Disconnects the player with this name, for this reason.
     Kick(String, String),
-    /// The same, and refuses the name from now on.
-    Ban(String, String),
-    /// Admits this name again.
-    Unban(String),
+    /// Imposes a penalty. Whoever it bans is disconnected, for this reason.
+    Impose(Penalty, String),
+    /// Lifts a sanction.
+    Lift(Subject, Sanction),
+    /// There is an account with this name now, so no guest may keep it.
+    Register(String),
     /// Ends the table with this key, for good.
     CloseTable(u64),
     /// The account with this name has these permissions now.

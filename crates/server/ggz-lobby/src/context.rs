@@ -1,10 +1,9 @@
 //! What every rule needs: the settings, the time, and the queue of effects.
 
 use std::collections::VecDeque;
-use std::fmt::Display;
 use std::time::{Duration, Instant};
 
-use ggz_conf::{Limit, ServerConfig};
+use ggz_conf::ServerConfig;
 use ggz_proto::control::ToGame;
 use ggz_proto::lobby::{Action, Code, Notice};
 use ggz_records::TableKey;
@@ -83,13 +82,11 @@ impl Context {
     }
 
     pub fn refuse(&mut self, to: ConnectionId, action: Action, refusal: Refusal) {
-        self.send(to, Notice::Result { action, code: refusal.code, detail: refusal.detail });
-    }
-
-    /// The refusal for passing a limit, which is counted. `allowed` says in words what the limit is.
-    pub fn over_limit(&mut self, limit: Limit, code: Code, allowed: impl Display) -> Refusal {
-        self.emit(Effect::Refused(limit));
-        Refusal::because(code, format!("{allowed} ({limit})"))
+        let Refusal { code, detail, offence } = refusal;
+        if let Some(offence) = offence {
+            self.emit(Effect::Refused(to, offence, detail.clone().unwrap_or_else(|| code.to_string())));
+        }
+        self.send(to, Notice::Result { action, code, detail });
     }
 }
 

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use ggz_admin::Order;
-use ggz_conf::{Catalog, GameDescription, Limit};
+use ggz_conf::{Catalog, GameDescription, Limit, ServerConfig};
 use ggz_proto::Seat;
 use ggz_proto::control::{FromGame, ToGame};
 use ggz_proto::lobby::{Notice, Request};
@@ -40,6 +40,8 @@ pub enum Event {
     Ordered(Order),
     /// The games and rooms have been read again.
     Reloaded(Catalog),
+    /// The server's settings are these from now on.
+    Reconfigured(Box<ServerConfig>),
     /// Nobody can connect any more, and so nobody can come back.
     Draining,
     /// The server is about to exit, and this is the last chance to store anything.
@@ -74,8 +76,23 @@ pub enum Effect {
     StopTable(TableKey, Ending),
     /// Do something that could block, away from the loop.
     Work(JobId, Job),
-    /// Count that something was refused for this limit.
-    Refused(Limit),
+    /// Tell the operator that a connection was refused something, in these words.
+    Refused(ConnectionId, Offence, String),
+}
+
+/// A refusal that the operator should know of.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Offence {
+    /// A limit was passed.
+    Limit(Limit),
+    /// A login with this name failed.
+    Login(String),
+    /// A channel was offered for somebody else.
+    Channel,
+    /// The address is banned.
+    Banned,
+    /// What was sent is not the protocol.
+    Protocol,
 }
 
 /// What it takes to start a table.

@@ -33,9 +33,9 @@ use std::time::Instant;
 use ggz_conf::{Catalog, ServerConfig};
 use ggz_records::{Remembered, TableKey};
 
-pub use interface::{ConnectionId, Effect, Ending, Event, TableStart};
+pub use interface::{ConnectionId, Effect, Ending, Event, Offence, TableStart};
 pub use jobs::{Answer, Job, JobId};
-pub use people::ConnectionCounts;
+pub use people::{ConnectionCounts, Ledger, Origin, Rate};
 pub use timers::Timers;
 
 use context::Context;
@@ -86,7 +86,7 @@ impl Lobby {
         let highest_key = remembered.tables.iter().map(|saved| saved.key.0).max().unwrap_or(0);
         let mut lobby = Self {
             cx: Context::new(config, now, seed, highest_key),
-            people: People::new(&remembered.sanctions),
+            people: People::default(),
             games: Games::default(),
             rooms: Rooms::default(),
             tables: Tables::default(),
@@ -94,6 +94,9 @@ impl Lobby {
             unstored_results: UnstoredResults::default(),
             is_draining: false,
         };
+        for penalty in &remembered.penalties {
+            lobby.people.sanctions.impose(penalty, now);
+        }
         lobby.reload(catalog);
         for saved in remembered.tables {
             lobby.restore_table(saved);
@@ -110,6 +113,7 @@ impl Lobby {
             Event::Disconnected(connection) => self.lose_connection(connection),
             Event::Secured(connection) => self.people.note_secured(connection),
             Event::Reloaded(catalog) => self.reload(catalog),
+            Event::Reconfigured(config) => self.cx.config = *config,
             Event::FromGame(table, message) => self.receive_from_game(table, GameOutput::Message(message)),
             Event::GameEnded(table) => self.receive_from_game(table, GameOutput::End),
             Event::Answered(job, answer) => self.finish_job(job, answer),

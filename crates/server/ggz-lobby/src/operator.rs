@@ -1,7 +1,7 @@
 //! What the server's operator sees of the lobby, and does to it.
 
 use ggz_admin::{Order, PlayerRow, TableRow};
-use ggz_records::{Name, SERVER_NAME, Sanction, TableKey};
+use ggz_records::{Name, SERVER_NAME, Sanction, Subject, TableKey};
 
 use crate::tables::Table;
 use crate::{Ending, Lobby};
@@ -49,11 +49,15 @@ impl Lobby {
         match order {
             Order::Announce(text) => self.announce_as_server(text),
             Order::Kick(name, reason) => self.kick(SERVER_NAME, &name, reason),
-            Order::Ban(name, reason) => {
-                self.people.impose(&name, Sanction::Ban);
-                self.kick(SERVER_NAME, &name, reason);
+            Order::Impose(penalty, reason) => self.impose(SERVER_NAME, &penalty, reason),
+            Order::Lift(subject, sanction) => self.people.sanctions.lift(&subject, sanction),
+            Order::Register(name) => {
+                // The account's owner may have been quicker than this order.
+                if !self.people.find(&name).is_ok_and(|(_, player)| !player.is_guest) {
+                    self.lock_out(&name, "This name belongs to an account now.");
+                    self.forget_account_at_tables(&name);
+                }
             }
-            Order::Unban(name) => self.people.lift(&name, Sanction::Ban),
             Order::CloseTable(key) => self.end_table(TableKey(key), Ending::Closed),
             Order::Permit(name, permissions) => {
                 // A guest of that name has nothing to do with the account.
@@ -67,10 +71,12 @@ impl Lobby {
                     self.hold_seat(connection);
                 }
                 self.lock_out(&name, "The password of your account has been changed.");
+                self.people.usage.forget_failed_logins(&Name::new(&name));
             }
             Order::Delete(name) => {
                 self.lock_out(&name, "Your account has been deleted.");
                 self.forget_account_at_tables(&name);
+                self.people.sanctions.lift(&Subject::Name(name), Sanction::Gag);
             }
         }
     }

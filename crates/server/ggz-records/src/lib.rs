@@ -4,6 +4,7 @@
 //! lobby runs. They are plain data, so that none of the three needs another.
 
 mod name;
+mod penalty;
 
 use std::fmt;
 
@@ -12,6 +13,7 @@ use ggz_proto::lobby::{Permissions, Record, Stats};
 use ggz_proto::{Outcome, Seat};
 
 pub use name::{Name, SERVER_NAME};
+pub use penalty::{Penalty, Sanction, Subject};
 
 /// Room for any passphrase.
 pub const MAX_PASSWORD_BYTES: usize = 1024;
@@ -29,19 +31,10 @@ impl fmt::Display for TableKey {
 /// What a server starts from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Remembered {
-    /// The names that are gagged or banned.
-    pub sanctions: Vec<(String, Sanction)>,
+    /// The gags and bans that are in force.
+    pub penalties: Vec<Penalty>,
     /// The unfinished tables.
     pub tables: Vec<SavedTable>,
-}
-
-/// What a host can put on a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Sanction {
-    /// Others do not get its chat.
-    Gag,
-    /// It cannot log in.
-    Ban,
 }
 
 /// What the lobby needs of an account.

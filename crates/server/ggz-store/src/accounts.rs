@@ -1,7 +1,7 @@
-//! Accounts, and the sanctions on names.
+//! Accounts.
 
 use ggz_proto::lobby::Permissions;
-use ggz_records::{Account, Sanction};
+use ggz_records::Account;
 use rusqlite::{OptionalExtension, params};
 
 use crate::password::Hash;
@@ -48,28 +48,5 @@ impl Store {
         let update = "UPDATE accounts SET permissions = iif(?1, permissions | ?2, permissions & ~?2) WHERE name = ?3";
         self.connection.execute(update, params![granted, permission.bits(), name])?;
         Ok(())
-    }
-
-    /// Puts a sanction on a name on these `grounds`, or lifts it if there are none.
-    pub fn set_sanction(&mut self, name: &str, sanction: Sanction, grounds: Option<&str>) -> Result<()> {
-        let kind = match sanction {
-            Sanction::Gag => "gag",
-            Sanction::Ban => "ban",
-        };
-        match grounds {
-            Some(grounds) => {
-                self.connection.execute("REPLACE INTO sanctions VALUES (?, ?, ?, unixepoch())", [name, kind, grounds])
-            }
-            None => self.connection.execute("DELETE FROM sanctions WHERE name = ? AND kind = ?", [name, kind]),
-        }?;
-        Ok(())
-    }
-
-    /// Every sanction, with the name that it is on.
-    pub fn sanctions(&self) -> Result<Vec<(String, Sanction)>> {
-        let mut query = self.connection.prepare("SELECT name, kind = 'ban' FROM sanctions")?;
-        let rows =
-            query.query_map([], |row| Ok((row.get(0)?, if row.get(1)? { Sanction::Ban } else { Sanction::Gag })))?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
     }
 }

@@ -4,10 +4,12 @@
 //! the method returns.
 
 mod accounts;
+mod folder;
 mod history;
 mod import;
 mod maintenance;
 pub mod password;
+mod penalties;
 mod ratings;
 mod saved_tables;
 mod schema;
@@ -18,17 +20,19 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use ggz_conf::LegacyDigest;
+use ggz_conf::{LegacyDigest, ServerConfig};
 use ggz_records::Remembered;
-use rusqlite::{Connection, OpenFlags, Transaction, TransactionBehavior};
+use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior};
 
+pub use folder::STAMP_NAME;
 pub use maintenance::AccountRow;
+pub use penalties::PenaltyRow;
 
 /// The database's name in the data folder.
 pub const FILE_NAME: &str = "ggzd.db";
 
 /// How long a request waits for another program's lock before it fails.
-const LOCK_WAIT: Duration = Duration::from_secs(2);
+pub const LOCK_WAIT: Duration = Duration::from_secs(2);
 
 /// Why the store could not do something.
 #[derive(Debug, thiserror::Error)]
@@ -50,6 +54,44 @@ pub enum Error {
         /// What was wrong with it.
         cause: rusqlite::Error,
     },
+    /// An original server's accounts are somewhere that cannot be read.
+    #[error("this ggzd cannot import an original server's accounts from {0}")]
+    CannotImport(&'static str),
+    /// The folder has had a database, and has none now.
+    #[error(
+        "it is missing or empty, though {witness} shows that there was one; put it back or use `ggzctl restore`, \
+         or move {witness} away to start with no accounts"
+    )]
+    Lost {
+        /// The file that shows it.
+        witness: String,
+    },
+    /// SQLite's own check has found this.
+    #[error("it is damaged ({0}); `ggzctl restore` puts a backup in its place")]
+    Damaged(String),
+}
+
+impl Error {
+    /// Whether the file is at fault, so that trying again will not help.
+    pub fn is_damage(&self) -> bool {
+        let Self::Sqlite(error) = self else { return matches!(self, Self::Damaged(_)) };
+        matches!(error.sqlite_error_code(), Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase))
+    }
+}
+
+/// What a server's settings say of the original server that it replaces.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Legacy {
+    /// How that stored its passwords.
+    pub digest: Option<LegacyDigest>,
+    /// Whether it kept its accounts on a database server.
+    pub has_database_host: bool,
+}
+
+impl From<&ServerConfig> for Legacy {
+    fn from(config: &ServerConfig) -> Self {
+        Self { digest: config.legacy_digest, has_database_host: config.names_database_host }
+    }
 }
 
 /// What a store's methods give.
@@ -62,18 +104,55 @@ pub struct Store {
 }
 
 impl Store {
-    /// Opens the database in `folder`, making or migrating it as needed. A new one takes over the
-    /// accounts of an original server's database in that folder, whose passwords are under
-    /// `digest`. With the store comes how many accounts that was.
-    pub fn open(folder: &Path, digest: Option<LegacyDigest>) -> Result<(Self, usize)> {
-        let path = folder.join(FILE_NAME);
-        // SQLite would make it readable by everyone, and gives its side files the same mode.
-        if !path.exists() {
-            File::options().create(true).append(true).mode(0o600).open(&path)?;
+    /// Opens the database in `folder`, making or migrating it as needed. It takes over the accounts of an
+    /// original server's database in that folder, once. With the store comes what the operator should be told.
+    pub fn open(folder: &Path, legacy: Legacy) -> Result<(Self, Vec<String>)> {
+        let mut store = match Self::open_existing(folder, legacy)? {
+            Some(store) => store,
+            None => {
+                // SQLite would make it readable by everyone, and gives its side files the same mode.
+                File::options().create(true).append(true).mode(0o600).open(folder.join(FILE_NAME))?;
+                Self::connect(&folder.join(FILE_NAME), OpenFlags::SQLITE_OPEN_READ_WRITE)?
+            }
+        };
+        schema::use_write_ahead_log(&store.connection)?;
+        let mut news = Vec::new();
+        if schema::version(&store.connection)? < schema::LATEST || import::is_due(&store.connection, folder)? {
+            // In one transaction, so that a start that fails half-way leaves all of it to the next.
+            news = store.write(|transaction| {
+                let found = schema::migrate(transaction)?;
+                import::accounts(transaction, folder, legacy.digest, found)
+            })?;
         }
-        let mut store = Self::connect(&path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-        let imported = schema::migrate(&mut store, |new| import::accounts(new, folder, digest))?;
-        Ok((store, imported))
+        folder::stamp(folder)?;
+        Ok((store, news))
+    }
+
+    /// Fails if [`open`](Self::open) would, or if the database is damaged, and changes nothing. Gives warnings.
+    pub fn inspect(folder: &Path, legacy: Legacy) -> Result<Vec<String>> {
+        let store = Self::open_existing(folder, legacy)?;
+        if let Some(store) = &store {
+            store.check_integrity()?;
+        } else {
+            import::check(folder)?;
+        }
+        Ok(folder::unread_files(folder).into_iter().collect())
+    }
+
+    /// Gives none if the folder is one in which a database may be made.
+    fn open_existing(folder: &Path, legacy: Legacy) -> Result<Option<Self>> {
+        // First, since another program may be making the database, and stamps the folder when it is done.
+        let witness = folder::witness(folder);
+        let path = folder.join(FILE_NAME);
+        // Opening an empty file would delete its journal, which may be all that is left.
+        if path.try_exists()? && path.metadata()?.len() > 0 {
+            let store = Self::connect(&path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+            if schema::version(&store.connection)? > 0 {
+                return Ok(Some(store));
+            }
+        }
+        folder::check_is_new(folder, witness, legacy)?;
+        Ok(None)
     }
 
     /// A further connection to a database that is open, which only reads and never waits for a writer.
@@ -83,7 +162,17 @@ impl Store {
 
     /// What the lobby starts from.
     pub fn remembered(&self) -> Result<Remembered> {
-        Ok(Remembered { sanctions: self.sanctions()?, tables: self.saved_tables()? })
+        Ok(Remembered { penalties: self.penalties()?, tables: self.saved_tables()? })
+    }
+
+    /// Has the next requests wait this long for another program's lock.
+    pub fn wait_for_locks(&self, time: Duration) -> Result<()> {
+        Ok(self.connection.busy_timeout(time)?)
+    }
+
+    /// Writes something that changes nothing, to see whether writing works.
+    pub fn try_writing(&mut self) -> Result<()> {
+        self.write(|transaction| Ok(transaction.pragma_update(None, "user_version", schema::LATEST as u32)?))
     }
 
     fn connect(path: &Path, access: OpenFlags) -> Result<Self> {

@@ -7,7 +7,7 @@ use rusqlite::params;
 use serde::Serialize;
 
 use crate::password::Hash;
-use crate::{Result, Store};
+use crate::{Error, Result, Store};
 
 /// Stands in past matches for an account that is gone. Nobody can log in with a space in the name.
 const DELETED_NAME: &str = "a former player";
@@ -38,7 +38,8 @@ impl Store {
     pub fn account_rows(&self, name: Option<&str>) -> Result<Vec<AccountRow>> {
         let mut query = self.connection.prepare(
             "SELECT name, email, permissions, confirmed, last_login,
-                EXISTS (SELECT * FROM sanctions WHERE name = accounts.name AND kind = 'ban'),
+                EXISTS (SELECT * FROM sanctions WHERE name = accounts.name AND kind = 'ban'
+                    AND (expires_at IS NULL OR expires_at > unixepoch())),
                 (SELECT count(*) FROM standings WHERE name = accounts.name AND kind = 'account'),
                 (SELECT count(*) FROM match_players WHERE name = accounts.name AND kind = 'account')
              FROM accounts WHERE ?1 IS NULL OR name = ?1 ORDER BY name",
@@ -80,9 +81,13 @@ impl Store {
                            WHERE name = ? AND kind = 'account'";
             transaction.execute(forfeit, [DELETED_NAME, name])?;
             transaction.execute("DELETE FROM standings WHERE name = ? AND kind = 'account'", [name])?;
+            // A ban keeps the name out of use. A gag would only silence its next owner.
+            transaction.execute("DELETE FROM sanctions WHERE name = ? AND kind = 'gag'", [name])?;
             transaction.execute("DELETE FROM accounts WHERE name = ?", [name])?;
             Ok(())
-        })
+        })?;
+        // `secure_delete` overwrites the pages, but their earlier forms stay in the journal until it is emptied.
+        Ok(self.connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
     }
 
     /// Writes the database as it is at one moment to a new file, while others go on writing to it.
@@ -92,9 +97,14 @@ impl Store {
         Ok(())
     }
 
-    /// What SQLite finds wrong with the file, if anything.
-    pub fn damage(&self) -> Result<Option<String>> {
-        let verdict: String = self.connection.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
-        Ok((verdict != "ok").then_some(verdict))
+    /// Reads the whole file. `quick_check` would not do: it does not compare indexes with their tables.
+    pub fn check_integrity(&self) -> Result<()> {
+        let verdict: String = self.connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
+        if verdict == "ok" { Ok(()) } else { Err(Error::Damaged(verdict.replace('\n', " "))) }
+    }
+
+    /// How many accounts await the operator's confirmation.
+    pub fn unconfirmed_count(&self) -> Result<u32> {
+        Ok(self.connection.query_row("SELECT count(*) FROM accounts WHERE NOT confirmed", [], |row| row.get(0))?)
     }
 }

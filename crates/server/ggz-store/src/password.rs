@@ -17,6 +17,10 @@ use subtle::ConstantTimeEq;
 /// would make a first start with many accounts take an hour.
 const IMPORTED: &str = "$ggz-import$";
 
+const DIGESTS: [&str; 3] = ["md5", "sha1", "ripemd160"];
+/// Stands for a digest that is not known.
+const ANY: &str = "any";
+
 /// The original stored or hashed no more of a password.
 const LEGACY_PASSWORD_BYTES: usize = 16;
 
@@ -50,16 +54,21 @@ impl Hash {
         self.0.starts_with(IMPORTED)
     }
 
-    /// Wraps what the original `stored` under the `configured` digest. Its editor stored clear text
-    /// whatever the setting, but that is shorter than any digest, so the length tells them apart.
+    /// Wraps what the original `stored`. Its clear text is shorter than any digest, so the length tells
+    /// them apart, whatever is `configured`. That only chooses between the two digests of one length.
     pub(crate) fn import(stored: &[u8], configured: Option<LegacyDigest>) -> Option<Self> {
-        let long_digest = if configured == Some(LegacyDigest::Ripemd160) { "ripemd160" } else { "sha1" };
+        let long_digest = match configured {
+            Some(LegacyDigest::Ripemd160) => "ripemd160",
+            Some(LegacyDigest::Sha1) => "sha1",
+            Some(LegacyDigest::Md5) | None => ANY,
+        };
+        let is_hex = stored.iter().all(u8::is_ascii_hexdigit);
         let (digest, encoding) = match stored.len() {
             0 => return None,
-            24 if configured.is_some() => ("md5", "base64"),
-            32 if configured.is_some() => ("md5", "base16"),
-            28 if configured.is_some() => (long_digest, "base64"),
-            40 if configured.is_some() => (long_digest, "base16"),
+            24 if stored.ends_with(b"==") => ("md5", "base64"),
+            32 if is_hex => ("md5", "base16"),
+            28 if stored.ends_with(b"=") => (long_digest, "base64"),
+            40 if is_hex => (long_digest, "base16"),
             _ => ("plain", "plain"),
         };
         let stored = if digest == "plain" { legacy_part(stored) } else { stored };
@@ -71,24 +80,33 @@ impl Hash {
 fn matches_imported(imported: &str, password: &[u8]) -> bool {
     let [digest, encoding, salt, sealed] = imported.split('$').collect::<Vec<_>>()[..] else { return false };
     let password = legacy_part(password);
+    let is_sealed = |stored: &[u8]| bool::from(seal(salt, stored).as_bytes().ct_eq(sealed.as_bytes()));
+    match digest {
+        // An earlier release took digests for clear text unless DatabaseHashing was set, and so kept their starts.
+        "plain" => {
+            let as_digest = |digest| ["base64", "base16"].map(|encoding| as_stored(password, digest, encoding));
+            is_sealed(password) || DIGESTS.into_iter().flat_map(as_digest).any(|stored| is_sealed(legacy_part(&stored)))
+        }
+        ANY => DIGESTS.into_iter().any(|digest| is_sealed(&as_stored(password, digest, encoding))),
+        _ => is_sealed(&as_stored(password, digest, encoding)),
+    }
+}
+
+/// What the original would have stored.
+fn as_stored(password: &[u8], digest: &str, encoding: &str) -> Vec<u8> {
     let mut bytes = match digest {
         "md5" => md5::Md5::digest(password).to_vec(),
         "sha1" => sha1::Sha1::digest(password).to_vec(),
-        "ripemd160" => ripemd::Ripemd160::digest(password).to_vec(),
-        _ => password.to_vec(),
+        _ => ripemd::Ripemd160::digest(password).to_vec(),
     };
-    let stored = match encoding {
-        "base16" => hex::encode(bytes).into_bytes(),
-        "base64" => {
-            // The original's encoder lost every byte after a zero.
-            if let Some(zero) = bytes.iter().position(|&byte| byte == 0) {
-                bytes[zero..].fill(0);
-            }
-            BASE64.encode(bytes).into_bytes()
-        }
-        _ => bytes,
-    };
-    seal(salt, &stored).as_bytes().ct_eq(sealed.as_bytes()).into()
+    if encoding == "base16" {
+        return hex::encode(bytes).into_bytes();
+    }
+    // The original's encoder lost every byte after a zero.
+    if let Some(zero) = bytes.iter().position(|&byte| byte == 0) {
+        bytes[zero..].fill(0);
+    }
+    BASE64.encode(bytes).into_bytes()
 }
 
 fn legacy_part(password: &[u8]) -> &[u8] {
@@ -124,6 +142,9 @@ mod tests {
             ("qZk+NkcGgWq6PiVxeFDCbJzQ2J0=", Some(Sha1), "abc"),
             ("8eb208f7e05d987a9b044a8e98c6b087f15a0bfc", Some(Ripemd160), "abc"),
         ] {
+            assert!(Hash::import(stored.as_bytes(), None).unwrap().matches(password), "{stored} with no setting");
+            let as_clear_text = Hash::import(legacy_part(stored.as_bytes()), None).unwrap();
+            assert!(as_clear_text.matches(password), "{stored} as an earlier release imported it");
             let hash = Hash::import(stored.as_bytes(), digest).unwrap();
             assert!(hash.matches(password), "{stored}");
             assert!(!hash.matches("other"), "{stored}");

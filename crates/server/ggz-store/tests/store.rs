@@ -3,13 +3,13 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
-use ggz_conf::{KeptStatistics, LegacyDigest};
+use ggz_conf::KeptStatistics;
 use ggz_proto::lobby::Permissions;
 use ggz_proto::{Outcome, Seat};
 use ggz_records::TableKey;
 use ggz_records::{Competitor, CompetitorKind, MatchPlayer, MatchRecord, SavedPlayer, SavedTable};
 use ggz_store::password::Hash;
-use ggz_store::{Error, FILE_NAME, Store};
+use ggz_store::{Error, FILE_NAME, Legacy, Store};
 use rusqlite::Connection;
 
 const KEPT: KeptStatistics = KeptStatistics { records: true, ratings: false, highscores: false };
@@ -49,19 +49,19 @@ fn saved_table() -> SavedTable {
 fn a_new_database_is_private_and_a_newer_one_is_refused_untouched() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(FILE_NAME);
-    Store::open(folder.path(), None).unwrap();
+    Store::open(folder.path(), Legacy::default()).unwrap();
     assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o600);
 
     Connection::open(&path).unwrap().execute_batch("PRAGMA journal_mode = DELETE; PRAGMA user_version = 99").unwrap();
     let before = fs::read(&path).unwrap();
-    assert!(matches!(Store::open(folder.path(), None), Err(Error::TooNew(99))));
+    assert!(matches!(Store::open(folder.path(), Legacy::default()), Err(Error::TooNew(99))));
     assert_eq!(fs::read(&path).unwrap(), before);
 }
 
 #[test]
 fn a_guests_results_do_not_pass_to_whoever_registers_the_name() {
     let folder = tempfile::tempdir().unwrap();
-    let (mut store, _) = Store::open(folder.path(), None).unwrap();
+    let (mut store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
     let ranked =
         |store: &Store| store.rank("Go", KEPT, 10).unwrap().into_iter().map(|(who, _)| who.name).collect::<Vec<_>>();
     store.record_match(&duel((CompetitorKind::Guest, "Zoe"), (CompetitorKind::Bot, "1|AI"))).unwrap();
@@ -75,7 +75,7 @@ fn a_guests_results_do_not_pass_to_whoever_registers_the_name() {
 #[test]
 fn a_match_is_all_or_nothing_and_ends_its_savegame() {
     let folder = tempfile::tempdir().unwrap();
-    let (mut store, _) = Store::open(folder.path(), None).unwrap();
+    let (mut store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
     let finished = duel((CompetitorKind::Account, "ann"), (CompetitorKind::Account, "bob"));
     store.save_table(&saved_table()).unwrap();
     let other = Connection::open(folder.path().join(FILE_NAME)).unwrap();
@@ -97,7 +97,7 @@ fn a_match_is_all_or_nothing_and_ends_its_savegame() {
 #[test]
 fn a_table_saved_by_version_1_belongs_to_those_whose_seats_it_kept() {
     let folder = tempfile::tempdir().unwrap();
-    let (mut store, _) = Store::open(folder.path(), None).unwrap();
+    let (mut store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
     store.register("o'hara", &Hash::new("pw").unwrap(), "", true).unwrap();
     store.save_table(&saved_table()).unwrap();
     drop(store);
@@ -111,7 +111,7 @@ fn a_table_saved_by_version_1_belongs_to_those_whose_seats_it_kept() {
     drop(old);
     fs::rename(folder.path().join("old.db"), folder.path().join(FILE_NAME)).unwrap();
 
-    let (store, _) = Store::open(folder.path(), None).unwrap();
+    let (store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
     assert_eq!(store.remembered().unwrap().tables, [saved_table()]);
 }
 
@@ -129,12 +129,13 @@ fn the_originals_accounts_are_imported_once_and_its_file_is_left_alone() {
         Connection::open(&original).unwrap().execute_batch(layout).unwrap();
         let before = fs::read(&original).unwrap();
 
-        let (store, imported) = Store::open(folder.path(), Some(LegacyDigest::Md5)).unwrap();
+        let (store, imported) = Store::open(folder.path(), Legacy::default()).unwrap();
         let account = store.account("Ann").unwrap().unwrap();
-        assert_eq!((imported, account.real_name.as_str(), account.confirmed), (1, "Ann", true));
+        assert_eq!(imported, ["imported 1 accounts from ggzd.sqlite, which is not read again"]);
+        assert_eq!((account.real_name.as_str(), account.confirmed), ("Ann", true));
         assert_eq!(account.permissions, Permissions::ADMIN | Permissions::REGISTERED);
         assert!(store.password_hash("ann").unwrap().unwrap().matches("pw"));
-        assert_eq!(Store::open(folder.path(), None).unwrap().1, 0);
+        assert_eq!(Store::open(folder.path(), Legacy::default()).unwrap().1, [""; 0]);
         assert_eq!(fs::read(&original).unwrap(), before);
     }
 }
@@ -145,6 +146,22 @@ fn a_failed_import_is_tried_again_at_the_next_start() {
     fs::write(folder.path().join("ggzd.sqlite"), "this is no database, though it is long enough to be taken for one")
         .unwrap();
     for _ in 0..2 {
-        assert!(matches!(Store::open(folder.path(), None), Err(Error::Import { .. })));
+        assert!(matches!(Store::open(folder.path(), Legacy::default()), Err(Error::Import { .. })));
     }
+}
+
+#[test]
+fn accounts_that_arrive_later_are_imported_but_for_names_that_are_taken() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
+    store.register("bob", &Hash::new("new").unwrap(), "", true).unwrap();
+    let users = "CREATE TABLE users (id, handle, password, name, email, lastlogin, permissions);
+                 INSERT INTO users VALUES (1, 'ann', 'old', '', '', 5, 7), (2, 'bob', 'old', '', '', 5, 7)";
+    Connection::open(folder.path().join("ggzd.sqlite")).unwrap().execute_batch(users).unwrap();
+
+    let (mut store, news) = Store::open(folder.path(), Legacy::default()).unwrap();
+    assert!(news[0].starts_with("imported 1 accounts") && news[1].ends_with("registered here: bob"), "{news:?}");
+    assert_eq!(["ann", "bob"].map(|name| store.password_hash(name).unwrap().unwrap().matches("old")), [true, false]);
+    store.delete_account("ann").unwrap();
+    assert_eq!(Store::open(folder.path(), Legacy::default()).unwrap().0.account("ann").unwrap(), None);
 }

@@ -31,12 +31,17 @@ pub struct Options {
     #[arg(short, long, value_name = "TYPE,TYPE", value_delimiter = ',')]
     pub log: Vec<String>,
 
-    /// Report every problem in the configuration, games and rooms, and exit: 1 on an error
+    /// Do all that a start does short of serving, report every problem, and exit: 1 on an error
     #[arg(long)]
     pub check: bool,
 
+    /// With --check, exit with 1 on a warning too
+    #[arg(long, requires = "check")]
+    pub strict: bool,
+
     /// Print what this build supports
-    #[arg(short, long)]
+    // `--s` was short for this before there was a second flag that starts so.
+    #[arg(short, long, alias = "s")]
     pub specs: bool,
 
     /// Print the version

@@ -27,6 +27,7 @@ pub struct Metrics {
     crashes: Labelled<Counter>,
     resumes: Labelled<Counter>,
     refusals: Labelled<Counter>,
+    database_errors: Counter,
     loop_delay: Histogram,
     launching: FxHashMap<TableKey, Instant>,
 }
@@ -48,6 +49,7 @@ impl Metrics {
             crashes: add(all, "crashes", "Games that ended without being done", Family::default()),
             resumes: add(all, "resumes", "Games that were started again after a crash", Family::default()),
             refusals: add(all, "refusals", "What was refused for a limit", Family::default()),
+            database_errors: add(all, "database_errors", "Reads and writes that failed", Counter::default()),
             loop_delay: add(
                 all,
                 "loop_delay_seconds",
@@ -86,7 +88,12 @@ impl Metrics {
         self.loop_delay.observe(length.as_secs_f64());
     }
 
-    pub fn render(&self, lobby: &Lobby) -> String {
+    pub fn render(&self, lobby: &Lobby, database_errors: u64) -> String {
+        self.database_errors.inc_by(database_errors.saturating_sub(self.database_errors.get()));
+        // A counter that appears only with its first count would hide that one from a rate.
+        for limit in Limit::ALL {
+            self.refusals.get_or_create(&[("limit", limit.to_string())]).inc_by(0);
+        }
         self.connections.set(lobby.connection_count() as i64);
         self.players.set(lobby.player_count() as i64);
         let mut by_game = BTreeMap::<_, usize>::new();
@@ -96,7 +103,6 @@ impl Metrics {
         for (game, tables) in by_game {
             let label = [("game", game.to_owned())];
             self.tables.get_or_create(&label).set(tables as i64);
-            // A counter that appears only with its first count would hide that one from a rate.
             self.crashes.get_or_create(&label).inc_by(0);
             self.resumes.get_or_create(&label).inc_by(0);
         }

@@ -34,6 +34,10 @@ impl Motd {
         Self { folder: conf_dir, file: motd, admin_name, admin_email, port, started_at: Instant::now() }
     }
 
+    pub fn with(&self, config: &ServerConfig) -> Self {
+        Self { started_at: self.started_at, ..Self::new(config) }
+    }
+
     pub fn render(&self, language: &str, counts: &Counts) -> Option<String> {
         let path = self.folder.join(self.file.get(language));
         let complain = |error: &io::Error| {

@@ -4,30 +4,32 @@
 //! for the disk nor for other people's passwords. The queues need no bound of their own, since a
 //! connection or table waits for its job before it can cause another.
 
-use std::fmt::Display;
 use std::fs;
 use std::path::PathBuf;
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 use std::time::Duration;
 
 use ggz_conf::ServerConfig;
 use ggz_lobby::{Answer, Job, JobId};
 use ggz_proto::control::MANAGED_SAVEGAME_SUFFIX;
 use ggz_proto::lobby::{Code, Secret};
+use ggz_records::{Penalty, Subject};
 use ggz_store::Store;
 use ggz_store::password::Hash;
 use log::error;
 use mio::Waker;
 
+use crate::database::{Database, Health};
 use crate::games::game_folder;
 use crate::hashers::Hashers;
 use crate::motd::{Counts, Motd};
-use crate::pool::{Mailbox, Pool, Post};
+use crate::pool::{Mailbox, Post};
 
 /// How long a server that is stopping waits for its last writes.
 const LAST_WRITES_WITHIN: Duration = Duration::from_secs(3);
 
 pub struct Workers {
+    pub health: Arc<Health>,
     pools: Pools,
     motd: Arc<Motd>,
     data_dir: PathBuf,
@@ -36,25 +38,35 @@ pub struct Workers {
 
 #[derive(Clone)]
 struct Pools {
-    reader: Pool<Store>,
-    writer: Pool<Store>,
+    reader: Database,
+    writer: Database,
     hashers: Hashers,
 }
 
 impl Workers {
     pub fn new(config: &ServerConfig, writer: Store, waker: &Arc<Waker>) -> anyhow::Result<Self> {
+        let health = Arc::default();
         let pools = Pools {
-            reader: Pool::new("reader", [Store::open_reader(&config.data_dir)?])?,
-            writer: Pool::new("writer", [writer])?,
+            reader: Database::new("reader", Store::open_reader(&config.data_dir)?, &health)?,
+            writer: Database::new("writer", writer, &health)?,
             hashers: Hashers::new()?,
         };
 
         Ok(Self {
+            health,
             pools,
             motd: Arc::new(Motd::new(config)),
             data_dir: config.data_dir.clone(),
             answers: Mailbox::new(waker),
         })
+    }
+
+    pub fn follow(&mut self, config: &ServerConfig) {
+        self.motd = Arc::new(self.motd.with(config));
+    }
+
+    pub fn probe_database(&self) {
+        self.pools.writer.probe();
     }
 
     pub fn start(&self, id: JobId, job: Job) {
@@ -76,7 +88,11 @@ impl Workers {
                 });
             }
             Job::SetSanction { name, sanction, grounds } => writer.answer(reply, "store a sanction", move |store| {
-                store.set_sanction(&name, sanction, grounds.as_deref()).map(done)
+                let subject = Subject::Name(name);
+                match grounds {
+                    Some(grounds) => store.impose(&Penalty { subject, sanction, time_left: None }, &grounds).map(done),
+                    None => store.lift(&subject, sanction).map(|_| Answer::Done),
+                }
             }),
             Job::Rank { game, kept, most } => {
                 reader
@@ -97,7 +113,7 @@ impl Workers {
             }
             Job::DiscardSavegame { game, name } => {
                 let folder = game_folder(&self.data_dir, &game);
-                writer.run(move |_| {
+                writer.run(move |_, _| {
                     if name.ends_with(MANAGED_SAVEGAME_SUFFIX) && !name.contains('/') {
                         // The game may have named a file that it never wrote.
                         let _ = fs::remove_file(folder.join(name));
@@ -108,7 +124,7 @@ impl Workers {
             Job::Motd { language, connections, tables, waiting_tables } => {
                 let motd = Arc::clone(&self.motd);
                 let counts = Counts { connections, tables, waiting_tables };
-                reader.run(move |_| reply.send(motd.render(&language, &counts).map_or(Answer::Done, Answer::Motd)));
+                reader.run(move |_, _| reply.send(motd.render(&language, &counts).map_or(Answer::Done, Answer::Motd)));
             }
         }
     }
@@ -117,13 +133,10 @@ impl Workers {
         self.answers.take()
     }
 
+    /// The last connection to close takes the journal into the database and deletes it, if it can write.
     pub fn finish_writes(self) {
-        let (reached, end_of_queue) = mpsc::channel();
-        self.pools.writer.run(move |_| {
-            // Nobody listens if the wait below has run out.
-            let _ = reached.send(());
-        });
-        if end_of_queue.recv_timeout(LAST_WRITES_WITHIN).is_err() {
+        self.pools.reader.close(LAST_WRITES_WITHIN);
+        if !self.pools.writer.close(LAST_WRITES_WITHIN) {
             error!("stopping before the database has taken every write");
         }
     }
@@ -133,23 +146,22 @@ impl Workers {
 impl Pools {
     fn authenticate(self, reply: Reply, name: String, password: Secret) {
         let Self { reader, writer, hashers } = self;
-        reader.run(move |store| {
-            let Some(found) = logged("look up an account", store.password_hash(&name)) else { return };
+        reader.run(move |store, health| {
+            let Some(found) = health.check("look up an account", store.password_hash(&name)) else { return };
             let Some(hash) = found else { return reply.send(Answer::Refused(Code::UserNotFound)) };
             hashers.run(move || {
                 if !hash.matches(password.expose()) {
                     return reply.send(Answer::Refused(Code::UserLookup));
                 }
                 // This is the only time that an imported account's password is at hand.
-                let rehashed =
-                    if hash.is_imported() { logged("hash a password", Hash::new(password.expose())) } else { None };
+                let rehashed = if hash.is_imported() { hashed(&password) } else { None };
                 // Read by the writer, so that the account has every change that was made before it.
-                writer.answer(reply, "read an account", move |store| {
+                writer.answer_with_health(reply, "read an account", move |store, health| {
                     // The operator may have changed the password while this one was being checked.
                     if store.password_hash(&name)?.as_ref() != Some(&hash) {
                         return Ok(Answer::Refused(Code::UserLookup));
                     }
-                    logged("note a login", store.note_login(&name, rehashed.as_ref()));
+                    health.check("note a login", store.note_login(&name, rehashed.as_ref()));
                     account(store, &name)
                 });
             });
@@ -158,19 +170,19 @@ impl Pools {
 
     fn register(self, reply: Reply, name: String, password: Secret, email: String, confirmed: bool) {
         let Self { reader, writer, hashers } = self;
-        reader.run(move |store| {
-            let Some(found) = logged("look up an account", store.password_hash(&name)) else { return };
+        reader.run(move |store, health| {
+            let Some(found) = health.check("look up an account", store.password_hash(&name)) else { return };
             if found.is_some() {
                 return reply.send(Answer::Refused(Code::UsernameTaken));
             }
             hashers.run(move || {
-                let Some(hash) = logged("hash a password", Hash::new(password.expose())) else { return };
-                writer.answer(reply, "store an account", move |store| {
+                let Some(hash) = hashed(&password) else { return };
+                writer.answer_with_health(reply, "store an account", move |store, health| {
                     let is_new = store.register(&name, &hash, &email, confirmed)?;
                     if !is_new {
                         return Ok(Answer::Refused(Code::UsernameTaken));
                     }
-                    logged("note a login", store.note_login(&name, None));
+                    health.check("note a login", store.note_login(&name, None));
                     account(store, &name)
                 });
             });
@@ -182,8 +194,8 @@ fn account(store: &Store, name: &str) -> ggz_store::Result<Answer> {
     Ok(store.account(name)?.map_or(Answer::Refused(Code::UserNotFound), Answer::Account))
 }
 
-fn logged<T>(purpose: &str, result: Result<T, impl Display>) -> Option<T> {
-    result.inspect_err(|error| error!("cannot {purpose}: {error}")).ok()
+fn hashed(password: &Secret) -> Option<Hash> {
+    Hash::new(password.expose()).inspect_err(|error| error!("cannot hash a password: {error}")).ok()
 }
 
 /// Answers a job when it is dropped, so that every job is answered: by default, as failed.
@@ -205,13 +217,23 @@ impl Drop for Reply {
     }
 }
 
-impl Pool<Store> {
+impl Database {
     fn answer(
         &self,
         reply: Reply,
         purpose: &'static str,
         work: impl FnOnce(&mut Store) -> ggz_store::Result<Answer> + Send + 'static,
     ) {
-        self.run(move |store| reply.send(logged(purpose, work(store)).unwrap_or(Answer::Failed)));
+        self.answer_with_health(reply, purpose, |store, _| work(store));
+    }
+
+    /// For work that goes on after an error of its own.
+    fn answer_with_health(
+        &self,
+        reply: Reply,
+        purpose: &'static str,
+        work: impl FnOnce(&mut Store, &Health) -> ggz_store::Result<Answer> + Send + 'static,
+    ) {
+        self.run(move |store, health| reply.send(health.check(purpose, work(store, health)).unwrap_or(Answer::Failed)));
     }
 }

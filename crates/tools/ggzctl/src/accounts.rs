@@ -1,14 +1,14 @@
-//! Accounts and bans. Each change is stored, and then told to the server if one is running.
+//! Accounts. Each change is stored, and then told to the server if one is running.
 
 use anyhow::{Context, Result, bail, ensure};
 use ggz_admin::Order;
 use ggz_proto::lobby::Permissions;
-use ggz_records::{Name, Sanction};
+use ggz_records::Name;
 use ggz_store::{AccountRow, Store};
 use serde_json::json;
 
 use crate::cli::UserCommand;
-use crate::output::{Output, counted, or_dash};
+use crate::output::{Output, counted, date};
 use crate::server::Server;
 use crate::{Failure, prompt};
 
@@ -18,6 +18,9 @@ pub fn run(server: &Server, command: UserCommand) -> Result<Output> {
         UserCommand::List => Ok(list(&server.store()?.account_rows(None)?)),
         UserCommand::Add { name, admin, email, password } => {
             check_name(&name)?;
+            if let Some(game) = server.game_with_bot(&name) {
+                bail!("{name} is the name of a bot of {game}");
+            }
             let hash = prompt::password(&password)?;
             let mut store = server.store()?;
             ensure!(
@@ -25,6 +28,7 @@ pub fn run(server: &Server, command: UserCommand) -> Result<Output> {
                 "there is an account called {name} already"
             );
             store.set_permission(&name, Permissions::ADMIN, admin)?;
+            server.tell(Order::Register(name.clone()))?;
             Ok(Output::line(
                 find(&store, &name)?,
                 format!("Added {name}{}.", if admin { " as an administrator" } else { "" }),
@@ -47,25 +51,6 @@ pub fn run(server: &Server, command: UserCommand) -> Result<Output> {
     }
 }
 
-pub fn ban(server: &Server, name: &str, reason: &[String]) -> Result<Output> {
-    check_name(name)?;
-    let reason = if reason.is_empty() { "You are banned from this server.".into() } else { reason.join(" ") };
-    server.store()?.set_sanction(name, Sanction::Ban, Some(&format!("the operator: {reason}")))?;
-    server.tell(Order::Ban(name.into(), reason))?;
-    Ok(Output::done(format!("Banned {name}.")))
-}
-
-pub fn unban(server: &Server, name: &str) -> Result<Output> {
-    let mut store = server.store()?;
-    if !store.sanctions()?.iter().any(|(each, sanction)| each.eq_ignore_ascii_case(name) && *sanction == Sanction::Ban)
-    {
-        bail!(Failure::NotFound(format!("{name} is not banned")));
-    }
-    store.set_sanction(name, Sanction::Ban, None)?;
-    server.tell(Order::Unban(name.into()))?;
-    Ok(Output::done(format!("Lifted the ban on {name}.")))
-}
-
 fn list(accounts: &[AccountRow]) -> Output {
     Output::table(accounts, &["NAME", "ROLE", "STATE", "MATCHES", "LAST LOGIN", "E-MAIL"], |account| {
         let role = match account.permissions {
@@ -80,15 +65,12 @@ fn list(accounts: &[AccountRow]) -> Output {
         } else {
             "unconfirmed"
         };
-        let last_login = account.last_login.and_then(|at| jiff::Timestamp::from_second(at).ok());
-        let last_login = last_login
-            .map(|at| at.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H:%M").to_string());
         vec![
             account.name.clone(),
             role.into(),
             state.into(),
             account.matches.to_string(),
-            or_dash(last_login),
+            date(account.last_login),
             account.email.clone(),
         ]
     })
@@ -111,16 +93,22 @@ fn permit(server: &Server, name: &str, grant: Permissions, revoke: Permissions) 
 
 fn delete(server: &Server, name: &str, yes: bool) -> Result<Output> {
     let mut store = server.store()?;
-    let AccountRow { name, standings, matches, .. } = find(&store, name)?;
+    let AccountRow { name, standings, matches, permissions, .. } = find(&store, name)?;
     let loss = format!(
         "the account {name}, its rating and record in {}, and its name in {}",
         counted(standings, "game", "games"),
         counted(matches, "past match", "past matches")
     );
-    prompt::agree(yes, &format!("This deletes {loss}. Anyone can then register the name."))?;
+    let is_last_admin = permissions.is_admin()
+        && store.account_rows(None)?.iter().filter(|each| each.permissions.is_admin()).count() == 1;
+    let warning = if is_last_admin { " The server has no other administrator." } else { "" };
+    prompt::agree(yes, &format!("This deletes {loss}. Anyone can then register the name.{warning}"))?;
     store.delete_account(&name)?;
     server.tell(Order::Delete(name.clone()))?;
-    Ok(Output::line(json!({ "name": name, "standings": standings, "matches": matches }), format!("Deleted {loss}.")))
+    Ok(Output::line(
+        json!({ "name": name, "standings": standings, "matches": matches }),
+        format!("Deleted {loss}.{warning}"),
+    ))
 }
 
 fn find(store: &Store, name: &str) -> Result<AccountRow> {
@@ -130,7 +118,7 @@ fn find(store: &Store, name: &str) -> Result<AccountRow> {
         .ok_or_else(|| Failure::NotFound(format!("there is no account called {name}")))?)
 }
 
-fn check_name(name: &str) -> Result<()> {
+pub fn check_name(name: &str) -> Result<()> {
     ensure!(
         Name::checked(name).is_ok(),
         "nobody could log in as {name:?}: a name has 1 to 16 ASCII characters, and no space, %, & or \\"

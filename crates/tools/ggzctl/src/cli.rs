@@ -1,14 +1,15 @@
 //! The command line. Its doc comments are the help and the man page.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
 /// Controls a GGZ server on this machine, its accounts and its backups.
 ///
 /// Run it as the server's user, or as root. It finds the server as ggzd would: by the system's
-/// ggzd.conf, or else as the try-out server. `user`, `ban`, `unban` and `backup` also work while
-/// the server is stopped.
+/// ggzd.conf, or else as the try-out server. Accounts, bans, gags and backups can be managed while
+/// the server is stopped too.
 #[derive(Debug, Parser)]
 #[command(name = "ggzctl", version, after_help = EXIT_CODES)]
 pub struct Options {
@@ -48,32 +49,56 @@ pub enum Command {
     },
     /// Disconnect a player
     Kick { name: String, reason: Vec<String> },
-    /// Disconnect a player, and refuse that name from now on
-    Ban { name: String, reason: Vec<String> },
-    /// Admit a banned name again
-    Unban { name: String },
+    /// Disconnect and refuse a name, an address, or a range such as 203.0.113.0/24
+    Ban {
+        #[arg(value_name = "NAME|ADDRESS")]
+        name: String,
+        reason: Vec<String>,
+        #[command(flatten)]
+        term: Term,
+    },
+    /// Admit a banned name, address or range again
+    Unban {
+        #[arg(value_name = "NAME|ADDRESS")]
+        name: String,
+    },
+    /// Show nobody else what a player writes
+    Gag {
+        name: String,
+        reason: Vec<String>,
+        #[command(flatten)]
+        term: Term,
+    },
+    /// Lift a gag
+    Ungag { name: String },
+    /// List the bans and gags
+    Bans,
     /// End a table without a result
     CloseTable {
         /// As `tables` lists it
         id: u64,
     },
-    /// Read the games, the rooms and the certificate again
+    /// Read ggzd.conf, the games, the rooms and the certificate again, and reopen the logs
     Reload,
     /// Let nobody new in, and stop when the last player has left
     Drain {
         /// Return only when the server has stopped
         #[arg(long)]
         wait: bool,
+        /// Stop after this long in any case
+        #[arg(long, value_name = "SECONDS", value_parser = duration)]
+        timeout: Option<Duration>,
     },
     /// Stop the server now; unfinished tables come back at its next start
     Stop,
     /// Manage accounts
     #[command(subcommand)]
     User(UserCommand),
-    /// Write the database and the games' files to a new tar file
+    /// Write the database and the games' files to a new tar file, or with - to standard output
     Backup { path: PathBuf },
     /// Put a backup in place of the stopped server's data, which is kept in a folder beside it
     Restore {
+        /// The tar file, or - for standard input
         path: PathBuf,
         /// Do not ask first
         #[arg(short, long)]
@@ -129,4 +154,15 @@ pub struct PasswordSource {
     /// Read the password from the first line of this file, and not from the terminal or standard input
     #[arg(long, value_name = "PATH")]
     pub password_file: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct Term {
+    /// Have it end after this long, such as 30m, 12h or 7d
+    #[arg(long = "for", value_name = "TIME", value_parser = duration)]
+    pub time: Option<Duration>,
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    ggz_conf::parse_duration(text, Duration::from_secs(1)).map_err(|cause| format!("it {cause}"))
 }

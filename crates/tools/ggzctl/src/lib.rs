@@ -2,6 +2,7 @@
 
 mod accounts;
 mod backup;
+mod bans;
 mod cli;
 mod live;
 mod output;
@@ -13,6 +14,8 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
+use ggz_conf::Bundle;
+use ggz_records::Sanction;
 
 use cli::{Command, Options};
 use output::Output;
@@ -34,11 +37,11 @@ pub fn command() -> clap::Command {
     Options::command()
 }
 
-/// Runs `ggzctl` with the process's arguments.
-pub fn main() -> ExitCode {
+/// Runs `ggzctl` with the process's arguments. A try-out server has the games of `bundle`.
+pub fn main(bundle: &Bundle) -> ExitCode {
     let options = Options::parse();
     let as_json = options.json;
-    let output = run(options).unwrap_or_else(|error| {
+    let output = run(options, bundle).unwrap_or_else(|error| {
         let code = match error.downcast_ref() {
             None => 1,
             Some(Failure::NoServer { .. }) => 3,
@@ -50,8 +53,8 @@ pub fn main() -> ExitCode {
     output.print(as_json)
 }
 
-fn run(options: Options) -> Result<Output> {
-    let server = Server::find(options.file, options.try_out)?;
+fn run(options: Options, bundle: &Bundle) -> Result<Output> {
+    let server = Server::find(options.file, options.try_out, bundle)?;
     match options.command {
         Command::Ping => live::ping(&server),
         Command::Status => live::status(&server),
@@ -61,10 +64,13 @@ fn run(options: Options) -> Result<Output> {
         Command::Kick { name, reason } => live::kick(&server, &name, &reason),
         Command::CloseTable { id } => live::close_table(&server, id),
         Command::Reload => live::reload(&server),
-        Command::Drain { wait } => live::drain(&server, wait),
+        Command::Drain { wait, timeout } => live::drain(&server, wait, timeout),
         Command::Stop => live::stop(&server),
-        Command::Ban { name, reason } => accounts::ban(&server, &name, &reason),
-        Command::Unban { name } => accounts::unban(&server, &name),
+        Command::Ban { name, reason, term } => bans::impose(&server, Sanction::Ban, &name, &reason, term.time),
+        Command::Unban { name } => bans::lift(&server, Sanction::Ban, &name),
+        Command::Gag { name, reason, term } => bans::impose(&server, Sanction::Gag, &name, &reason, term.time),
+        Command::Ungag { name } => bans::lift(&server, Sanction::Gag, &name),
+        Command::Bans => bans::list(&server),
         Command::User(command) => accounts::run(&server, command),
         Command::Backup { path } => backup::write(&server, &path),
         Command::Restore { path, yes } => backup::restore(&server, &path, yes),

@@ -1,9 +1,9 @@
 //! The commands that need a running server.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use ggz_admin::{Command, Order, Reply, Status};
+use ggz_admin::{Command, FolderLock, Order, Reply, Status};
 use ggz_proto::TableState;
 use serde_json::json;
 
@@ -104,11 +104,14 @@ pub fn reload(server: &Server) -> Result<Output> {
         .failed_if(!reload.errors.is_empty(), "not everything could be taken over"))
 }
 
-pub fn drain(server: &Server, wait: bool) -> Result<Output> {
+pub fn drain(server: &Server, wait: bool, timeout: Option<Duration>) -> Result<Output> {
+    let command = timeout.map_or(Command::Drain, Command::DrainWithin);
     if wait {
-        return end(server, Command::Drain);
+        return end(server, command);
     }
-    server.call_last(Command::Drain).map(|()| Output::done("Draining: the server stops when the last player has left."))
+    server.call_last(command)?;
+    let limit = timeout.map(|time| format!(", or in {}", age(time.as_secs()))).unwrap_or_default();
+    Ok(Output::done(format!("Draining: the server stops when the last player has left{limit}.")))
 }
 
 pub fn stop(server: &Server) -> Result<Output> {
@@ -116,9 +119,8 @@ pub fn stop(server: &Server) -> Result<Output> {
 }
 
 fn end(server: &Server, command: Command) -> Result<Output> {
-    let pid_file = server.pid_file();
     server.call_last(command)?;
-    pid_file?.lock_shared()?;
+    FolderLock::wait_until_free(server.folder())?;
     Ok(Output::done("The server has stopped."))
 }
 

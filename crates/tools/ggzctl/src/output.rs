@@ -14,11 +14,13 @@ pub struct Output {
     rows: Vec<Vec<String>>,
     /// The exit code and the cause, if the command failed.
     failure: Option<(u8, String)>,
+    /// Whether standard output has other data.
+    goes_to_stderr: bool,
 }
 
 impl Output {
     pub fn new(json: impl Serialize, rows: impl IntoIterator<Item = Vec<String>>) -> Self {
-        Self { json: json!(json), rows: rows.into_iter().collect(), failure: None }
+        Self { json: json!(json), rows: rows.into_iter().collect(), failure: None, goes_to_stderr: false }
     }
 
     pub fn line(json: impl Serialize, words: impl Into<String>) -> Self {
@@ -36,11 +38,15 @@ impl Output {
 
     pub fn failure(code: u8, error: &anyhow::Error) -> Self {
         let cause = reason(error);
-        Self { json: json!({ "error": cause }), rows: Vec::new(), failure: Some((code, cause)) }
+        Self { failure: Some((code, cause.clone())), ..Self::new(json!({ "error": cause }), []) }
     }
 
     pub fn failed_if(self, has_failed: bool, cause: &str) -> Self {
         Self { failure: has_failed.then(|| (1, cause.to_owned())), ..self }
+    }
+
+    pub fn on_stderr(self) -> Self {
+        Self { goes_to_stderr: true, ..self }
     }
 
     pub fn print(self, as_json: bool) -> ExitCode {
@@ -54,7 +60,8 @@ impl Output {
     }
 
     fn write(&self, as_json: bool) -> io::Result<()> {
-        let mut out = TabWriter::new(io::stdout());
+        let out: Box<dyn Write> = if self.goes_to_stderr { Box::new(io::stderr()) } else { Box::new(io::stdout()) };
+        let mut out = TabWriter::new(out);
         if as_json {
             writeln!(out, "{}", self.json)?;
         } else {
@@ -74,6 +81,18 @@ pub fn age(seconds: u64) -> String {
         3600..86_400 => format!("{}h{:02}m", seconds / 3600, seconds / 60 % 60),
         _ => format!("{}d{:02}h", seconds / 86_400, seconds / 3600 % 24),
     }
+}
+
+/// A time in Unix seconds, as the local clock shows it.
+pub fn date(seconds: Option<i64>) -> String {
+    let time = seconds.and_then(|seconds| jiff::Timestamp::from_second(seconds).ok());
+    or_dash(
+        time.map(|time| time.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H:%M").to_string()),
+    )
+}
+
+pub fn warn(words: &str) {
+    eprintln!("ggzctl: warning: {}", safe(words));
 }
 
 pub fn or_dash(value: Option<impl ToString>) -> String {

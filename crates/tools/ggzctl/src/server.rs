@@ -1,46 +1,65 @@
 //! Finding a server's data, and calling the server if it runs.
 
-use std::fs::{self, File};
+use std::fs::{self, DirBuilder};
 use std::io::{self, ErrorKind};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow};
-use ggz_admin::{Call, Command, Order, PID_NAME, Reply, SECRET_NAME, SOCKET_NAME};
-use ggz_conf::{Diagnostics, ServerConfig, Source, paths};
+use anyhow::{Context, Result, anyhow, ensure};
+use ggz_admin::{Call, Command, FolderLock, Order, Reply, SECRET_NAME, SOCKET_NAME};
+use ggz_conf::{Bundle, Catalog, Diagnostics, ServerConfig, Source, paths};
 use ggz_proto::lobby::Secret;
 use ggz_store::Store;
-use nix::unistd::{AccessFlags, access, geteuid};
+use nix::unistd::{AccessFlags, Uid, User, eaccess, geteuid, getuid, setegid, seteuid};
 
-use crate::Failure;
+use crate::{Failure, output};
 
 const REPLY_WITHIN: Duration = Duration::from_secs(20);
 
 /// The server that a command is meant for, whether it runs or not.
 pub struct Server {
     config: ServerConfig,
+    /// The games that it has without any file.
+    bundle: Bundle,
     /// Why this is the place, as the end of a sentence.
     origin: String,
 }
 
 impl Server {
-    pub fn find(file: Option<PathBuf>, try_out: bool) -> Result<Self> {
+    pub fn find(file: Option<PathBuf>, try_out: bool, bundle: &Bundle) -> Result<Self> {
         let file = if try_out { None } else { file.or_else(paths::server_config_file_if_present) };
         let Some(path) = file else {
             let folder =
                 paths::try_out_server().context("there is no home folder for a try-out server's data: set HOME")?;
             return Ok(Self {
                 config: ServerConfig::try_out(&folder),
+                bundle: *bundle,
                 origin: "a try-out server would be; -f names another".into(),
             });
         };
         let mut diagnostics = Diagnostics::default();
-        let config =
-            Source::read(&path, &mut diagnostics).and_then(|source| ServerConfig::parse(&source, &mut diagnostics));
-        let config = config
-            .ok_or_else(|| anyhow!(diagnostics.errors().map(ToString::to_string).collect::<Vec<_>>().join("; ")))?;
-        Ok(Self { config, origin: format!("{} has its DataDir", path.display()) })
+        let config = Source::read(&path, &mut diagnostics)
+            .and_then(|source| ServerConfig::parse_for_data(&source, &mut diagnostics));
+        let errors: Vec<String> = diagnostics.errors().map(ToString::to_string).collect();
+        let config = config.ok_or_else(|| anyhow!(errors.join("; ")))?;
+        ensure!(
+            config.data_dir_is_certain,
+            "the DataDir of {} is relative, and from here it may not be the server's: write the whole path",
+            path.display()
+        );
+        for error in errors {
+            output::warn(&format!("{error}; the server will not start with that"));
+        }
+        Ok(Self { config, bundle: Bundle::default(), origin: format!("{} has its DataDir", path.display()) })
+    }
+
+    /// The name of the game that has a bot with this name, if one has.
+    pub fn game_with_bot(&self, name: &str) -> Option<String> {
+        let games = Catalog::load(&self.config, &self.bundle, &mut Diagnostics::default()).games;
+        let game = games.iter().find(|game| game.named_bots.keys().any(|bot| bot.eq_ignore_ascii_case(name)))?;
+        Some(game.name.plain().to_owned())
     }
 
     pub fn folder(&self) -> &Path {
@@ -49,12 +68,36 @@ impl Server {
 
     /// Takes on the server's user, and makes the data folder if there is none yet.
     pub fn enter(&self) -> Result<()> {
+        let make = || DirBuilder::new().recursive(true).mode(0o700).create(self.folder());
         let entered = match &self.config.user {
             Some(user) if geteuid().is_root() => ggz_sys::server::become_user(user, self.folder()),
-            _ => fs::create_dir_all(self.folder()).and_then(|()| ggz_sys::server::become_owner(self.folder())),
+            _ => make().and_then(|()| ggz_sys::server::become_owner(self.folder())),
         };
-        let entered = entered.and_then(|()| fs::create_dir_all(self.folder()));
-        entered.and_then(|()| Ok(access(self.folder(), AccessFlags::W_OK)?)).map_err(|error| self.explain(error))
+        let entered = entered.and_then(|()| make());
+        entered.and_then(|()| Ok(eaccess(self.folder(), AccessFlags::W_OK)?)).map_err(|error| self.explain(error))
+    }
+
+    /// Does `work` as the server's user, and is root again afterwards. That is for cleaning up where only root can.
+    pub fn as_its_user<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if !geteuid().is_root() {
+            return work();
+        }
+        let (user, group) = match &self.config.user {
+            Some(name) => {
+                let user = User::from_name(name)?.with_context(|| format!("there is no user {name}"))?;
+                (user.uid, user.gid)
+            }
+            None => self.folder().metadata().map(|folder| (folder.uid().into(), folder.gid().into()))?,
+        };
+        if user.is_root() {
+            return work();
+        }
+        nix::unistd::setgroups(&[])?;
+        setegid(group)?;
+        seteuid(user)?;
+        let outcome = work();
+        seteuid(getuid())?;
+        outcome
     }
 
     pub fn database(&self) -> PathBuf {
@@ -63,8 +106,12 @@ impl Server {
 
     pub fn store(&self) -> Result<Store> {
         self.enter()?;
-        let opened = Store::open(self.folder(), self.config.legacy_digest);
-        Ok(opened.with_context(|| format!("cannot use the database {}", self.database().display()))?.0)
+        let opened = Store::open(self.folder(), (&self.config).into());
+        let (store, news) = opened.with_context(|| format!("cannot use the database {}", self.database().display()))?;
+        for words in news {
+            output::warn(&words);
+        }
+        Ok(store)
     }
 
     pub fn call(&self, command: Command) -> Result<Reply> {
@@ -91,15 +138,15 @@ impl Server {
         }
     }
 
-    /// The file that a running server keeps locked.
-    pub fn pid_file(&self) -> io::Result<File> {
-        File::open(self.folder().join(PID_NAME))
-    }
-
     fn send(&self, command: Command) -> Result<UnixStream> {
         let connected = ggz_admin::at_socket(self.folder(), UnixStream::connect);
         let both = connected.and_then(|socket| Ok((socket, fs::read_to_string(self.folder().join(SECRET_NAME))?)));
         let (socket, secret) = both.map_err(|error| match error.kind() {
+            ErrorKind::NotFound | ErrorKind::ConnectionRefused if FolderLock::is_taken(self.folder()) => anyhow!(
+                "a server has {} and cannot be called: it is starting or stopping, or {SOCKET_NAME} or {SECRET_NAME} \
+                 has been removed, and only a restart brings those back",
+                self.folder().display()
+            ),
             ErrorKind::NotFound | ErrorKind::ConnectionRefused => {
                 Failure::NoServer { socket: self.folder().join(SOCKET_NAME), looked: self.origin.clone() }.into()
             }
@@ -121,8 +168,11 @@ impl Server {
     }
 
     fn explain(&self, error: io::Error) -> anyhow::Error {
+        let is_owner = self.folder().metadata().is_ok_and(|folder| Uid::from(folder.uid()) == geteuid());
         match error.kind() {
-            ErrorKind::PermissionDenied => Failure::Denied(self.folder().to_owned()).into(),
+            ErrorKind::PermissionDenied if !is_owner && !getuid().is_root() => {
+                Failure::Denied(self.folder().to_owned()).into()
+            }
             _ => anyhow!(error).context(format!("cannot use the data folder {}", self.folder().display())),
         }
     }

@@ -4,13 +4,12 @@
 //! *parked* until the player joins a table, whose game gets it.
 
 use ggz_proto::lobby::{Action, Code, Notice, Secret};
-use log::warn;
 
 use super::People;
 use super::token::Token;
 use crate::context::Context;
 use crate::refusal::{Handled, Refusal, require};
-use crate::{ConnectionId, Effect, Lobby};
+use crate::{ConnectionId, Effect, Lobby, Offence};
 
 /// What a channel must show to be taken for a player's.
 pub(super) enum ChannelProof {
@@ -74,11 +73,9 @@ impl Lobby {
     /// A claim that is accepted has no answer. One that is not ends the connection.
     pub(crate) fn claim_channel(&mut self, channel: ConnectionId, name: &str, token: Option<&Secret>) -> Handled {
         require(!self.people.is_logged_in(channel), Code::AlreadyLoggedIn)?;
-        let address = self.people.session(channel).ok_or(Code::NotLoggedIn)?.address;
+        require(self.people.session(channel).is_some(), Code::NotLoggedIn)?;
         if let Err(refusal) = self.people.accept_channel(channel, name, token) {
-            let cause = refusal.detail.as_deref().unwrap_or("nobody of that name is logged in");
-            warn!(target: "security", "refused a channel for {name:.32} from {address}: {cause}");
-            self.cx.refuse(channel, Action::Channel, refusal);
+            self.cx.refuse(channel, Action::Channel, refusal.reported_as(Offence::Channel));
             self.hang_up(channel);
         }
         Ok(())

@@ -11,18 +11,20 @@ use ggz_proto::lobby::Code;
 use ggz_records::Name;
 
 use crate::context::{Context, is_reached};
-use crate::refusal::Handled;
+use crate::refusal::{Handled, Refusal};
 
 /// A client may spend this much of its rate of requests at once.
 const BURST_SECONDS: u32 = 5;
 const FAILED_LOGINS_PERIOD: Duration = Duration::from_secs(10 * 60);
-/// An address may fail for this many names at a time, since a whole class may be behind it.
-const NAMES_PER_ADDRESS: u32 = 10;
+/// An address may do as much as this many people, since a whole class may be behind it.
+pub(crate) const NAMES_PER_ADDRESS: u32 = 10;
+/// A player may spend this much of their rate of chat at once.
+const CHAT_BURST: Duration = Duration::from_secs(20);
 const REGISTRATIONS_PERIOD: Duration = Duration::from_secs(60 * 60);
 
 /// What counts as one address. With IPv6 anyone has a whole /64.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Origin(IpAddr);
+pub struct Origin(IpAddr);
 
 impl From<IpAddr> for Origin {
     fn from(address: IpAddr) -> Self {
@@ -66,31 +68,34 @@ impl ConnectionCounts {
 
 /// What each origin has used up.
 #[derive(Default)]
-pub(super) struct Usage {
+pub(crate) struct Usage {
     pub connections: ConnectionCounts,
     failed_logins_by_name: Ledger<(Origin, Name)>,
     failed_logins: Ledger<Origin>,
     registrations: Ledger<Origin>,
+    /// By name and not by connection, so that logging in again buys nothing.
+    chat_by_name: Ledger<Name>,
+    chat: Ledger<Origin>,
 }
 
 impl Usage {
     /// Refuses a connection for which there is no room beside the `open` ones.
-    pub fn admit_connection(&self, cx: &mut Context, address: IpAddr, open: usize) -> Handled {
+    pub fn admit_connection(&self, cx: &Context, address: IpAddr, open: usize) -> Handled {
         let in_all = cx.config.max_clients;
         let from_one = cx.config.limits.connections_per_address;
         if is_reached(in_all, open) {
             let allowed = format_args!("the server allows {in_all} connections");
-            return Err(cx.over_limit(Limit::MaxClients, Code::RoomFull, allowed));
+            return Err(Refusal::over_limit(Limit::MaxClients, Code::RoomFull, allowed));
         }
         if self.connections.is_full(address, from_one) {
             let allowed = format_args!("the server allows {from_one} connections from one address");
-            return Err(cx.over_limit(Limit::ConnectionsPerAddress, Code::RoomFull, allowed));
+            return Err(Refusal::over_limit(Limit::ConnectionsPerAddress, Code::RoomFull, allowed));
         }
         Ok(())
     }
 
     /// A try counts against the name until it has succeeded, or many at once would all pass.
-    pub fn admit_password(&mut self, cx: &mut Context, address: IpAddr, name: &Name) -> Handled {
+    pub fn admit_password(&mut self, cx: &Context, address: IpAddr, name: &Name) -> Handled {
         let (origin, (name_rate, origin_rate)) = (Origin::from(address), failed_login_rates(cx));
         let key = (origin, name.clone());
         if self.failed_logins_by_name.allows(&key, name_rate, cx.now)
@@ -100,7 +105,7 @@ impl Usage {
             return Ok(());
         }
         let allowed = format!("try again later: the server allows {} failed logins in 10 minutes", name_rate.most);
-        Err(cx.over_limit(Limit::FailedLogins, Code::NoPermission, allowed))
+        Err(Refusal::over_limit(Limit::FailedLogins, Code::NoPermission, allowed))
     }
 
     /// Notes how a try that [`Self::admit_password`] let through has turned out.
@@ -113,13 +118,34 @@ impl Usage {
         }
     }
 
-    pub fn admit_registration(&mut self, cx: &mut Context, address: IpAddr) -> Handled {
+    /// The name has a new password, so guesses at the old one need not keep its owner out.
+    pub fn forget_failed_logins(&mut self, name: &Name) {
+        self.failed_logins_by_name.allowances.retain(|(_, guessed), _| guessed != name);
+    }
+
+    pub fn admit_chat(&mut self, cx: &Context, address: IpAddr, name: Name) -> Handled {
+        let per_minute = cx.config.limits.chats_per_minute;
+        let Some(interval) = Duration::from_mins(1).checked_div(per_minute) else { return Ok(()) };
+        let most = per_minute.div_ceil(60 / CHAT_BURST.as_secs() as u32);
+        let own = Rate { most, period: interval * most };
+        let shared = Rate { most: most.saturating_mul(NAMES_PER_ADDRESS), ..own };
+        let origin = Origin::from(address);
+        if !self.chat_by_name.allows(&name, own, cx.now) || !self.chat.allows(&origin, shared, cx.now) {
+            let allowed = format!("wait a moment: the server allows {per_minute} lines of chat a minute");
+            return Err(Refusal::over_limit(Limit::ChatsPerMinute, Code::NoPermission, allowed));
+        }
+        self.chat_by_name.spend(name, own, cx.now);
+        self.chat.spend(origin, shared, cx.now);
+        Ok(())
+    }
+
+    pub fn admit_registration(&mut self, cx: &Context, address: IpAddr) -> Handled {
         let most = cx.config.limits.registrations;
         let origin = Origin::from(address);
         let rate = Rate { most, period: REGISTRATIONS_PERIOD };
         if !self.registrations.allows(&origin, rate, cx.now) {
             let allowed = format!("try again later: the server allows {most} registrations an hour from one address");
-            return Err(cx.over_limit(Limit::Registrations, Code::NoPermission, allowed));
+            return Err(Refusal::over_limit(Limit::Registrations, Code::NoPermission, allowed));
         }
         self.registrations.spend(origin, rate, cx.now);
         Ok(())
@@ -135,9 +161,11 @@ fn failed_login_rates(cx: &Context) -> (Rate, Rate) {
 
 /// So many at once, which come back evenly over the period. None at all is no limit.
 #[derive(Clone, Copy)]
-struct Rate {
-    most: u32,
-    period: Duration,
+pub struct Rate {
+    /// How many.
+    pub most: u32,
+    /// How long it takes for all of them to come back.
+    pub period: Duration,
 }
 
 impl Rate {
@@ -192,8 +220,8 @@ impl Allowance {
     }
 }
 
-/// An [`Allowance`] for each key. One that is full again need not be remembered.
-struct Ledger<K> {
+/// What each key has left of a [`Rate`]. One that has all of it again need not be remembered.
+pub struct Ledger<K> {
     allowances: HashMap<K, Allowance>,
     /// Pruning only when the map has doubled keeps its cost constant for each entry.
     prune_above: usize,
@@ -206,6 +234,15 @@ impl<K> Default for Ledger<K> {
 }
 
 impl<K: Eq + Hash> Ledger<K> {
+    /// Spends one of what `key` has left, and says whether there was one.
+    pub fn take(&mut self, key: K, rate: Rate, now: Instant) -> bool {
+        let is_allowed = self.allows(&key, rate, now);
+        if is_allowed {
+            self.spend(key, rate, now);
+        }
+        is_allowed
+    }
+
     fn allows(&self, key: &K, rate: Rate, now: Instant) -> bool {
         self.allowances.get(key).is_none_or(|allowance| allowance.allows(rate, now))
     }
@@ -234,14 +271,7 @@ mod tests {
         let rate = Rate { most: 3, period: Duration::from_secs(30) };
         let start = Instant::now();
         let mut ledger = Ledger::default();
-        let taken = [0, 0, 0, 0, 9, 10, 10].map(|seconds| {
-            let now = start + Duration::from_secs(seconds);
-            let is_allowed = ledger.allows(&(), rate, now);
-            if is_allowed {
-                ledger.spend((), rate, now);
-            }
-            is_allowed
-        });
+        let taken = [0, 0, 0, 0, 9, 10, 10].map(|seconds| ledger.take((), rate, start + Duration::from_secs(seconds)));
         assert_eq!(taken, [true, true, true, false, false, true, false]);
     }
 

@@ -16,7 +16,7 @@ use super::{People, Player};
 use crate::context::Context;
 use crate::jobs::Purpose;
 use crate::refusal::{Handled, Refusal, require};
-use crate::{Answer, ConnectionId, Job, Lobby, Timer};
+use crate::{Answer, ConnectionId, Job, Lobby, Offence, Timer};
 
 /// The most that SMTP carries.
 const MAX_EMAIL_BYTES: usize = 254;
@@ -69,8 +69,8 @@ impl Lobby {
             }
             LoginKind::Register => self.registration_job(&login, password, email.unwrap_or_default())?,
             _ => {
-                self.people.check_name_is_usable(&login)?;
-                self.people.usage.admit_password(&mut self.cx, login.address, &login.key())?;
+                self.people.check_name_is_usable(&self.cx, &login)?;
+                self.people.usage.admit_password(&self.cx, login.address, &login.key())?;
                 Job::Authenticate { name: login.name.clone(), password: password.ok_or(Code::BadOptions)? }
             }
         };
@@ -88,8 +88,11 @@ impl Lobby {
             let was_wrong = matches!(answer, Answer::Refused(_));
             self.people.usage.settle_password(&self.cx, login.address, &login.key(), was_wrong);
         }
-        let Some(session) = self.people.session(connection) else { return };
         let Login { name, address, kind, .. } = &login;
+        if *kind == LoginKind::Register && matches!(answer, Answer::Account(_)) {
+            info!(target: "security", "registered {name} from {address}");
+        }
+        let Some(session) = self.people.session(connection) else { return };
         match self.people.judge_login(&self.cx, &login, answer) {
             Ok(account) => {
                 info!(target: "connections", "{name} logged in from {address} ({kind})");
@@ -99,7 +102,8 @@ impl Lobby {
                 self.start_motd(connection, false);
             }
             Err(refusal) => {
-                info!(target: "security", "refused {name} from {address} ({kind}): {}", refusal.code);
+                let offence = Offence::Login(name.clone());
+                let refusal = if refusal.code == Code::ServerError { refusal } else { refusal.reported_as(offence) };
                 self.cx.refuse(connection, Action::Login, refusal);
                 // A failed try buys no more time.
                 let login_time = self.cx.config.limits.login_time;
@@ -123,13 +127,13 @@ impl Lobby {
     }
 
     fn registration_job(&mut self, login: &Login, password: Option<Secret>, email: String) -> Handled<Job> {
-        self.people.check_name_is_usable(login)?;
+        self.people.check_name_is_usable(&self.cx, login)?;
         let password = password.ok_or(Code::BadPassword)?;
         check_length("password", password.expose(), MAX_PASSWORD_BYTES)?;
         check_length("e-mail address", &email, MAX_EMAIL_BYTES)?;
         let is_taken = self.games.has_bot_named(&login.name) || self.people.registering.contains(&login.key());
         require(!is_taken, Code::UsernameTaken)?;
-        self.people.usage.admit_registration(&mut self.cx, login.address)?;
+        self.people.usage.admit_registration(&self.cx, login.address)?;
         self.people.registering.insert(login.key());
         let confirmed = self.cx.config.registration != RegistrationPolicy::Confirm;
         Ok(Job::Register { name: login.name.clone(), password, email, confirmed })
@@ -142,7 +146,9 @@ impl People {
         self.close_parked_channel(cx, connection);
         let Some(player) = self.players.remove(&connection) else { return };
         info!(target: "connections", "{} logged out", player.name);
-        self.online.remove(&Name::new(&player.name));
+        let name = Name::new(&player.name);
+        self.online.remove(&name);
+        self.sanctions.note_leaver(name, player.account.permissions);
         cx.timers.cancel(Timer::Ping(connection));
         cx.timers.cancel(Timer::HeadCounts(connection));
     }
@@ -167,22 +173,24 @@ impl People {
             Answer::Refused(code) => return Err(code.into()),
             _ => return Err(Refusal::store_failed()),
         };
-        self.check_name_is_usable(login)?;
+        self.check_name_is_usable(cx, login)?;
         if is_guest && self.registering.contains(&login.key()) {
             return Err(Code::AlreadyLoggedIn.into());
         }
-        if !account.confirmed && cx.config.registration == RegistrationPolicy::Confirm {
+        // On an open server they could as well register another name.
+        if !account.confirmed && cx.config.registration != RegistrationPolicy::Open {
             return Err(Refusal::because(Code::UserLookup, "the account awaits the operator's confirmation"));
         }
         Ok(account)
     }
 
-    fn check_name_is_usable(&self, login: &Login) -> Handled {
+    fn check_name_is_usable(&self, cx: &Context, login: &Login) -> Handled {
         if login.token.is_none() && self.departures.guards(&login.key(), login.address) {
             return Err(Refusal::because(Code::AlreadyLoggedIn, "a seat is being held for a guest of that name"));
         }
-        if self.has_sanction(&login.name, Sanction::Ban) {
-            return Err(Refusal::because(Code::NoPermission, "this name is banned from the server"));
+        if self.sanctions.has(&login.name, Sanction::Ban, cx.now) {
+            let refusal = Refusal::because(Code::NoPermission, "this name is banned from the server");
+            return Err(refusal.reported_as(Offence::Login(login.name.clone())));
         }
         require(!self.online.contains_key(&login.key()), Code::AlreadyLoggedIn)
     }

@@ -10,16 +10,18 @@ mod moderation;
 mod motd;
 mod player;
 mod resume;
+mod sanctions;
 mod sessions;
 mod token;
 
 use std::collections::{HashMap, HashSet};
 
 use ggz_proto::lobby::Code;
-use ggz_records::{Name, Sanction};
+use ggz_records::Name;
 use rustc_hash::FxHashMap;
 
-pub use limits::ConnectionCounts;
+pub(crate) use limits::NAMES_PER_ADDRESS;
+pub use limits::{ConnectionCounts, Ledger, Origin, Rate};
 pub(crate) use login::Login;
 pub(crate) use moderation::Measure;
 pub(crate) use player::Player;
@@ -30,6 +32,7 @@ use crate::refusal::Handled;
 use crate::rooms::RoomId;
 use limits::Usage;
 use resume::Departures;
+use sanctions::Sanctions;
 
 #[derive(Default)]
 pub(crate) struct People {
@@ -41,16 +44,11 @@ pub(crate) struct People {
     departures: Departures,
     /// Names whose accounts are being made, and which no guest may take meanwhile.
     registering: HashSet<Name>,
-    sanctions: HashSet<(Name, Sanction)>,
-    usage: Usage,
+    pub sanctions: Sanctions,
+    pub usage: Usage,
 }
 
 impl People {
-    pub fn new(sanctions: &[(String, Sanction)]) -> Self {
-        let sanctions = sanctions.iter().map(|(name, sanction)| (Name::new(name), *sanction)).collect();
-        Self { sanctions, ..Self::default() }
-    }
-
     pub fn connection_count(&self) -> usize {
         self.sessions.len()
     }
@@ -107,18 +105,5 @@ impl People {
     pub fn find_mut(&mut self, name: &str) -> Option<&mut Player> {
         let connection = self.online.get(&Name::new(name))?;
         self.players.get_mut(connection).map(Box::as_mut)
-    }
-
-    pub fn has_sanction(&self, name: &str, sanction: Sanction) -> bool {
-        // Each line of chat asks, and on most servers there is no need to make the key.
-        !self.sanctions.is_empty() && self.sanctions.contains(&(Name::new(name), sanction))
-    }
-
-    pub fn impose(&mut self, name: &str, sanction: Sanction) {
-        self.sanctions.insert((Name::new(name), sanction));
-    }
-
-    pub fn lift(&mut self, name: &str, sanction: Sanction) {
-        self.sanctions.remove(&(Name::new(name), sanction));
     }
 }

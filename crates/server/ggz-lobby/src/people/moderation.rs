@@ -1,7 +1,7 @@
 //! Gags, kicks, bans and permissions. Each but a kick takes effect once it is stored.
 
 use ggz_proto::lobby::{Action, AdminAction, ChatKind, Code, Notice, Permissions, PlayerChange};
-use ggz_records::Sanction;
+use ggz_records::{Name, Penalty, Sanction, Subject};
 use log::info;
 
 use crate::jobs::Purpose;
@@ -37,13 +37,21 @@ impl Lobby {
 
         // A sanction outlasts the connection, so it can be lifted from someone who is away.
         let lifts_a_sanction = match action {
-            Some(AdminAction::Ungag) => self.people.has_sanction(name, Sanction::Gag),
-            Some(AdminAction::Unban) => self.people.has_sanction(name, Sanction::Ban),
+            Some(AdminAction::Ungag) => self.is_gagged(name),
+            Some(AdminAction::Unban) => self.people.sanctions.has(name, Sanction::Ban, self.cx.now),
             _ => false,
         };
         if !lifts_a_sanction {
-            let (_, target) = self.people.find(name)?;
-            require(permissions.is_admin() || !target.account.permissions.is_admin(), Code::NoPermission)?;
+            let theirs = match self.people.find(name) {
+                Ok((_, target)) => Some(target.account.permissions),
+                // Logging out at once must not put a troll out of reach.
+                Err(_) if matches!(action, Some(AdminAction::Gag | AdminAction::Ban)) => {
+                    self.people.sanctions.permissions_of_leaver(&Name::new(name))
+                }
+                Err(_) => None,
+            };
+            let theirs = theirs.ok_or(Code::UserLookup)?;
+            require(permissions.is_admin() || !theirs.is_admin(), Code::NoPermission)?;
         }
 
         if matches!(action, Some(AdminAction::Kick | AdminAction::Ban)) && self.share_a_match(&by, name) {
@@ -116,19 +124,37 @@ impl Lobby {
         match kind {
             MeasureKind::Impose { sanction, reason } => {
                 info!(target: "admin", "{by} put a {sanction:?} on {target}");
-                self.people.impose(&target, sanction);
-                if sanction == Sanction::Ban {
-                    self.kick(&by, &target, reason);
-                }
+                self.impose(&by, &Penalty { subject: Subject::Name(target), sanction, time_left: None }, reason);
             }
             MeasureKind::Lift(sanction) => {
                 info!(target: "admin", "{by} lifted the {sanction:?} on {target}");
-                self.people.lift(&target, sanction);
+                self.people.sanctions.lift(&Subject::Name(target), sanction);
             }
             MeasureKind::Permit { permission, granted } => {
                 let keyword: String = permission.keywords().collect();
                 info!(target: "admin", "{by} set {keyword} to {granted} for {target}");
                 self.change_permissions(&target, |held| held.set(permission, granted));
+            }
+        }
+    }
+
+    pub(crate) fn is_gagged(&self, name: &str) -> bool {
+        self.people.sanctions.has(name, Sanction::Gag, self.cx.now)
+    }
+
+    /// Puts a penalty in force that has been stored.
+    pub(crate) fn impose(&mut self, by: &str, penalty: &Penalty, reason: String) {
+        self.people.sanctions.impose(penalty, self.cx.now);
+        match (&penalty.subject, penalty.sanction) {
+            (Subject::Name(name), Sanction::Gag) => self.erase_descriptions_by(name),
+            (Subject::Name(name), Sanction::Ban) => self.kick(by, name, reason),
+            (Subject::Network(_), _) => {
+                for connection in self.people.banned_sessions(self.cx.now) {
+                    match self.people.player(connection).map(|player| player.name.clone()) {
+                        Ok(name) => self.kick(by, &name, reason.clone()),
+                        Err(_) => self.hang_up(connection),
+                    }
+                }
             }
         }
     }

@@ -10,18 +10,16 @@ use std::time::{Duration, Instant};
 use ggz_conf::Limit;
 use ggz_proto::lobby::{self, Action, Code, Greeting, Notice, Request};
 use ggz_proto::text::truncated;
-use log::{info, warn};
+use log::info;
 
 use super::People;
 use super::limits::{Allowance, Pace};
 use crate::context::Context;
 use crate::jobs::Backlog;
-use crate::refusal::Handled;
+use crate::refusal::{Handled, Refusal};
 use crate::requests::EXTENSIONS;
-use crate::{ConnectionId, Effect, Lobby, Timer};
-
-/// Advice to clients. Longer chat is relayed too.
-const CHAT_LENGTH: usize = 512;
+use crate::rooms::CHAT_LENGTH;
+use crate::{ConnectionId, Effect, Lobby, Offence, Timer};
 
 /// Longer than any locale's name.
 const MAX_LANGUAGE_BYTES: usize = 64;
@@ -60,6 +58,12 @@ impl People {
 
     pub fn language_of(&self, connection: ConnectionId) -> &str {
         self.session(connection).map_or("", |session| &session.language)
+    }
+
+    /// The connections from addresses that are banned.
+    pub(super) fn banned_sessions(&self, now: Instant) -> Vec<ConnectionId> {
+        let banned = self.sessions.iter().filter(|(_, session)| self.sanctions.bans_address(session.address, now));
+        banned.map(|(&connection, _)| connection).collect()
     }
 
     fn add_session(&mut self, cx: &mut Context, connection: ConnectionId, address: IpAddr) {
@@ -110,7 +114,12 @@ impl Lobby {
     }
 
     pub(crate) fn connect(&mut self, connection: ConnectionId, address: IpAddr) {
-        let admitted = self.people.usage.admit_connection(&mut self.cx, address, self.people.sessions.len());
+        let admitted = if self.people.sanctions.bans_address(address, self.cx.now) {
+            Err(Refusal::because(Code::NoPermission, "your address is banned from the server")
+                .reported_as(Offence::Banned))
+        } else {
+            self.people.usage.admit_connection(&self.cx, address, self.people.sessions.len())
+        };
         self.cx.send(connection, self.greeting(admitted.is_err()));
         match admitted {
             Ok(()) => {
@@ -118,7 +127,6 @@ impl Lobby {
                 self.people.add_session(&mut self.cx, connection, address);
             }
             Err(refusal) => {
-                warn!(target: "connections", "refused {address}: {}", refusal.detail.as_deref().unwrap_or_default());
                 self.cx.refuse(connection, Action::Protocol, refusal);
                 self.hang_up(connection);
             }
@@ -136,8 +144,9 @@ impl Lobby {
         let allowed = format!("the server allows {most} requests a second");
         if pace == Pace::Flood {
             self.cut_off(connection, Limit::RequestsPerSecond, &allowed);
+            return Err(Code::NoPermission.into());
         }
-        Err(self.cx.over_limit(Limit::RequestsPerSecond, Code::NoPermission, allowed))
+        Err(Refusal::over_limit(Limit::RequestsPerSecond, Code::NoPermission, allowed))
     }
 
     /// Ends a connection that has not logged in in time, or has fallen silent.
@@ -180,9 +189,7 @@ impl Lobby {
 
     /// Ends a connection for passing a limit. That counts as losing it.
     fn cut_off(&mut self, connection: ConnectionId, limit: Limit, allowed: &str) {
-        let Some(session) = self.people.session(connection) else { return };
-        warn!(target: "security", "closing the connection from {}: {allowed} ({limit})", session.address);
-        let refusal = self.cx.over_limit(limit, Code::NoPermission, allowed);
+        let refusal = Refusal::over_limit(limit, Code::NoPermission, allowed);
         self.lose_connection(connection);
         self.cx.refuse(connection, Action::Protocol, refusal);
         self.hang_up(connection);

@@ -1,11 +1,15 @@
 //! Who hears what. Nobody in no room hears anything, since that would crash a C client.
 
+use ggz_conf::Limit;
 use ggz_proto::lobby::{Action, ChatKind, Code, Notice, Permissions};
-use ggz_records::{SERVER_NAME, Sanction};
+use ggz_records::{Name, SERVER_NAME};
 
 use crate::people::Player;
-use crate::refusal::{Handled, require};
+use crate::refusal::{Handled, Refusal, require};
 use crate::{ConnectionId, Lobby};
+
+/// In characters. A client that counts bytes stays within it too.
+pub(crate) const CHAT_LENGTH: usize = 512;
 
 impl Lobby {
     pub(crate) fn chat(&mut self, sender: ConnectionId, kind: ChatKind, to: Option<&str>, text: String) -> Handled {
@@ -22,7 +26,14 @@ impl Lobby {
             }
             _ => self.rooms[room].members(),
         };
-        if self.people.has_sanction(&player.name, Sanction::Gag) {
+        let from = player.name.clone();
+        // A benchmark that has lifted the rate sends long lines too.
+        if self.cx.config.limits.chats_per_minute != 0 && text.chars().count() > CHAT_LENGTH {
+            let allowed = format_args!("the server allows {CHAT_LENGTH} characters in a line of chat");
+            return Err(Refusal::over_limit(Limit::ChatLength, Code::TooLong, allowed));
+        }
+        self.count_as_chat(sender)?;
+        if self.is_gagged(&from) {
             // A gagged player is not told, and can still appeal to a moderator.
             let is_private = matches!(kind, ChatKind::Private | ChatKind::Beep);
             let moderates =
@@ -31,8 +42,19 @@ impl Lobby {
         }
         let text = if kind == ChatKind::Beep { String::new() } else { text };
         self.cx.confirm(sender, Action::Chat);
-        self.cx.broadcast(audience, Notice::Chat { kind, from: player.name.clone(), text });
+        self.cx.broadcast(audience, Notice::Chat { kind, from, text });
         Ok(())
+    }
+
+    /// Refuses text for others that comes too fast. Moderators and programs that the operator trusts are exempt.
+    pub(crate) fn count_as_chat(&mut self, sender: ConnectionId) -> Handled {
+        let player = self.people.player(sender)?;
+        if player.account.permissions.is_host() || player.may(Permissions::CHAT_BOT) {
+            return Ok(());
+        }
+        let name = Name::new(&player.name);
+        let address = self.people.session(sender).ok_or(Code::NotLoggedIn)?.address;
+        self.people.usage.admit_chat(&self.cx, address, name)
     }
 
     pub(crate) fn announce_as_server(&mut self, text: String) {

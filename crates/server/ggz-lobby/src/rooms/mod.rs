@@ -14,6 +14,7 @@ use ggz_conf::RoomDescription;
 use ggz_proto::lobby::{Notice, PlayerChange};
 use ggz_records::TableKey;
 
+pub(crate) use chat::CHAT_LENGTH;
 pub(crate) use games::{GameId, Games};
 pub(crate) use quick_match::Seeker;
 

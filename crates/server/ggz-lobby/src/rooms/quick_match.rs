@@ -102,6 +102,7 @@ impl Lobby {
             return Err(Refusal::because(Code::BadOptions, reason));
         }
         let rating = player.standing_in(game).rating;
+        self.check_share_of_tables(connection)?;
         let seeker = Seeker { connection, seats, rating, since: self.cx.now, last_told: None };
         self.rooms[room].seekers.insert(connection, seeker);
         self.cx.confirm(connection, Action::QuickMatch);

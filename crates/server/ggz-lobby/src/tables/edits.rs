@@ -1,5 +1,6 @@
 //! Changes to a table by its host. Its game makes some of the same.
 
+use ggz_conf::GameDescription;
 use ggz_proto::lobby::{Action, Code, LeaveReason, Notice, Permissions, TableChange, TableEdit};
 use ggz_proto::text::truncated;
 use ggz_proto::{Place, Seat};
@@ -97,16 +98,47 @@ impl Lobby {
 
     fn describe_table(&mut self, editing: Editing, text: &str) -> Handled {
         let key = self.table_to_edit(editing)?.key;
-        let description = truncated(text, MAX_DESCRIPTION_BYTES);
-        self.tables.get_mut(key).ok_or(Code::NoTable)?.description = description.to_owned();
-        self.publish(key, TableChange::Describe(description.to_owned()));
+        self.count_as_chat(editing.editor)?;
+        let writer = self.people.player(editing.editor)?.name.clone();
+        // As with chat, a gagged player is not told.
+        if !self.is_gagged(&writer) {
+            self.set_description(key, truncated(text, MAX_DESCRIPTION_BYTES), writer);
+        }
         Ok(())
+    }
+
+    pub(crate) fn erase_descriptions_by(&mut self, writer: &str) {
+        let written = self.tables.iter().filter(|table| table.described_by.eq_ignore_ascii_case(writer));
+        let keys: Vec<TableKey> =
+            written.filter(|table| !table.description.is_empty()).map(|table| table.key).collect();
+        for key in keys {
+            self.set_description(key, "", String::new());
+        }
+    }
+
+    fn set_description(&mut self, key: TableKey, description: &str, writer: String) {
+        let Some(table) = self.tables.get_mut(key) else { return };
+        table.description = description.to_owned();
+        table.described_by = writer;
+        self.publish(key, TableChange::Describe(description.to_owned()));
+    }
+
+    /// A gagged player could write to the room in the names on seats, so theirs must be somebody's.
+    pub(super) fn without_free_text(&self, seat: Seat, game: &GameDescription) -> Seat {
+        match seat {
+            Seat::Bot(name) if !game.named_bots.contains_key(&name) => Seat::Bot(String::new()),
+            Seat::Reserved(name) if self.people.find(&name).is_err() => Seat::Open,
+            seat => seat,
+        }
     }
 
     fn edit_seat(&mut self, editing: Editing, seat: SeatId, wanted: Option<Seat>) -> Handled {
         let table = self.table_to_edit(editing)?;
         require(table.game.allow_leave, Code::LeaveForbidden)?;
-        let wanted = check_seat(wanted)?;
+        let mut wanted = check_seat(wanted)?;
+        if self.is_gagged(&self.people.player(editing.editor)?.name) {
+            wanted = self.without_free_text(wanted, &table.game);
+        }
         if table.matches.is_under_way() {
             return Err(Refusal::because(Code::SeatAssignFail, "no seat can be changed during a match"));
         }

@@ -57,14 +57,20 @@ impl Lobby {
         require(game == rooms_game.map(GameId::number), Code::NotInRoom)?;
         let game = &self.games[rooms_game.ok_or(Code::NotInRoom)?];
         require(player.has_channel(), Code::NoChannel)?;
-        let seats = seats.into_iter().map(check_seat).collect::<Handled<Vec<_>>>()?;
+        let mut seats = seats.into_iter().map(check_seat).collect::<Handled<Vec<_>>>()?;
         check_seat_counts(game, &seats)?;
+        self.check_share_of_tables(launcher)?;
+        let mut description = truncated(description, MAX_DESCRIPTION_BYTES);
+        if self.is_gagged(&player.name) {
+            description = "";
+            seats = seats.into_iter().map(|seat| self.without_free_text(seat, game)).collect();
+        }
 
         let table = NewTable {
             key: TableKey(self.cx.next_number()),
             room,
             host: player.name.clone(),
-            description: truncated(description, MAX_DESCRIPTION_BYTES).to_owned(),
+            description: description.to_owned(),
             seats,
             started_for: StartedFor::Launcher(launcher),
         };
@@ -92,13 +98,18 @@ impl Lobby {
         for connection in started_for.players() {
             self.set_table_of(connection, Some(key));
         }
+        let launcher = started_for.players().first().copied();
         let table = Table {
             key,
             room,
             game_id,
             game: Arc::clone(&game),
             arguments: self.rooms[room].description.arguments.clone(),
-            host: Host::new(host, started_for.players().first().copied()),
+            described_by: host.clone(),
+            host: Host::new(host, launcher),
+            launched_from: launcher
+                .and_then(|launcher| self.people.session(launcher))
+                .map(|session| session.address.into()),
             description,
             started_at: self.cx.now,
             seats: Seats::new(seats.clone()),
@@ -145,20 +156,20 @@ impl Lobby {
         }
     }
 
-    fn check_table_limits(&mut self, room: RoomId, seats: usize) -> Handled {
+    fn check_table_limits(&self, room: RoomId, seats: usize) -> Handled {
         let in_room = self.rooms[room].description.max_tables;
         if self.rooms[room].table_count() >= in_room {
             let allowed = format_args!("the room allows {in_room} tables");
-            return Err(self.cx.over_limit(Limit::MaxTables, Code::RoomFull, allowed));
+            return Err(Refusal::over_limit(Limit::MaxTables, Code::RoomFull, allowed));
         }
         let on_server = self.cx.config.max_tables;
         if is_reached(on_server, self.table_count()) {
             let allowed = format_args!("the server allows {on_server} tables");
-            return Err(self.cx.over_limit(Limit::MaxTables, Code::RoomFull, allowed));
+            return Err(Refusal::over_limit(Limit::MaxTables, Code::RoomFull, allowed));
         }
         if !self.allows_seat_count(seats) {
             let allowed = format!("the server allows {} seats at a table", self.cx.config.limits.seats);
-            return Err(self.cx.over_limit(Limit::Seats, Code::BadOptions, allowed));
+            return Err(Refusal::over_limit(Limit::Seats, Code::BadOptions, allowed));
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ mod launch;
 mod news;
 mod seating;
 mod seats;
+mod shares;
 mod table;
 
 use std::collections::BTreeMap;

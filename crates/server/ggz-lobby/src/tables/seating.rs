@@ -206,7 +206,7 @@ impl Lobby {
         self.welcome_to_match(key, newcomer);
     }
 
-    fn find_place(&mut self, person: ConnectionId, key: TableKey, wish: Wish) -> Handled<Place> {
+    fn find_place(&self, person: ConnectionId, key: TableKey, wish: Wish) -> Handled<Place> {
         let place = self.find_free_place(person, key, wish)?;
         let table = self.tables.get(key).ok_or(Code::NoTable)?;
         let name = &self.people.player(person)?.name;
@@ -219,7 +219,7 @@ impl Lobby {
         Ok(place)
     }
 
-    fn find_free_place(&mut self, person: ConnectionId, key: TableKey, wish: Wish) -> Handled<Place> {
+    fn find_free_place(&self, person: ConnectionId, key: TableKey, wish: Wish) -> Handled<Place> {
         let table = self.tables.get(key).ok_or(Code::NoTable)?;
         let name = &self.people.player(person)?.name;
         match wish {
@@ -234,7 +234,7 @@ impl Lobby {
                 let most = self.cx.config.limits.spectators;
                 if is_reached(most, table.seats.spectators().count()) {
                     let allowed = format_args!("the server allows {most} spectators at a table");
-                    return Err(self.cx.over_limit(Limit::Spectators, Code::TableFull, allowed));
+                    return Err(Refusal::over_limit(Limit::Spectators, Code::TableFull, allowed));
                 }
                 Ok(table.seats.free_spectator_place())
             }

@@ -13,7 +13,7 @@ use super::seats::Seats;
 use crate::durability::TableDurability;
 use crate::matches::{Match, Matches};
 use crate::rooms::{GameId, RoomId, Seeker};
-use crate::{ConnectionId, Ending};
+use crate::{ConnectionId, Ending, Origin};
 
 /// What clients call a table in its room. Unlike a [`TableKey`], it is used again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,6 +29,10 @@ pub(crate) struct Table {
     pub arguments: Vec<String>,
     pub host: Host,
     pub description: String,
+    /// The name of whoever wrote that.
+    pub described_by: String,
+    /// Where its launcher connected from, if somebody launched it.
+    pub launched_from: Option<Origin>,
     pub started_at: Instant,
     pub seats: Seats,
     pub matches: Matches,

@@ -1,6 +1,7 @@
 //! Which LAUNCH layout a game's executable reads, going by the libraries that it needs.
 
 use std::fs::File;
+use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -17,16 +18,12 @@ const OLD_LIBRARIES: [&[u8]; 2] = [b"libggzdmod.so.6", b"libggzdmod++.so.1"];
 const SOON: Duration = Duration::from_secs(2);
 
 /// Scripts, static programs and files that cannot be read get the new layout.
-pub fn of_executable(path: &Path) -> Dialect {
-    // Opening a pipe would wait for a writer.
-    if !path.is_file() {
-        return Dialect::New;
-    }
-    let Ok(file) = File::open(path) else { return Dialect::New };
+pub fn of_executable(path: &Path) -> io::Result<Dialect> {
+    let Some(file) = super::sandbox::open_program(path)? else { return Ok(Dialect::New) };
     let file = ReadCache::new(file);
     let is_old = needs_old_library::<elf::FileHeader64<Endianness>>(&file)
         .or_else(|| needs_old_library::<elf::FileHeader32<Endianness>>(&file));
-    if is_old == Some(true) { Dialect::Old } else { Dialect::New }
+    Ok(if is_old == Some(true) { Dialect::Old } else { Dialect::New })
 }
 
 /// What a running game shows of having been sent the wrong layout.

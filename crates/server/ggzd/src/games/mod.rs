@@ -22,7 +22,6 @@ use ggz_records::TableKey;
 use ggz_sys::server::Child;
 use log::warn;
 use mio::{Registry, Waker};
-use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use rustc_hash::FxHashMap;
 
@@ -124,9 +123,8 @@ impl Games {
     pub fn adopt_next(&mut self) -> Option<TableKey> {
         let (key, started) = self.started.take()?;
         let game = self.games.get_mut(&key)?;
-        let errno = started.as_ref().err().and_then(io::Error::raw_os_error).map(Errno::from_raw);
         // A shortage is no crash, and the match is worth waiting for.
-        if game.is_resuming() && matches!(errno, Some(Errno::EMFILE | Errno::ENFILE | Errno::EAGAIN | Errno::ENOMEM)) {
+        if game.is_resuming() && started.as_ref().is_err_and(ggz_sys::server::is_shortage) {
             self.deadlines.set((key, Deadline::Relaunch), Instant::now() + RELAUNCH_AFTER);
             return Some(key);
         }

@@ -2,12 +2,12 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use ggz_conf::{GameDescription, LogDestination, ServerConfig};
-use ggz_sys::server::Grants;
+use ggz_sys::server::{Grants, is_shortage};
 
 const SYSTEM: &[&str] = &[
     "/usr",
@@ -64,7 +64,7 @@ impl Secrets {
     }
 
     /// What `game` may do, whose process is started with the words of `command` in `folder`.
-    pub fn grants(&self, game: &GameDescription, command: &[&OsStr], folder: &Path) -> Grants {
+    pub fn grants(&self, game: &GameDescription, command: &[&OsStr], folder: &Path) -> io::Result<Grants> {
         let mut write: Vec<_> = DEVICES.iter().map(PathBuf::from).collect();
         write.push(folder.to_owned());
         write.extend(original_folders(game));
@@ -74,10 +74,10 @@ impl Secrets {
         let writable = resolved(write.clone());
         write.retain(|path| path == folder || !lies_beneath(path, &writable));
 
-        let mut read = system_files(game.sandbox.network);
+        let mut read = system_files(game.sandbox.network)?;
         read.extend(game.sandbox.read.iter().filter(|path| !lies_beneath(path, &writable)).cloned());
         let named = command.iter().map(PathBuf::from).filter(|path| path.is_absolute());
-        for path in named.chain(interpreter(&game.program)).filter(|path| !lies_beneath(path, &writable)) {
+        for path in named.chain(interpreter(&game.program)?).filter(|path| !lies_beneath(path, &writable)) {
             if let Ok(target) = path.canonicalize() {
                 read.extend(installation(&target));
             }
@@ -88,22 +88,22 @@ impl Secrets {
         let prefixes = ["/usr", "/usr/local"].map(Path::new).into_iter().chain(prefix(&game.program));
         let others = prefixes.flat_map(|prefix| ORIGINAL_DATA.iter().map(|data| prefix.join(data).join("gamedata")));
         let secrets = resolved(self.0.iter().cloned().chain(others));
-        let around_secrets = |paths| resolved(paths).into_iter().flat_map(|path| around(path, &secrets)).collect();
-        Grants { read: around_secrets(read), write: around_secrets(write), network: game.sandbox.network }
+        let (read, write) = (around(resolved(read), &secrets)?, around(resolved(write), &secrets)?);
+        Ok(Grants { read, write, network: game.sandbox.network })
     }
 }
 
 /// What any program needs to read to run at all.
-fn system_files(with_network: bool) -> Vec<PathBuf> {
+fn system_files(with_network: bool) -> io::Result<Vec<PathBuf>> {
     let network = if with_network { NETWORK_SETTINGS } else { &[] };
     let mut files: Vec<_> = [SYSTEM, NAMED_SETTINGS, network].concat().into_iter().map(PathBuf::from).collect();
-    for path in entries(Path::new("/etc")) {
+    for path in entries(Path::new("/etc"))? {
         let name = path.file_name().unwrap_or_default().as_bytes();
         if SETTINGS.iter().any(|start| name.starts_with(start.as_bytes())) {
             files.push(path);
         }
     }
-    files
+    Ok(files)
 }
 
 /// Whether a folder on the way to `path` is, or leads into, one of `roots`.
@@ -113,15 +113,19 @@ fn lies_beneath(path: &Path, roots: &[PathBuf]) -> bool {
 }
 
 /// Landlock cannot deny beneath a folder that it allows. So of one with a secret, the rest is named.
-fn around(path: PathBuf, secrets: &[PathBuf]) -> Vec<PathBuf> {
-    if secrets.contains(&path) {
-        Vec::new()
-    } else if secrets.iter().any(|secret| secret.starts_with(&path)) {
-        // A link would grant whatever it leads to.
-        entries(&path).filter(|entry| !entry.is_symlink()).flat_map(|entry| around(entry, secrets)).collect()
-    } else {
-        vec![path]
+fn around(paths: Vec<PathBuf>, secrets: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
+    let mut granted = Vec::new();
+    for path in paths.into_iter().filter(|path| !secrets.contains(path)) {
+        if secrets.iter().any(|secret| secret.starts_with(&path)) {
+            let mut inside = entries(&path)?;
+            // A link would grant whatever it leads to.
+            inside.retain(|entry| !entry.is_symlink());
+            granted.extend(around(inside, secrets)?);
+        } else {
+            granted.push(path);
+        }
     }
+    Ok(granted)
 }
 
 /// A folder, or a file with its folder and what belongs to it in its prefix.
@@ -164,20 +168,31 @@ fn original_folders(game: &GameDescription) -> Vec<PathBuf> {
 }
 
 /// The program that a script's first line names.
-fn interpreter(script: &Path) -> Option<PathBuf> {
-    // Opening a pipe would wait for a writer.
-    if !script.is_file() {
-        return None;
-    }
+fn interpreter(script: &Path) -> io::Result<Option<PathBuf>> {
+    let Some(file) = open_program(script)? else { return Ok(None) };
     let mut start = Vec::new();
-    File::open(script).ok()?.take(256).read_to_end(&mut start).ok()?;
-    let word = start.strip_prefix(b"#!")?.trim_ascii_start().split(u8::is_ascii_whitespace).next()?;
-    Some(OsStr::from_bytes(word).into())
+    file.take(256).read_to_end(&mut start)?;
+    let word = start.strip_prefix(b"#!").and_then(|line| line.trim_ascii_start().split(u8::is_ascii_whitespace).next());
+    Ok(word.map(|word| OsStr::from_bytes(word).into()))
+}
+
+/// Gives none for a program that cannot be read. Whether it can be run shows when it is started.
+pub(super) fn open_program(path: &Path) -> io::Result<Option<File>> {
+    // Opening a pipe would wait for a writer.
+    if path.is_file() { unless_refused(File::open(path)) } else { Ok(None) }
 }
 
 /// None if the folder cannot be read, which grants nothing.
-fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    Ok(unless_refused(fs::read_dir(folder))?.into_iter().flatten().flatten().map(|entry| entry.path()).collect())
+}
+
+/// A shortage stays an error. A sandbox that was made without some files would be kept, and fail later launches.
+fn unless_refused<T>(opened: io::Result<T>) -> io::Result<Option<T>> {
+    match opened {
+        Err(error) if is_shortage(&error) => Err(error),
+        opened => Ok(opened.ok()),
+    }
 }
 
 /// Those that exist, without links, and each once.

@@ -128,7 +128,7 @@ impl ProcessStarter {
         let words = game.arguments.iter().chain(arguments).map(OsStr::new);
         let command: Vec<_> = adapter.into_iter().chain([game.program.as_os_str()]).chain(words).collect();
         let sandbox = &game.sandbox;
-        let confinement = sandbox.enabled.then(|| Confinement::new(&self.secrets.grants(game, &command, &folder)));
+        let confinement = sandbox.enabled.then(|| Confinement::new(&self.secrets.grants(game, &command, &folder)?));
         let mebibytes = |count: u32| (sandbox.enabled && count != 0).then_some(u64::from(count) << 20);
         let program = Program {
             path: command[0].into(),
@@ -142,7 +142,7 @@ impl ProcessStarter {
             },
             confinement: confinement.transpose()?.map(Arc::new),
         };
-        let dialect = game.dialect.unwrap_or_else(|| dialect::of_executable(&program.path));
+        let dialect = game.dialect.map_or_else(|| dialect::of_executable(&program.path), Ok)?;
         Ok(Prepared { game: Arc::clone(game), program, dialect, made_at: Instant::now(), files })
     }
 }

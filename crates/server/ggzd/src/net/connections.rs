@@ -5,17 +5,18 @@ use std::net::{IpAddr, TcpStream};
 use std::os::fd::OwnedFd;
 use std::time::{Duration, Instant};
 
-use ggz_conf::{Limit, Limits};
-use ggz_lobby::{ConnectionId, Timers};
+use ggz_conf::{Limit, Limits, ServerConfig};
+use ggz_lobby::{ConnectionId, Offence, Timers};
 use ggz_proto::lobby::{Action, Code, Notice, Request};
 use ggz_proto::text::printable;
 use log::warn;
 use mio::Registry;
 use rustc_hash::FxHashMap;
+use tungstenite::protocol::frame::coding::CloseCode;
 
 use super::codec::{Codec, Encoded, ProtocolError};
 use super::stream::Stream;
-use super::{Relays, tls, websocket};
+use super::{Relays, tls};
 use crate::source::{Input, Source, unwatch};
 
 /// With this share of its queue's limit waiting for a client, its own requests wait until it has read some.
@@ -29,6 +30,7 @@ const LINGER: Duration = Duration::from_secs(2);
 pub struct Connections {
     registry: Registry,
     limits: Limits,
+    keep_alive: Duration,
     pub tls: Option<tls::Config>,
     /// Boxed, since up to half of a map's slots are empty.
     open: FxHashMap<ConnectionId, Box<Connection>>,
@@ -37,14 +39,16 @@ pub struct Connections {
     unflushed: Vec<ConnectionId>,
     /// Those that broke, and which the lobby has yet to be told of.
     lost: Vec<ConnectionId>,
-    /// The limits that were passed in this turn.
-    refusals: Vec<Limit>,
+    /// Who was refused in this turn, and why.
+    refusals: Vec<(IpAddr, Offence, String)>,
     /// Whether a client that is still reading has been given more than it can keep up with.
     is_swamping: bool,
     lingering: Timers<ConnectionId>,
+    /// When each WebSocket is next pinged.
+    pings: Timers<ConnectionId>,
     last_id: u64,
     buffer: Vec<u8>,
-    dump: Option<Box<dyn Write + Send>>,
+    pub dump: Option<Box<dyn Write + Send>>,
 }
 
 /// What a connection brings.
@@ -66,22 +70,24 @@ struct Connection {
     closing: bool,
 }
 
-/// A connection that waits to be given to a game.
+/// A connection that waits to be given to a game as it is. Any other kind waits among the [`Relays`].
 struct ParkedChannel {
-    stream: Stream,
-    codec: Codec,
+    socket: TcpStream,
+    /// What had come after the end of its session.
+    unread: Vec<u8>,
 }
 
 impl Connections {
     pub fn new(
         registry: Registry,
-        limits: Limits,
+        config: &ServerConfig,
         tls: Option<tls::Config>,
         dump: Option<Box<dyn Write + Send>>,
     ) -> Self {
         Self {
             registry,
-            limits,
+            limits: config.limits,
+            keep_alive: config.web.keep_alive(),
             tls,
             open: FxHashMap::default(),
             parked: FxHashMap::default(),
@@ -90,10 +96,21 @@ impl Connections {
             refusals: Vec::new(),
             is_swamping: false,
             lingering: Timers::default(),
+            pings: Timers::default(),
             last_id: 0,
             buffer: vec![0; 8 << 10],
             dump,
         }
+    }
+
+    /// Connections that are open keep the limits on a message's size that they began with.
+    pub fn follow(&mut self, config: &ServerConfig) {
+        self.limits = config.limits;
+        self.keep_alive = config.web.keep_alive();
+    }
+
+    pub fn address_of(&self, id: ConnectionId) -> Option<IpAddr> {
+        Some(self.open.get(&id)?.address)
     }
 
     pub fn add(&mut self, socket: TcpStream, address: IpAddr) -> io::Result<ConnectionId> {
@@ -102,7 +119,9 @@ impl Connections {
 
     /// Takes over a stream whose HTTP request has been granted a WebSocket.
     pub fn add_websocket(&mut self, stream: Stream, address: IpAddr) -> io::Result<ConnectionId> {
-        self.insert(stream, Codec::json(&self.limits), address)
+        let id = self.insert(stream, Codec::json(&self.limits), address)?;
+        self.schedule_ping(id);
+        Ok(id)
     }
 
     /// What a connection has brought next. At [`Input::End`] it has been closed.
@@ -196,8 +215,8 @@ impl Connections {
         before > self.limits.outgoing_queue / CONGESTED_SHARE
     }
 
-    pub fn take_refusals(&mut self) -> impl Iterator<Item = Limit> {
-        self.refusals.drain(..)
+    pub fn take_refusals(&mut self) -> Vec<(IpAddr, Offence, String)> {
+        std::mem::take(&mut self.refusals)
     }
 
     pub fn take_lost(&mut self) -> Vec<ConnectionId> {
@@ -206,9 +225,10 @@ impl Connections {
 
     pub fn close(&mut self, id: ConnectionId) {
         self.parked.remove(&id);
+        self.pings.cancel(id);
         if let Some(Connection { stream, codec, closing: false, .. }) = self.open.get_mut(&id).map(Box::as_mut) {
-            if matches!(codec, Codec::Json(_)) {
-                stream.queue(&websocket::close_frame());
+            if let Codec::Json(socket) = codec {
+                socket.close(stream);
             }
             stream.end();
         }
@@ -223,34 +243,62 @@ impl Connections {
         }
     }
 
-    /// Ends a connection's session and stops watching it. Nothing more is read or written here.
-    pub fn park(&mut self, id: ConnectionId) {
+    /// Ends a connection's session, and keeps it for a game.
+    pub fn park(&mut self, id: ConnectionId, relays: &mut Relays) {
         self.send(&[id], &Notice::End);
         self.flush(id);
+        self.pings.cancel(id);
         let Some(Connection { stream, codec, .. }) = self.open.remove(&id).map(|boxed| *boxed) else { return };
-        if stream.queued() == 0 && unwatch(&self.registry, &stream).is_ok() {
-            self.parked.insert(id, ParkedChannel { stream, codec });
+        if stream.queued() > 0 || unwatch(&self.registry, &stream).is_err() {
+            return;
+        }
+        match codec {
+            Codec::Xml { unread, .. } if !stream.is_secure() => {
+                self.parked.insert(id, ParkedChannel { socket: stream.into_socket(), unread });
+            }
+            Codec::Xml { .. } => relays.park(id, stream, None),
+            Codec::Json(socket) => relays.park(id, stream, Some(socket)),
         }
     }
 
     /// Gives up a parked channel, for a game.
     pub fn take_channel(&mut self, id: ConnectionId, relays: &mut Relays) -> Option<OwnedFd> {
-        let ParkedChannel { stream, codec } = self.parked.remove(&id)?;
-        let taken = match codec {
-            Codec::Xml { unread, .. } if !stream.is_secure() => bare_channel(stream.into_socket(), &unread),
-            Codec::Xml { .. } => relays.add(id, stream, None),
-            Codec::Json(socket) => relays.add(id, stream, Some(socket)),
+        let taken = match self.parked.remove(&id) {
+            Some(ParkedChannel { socket, unread }) => bare_channel(socket, &unread),
+            None => relays.connect(id),
         };
         taken.inspect_err(|error| warn!("cannot pass on a channel: {error}")).ok()
     }
 
     pub fn next_deadline(&self) -> Option<Instant> {
-        self.lingering.next()
+        self.lingering.next().into_iter().chain(self.pings.next()).min()
     }
 
     pub fn expire(&mut self, now: Instant) {
         while let Some(id) = self.lingering.pop_due(now) {
             self.open.remove(&id);
+        }
+        while let Some(id) = self.pings.pop_due(now) {
+            if let Some(Connection { stream, codec: Codec::Json(socket), .. }) = self.open.get_mut(&id).map(Box::as_mut)
+            {
+                socket.ping(stream);
+                self.unflushed.push(id);
+                self.schedule_ping(id);
+            }
+        }
+    }
+
+    pub fn say_going_away(&mut self) {
+        for connection in self.open.values_mut() {
+            if let Codec::Json(socket) = &mut connection.codec {
+                socket.go_away(&mut connection.stream);
+            }
+        }
+    }
+
+    fn schedule_ping(&mut self, id: ConnectionId) {
+        if !self.keep_alive.is_zero() {
+            self.pings.set(id, Instant::now() + self.keep_alive);
         }
     }
 
@@ -273,8 +321,8 @@ impl Connections {
         let Some(connection) = self.open.get(&id) else { return };
         let most = self.limits.outgoing_queue;
         if connection.stream.queued() > most + latest {
-            warn!(target: "security", "dropping {}, which has left over {most} bytes unread ({})", connection.address, Limit::OutgoingQueue);
-            self.refusals.push(Limit::OutgoingQueue);
+            let words = format!("it has left over {most} bytes unread ({})", Limit::OutgoingQueue);
+            self.refusals.push((connection.address, Offence::Limit(Limit::OutgoingQueue), words));
             self.lose(id);
         } else if connection.stream.queued() > most / 2 {
             self.is_swamping |= connection.took_at.is_some_and(|at| at.elapsed() < READING_WITHIN);
@@ -282,11 +330,13 @@ impl Connections {
     }
 
     fn reject(&mut self, id: ConnectionId, ProtocolError { code, detail, limit }: ProtocolError) {
-        if let Some(connection) = self.open.get(&id) {
+        if let Some(connection) = self.open.get_mut(&id) {
             let cause = if code == Code::BadXml || limit.is_some() { &detail } else { "its JSON is no request" };
-            warn!(target: "security", "closing the connection from {}: {cause}", connection.address);
+            self.refusals.push((connection.address, limit.map_or(Offence::Protocol, Offence::Limit), cause.to_owned()));
+            if let Codec::Json(socket) = &mut connection.codec {
+                socket.blame(CloseCode::Policy);
+            }
         }
-        self.refusals.extend(limit);
         self.send(&[id], &Notice::Result { action: Action::Protocol, code, detail: Some(detail) });
         self.send(&[id], &Notice::End);
         self.close(id);
@@ -295,6 +345,7 @@ impl Connections {
     fn lose(&mut self, id: ConnectionId) {
         self.open.remove(&id);
         self.lingering.cancel(id);
+        self.pings.cancel(id);
         self.lost.push(id);
     }
 

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, anyhow};
 use mio::Registry;
 use mio::net::TcpListener;
 use nix::errno::Errno;
-use nix::sys::socket::{Backlog, listen};
+use nix::sys::socket::{Backlog, getsockopt, listen, sockopt};
 
 use crate::source::Source;
 
@@ -50,13 +50,15 @@ pub struct Accepted {
 impl Listeners {
     /// Listens on each address of `interface`, or else on all of the machine's, and gives the first.
     pub fn bind(&mut self, service: Service, interface: Option<&str>, port: u16) -> Result<SocketAddr> {
-        let addresses: Vec<SocketAddr> = match interface {
+        let mut addresses: Vec<SocketAddr> = match interface {
             Some(host) => {
                 let resolved = (host.trim_matches(['[', ']']), port).to_socket_addrs();
                 resolved.with_context(|| format!("cannot find the address of Interface = {host}"))?.collect()
             }
             None => vec![(Ipv6Addr::UNSPECIFIED, port).into(), (Ipv4Addr::UNSPECIFIED, port).into()],
         };
+        let mut seen = std::collections::HashSet::new();
+        addresses.retain(|address| seen.insert(address.ip()));
         let mut first = None::<SocketAddr>;
         let mut failure = anyhow!("the Interface has no address");
         for mut address in addresses {
@@ -64,11 +66,15 @@ impl Listeners {
             match bind_one(address) {
                 Ok(listener) => {
                     first = first.or(Some(listener.local_addr()?));
+                    let takes_ipv4_too = address.ip() == Ipv6Addr::UNSPECIFIED
+                        && getsockopt(&listener, sockopt::Ipv6V6Only) == Ok(false);
                     self.sockets.push((service, listener));
+                    if takes_ipv4_too {
+                        break;
+                    }
                 }
-                // Once one socket has the port, it is we who use it: IPv6 mostly covers IPv4 too.
-                Err(error) if error.kind() == io::ErrorKind::AddrInUse && first.is_none() => {
-                    return Err(anyhow!("cannot listen on {address}: port {port} is already in use"));
+                Err(error) if error.kind() == io::ErrorKind::AddrInUse => {
+                    return Err(anyhow!("cannot listen on {address}: port {} is already in use", address.port()));
                 }
                 Err(error) => failure = anyhow!("cannot listen on {address}: {error}"),
             }

@@ -1,4 +1,6 @@
 //! Channels that a game could not read itself. It gets one end of a socket pair instead.
+//!
+//! Such a channel is here from when it is parked, since a WebSocket must be answered and kept alive meanwhile.
 
 use std::io;
 use std::os::fd::OwnedFd;
@@ -7,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use ggz_lobby::{ConnectionId, Timers};
 use ggz_sys::Outbox;
+use log::warn;
 use mio::Registry;
 use rustc_hash::FxHashMap;
 use tungstenite::protocol::frame::coding::Data;
@@ -26,6 +29,9 @@ pub struct Relays {
     registry: Registry,
     relays: FxHashMap<ConnectionId, Relay>,
     deadlines: Timers<ConnectionId>,
+    pub keep_alive: Duration,
+    /// When each WebSocket is next pinged.
+    pings: Timers<ConnectionId>,
     buffer: Vec<u8>,
 }
 
@@ -33,41 +39,65 @@ struct Relay {
     client: Stream,
     /// Present if the game's bytes travel in its binary messages.
     websocket: Option<Box<WebSocket>>,
-    game: UnixStream,
+    /// None while the channel is parked.
+    game: Option<UnixStream>,
     to_game: Outbox,
     client_has_ended: bool,
     game_has_ended: bool,
 }
 
 impl Relays {
-    pub fn new(registry: Registry) -> Self {
-        Self { registry, relays: FxHashMap::default(), deadlines: Timers::default(), buffer: vec![0; 16 << 10] }
+    pub fn new(registry: Registry, keep_alive: Duration) -> Self {
+        let (relays, deadlines, pings) = Default::default();
+        Self { registry, relays, deadlines, keep_alive, pings, buffer: vec![0; 16 << 10] }
     }
 
-    /// Gives the game's end.
-    pub fn add(&mut self, id: ConnectionId, client: Stream, websocket: Option<Box<WebSocket>>) -> io::Result<OwnedFd> {
-        let (game, its_end) = UnixStream::pair()?;
-        Source::Relay(id).watch(&self.registry, &client)?;
-        Source::Relay(id).watch(&self.registry, &game)?;
-        self.relays.insert(
-            id,
-            Relay {
-                client,
-                websocket,
-                game,
-                to_game: Outbox::default(),
-                client_has_ended: false,
-                game_has_ended: false,
-            },
-        );
-        Ok(its_end.into())
+    pub fn park(&mut self, id: ConnectionId, client: Stream, websocket: Option<Box<WebSocket>>) {
+        if let Err(error) = Source::Relay(id).watch(&self.registry, &client) {
+            warn!("cannot keep a channel: {error}");
+            return;
+        }
+        if websocket.is_some() {
+            self.schedule_ping(id);
+        }
+        let to_game = Outbox::default();
+        let relay = Relay { client, websocket, game: None, to_game, client_has_ended: false, game_has_ended: false };
+        self.relays.insert(id, relay);
+    }
+
+    /// Gives the game's end of a parked channel. If its client has gone, the game finds it closed.
+    pub fn connect(&mut self, id: ConnectionId) -> io::Result<OwnedFd> {
+        let connected = UnixStream::pair().and_then(|(game, its_end)| {
+            if let Some(relay) = self.relays.get_mut(&id) {
+                Source::Relay(id).watch(&self.registry, &game)?;
+                relay.game = Some(game);
+            }
+            Ok(its_end.into())
+        });
+        connected.inspect_err(|_| self.close_parked(id))
+    }
+
+    pub fn close_parked(&mut self, id: ConnectionId) {
+        if let Some(relay) = self.relays.get_mut(&id) {
+            relay.end_client();
+            relay.pump_to_client(&mut self.buffer);
+            self.remove(id);
+        }
+    }
+
+    pub fn say_going_away(&mut self) {
+        for Relay { websocket, client, .. } in self.relays.values_mut() {
+            if let Some(socket) = websocket {
+                socket.go_away(client);
+            }
+        }
     }
 
     /// Passes some bytes each way, and says whether there may be more.
     pub fn pump(&mut self, id: ConnectionId) -> bool {
         let Some(relay) = self.relays.get_mut(&id) else { return false };
         let has_moved = relay.pump_to_game(&mut self.buffer) | relay.pump_to_client(&mut self.buffer);
-        if relay.client_has_ended && relay.to_game.is_empty() {
+        if relay.client_has_ended && (relay.to_game.is_empty() || relay.game.is_none()) {
             self.remove(id);
         } else if relay.client_has_ended || relay.game_has_ended {
             self.deadlines.set_if_unset(id, Instant::now() + LINGER);
@@ -80,16 +110,31 @@ impl Relays {
     }
 
     pub fn next_deadline(&self) -> Option<Instant> {
-        self.deadlines.next()
+        self.deadlines.next().into_iter().chain(self.pings.next()).min()
     }
 
     pub fn expire(&mut self, now: Instant) {
         while let Some(id) = self.deadlines.pop_due(now) {
             self.remove(id);
         }
+        while let Some(id) = self.pings.pop_due(now) {
+            if let Some(Relay { websocket: Some(socket), client, .. }) = self.relays.get_mut(&id) {
+                socket.ping(client);
+                // If the client has gone, its socket's next event says so.
+                let _ = client.send_queued();
+                self.schedule_ping(id);
+            }
+        }
+    }
+
+    fn schedule_ping(&mut self, id: ConnectionId) {
+        if !self.keep_alive.is_zero() {
+            self.pings.set(id, Instant::now() + self.keep_alive);
+        }
     }
 
     fn remove(&mut self, id: ConnectionId) {
+        self.pings.cancel(id);
         self.relays.remove(&id);
         self.deadlines.cancel(id);
     }
@@ -100,7 +145,7 @@ impl Relay {
     fn pump_to_game(&mut self, buffer: &mut [u8]) -> bool {
         let has_read = self.read_client(buffer);
         let before = self.to_game.len();
-        if self.to_game.flush(&self.game).is_err() {
+        if self.game.as_ref().is_some_and(|game| self.to_game.flush(game).is_err()) {
             // The game has closed its end, and reading it will show that.
             self.to_game = Outbox::default();
         }
@@ -129,15 +174,19 @@ impl Relay {
             }
             None => self.client.receive(buffer).map(|count| self.to_game.push(&buffer[..count])),
         };
-        self.client_has_ended = matches!(input, Input::End);
+        if matches!(input, Input::End) {
+            self.client_has_ended = true;
+            self.end_client();
+        }
         !matches!(input, Input::Idle)
     }
 
     fn read_game(&mut self, buffer: &mut [u8]) -> bool {
-        if self.game_has_ended || self.client.queued() >= WINDOW_BYTES {
+        let Some(game) = &self.game else { return false };
+        if self.game_has_ended || self.client_has_ended || self.client.queued() >= WINDOW_BYTES {
             return false;
         }
-        match ggz_sys::receive(&self.game, buffer) {
+        match ggz_sys::receive(game, buffer) {
             Ok(count @ 1..) if self.websocket.is_some() => {
                 self.client.queue(&websocket::frame(Data::Binary, buffer[..count].to_vec()));
             }
@@ -145,12 +194,16 @@ impl Relay {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => return false,
             Ok(0) | Err(_) => {
                 self.game_has_ended = true;
-                if self.websocket.is_some() {
-                    self.client.queue(&websocket::close_frame());
-                }
-                self.client.end();
+                self.end_client();
             }
         }
         true
+    }
+
+    fn end_client(&mut self) {
+        if let Some(socket) = &mut self.websocket {
+            socket.close(&mut self.client);
+        }
+        self.client.end();
     }
 }

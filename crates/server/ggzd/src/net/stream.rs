@@ -74,7 +74,10 @@ impl Stream {
     /// Sends as much as the socket takes.
     pub fn send_queued(&mut self) -> io::Result<()> {
         if let Security::Tls(tls) = &mut self.security {
-            tls.connection.writer().write_all(&std::mem::take(&mut tls.plain))?;
+            // Until the handshake is done, the library would keep these where `queued` does not count them.
+            if !tls.connection.is_handshaking() {
+                tls.connection.writer().write_all(&std::mem::take(&mut tls.plain))?;
+            }
             if self.is_ending {
                 tls.connection.send_close_notify();
             }
@@ -147,7 +150,7 @@ impl Stream {
         self.send_queued()?;
         match processed {
             Err(error) if !was_secure => {
-                log::info!(target: "security", "a TLS handshake with {} failed: {error}", self.socket.peer_addr()?);
+                log::info!(target: "connections", "a TLS handshake with {} failed: {error}", self.socket.peer_addr()?);
                 self.security = Security::Failed;
                 Ok(())
             }

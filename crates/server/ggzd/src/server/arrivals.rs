@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use std::time::{Duration, Instant};
 
 use ggz_conf::Limit;
-use ggz_lobby::{ConnectionId, Event};
+use ggz_lobby::{ConnectionId, Event, Offence};
 use ggz_proto::lobby::{Action, Code, Notice};
 use log::warn;
 
@@ -37,7 +37,7 @@ impl Server {
     pub(super) fn serve_http(&mut self, id: ExchangeId) -> bool {
         match self.http.advance(id) {
             Input::Item(request) if request.service == Service::Metrics => {
-                self.respond(id, &self.report(&request.path))
+                self.respond(id, &self.report(request.path()))
             }
             Input::Item(request) => self.answer(id, &request),
             Input::Again => return true,
@@ -63,8 +63,8 @@ impl Server {
         match self.http.add(accepted, tls, self.site.config.is_proxy(address)) {
             Ok(true) => {}
             Ok(false) => {
-                warn!(target: "connections", "refused an HTTP connection from {address} ({})", Limit::ConnectionsPerAddress);
-                self.metrics.note_refusal(Limit::ConnectionsPerAddress);
+                let offence = Offence::Limit(Limit::ConnectionsPerAddress);
+                self.note_refusal(Some(address), &offence, "there are too many HTTP connections from that address");
             }
             Err(error) => warn!(target: "connections", "cannot serve {address}: {error}"),
         }
@@ -80,8 +80,8 @@ impl Server {
         match self.site.route(id, request, self.connections.tls.is_some()) {
             Route::Respond(response) => self.respond(id, &response),
             Route::Later => {}
-            Route::WebSocket { key, address, is_secure } => {
-                let Some(stream) = self.http.upgrade(id, &key) else { return };
+            Route::WebSocket { grant, address, is_secure } => {
+                let Some(stream) = self.http.upgrade(id, &grant) else { return };
                 let added = self.connections.add_websocket(stream, address);
                 if let Some(id) = self.introduce(added, address)
                     && is_secure
@@ -94,9 +94,15 @@ impl Server {
 
     fn report(&self, path: &str) -> Response {
         match path {
-            "/metrics" => Response::ok(metrics::CONTENT_TYPE, self.metrics.render(&self.lobby).into_bytes()),
-            "/health" if self.phase == Phase::Serving => Response::plain("200 OK", "ok"),
-            "/health" => Response::plain("503 Service Unavailable", "draining"),
+            "/metrics" => {
+                let text = self.metrics.render(&self.lobby, self.workers.health.errors());
+                Response::ok(metrics::CONTENT_TYPE, text.into_bytes())
+            }
+            "/health" => match self.workers.health.complaint().or((self.phase != Phase::Serving).then_some("draining"))
+            {
+                Some(complaint) => Response::plain("503 Service Unavailable", complaint),
+                None => Response::plain("200 OK", "ok"),
+            },
             _ => Response::not_found(),
         }
     }
@@ -108,6 +114,9 @@ impl Server {
         let words = if service == Service::Lobby {
             let refusal = Notice::Result { action: Action::Protocol, code: Code::RoomFull, detail: Some(detail) };
             [self.lobby.greeting(true), refusal, Notice::End].map(|notice| notice.to_xml()).concat().into_bytes()
+        } else if service == Service::Web && self.connections.tls.is_some() {
+            // The client can read nothing but TLS, and there is no descriptor to keep for a handshake.
+            return;
         } else {
             Response::plain("503 Service Unavailable", detail).to_bytes(true)
         };

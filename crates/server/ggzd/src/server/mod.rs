@@ -7,11 +7,12 @@ mod arrivals;
 mod operator;
 
 use std::io;
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use ggz_lobby::{ConnectionId, Effect, Ending, Event, Lobby, Timers};
+use ggz_lobby::{ConnectionId, Effect, Ending, Event, Lobby, Offence, Timers};
 use ggz_proto::control::FromGame;
 use ggz_records::TableKey;
 use ggz_store::Store;
@@ -22,14 +23,15 @@ use signal_hook_mio::v1_0::Signals;
 
 use crate::admin::Admin;
 use crate::games::{Games, Launcher, Secrets};
-use crate::log_sink;
 use crate::metrics::Metrics;
 use crate::net::http::Http;
 use crate::net::{Connections, Heard, Listeners, Relays, tls};
-use crate::reload::{Files, Reloader};
+use crate::reload::{Cause, Files, Reloader};
+use crate::security_log::SecurityLog;
 use crate::source::{Input, Source};
 use crate::web::Site;
 use crate::workers::Workers;
+use crate::{log_sink, service_manager};
 
 /// How often one source is read in a turn, so that a busy one cannot keep the others waiting.
 const READS_PER_TURN: usize = 16;
@@ -38,6 +40,8 @@ const READS_PER_TURN: usize = 16;
 const SWAMPER_RESTS_FOR: Duration = Duration::from_millis(20);
 /// Editors and installers change files in several steps.
 const RELOAD_AFTER: Duration = Duration::from_millis(200);
+
+const PROBE_DATABASE_AFTER: Duration = Duration::from_secs(2);
 
 /// What a server is made of.
 pub struct Parts {
@@ -64,6 +68,7 @@ pub struct Server {
     workers: Workers,
     admin: Admin,
     metrics: Metrics,
+    security_log: SecurityLog,
     started_at: Instant,
     /// Sources that may have more to read, though no event will say so.
     ready: FxHashSet<mio::Token>,
@@ -78,6 +83,9 @@ enum Timer {
     Accept,
     LogUpdate,
     Reload,
+    ProbeDatabase,
+    /// A drain's time is up.
+    Stop,
     /// While this is set, the connection is not read.
     Rest(ConnectionId),
 }
@@ -92,11 +100,11 @@ enum Phase {
 
 impl Server {
     pub fn new(Parts { files, lobby, listeners, tls, launcher, secrets, store }: Parts) -> Result<Self> {
-        let config = &files.config;
+        let config = &files.config();
         let poll = Poll::new()?;
         let registry = poll.registry();
         let waker = Arc::new(Waker::new(registry, Source::Waker.token())?);
-        let mut signals = Signals::new(operator::SIGNALS)?;
+        let mut signals = Signals::new(operator::signals())?;
         registry.register(&mut signals, Source::Signals.token(), Interest::READABLE)?;
         listeners.watch(registry)?;
 
@@ -104,13 +112,14 @@ impl Server {
         let mut games = Games::new(registry.try_clone()?, launcher, &waker, config.logs.game_type)?;
         games.spares.follow(&files.catalog);
         Ok(Self {
-            connections: Connections::new(registry.try_clone()?, config.limits, tls, dump),
-            relays: Relays::new(registry.try_clone()?),
+            connections: Connections::new(registry.try_clone()?, config, tls, dump),
+            relays: Relays::new(registry.try_clone()?, config.web.keep_alive()),
             http: Http::new(registry.try_clone()?, config.limits.connections_per_address),
             site: Site::new(config.web.clone(), &files.catalog, secrets, &waker)?,
             games,
             admin: Admin::open(&config.data_dir, &waker).context("cannot make the socket for ggzctl")?,
             metrics: Metrics::new(),
+            security_log: SecurityLog::default(),
             started_at: Instant::now(),
             workers: Workers::new(config, store, &waker)?,
             update_interval: config.logs.update_interval,
@@ -154,9 +163,10 @@ impl Server {
             self.metrics.note_turn(woke_at.elapsed());
         }
         info!(target: "notices", "stopping");
-        // The service manager sees the exit in any case.
-        let _ = sd_notify::notify(&[sd_notify::NotifyState::Stopping]);
+        service_manager::notify("STOPPING=1");
         self.tell_lobby(Event::Stopping);
+        self.connections.say_going_away();
+        self.relays.say_going_away();
         self.games.stop_all();
         self.workers.finish_writes();
         Ok(())
@@ -231,6 +241,7 @@ impl Server {
         }
         if let Some((job, answer)) = self.workers.next_answer() {
             self.tell_lobby(Event::Answered(job, answer));
+            self.watch_database();
             took_any = true;
         }
         if let Some((id, response)) = self.site.next_read() {
@@ -309,10 +320,13 @@ impl Server {
         match effect {
             Effect::Send(to, notice) => self.connections.send(&[to], &notice),
             Effect::Broadcast(to, notice) => self.connections.send(&to, &notice),
-            Effect::Close(id) => self.connections.close(id),
-            Effect::Park(id) => self.connections.park(id),
+            Effect::Close(id) => {
+                self.connections.close(id);
+                self.relays.close_parked(id);
+            }
+            Effect::Park(id) => self.connections.park(id, &mut self.relays),
             Effect::ResumeSession(id) => self.mark(Source::Connection(id)),
-            Effect::Refused(limit) => self.metrics.note_refusal(limit),
+            Effect::Refused(id, offence, words) => self.note_refusal(self.connections.address_of(id), &offence, &words),
             Effect::RestartTable(key, start) => {
                 self.metrics.note_crash(self.games.name_of(key), true);
                 self.games.restart(key, start);
@@ -351,7 +365,12 @@ impl Server {
         while let Some(timer) = self.timers.pop_due(now) {
             match timer {
                 Timer::Accept => self.mark(Source::Listeners),
-                Timer::Reload => self.reloader.start(None),
+                Timer::Reload => self.reloader.start(Cause::ChangedFile),
+                Timer::ProbeDatabase => {
+                    self.workers.probe_database();
+                    self.watch_database();
+                }
+                Timer::Stop => self.phase = Phase::Stopped,
                 Timer::Rest(id) => self.mark(Source::Connection(id)),
                 Timer::LogUpdate => {
                     let lobby = &self.lobby;
@@ -371,8 +390,8 @@ impl Server {
             for relieved in self.connections.flush_all() {
                 self.mark(Source::Connection(relieved));
             }
-            for limit in self.connections.take_refusals() {
-                self.metrics.note_refusal(limit);
+            for (address, offence, words) in self.connections.take_refusals() {
+                self.note_refusal(Some(address), &offence, &words);
             }
             let lost = self.connections.take_lost();
             if lost.is_empty() {
@@ -384,9 +403,24 @@ impl Server {
         }
     }
 
+    fn note_refusal(&mut self, address: Option<IpAddr>, offence: &Offence, words: &str) {
+        if let Offence::Limit(limit) = offence {
+            self.metrics.note_refusal(*limit);
+        }
+        if let Some(address) = address {
+            self.security_log.note_refusal(address, offence, words);
+        }
+    }
+
+    fn watch_database(&mut self) {
+        if self.workers.health.is_failing() {
+            self.timers.set_if_unset(Timer::ProbeDatabase, Instant::now() + PROBE_DATABASE_AFTER);
+        }
+    }
+
     fn schedule_update_line(&mut self) {
         if !self.update_interval.is_zero() {
-            self.timers.set(Timer::LogUpdate, Instant::now() + self.update_interval);
+            self.timers.set_if_unset(Timer::LogUpdate, Instant::now() + self.update_interval);
         }
     }
 

@@ -1,28 +1,38 @@
 //! What the operator asks for, by signal or through `ggzctl`.
 
 use std::process;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ggz_admin::{Command, Order, Reload, Reply, Status, Table};
+use ggz_conf::Severity;
 use ggz_lobby::Event;
 use ggz_records::TableKey;
 use log::info;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 
 use super::{Phase, RELOAD_AFTER, Server, Timer};
 use crate::admin::Caller;
-use crate::reload::Reloaded;
+use crate::reload::{Cause, Reloaded};
 
-/// SIGXFSZ is caught so that a file at its size limit fails one write, as a full disk does.
-pub const SIGNALS: [i32; 5] = [SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ];
 const DRAIN_ANNOUNCEMENT: &str = "The server is shutting down. You can finish your games, but not start new ones.";
+
+/// SIGXFSZ is caught so that a file at its size limit fails one write, as a full disk does, and SIGUSR2 so
+/// that a slip of the finger does nothing.
+pub fn signals() -> Vec<i32> {
+    let mut signals = vec![SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ];
+    // That is how `nohup` keeps a program from hearing of its terminal's end.
+    if !ggz_sys::server::is_ignored(SIGHUP) {
+        signals.push(SIGHUP);
+    }
+    signals
+}
 
 impl Server {
     pub(super) fn take_signals(&mut self) {
         for signal in self.signals.pending() {
             match signal {
                 SIGHUP => self.drain(),
-                SIGUSR1 => self.reloader.start(None),
+                SIGUSR1 => self.reloader.start(Cause::Order(None)),
                 SIGINT | SIGTERM => self.phase = Phase::Stopped,
                 _ => {}
             }
@@ -48,9 +58,14 @@ impl Server {
                 self.tell_lobby(Event::Ordered(order));
                 Reply::Done
             }
-            Command::Reload => return self.reloader.start(Some(caller)),
+            Command::Reload => return self.reloader.start(Cause::Order(Some(caller))),
             Command::Drain => {
                 self.drain();
+                Reply::Done
+            }
+            Command::DrainWithin(time) => {
+                self.drain();
+                self.timers.set(Timer::Stop, Instant::now() + time.min(Duration::from_secs(u32::MAX.into())));
                 Reply::Done
             }
             Command::Stop => {
@@ -70,17 +85,30 @@ impl Server {
         changes.is_some()
     }
 
-    pub(super) fn take_over(&mut self, Reloaded { catalog, tls, errors, warnings, caller }: Reloaded) {
+    pub(super) fn take_over(&mut self, Reloaded { config, catalog, tls, dump, problems, cause }: Reloaded) {
         let games = catalog.games.len();
         let rooms = catalog.rooms.len();
         info!(target: "notices", "reloaded, with {games} games and {rooms} rooms");
         if tls.is_some() {
             self.connections.tls = tls;
         }
+        if dump.is_some() {
+            self.connections.dump = dump;
+        }
+        self.connections.follow(&config);
+        self.relays.keep_alive = config.web.keep_alive();
+        self.http.allow_per_address(config.limits.connections_per_address);
+        self.workers.follow(&config);
+        self.update_interval = config.logs.update_interval;
+        self.schedule_update_line();
+        self.site.config = config.web.clone();
+        self.tell_lobby(Event::Reconfigured(config.into()));
+
         self.site.follow(&catalog);
         self.games.spares.follow(&catalog);
         self.tell_lobby(Event::Reloaded(catalog));
-        if let Some(caller) = caller {
+        if let Cause::Order(Some(caller)) = cause {
+            let [errors, warnings] = [Severity::Error, Severity::Warning].map(|severity| problems.of(severity));
             // The caller may have given up.
             let _ = caller.send(Reply::Reloaded(Reload { games, rooms, errors, warnings }));
         }

@@ -23,6 +23,7 @@ pub struct Site {
     pub config: WebConfig,
     /// The folder of each game's page, by the game's id.
     pages: HashMap<String, PathBuf>,
+    advice: trust::ProxyAdvice,
     reader: Pool<Secrets>,
     read: Mailbox<(ExchangeId, Response)>,
 }
@@ -33,7 +34,7 @@ pub enum Route {
     /// The response will come from [`Site::next_read`].
     Later,
     WebSocket {
-        key: String,
+        grant: Box<http::Response<()>>,
         address: IpAddr,
         is_secure: bool,
     },
@@ -42,7 +43,13 @@ pub enum Route {
 impl Site {
     pub fn new(config: WebConfig, catalog: &Catalog, secrets: Secrets, waker: &Arc<Waker>) -> io::Result<Self> {
         let reader = Pool::new("pages", config.endpoint.is_some().then_some(secrets))?;
-        let mut site = Self { config, pages: HashMap::new(), reader, read: Mailbox::new(waker) };
+        let mut site = Self {
+            config,
+            pages: HashMap::new(),
+            advice: trust::ProxyAdvice::default(),
+            reader,
+            read: Mailbox::new(waker),
+        };
         site.follow(catalog);
         Ok(site)
     }
@@ -54,17 +61,19 @@ impl Site {
     }
 
     /// With `has_tls`, only a reverse proxy is served in clear.
-    pub fn route(&self, id: ExchangeId, request: &Request, has_tls: bool) -> Route {
+    pub fn route(&mut self, id: ExchangeId, request: &Request, has_tls: bool) -> Route {
+        self.advice.consider(&self.config, request);
         if has_tls && !request.is_secure && !self.config.is_proxy(request.peer) {
-            let location = format!("https://{}{}", request.header("Host").unwrap_or_default(), request.path);
+            let target = request.head.uri().path_and_query().map_or("/", |target| target.as_str());
+            let location = format!("https://{}{target}", request.host().unwrap_or_default());
             return Route::Respond(
                 Response::plain("307 Temporary Redirect", "This server uses HTTPS.").with("Location", &location),
             );
         }
-        if request.path == SOCKET_PATH {
+        if request.path() == SOCKET_PATH {
             return self.grant_websocket(request).unwrap_or_else(Route::Respond);
         }
-        let path = percent_decode_str(&request.path).decode_utf8_lossy();
+        let path = percent_decode_str(request.path()).decode_utf8_lossy();
         let page = path.strip_prefix("/games/").and_then(|rest| rest.split_once('/'));
         let Some((folder, file)) = page.and_then(|(game, file)| Some((self.pages.get(game)?.clone(), file.to_owned())))
         else {
@@ -80,22 +89,25 @@ impl Site {
     }
 
     fn grant_websocket(&self, request: &Request) -> Result<Route, Response> {
-        let is_upgrade = request.list("Upgrade").any(|protocol| protocol.eq_ignore_ascii_case("websocket"));
-        let is_known_version = request.header("Sec-WebSocket-Version") == Some("13");
-        let key = match request.header("Sec-WebSocket-Key") {
-            Some(key) if is_upgrade && is_known_version => key,
-            _ => {
-                let refusal = Response::plain("426 Upgrade Required", "This is a WebSocket.");
-                return Err(refusal.with("Sec-WebSocket-Version", "13"));
-            }
-        };
+        if request.header("Upgrade").is_none()
+            || request.header("Sec-WebSocket-Version").is_some_and(|asked| asked != "13")
+        {
+            let refusal = Response::plain("426 Upgrade Required", "This is a WebSocket.");
+            return Err(refusal
+                .with("Upgrade", "websocket")
+                .with("Connection", "Upgrade")
+                .with("Sec-WebSocket-Version", "13"));
+        }
+        let grant = tungstenite::handshake::server::create_response(&request.head)
+            .map_err(|error| Response::plain("400 Bad Request", error))?;
         if !trust::is_welcome(&self.config, request) {
             return Err(Response::plain(
                 "403 Forbidden",
-                "Pages of that origin may not connect; see Origins under [Web].",
+                "Pages of that origin may not connect. Under [Web], a reverse proxy belongs in Proxies, and another \
+                 site in Origins.",
             ));
         }
         let (address, is_secure) = trust::client(&self.config, request);
-        Ok(Route::WebSocket { key: key.to_owned(), address, is_secure })
+        Ok(Route::WebSocket { grant: grant.into(), address, is_secure })
     }
 }

@@ -2,7 +2,8 @@
 
 use std::net::{IpAddr, SocketAddr};
 
-use ggz_conf::WebConfig;
+use ggz_conf::{WebConfig, same_origin};
+use log::warn;
 
 use crate::net::http::Request;
 
@@ -21,21 +22,56 @@ pub fn client(config: &WebConfig, request: &Request) -> (IpAddr, bool) {
         }
     }
     let scheme = request.list("X-Forwarded-Proto").next_back();
-    (address, scheme.map_or(request.is_secure, |scheme| scheme.eq_ignore_ascii_case("https")))
+    // Traefik says `wss` for a WebSocket.
+    let is_secure = |scheme: &str| ["https", "wss"].iter().any(|secure| scheme.eq_ignore_ascii_case(secure));
+    (address, scheme.map_or(request.is_secure, is_secure))
 }
 
 /// Whether the page that asks is ours or the operator's. Only browsers name an origin.
 pub fn is_welcome(config: &WebConfig, request: &Request) -> bool {
     let Some(origin) = request.header("Origin") else { return true };
-    if config.origins.iter().any(|allowed| allowed.eq_ignore_ascii_case(origin)) {
+    if config.origins.iter().any(|allowed| same_origin(allowed, origin)) {
         return true;
     }
     let is_proxied = config.is_proxy(request.peer);
     let forwarded = if is_proxied { request.list("X-Forwarded-Host").next_back() } else { None };
-    let Some(host) = forwarded.or(request.header("Host")) else { return false };
-    // Any site can have its name resolve to this machine, and would then pass for ours.
-    let is_rebound = request.peer.is_loopback() && !is_proxied && !request.is_secure && !names_this_machine(host);
-    origin.split_once("://").is_some_and(|(_, authority)| authority.eq_ignore_ascii_case(host)) && !is_rebound
+    let Some(host) = forwarded.or(request.host()) else { return false };
+    origin.split_once("://").is_some_and(|(scheme, _)| same_origin(origin, &format!("{scheme}://{host}")))
+        && !is_rebound(config, request)
+}
+
+/// Tells the operator, once for each, of a reverse proxy whose clients all seem to come from its own address.
+#[derive(Default)]
+pub struct ProxyAdvice {
+    given_for: Vec<IpAddr>,
+}
+
+impl ProxyAdvice {
+    /// Anyone can send the headers, and must not fill the log that way.
+    const MOST: usize = 16;
+
+    pub fn consider(&mut self, config: &WebConfig, request: &Request) {
+        let peer = request.peer;
+        let has = |name| request.header(name).is_some();
+        let is_forwarded = ["X-Forwarded-For", "X-Forwarded-Proto", "X-Real-IP", "Forwarded"].into_iter().any(has);
+        let advice = if !config.is_proxy(peer) && (is_forwarded || (has("Origin") && is_rebound(config, request))) {
+            "seems to be a reverse proxy, and is not in Proxies under [Web]"
+        } else if config.is_proxy(peer) && has("Origin") && !has("X-Forwarded-For") {
+            "is in Proxies, and sends no X-Forwarded-For"
+        } else {
+            return;
+        };
+        if !self.given_for.contains(&peer) && self.given_for.len() < Self::MOST {
+            self.given_for.push(peer);
+            warn!("{peer} {advice}, so its clients may be refused, and share one address's limits");
+        }
+    }
+}
+
+/// Any site can have its name resolve to this machine, and would then pass for ours.
+fn is_rebound(config: &WebConfig, request: &Request) -> bool {
+    let is_local = request.peer.is_loopback() && !config.is_proxy(request.peer) && !request.is_secure;
+    is_local && !request.host().is_some_and(names_this_machine)
 }
 
 fn names_this_machine(host: &str) -> bool {

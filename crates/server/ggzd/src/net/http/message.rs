@@ -2,6 +2,10 @@
 
 use std::borrow::Cow;
 use std::net::IpAddr;
+use std::time::SystemTime;
+
+use http::Version;
+use http::header::HOST;
 
 use crate::net::Service;
 
@@ -10,9 +14,7 @@ pub struct Request {
     pub service: Service,
     pub peer: IpAddr,
     pub is_secure: bool,
-    /// Still percent-encoded, and without the query.
-    pub path: String,
-    pub(super) headers: Vec<(String, String)>,
+    pub head: http::Request<()>,
 }
 
 pub struct Response {
@@ -21,7 +23,36 @@ pub struct Response {
     body: Cow<'static, [u8]>,
 }
 
+/// Makes a head of what has been parsed whole, or says what is wrong with it.
+pub(super) fn head_of(parsed: &httparse::Request<'_, '_>) -> Result<http::Request<()>, String> {
+    let version = if parsed.version == Some(0) { Version::HTTP_10 } else { Version::HTTP_11 };
+    let mut builder = http::Request::builder().version(version);
+    builder = builder.method(parsed.method.unwrap_or_default()).uri(parsed.path.unwrap_or_default());
+    for header in parsed.headers.iter() {
+        builder = builder.header(header.name, header.value);
+    }
+    let head = builder.body(()).map_err(|error| error.to_string())?;
+    // RFC 9112, 3.2.
+    let hosts: Vec<_> = head.headers().get_all(HOST).iter().collect();
+    match hosts[..] {
+        [] if version == Version::HTTP_10 => {}
+        [host] if host.is_empty() || http::uri::Authority::try_from(host.as_bytes()).is_ok() => {}
+        _ => return Err("it needs one valid Host".into()),
+    }
+    Ok(head)
+}
+
 impl Request {
+    /// Still percent-encoded, and without the query.
+    pub fn path(&self) -> &str {
+        self.head.uri().path()
+    }
+
+    /// A target in absolute form counts for more than the header (RFC 9112, 3.2.2).
+    pub fn host(&self) -> Option<&str> {
+        self.head.uri().authority().map(|authority| authority.as_str()).or(self.header("Host"))
+    }
+
     /// The last header of this name.
     pub fn header(&self, name: &str) -> Option<&str> {
         self.all(name).next_back()
@@ -33,7 +64,8 @@ impl Request {
     }
 
     fn all(&self, name: &str) -> impl DoubleEndedIterator<Item = &str> {
-        self.headers.iter().filter(move |(each, _)| each.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
+        // A value that is not ASCII is there all the same, and matches nothing.
+        self.head.headers().get_all(name).into_iter().map(|value| value.to_str().unwrap_or("?"))
     }
 }
 
@@ -59,8 +91,9 @@ impl Response {
     pub fn to_bytes(&self, with_body: bool) -> Vec<u8> {
         let Self { status, headers, body } = self;
         let head = format!(
-            "HTTP/1.1 {status}\r\n{headers}Content-Length: {}\r\nConnection: close\r\nCache-Control: no-cache\r\n\
-             X-Content-Type-Options: nosniff\r\nReferrer-Policy: no-referrer\r\n\r\n",
+            "HTTP/1.1 {status}\r\n{headers}Date: {}\r\nContent-Length: {}\r\nConnection: close\r\n\
+             Cache-Control: no-cache\r\nX-Content-Type-Options: nosniff\r\nReferrer-Policy: no-referrer\r\n\r\n",
+            httpdate::fmt_http_date(SystemTime::now()),
             body.len()
         );
         [head.as_bytes(), if with_body { body } else { &[] }].concat()

@@ -48,6 +48,8 @@ struct Exchange {
     stream: Stream,
     service: Service,
     peer: IpAddr,
+    /// Whether it is one too many from its address, and is kept only to be told so over TLS.
+    is_surplus: bool,
     stage: Stage,
 }
 
@@ -73,14 +75,20 @@ impl Http {
         }
     }
 
+    pub fn allow_per_address(&mut self, connections: usize) {
+        self.most_per_address = connections.saturating_mul(CONNECTIONS_PER_BROWSER);
+    }
+
     /// Says whether there was room for it. A reverse proxy has all the room that it needs.
     pub fn add(&mut self, accepted: Accepted, tls: Option<&tls::Config>, is_proxy: bool) -> io::Result<bool> {
         let Accepted { service, socket, address: peer, .. } = accepted;
-        if !is_proxy && self.counts.is_full(peer, self.most_per_address) {
-            let refusal =
-                format!("There are too many connections from your address ({}).", Limit::ConnectionsPerAddress);
+        let is_surplus = !is_proxy && self.counts.is_full(peer, self.most_per_address);
+        if is_surplus && tls.is_none() {
             // One try is all that a refusal is worth.
-            let _ = ggz_sys::send(socket, &Response::plain("429 Too Many Requests", refusal).to_bytes(true));
+            let _ = ggz_sys::send(socket, &too_many().to_bytes(true));
+            return Ok(false);
+        }
+        if is_surplus && self.counts.is_full(peer, self.most_per_address.saturating_add(CONNECTIONS_PER_BROWSER)) {
             return Ok(false);
         }
         self.last_id += 1;
@@ -91,9 +99,9 @@ impl Http {
             stream.offer_tls(tls);
         }
         self.counts.add(peer);
-        self.open.insert(id, Exchange { stream, service, peer, stage: Stage::Reading(Vec::new()) });
+        self.open.insert(id, Exchange { stream, service, peer, is_surplus, stage: Stage::Reading(Vec::new()) });
         self.deadlines.set(id, Instant::now() + HEAD_WITHIN);
-        Ok(true)
+        Ok(!is_surplus)
     }
 
     /// Goes on with an exchange. Its request comes once, and needs [`respond`](Self::respond) or
@@ -146,14 +154,13 @@ impl Http {
         self.deadlines.set(id, Instant::now() + RESPONSE_WITHIN);
     }
 
-    /// Grants a WebSocket to the request with this key, and gives up its stream.
-    pub fn upgrade(&mut self, id: ExchangeId, key: &str) -> Option<Stream> {
+    /// Sends the response that grants a WebSocket, and gives up the stream.
+    pub fn upgrade(&mut self, id: ExchangeId, grant: &http::Response<()>) -> Option<Stream> {
         let mut stream = self.remove(id)?.stream;
         unwatch(&self.registry, &stream).ok()?;
-        let accept = tungstenite::handshake::derive_accept_key(key.as_bytes());
-        let head =
-            "HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ";
-        stream.queue([head, &accept, "\r\n\r\n"].concat().as_bytes());
+        let mut head = Vec::new();
+        tungstenite::handshake::server::write_response(&mut head, grant).ok()?;
+        stream.queue(&head);
         stream.send_queued().ok()?;
         Some(stream)
     }
@@ -191,27 +198,24 @@ impl Exchange {
         }
         let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
         let mut parsed = httparse::Request::new(&mut headers);
-        let status = parsed
-            .parse(head)
-            .map_err(|error| Response::plain("400 Bad Request", format!("That is no HTTP request: {error}.")))?;
-        let (true, Some(method), Some(target)) = (status.is_complete(), parsed.method, parsed.path) else {
+        let malformed = |cause| Response::plain("400 Bad Request", format!("That is no HTTP request: {cause}."));
+        if parsed.parse(head).map_err(|error| malformed(error.to_string()))?.is_partial() {
             return Ok(None);
-        };
-        if !matches!(method, "GET" | "HEAD") {
-            return Err(Response::plain("405 Method Not Allowed", "Only GET and HEAD are.").with("Allow", "GET, HEAD"));
         }
-        let request = Request {
-            service: self.service,
-            peer: self.peer,
-            is_secure: self.stream.is_secure(),
-            path: target.split('?').next().unwrap_or(target).to_owned(),
-            headers: parsed
-                .headers
-                .iter()
-                .map(|header| (header.name.to_owned(), String::from_utf8_lossy(header.value).into()))
-                .collect(),
+        let wants_body = parsed.method != Some("HEAD");
+        let head = if self.is_surplus {
+            Err(too_many())
+        } else if matches!(parsed.method, Some("GET" | "HEAD")) {
+            message::head_of(&parsed).map_err(malformed)
+        } else {
+            Err(Response::plain("405 Method Not Allowed", "Only GET and HEAD are.").with("Allow", "GET, HEAD"))
         };
-        self.stage = Stage::Asked { wants_body: method == "GET" };
-        Ok(Some(request))
+        self.stage = Stage::Asked { wants_body };
+        Ok(Some(Request { service: self.service, peer: self.peer, is_secure: self.stream.is_secure(), head: head? }))
     }
+}
+
+fn too_many() -> Response {
+    let words = format!("There are too many connections from your address ({}).", Limit::ConnectionsPerAddress);
+    Response::plain("429 Too Many Requests", words)
 }

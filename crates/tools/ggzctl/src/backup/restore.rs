@@ -1,0 +1,116 @@
+//! Putting a backup in place. All of it is unpacked beside the data and checked first.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use ggz_admin::FolderLock;
+use ggz_store::{FILE_NAME, Legacy, STAMP_NAME, Store};
+use serde_json::json;
+use tar::Archive;
+
+use super::manifest::{Manifest, Summing};
+use super::{GAME_DATA, HEADING, HEADING_NAME, MANIFEST_NAME, STANDARD_STREAM};
+use crate::output::{Output, counted};
+use crate::prompt;
+use crate::server::Server;
+
+const TAR_BLOCK_BYTES: usize = 512;
+
+/// How the files of each compressor start.
+const COMPRESSORS: [(&[u8], &str); 4] =
+    [(b"\x1f\x8b", "gzip"), (b"\x28\xb5\x2f\xfd", "zstd"), (b"\xfd7zXZ", "xz"), (b"BZh", "bzip2")];
+
+pub fn restore(server: &Server, path: &Path, yes: bool) -> Result<Output> {
+    let input: Box<dyn Read> = if path == STANDARD_STREAM {
+        Box::new(io::stdin())
+    } else {
+        Box::new(File::open(path).with_context(|| format!("cannot read {}", path.display()))?)
+    };
+    server.enter()?;
+    let folder = server.folder();
+    let _lock = FolderLock::take(folder)?.context("the server is running; stop it first")?;
+    let draft = tempfile::Builder::new().prefix("restoring-").tempdir_in(folder)?;
+    let accounts = unpack(BufReader::new(input), draft.path())
+        .with_context(|| format!("{} is no backup that can be restored", path.display()))?;
+
+    // In this order, a restore that is cut off leaves a folder with its stamp and no database, which no server starts on.
+    let [journal, index] = ["-wal", "-shm"].map(|suffix| format!("{FILE_NAME}{suffix}"));
+    let mut kept = None;
+    let present = [FILE_NAME, &journal, &index, GAME_DATA];
+    if present.iter().any(|name| folder.join(name).exists()) {
+        prompt::agree(yes, &format!("This sets aside the accounts, results and savegames in {}.", folder.display()))?;
+        let aside = tempfile::Builder::new().prefix("before-restore-").tempdir_in(folder)?.keep();
+        move_all(&present, folder, &aside)
+            .with_context(|| format!("cannot move the present data to {}", aside.display()))?;
+        kept = Some(aside.display().to_string());
+    }
+    move_all(&[STAMP_NAME, GAME_DATA, FILE_NAME], draft.path(), folder).context("cannot put the backup in place")?;
+    let rest = kept.as_ref().map(|aside| format!(" What was there is in {aside}.")).unwrap_or_default();
+    Ok(Output::line(
+        json!({ "accounts": accounts, "previous": kept }),
+        format!("Restored {}.{rest}", counted(accounts, "account", "accounts")),
+    ))
+}
+
+fn move_all(names: &[&str], from: &Path, to: &Path) -> io::Result<()> {
+    for name in names.iter().filter(|name| from.join(name).exists()) {
+        fs::rename(from.join(name), to.join(name))?;
+    }
+    File::open(to)?.sync_all()
+}
+
+/// Gives the number of accounts.
+fn unpack(mut input: impl BufRead, folder: &Path) -> Result<u64> {
+    let start = input.fill_buf()?;
+    if let Some((_, program)) = COMPRESSORS.iter().find(|(magic, _)| start.starts_with(magic)) {
+        bail!("it is compressed; try `{program} -dc FILE | ggzctl restore - --yes`");
+    }
+    let mut archive = Archive::new(input);
+    archive.unpack(folder)?;
+    // An archive ends with two blocks of zeros. The library stops at the first, or wherever the file ends.
+    let mut last_block = [1; TAR_BLOCK_BYTES];
+    let has_end = archive.into_inner().read_exact(&mut last_block).is_ok() && last_block == [0; TAR_BLOCK_BYTES];
+    ensure!(has_end, "it is cut short or damaged");
+    ensure!(folder.join(FILE_NAME).is_file(), "it has no {FILE_NAME}");
+
+    let mut found = Manifest::default();
+    for name in [FILE_NAME, GAME_DATA].into_iter().filter(|name| folder.join(name).symlink_metadata().is_ok()) {
+        sum_and_sync(folder, Path::new(name), &mut found)?;
+    }
+    if [HEADING_NAME, MANIFEST_NAME].iter().any(|name| folder.join(name).exists()) {
+        let heading = fs::read(folder.join(HEADING_NAME)).unwrap_or_default();
+        ensure!(heading == HEADING.as_bytes(), "its {HEADING_NAME} is damaged, or from a later release");
+        let listed = fs::read(folder.join(MANIFEST_NAME)).context("its end is missing")?;
+        if let Some(name) = found.first_difference(&Manifest::parse(&String::from_utf8_lossy(&listed))) {
+            bail!("{name:.200} is damaged or missing");
+        }
+    }
+
+    ensure!(folder.join(FILE_NAME).metadata()?.len() > 0, "its {FILE_NAME} is empty");
+    Store::inspect(folder, Legacy::default()).map_err(|error| match error {
+        ggz_store::Error::Damaged(damage) => anyhow::anyhow!("its database is damaged: {damage}"),
+        other => anyhow::Error::from(other).context("its database cannot be used"),
+    })?;
+    let (store, _) = Store::open(folder, Legacy::default())?;
+    Ok(store.account_rows(None)?.len() as u64)
+}
+
+/// Adds each file under `name` to `manifest`, and sees that it is on the disk.
+fn sum_and_sync(root: &Path, name: &Path, manifest: &mut Manifest) -> Result<()> {
+    let path = root.join(name);
+    let kind = path.symlink_metadata()?.file_type();
+    ensure!(kind.is_dir() || kind.is_file(), "{:.200} is neither a file nor a folder", name.display().to_string());
+    let file = File::open(&path)?;
+    if kind.is_dir() {
+        for entry in fs::read_dir(&path)? {
+            sum_and_sync(root, &name.join(entry?.file_name()), manifest)?;
+        }
+    } else {
+        let mut bytes = Summing::new(&file);
+        io::copy(&mut bytes, &mut io::sink())?;
+        manifest.add(name, bytes);
+    }
+    Ok(file.sync_all()?)
+}
