@@ -62,7 +62,7 @@ fn every_line_of_chat_is_counted_for_every_listener() {
 
 #[test]
 fn a_server_that_takes_fewer_players_is_a_finding() {
-    let server = setup().conf("Miscellaneous", "MaxClients = 8").start();
+    let server = setup().conf("Miscellaneous", "MaxClients = 8").conf("Limits", "ConnectionsPerAddress = 0").start();
     let report = Report::of(&server, "players 20 --enter --idle 0 --pings 10");
     assert_eq!((report.value("players"), report.value("players_lost"), report.samples("ping")), (8.0, 0.0, 10));
     report.figure("memory_per_player");

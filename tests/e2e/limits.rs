@@ -98,11 +98,11 @@ fn a_table_has_only_so_many_seats_and_spectators() {
 
 #[test]
 fn a_stalled_reader_is_dropped_and_a_healthy_one_gets_the_whole_burst() {
-    const LINES: usize = 600;
-    let mut server = limited("OutgoingQueue = 1000000");
+    const LINES: usize = 5000;
+    let mut server = limited("OutgoingQueue = 1000000\nRequestsPerSecond = 0");
     let [mut speaker, mut healthy, _stalled] = server.guests(["speaker", "healthy", "stalled"]);
     let mut socket = speaker.socket.try_clone().unwrap();
-    let line = format!("<CHAT>{}</CHAT>", "x".repeat(20_000));
+    let line = format!("<CHAT>{}</CHAT>", "&amp;".repeat(512));
     std::thread::scope(|scope| {
         scope.spawn(move || socket.write_all(line.repeat(LINES).as_bytes()).unwrap());
         for peer in [&mut speaker, &mut healthy] {

@@ -68,7 +68,7 @@ fn text_stays_text_on_the_wire_and_in_the_log() {
     ann.write("<PING ID='&lt;&apos;'/>");
     ann.expect(|notice| (*notice == Notice::Pong(Some("<'".into()))).then_some(()));
 
-    let long = "<&>\r".repeat(1200);
+    let long = "<&>\r".repeat(128);
     assert_eq!(odd.chat(ChatKind::Normal, None, &long), Code::Ok);
     assert_eq!(ann.heard(), [format!("<'\">: {long}")]);
     assert_eq!(server.connect().ask("<CHANNEL ID='a&#10;&#x9b;2J'/>", Action::Channel), Code::UserLookup);
@@ -126,10 +126,10 @@ fn bytes_after_the_closing_tag_draw_no_answer() {
 
 #[test]
 fn a_client_that_stops_reading_is_dropped_and_delays_nobody() {
-    let mut server = Setup::new().start();
+    let mut server = Setup::new().conf("Limits", "RequestsPerSecond = 0").start();
     let [mut ann, _stalled] = server.guests(["ann", "stalled"]);
-    let line = "x".repeat(30_000);
-    let is_dropped = (0..2000).any(|_| {
+    let line = "&".repeat(512);
+    let is_dropped = (0..30_000).any(|_| {
         assert_eq!(ann.chat(ChatKind::Normal, None, &line), Code::Ok);
         ann.inbox.drain(..).any(|notice| matches!(notice, Notice::Player(_, PlayerChange::Delete(..))))
     });

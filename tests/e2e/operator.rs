@@ -25,7 +25,7 @@ fn ask(home: &Home, arguments: &str) -> Value {
 fn get(server: &mut Server, path: &str) -> String {
     let line = server.log.expect("metrics are served at");
     let mut socket = TcpStream::connect(line.rsplit('/').nth(1).unwrap()).unwrap();
-    write!(socket, "GET {path} HTTP/1.1\r\n\r\n").unwrap();
+    write!(socket, "GET {path} HTTP/1.0\r\n\r\n").unwrap();
     std::io::read_to_string(socket).unwrap()
 }
 

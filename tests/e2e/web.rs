@@ -85,7 +85,7 @@ fn the_client_is_served_under_a_strict_policy() {
         assert_has(&page, part);
     }
     assert_has(&site.get("/nothing"), "HTTP/1.1 404");
-    assert_has(&exchange(site.connect(), "POST / HTTP/1.1\r\n\r\n"), "HTTP/1.1 405");
+    assert_has(&exchange(site.connect(), "POST / HTTP/1.1\r\nHost: a\r\n\r\n"), "HTTP/1.1 405");
     assert_has(&exchange(site.connect(), "<SESSION>\n"), "HTTP/1.1 400");
     assert_has(&site.get(&"/a".repeat(20_000)), "HTTP/1.1 431");
 }
@@ -178,7 +178,7 @@ fn with_a_certificate_the_site_is_https() {
     let site = Site::start(Setup::new().with_tls("key.pem").conf("General", "EncryptionRequired = 1"));
     assert_has(&site.get("/"), &format!("Location: https://{}/", site.address));
     let secure = || crate::tls::secure(&site.server, site.connect());
-    assert_has(&exchange(secure(), "GET / HTTP/1.1\r\n\r\n"), "<!doctype html>");
+    assert_has(&exchange(secure(), "GET / HTTP/1.1\r\nHost: a\r\n\r\n"), "<!doctype html>");
 
     let (mut socket, _) = tungstenite::client(format!("wss://{}/ws", site.address), secure()).unwrap();
     let login = json!({ "type": "login", "data": { "kind": "first", "name": "ann", "password": "secret" } });

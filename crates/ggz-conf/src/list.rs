@@ -25,13 +25,24 @@ pub fn split_list(text: &str) -> Vec<String> {
 
 /// The value that [`split_list`] reads as `items`.
 pub fn join_list(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let escaped = items.into_iter().map(|item| item.as_ref().replace('\\', r"\\").replace(' ', r"\ "));
-    // Otherwise it would start a comment.
-    let escaped = escaped.map(|item| if item.starts_with(['#', ';']) { format!(r"\{item}") } else { item });
-    let text = escaped.collect::<Vec<_>>().join(" ");
+    let text = items.into_iter().map(|item| escaped(item.as_ref())).collect::<Vec<_>>().join(" ");
     // A backslash shields either end from the trimming of a line. At the very end it stands for nothing.
     let shield = |is_needed| if is_needed { r"\" } else { "" };
     [shield(text.starts_with(precedes_value)), &text, shield(text.ends_with(is_padding))].concat()
+}
+
+fn escaped(item: &str) -> String {
+    let mut text = String::new();
+    let mut starts_word = true;
+    for c in item.chars() {
+        let would_start_comment = starts_word && matches!(c, '#' | ';');
+        if would_start_comment || matches!(c, '\\' | ' ') {
+            text.push('\\');
+        }
+        text.push(c);
+        starts_word = c.is_whitespace() && c != ' ';
+    }
+    text
 }
 
 /// Whether `text` has no word, as a lone backslash has none.

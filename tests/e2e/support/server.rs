@@ -57,15 +57,15 @@ impl Setup {
             .game("NamedBots", "Robby = easy")
     }
 
-    /// Adds lines to a section of `ggzd.conf`. The last of two equal keys wins.
+    /// Sets keys in a section of `ggzd.conf`.
     pub fn conf(mut self, section: &'static str, lines: &str) -> Self {
-        self.conf.entry(section).or_default().extend([lines, "\n"]);
+        set_keys(self.conf.entry(section).or_default(), lines);
         self
     }
 
-    /// Adds lines to a section of the game's `.dsc` file.
+    /// Sets keys in a section of the game's `.dsc` file.
     pub fn game(mut self, section: &'static str, lines: &str) -> Self {
-        self.game.entry(section).or_default().extend([lines, "\n"]);
+        set_keys(self.game.entry(section).or_default(), lines);
         self
     }
 
@@ -196,6 +196,14 @@ impl Drop for Server {
             eprintln!("the server's log:\n{}", self.log.finish());
         }
     }
+}
+
+/// Adds `lines` to `section`, in place of those with the same keys.
+fn set_keys(section: &mut String, lines: &str) {
+    let key = |line: &str| line.split_once('=').map(|(key, _)| key.trim().to_owned());
+    let new_keys: Vec<String> = lines.lines().filter_map(key).collect();
+    let kept = section.lines().filter(|line| key(line).is_none_or(|key| !new_keys.contains(&key)));
+    *section = kept.chain(lines.lines()).flat_map(|line| [line, "\n"]).collect();
 }
 
 fn spawn(command: &mut Command) -> (Child, Lines, SocketAddr) {

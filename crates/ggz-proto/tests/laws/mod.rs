@@ -58,18 +58,28 @@ fn alike_however_cut<M: PartialEq + Debug>(bytes: &[u8], read: impl Fn(usize) ->
     messages
 }
 
+/// The writer cuts an attribute at 8000 bytes, and loses nothing else.
+fn assert_written_whole<M: PartialEq + Debug>(message: &M, (read, error): Document<M>, to_xml: fn(&M) -> String) {
+    let xml = to_xml(message);
+    assert_eq!((read.iter().map(to_xml).collect::<Vec<_>>(), error), (vec![xml.clone()], None));
+    let may_be_cut = xml.split("='").skip(1).any(|attribute| attribute.find('\'') > Some(7990));
+    if !may_be_cut {
+        assert_eq!(&read[0], message);
+    }
+}
+
 pub fn request_reads_back(request: &Request) {
     if matches!(request, Request::Malformed(_)) {
         return;
     }
     let xml = SESSION_START.to_owned() + &request.to_xml();
-    assert_eq!(requests(xml.as_bytes(), WHOLE, usize::MAX), (vec![request.clone()], None));
+    assert_written_whole(request, requests(xml.as_bytes(), WHOLE, usize::MAX), Request::to_xml);
     assert_eq!(&Request::from_json(&serde_json::to_string(request).unwrap()).unwrap(), request);
 }
 
 pub fn notice_reads_back(notice: &Notice) {
     let start = if matches!(notice, Notice::Greeting(_)) { "" } else { SESSION_START };
-    assert_eq!(notices((start.to_owned() + &notice.to_xml()).as_bytes(), WHOLE), (vec![notice.clone()], None));
+    assert_written_whole(notice, notices((start.to_owned() + &notice.to_xml()).as_bytes(), WHOLE), Notice::to_xml);
     assert_eq!(&serde_json::from_str::<Notice>(&notice.to_json()).unwrap(), notice);
 }
 
