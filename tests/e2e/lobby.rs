@@ -134,7 +134,7 @@ fn a_client_that_stops_reading_is_dropped_and_delays_nobody() {
         ann.inbox.drain(..).any(|notice| matches!(notice, Notice::Player(_, PlayerChange::Delete(..))))
     });
     assert!(is_dropped);
-    assert_has(&server.log.expect("dropping"), "unread");
+    assert_has(&server.log.expect("[OutgoingQueue]"), "unread");
 }
 
 #[test]

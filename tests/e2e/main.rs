@@ -1,25 +1,31 @@
 //! End-to-end tests. Each runs the real executables in a folder of its own, on loopback.
 
+mod abuse;
 mod accounts;
+mod backups;
 mod bench;
 mod channels;
 mod client;
 mod client_tls;
 mod crashes;
+mod data_folder;
 mod game_clients;
 mod holds;
+mod http;
 mod installer;
 mod json_games;
 mod limits;
 mod lobby;
 mod lobby_screen;
 mod moderation;
+mod neighbours;
 mod operator;
 mod processes;
 mod quick_match;
 mod reconnect;
 mod released;
 mod reload;
+mod sanctions;
 mod sandbox;
 mod savegames;
 mod scaffold;

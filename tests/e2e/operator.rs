@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::io::Write;
-use std::net::TcpStream;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::net::{UnixDatagram, UnixStream};
 
@@ -11,30 +10,14 @@ use ggz_proto::control::FromGame;
 use ggz_proto::lobby::{Code, LeaveReason, LoginKind, PlayerKind};
 use serde_json::{Value, json};
 
-use crate::support::{Home, Outcome, Server, Setup, assert_has, wait_readable};
-
-fn ctl(home: &Home, arguments: &str) -> Outcome {
-    Outcome::of(&mut home.command(&format!("ggzctl -f ggzd.conf {arguments}")), "secret\r\n")
-}
-
-#[track_caller]
-fn ask(home: &Home, arguments: &str) -> Value {
-    serde_json::from_str(&ctl(home, &format!("--json {arguments}")).success()).unwrap()
-}
-
-fn get(server: &mut Server, path: &str) -> String {
-    let line = server.log.expect("metrics are served at");
-    let mut socket = TcpStream::connect(line.rsplit('/').nth(1).unwrap()).unwrap();
-    write!(socket, "GET {path} HTTP/1.0\r\n\r\n").unwrap();
-    std::io::read_to_string(socket).unwrap()
-}
+use crate::support::{Server, Setup, assert_has, wait_readable};
 
 #[test]
 fn without_a_server_it_says_where_it_looked() {
     let mut server = Setup::new().start();
-    assert_has(&ctl(&server.home, "ping").success(), "answered in");
+    assert_has(&server.home.ctl("ping").success(), "answered in");
     server.stop(nix::sys::signal::Signal::SIGKILL);
-    let outcome = ctl(&server.home, "status --json");
+    let outcome = server.home.ctl("status --json");
     outcome.fails_with(&format!(
         "no server is running: nothing answers at {}",
         server.home.path("data/ggzd.sock").display()
@@ -54,7 +37,7 @@ fn a_caller_needs_the_secret() {
     let mut socket = UnixStream::connect(server.home.path("short/ggzd.sock")).unwrap();
     socket.write_all(b"{\"secret\":\"\",\"command\":\"Stop\"}\n").unwrap();
     assert_eq!(std::io::read_to_string(socket).unwrap(), "\"Denied\"\n");
-    assert_eq!(ask(&server.home, "status")["draining"], false);
+    assert_eq!(server.home.ask("status")["draining"], false);
 }
 
 #[test]
@@ -62,28 +45,28 @@ fn an_operator_sees_and_steers_players_and_tables() {
     let server = Setup::new().start();
     let (home, [mut ann, mut bob]) = (&server.home, server.guests(["ann", "bob"]));
     let game = server.table(&mut ann, &["open", "bot"]);
-    let table = &ask(home, "tables")[0];
+    let table = &home.ask("tables")[0];
     assert_eq!(
         (&table["pid"], &table["players"], &table["game"]),
         (&json!(game.pid), &json!(["ann"]), &json!("Puppet"))
     );
     assert!(table["memory_bytes"].as_u64().unwrap() > 0);
-    assert_eq!(ask(home, "players")[0]["table"], table["id"]);
-    assert_has(&ctl(home, "players").success(), "bob   guest  127.0.0.1  no   Stage  -");
+    assert_eq!(home.ask("players")[0]["table"], table["id"]);
+    assert_has(&home.ctl("players").success(), "bob   guest  127.0.0.1  no   Stage  -");
 
-    ctl(home, "announce back <soon>").success();
+    home.ctl("announce back <soon>").success();
     assert_eq!(bob.heard(), ["[Server]: back <soon>"]);
-    ctl(home, &format!("close-table {}", table["id"])).success();
+    home.ctl(&format!("close-table {}", table["id"])).success();
     assert_eq!(ann.left(), LeaveReason::GameOver);
-    ctl(home, "kick ANN").success();
+    home.ctl("kick ANN").success();
     ann.wait_until_closed();
-    ctl(home, "ban bob spam").success();
+    home.ctl("ban bob spam").success();
     bob.wait_until_closed();
     assert_eq!(server.connect().login("bob", LoginKind::Guest, ""), Code::NoPermission);
-    ctl(home, "unban bob").success();
+    home.ctl("unban bob").success();
     server.guests(["bob"]);
     assert_eq!(
-        ["kick ann", "close-table 999", "unban bob", "user perms cy"].map(|line| ctl(home, line).code),
+        ["kick ann", "close-table 999", "unban bob", "user perms cy"].map(|line| home.ctl(line).code),
         [Some(4); 4]
     );
 }
@@ -91,18 +74,18 @@ fn an_operator_sees_and_steers_players_and_tables() {
 #[test]
 fn accounts_are_managed_with_the_server_stopped_or_running() {
     let home = Setup::new().conf("General", "RegistrationPolicy = confirm").write();
-    ctl(&home, "user add ann --admin").success();
-    ctl(&home, "user add ANN").fails_with("already");
-    ctl(&home, "user add a&b").fails_with("nobody could log in");
+    home.ctl("user add ann --admin").success();
+    home.ctl("user add ANN").fails_with("already");
+    home.ctl("user add a&b").fails_with("nobody could log in");
     let server = Server::start(home, Server::COMMAND);
     let (home, mut ann) = (&server.home, server.login("ann", LoginKind::Normal));
     assert_eq!(ann.player("ann").unwrap().kind, PlayerKind::Admin);
-    ctl(home, "user perms ann --revoke admin --grant host").success();
+    home.ctl("user perms ann --revoke admin --grant host").success();
     assert_eq!(ann.player("ann").unwrap().kind, PlayerKind::Host);
-    ctl(home, "user perms ann --grant fly").fails_with("fly is no permission");
+    home.ctl("user perms ann --grant fly").fails_with("fly is no permission");
 
     home.write("password", "\u{feff}other\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-    ctl(home, "user passwd ann --password-file password").success();
+    home.ctl("user passwd ann --password-file password").success();
     ann.wait_until_closed();
     assert_eq!(
         ["secret", "other"].map(|password| server.connect().login("ann", LoginKind::Normal, password)),
@@ -110,8 +93,8 @@ fn accounts_are_managed_with_the_server_stopped_or_running() {
     );
 
     assert_eq!(server.connect().login("bob", LoginKind::Register, "secret"), Code::UserLookup);
-    assert_has(&ctl(home, "user list").success(), "unconfirmed");
-    ctl(home, "user confirm bob").success();
+    assert_has(&home.ctl("user list").success(), "unconfirmed");
+    home.ctl("user confirm bob").success();
     server.login("bob", LoginKind::Normal);
 }
 
@@ -123,15 +106,15 @@ fn deleting_an_account_says_what_goes_and_leaves_the_next_holder_nothing() {
     bob.join(1, false);
     game.report_duel("bob", "ann");
     game.set_state(TableState::Playing);
-    ctl(home, "user delete bob").fails_with("in 1 game, and its name in 1 past match");
-    assert_eq!(ask(home, "user list").as_array().unwrap().len(), 2);
+    home.ctl("user delete bob").fails_with("in 1 game, and its name in 1 past match");
+    assert_eq!(home.ask("user list").as_array().unwrap().len(), 2);
 
-    ctl(home, "user delete bob --yes").success();
+    home.ctl("user delete bob --yes").success();
     bob.wait_until_closed();
     game.report_duel("bob", "ann");
     game.set_state(TableState::Waiting);
     server.accounts(["bob"]);
-    let [ann, bob] = ["ann", "bob"].map(|name| ask(home, &format!("user perms {name}")));
+    let [ann, bob] = ["ann", "bob"].map(|name| home.ask(&format!("user perms {name}")));
     assert_eq!([&ann["matches"], &bob["matches"], &bob["standings"]], [2, 0, 0]);
 }
 
@@ -139,9 +122,9 @@ fn deleting_an_account_says_what_goes_and_leaves_the_next_holder_nothing() {
 fn a_reload_reports_what_it_could_not_take_over() {
     let server = Setup::new().start();
     server.home.write("rooms/attic.room", "[RoomInfo]\nName = Attic\n");
-    assert_eq!(ask(&server.home, "reload")["rooms"], 3);
+    assert_eq!(server.home.ask("reload")["rooms"], 3);
     server.home.write("games/puppet.dsc", "[GameInfo]\n");
-    let outcome = ctl(&server.home, "reload");
+    let outcome = server.home.ctl("reload");
     assert_has(&outcome.out, "puppet.dsc: the previous definition stays in force");
     assert_eq!(outcome.code, Some(1));
 }
@@ -156,20 +139,20 @@ fn a_backup_of_a_running_server_restores_its_accounts_and_unfinished_tables() {
     game.send(&FromGame::Savegame("old/move".into()));
     game.set_state(TableState::Playing);
     server.home.write(&format!("data/gamedata/Puppet/{}file", format!("{}/", "deep".repeat(60)).repeat(10)), "");
-    let backup = ask(&server.home, "backup copy.tar");
+    let backup = server.home.ask("backup copy.tar");
     assert_eq!((&backup["game_files"], backup["skipped"].as_array().unwrap().len()), (&json!(1), 1));
-    ctl(&server.home, "backup copy.tar").fails_with("File exists");
-    ctl(&server.home, "restore copy.tar --yes").fails_with("stop it first");
+    server.home.ctl("backup copy.tar").fails_with("File exists");
+    server.home.ctl("restore copy.tar --yes").fails_with("stop it first");
 
     server.accounts(["late"]);
     server.home.write("data/gamedata/Puppet/old/move", "e4 e5");
-    ctl(&server.home, "stop").success();
+    server.home.ctl("stop").success();
     assert!(server.wait().success());
     let whole = fs::read(server.home.path("copy.tar")).unwrap();
     server.home.write("half.tar", &whole[..whole.len() / 2]);
-    ctl(&server.home, "restore half.tar --yes").fails_with("is no backup");
-    ctl(&server.home, "restore copy.tar").fails_with("--yes");
-    let previous = ask(&server.home, "restore copy.tar --yes")["previous"].as_str().unwrap().to_owned();
+    server.home.ctl("restore half.tar --yes").fails_with("is no backup");
+    server.home.ctl("restore copy.tar").fails_with("--yes");
+    let previous = server.home.ask("restore copy.tar --yes")["previous"].as_str().unwrap().to_owned();
     assert_eq!(fs::read_to_string(format!("{previous}/gamedata/Puppet/old/move")).unwrap(), "e4 e5");
 
     server.crash_and_restart(Server::COMMAND);
@@ -192,7 +175,7 @@ fn metrics_count_and_health_follows_a_drain() {
     assert_eq!(ann.launch(&["open"; 2]), Code::BadOptions);
     drop(server.table(&mut ann, &["open"]));
     let _resumed = server.puppet().ready();
-    let metrics = get(&mut server, "/metrics");
+    let metrics = server.monitor("/metrics");
     for line in [
         "players 1",
         "tables{game=\"Puppet\"} 1",
@@ -207,9 +190,9 @@ fn metrics_count_and_health_follows_a_drain() {
         metrics.contains("ggzd_loop_delay_seconds_count ") && !metrics.contains("ggzd_loop_delay_seconds_count 0\n")
     );
 
-    assert_has(&get(&mut server, "/health"), "200 OK");
-    ctl(&server.home, "drain").success();
-    assert_has(&get(&mut server, "/health"), "503");
+    assert_has(&server.monitor("/health"), "200 OK");
+    server.home.ctl("drain").success();
+    assert_has(&server.monitor("/health"), "503");
     ann.log_out();
     assert!(server.wait().success());
 }

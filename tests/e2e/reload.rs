@@ -1,13 +1,13 @@
-//! Games and rooms that change while the server runs.
+//! Settings, games and rooms that change while the server runs.
 
 use std::fs;
 
 use ggz_proto::TableState;
 use ggz_proto::control::{FromGame, ToGame};
-use ggz_proto::lobby::{Code, Notice, Request, RoomChange};
+use ggz_proto::lobby::{Code, LoginKind, Notice, Request, RoomChange};
 use nix::sys::signal::{Signal, kill};
 
-use crate::support::{Peer, Server, Setup};
+use crate::support::{Peer, Server, Setup, assert_has};
 
 fn reload(server: &mut Server) {
     kill(server.pid(), Signal::SIGUSR1).unwrap();
@@ -71,4 +71,27 @@ fn a_removed_room_closes_and_goes_with_its_last_player() {
     game.expect(&ToGame::StateAck);
     ann.log_out();
     assert_eq!(room_change(&mut bob), RoomChange::Delete(1));
+}
+
+#[test]
+fn a_reload_applies_what_it_can_of_the_servers_own_file_and_names_the_rest() {
+    let server = Setup::new().start();
+    server.home.edit("ggzd.conf", "Port = 0", "Port = 1\nRegistrationPolicy = closed\nServerName = Club");
+    assert_has(&server.home.ctl("reload").out, "Port");
+    let mut guest = server.connect();
+    assert_eq!(guest.greeting.name, "Club");
+    assert_ne!(guest.login("guest", LoginKind::Guest, ""), Code::Ok);
+
+    server.home.edit("ggzd.conf", "= closed", "= clsoed");
+    assert_eq!(server.home.ctl("reload").code, Some(1));
+    assert_ne!(server.connect().login("guest", LoginKind::Guest, ""), Code::Ok);
+}
+
+#[test]
+fn a_slip_never_opens_a_closed_room() {
+    let server = Setup::new().file("rooms/staff.room", "[RoomInfo]\nEntryRestriction = Admin # us\n").start();
+    server.home.edit("rooms/staff.room", "Admin", "Admins");
+    assert_eq!(server.home.ctl("reload").code, Some(1));
+    let [mut guest] = server.guests(["guest"]);
+    assert_eq!(guest.request(&Request::Enter(Some(2))), Code::NoPermission);
 }

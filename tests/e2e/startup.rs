@@ -60,7 +60,7 @@ fn check_reports_every_problem_and_fails_only_for_an_error() {
     let errors =
         misspelt().game("LaunchInfo", "ExecutablePath = /no/such/game").write().run("ggzd --check -f ggzd.conf");
     assert_eq!(errors.code, Some(1));
-    assert_has(&errors.out, "puppet.dsc:5: cannot run /no/such/game");
+    assert_has(&errors.out, "puppet.dsc:4: cannot run /no/such/game");
     assert_has(&Home::new().run("ggzd --try-out --check").success(), "errors: 0, warnings: 0");
 }
 
@@ -91,4 +91,59 @@ fn sighup_turns_newcomers_away_and_ends_when_the_last_player_has_left() {
     assert_eq!(ann.chat(ChatKind::Normal, None, "still here"), Code::Ok);
     ann.log_out();
     assert!(server.wait().success());
+}
+
+#[test]
+fn a_check_fails_on_whatever_stops_a_start() {
+    let cases = [
+        ("General", "User = no-such-user", "no such user"),
+        ("General", "Interface = 127.0.0.1:5688", "127.0.0.1:5688"),
+        ("General", "Interface = 192.0.2.1", "192.0.2.1"),
+        ("General", "RegistationPolicy = closed", "RegistrationPolicy"),
+        ("General", "EncryptionUse = 1\nEncryptionCert = missing.pem", "missing.pem"),
+        ("Directories", "DataDir = ggzd.conf", "data folder"),
+        ("Logs", "LogFile = missing/log", "log file"),
+        ("Logs", "DumpFile = rooms", "log file"),
+        ("Miscellaneous", "MaxClients = 1,000", "not a number"),
+    ];
+    for (section, lines, cause) in cases {
+        let home = Setup::new().conf(section, lines).write();
+        for command in ["ggzd --check -f ggzd.conf", Server::COMMAND] {
+            let outcome = home.run(command);
+            assert_eq!(outcome.code, Some(1), "{lines}: {outcome:?}");
+            assert_has(&(outcome.out + &outcome.err), cause);
+        }
+    }
+}
+
+#[test]
+fn a_setting_that_does_nothing_fails_a_strict_check() {
+    let home = Setup::new().write();
+    home.run("ggzd --check --strict -f ggzd.conf").success();
+    assert!(!home.path("data").exists());
+
+    let cases = [
+        ("General", "EncryptionCert = cert.pem", "EncryptionCert"),
+        ("Files", "MOTD = missing.motd", "missing.motd"),
+        ("Games", "IgnoredRooms = pupet", "pupet"),
+        ("Web", "Proxies = 127.0.0.1", "Proxies"),
+        ("Limit", "Seats = 2", "[Limit]"),
+    ];
+    for (section, lines, cause) in cases {
+        let home = Setup::new().conf(section, lines).write();
+        assert_has(&home.run("ggzd --check -f ggzd.conf").success(), cause);
+        assert_eq!(home.run("ggzd --check --strict -f ggzd.conf").code, Some(1), "{lines}");
+    }
+}
+
+#[test]
+fn signals_that_a_parent_ignores_or_that_mean_nothing_do_no_harm() {
+    let line = format!("env --ignore-signal=HUP,CHLD {}", Server::COMMAND);
+    let server = Server::start(Setup::new().write(), &line);
+    for signal in [Signal::SIGHUP, Signal::SIGUSR2] {
+        kill(server.pid(), signal).unwrap();
+    }
+    assert_eq!(server.home.ask("status")["draining"], false);
+    let [mut ann] = server.guests(["ann"]);
+    server.table(&mut ann, &["open"]);
 }

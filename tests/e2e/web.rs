@@ -2,80 +2,14 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
-use std::net::TcpStream;
 use std::os::unix::fs::symlink;
 
 use ggz_proto::lobby::ChatKind;
 use serde_json::{Value, json};
-use tungstenite::client::IntoClientRequest;
-use tungstenite::{Message, WebSocket};
+use tungstenite::Message;
 
-use crate::support::{PATIENCE, Server, Setup, assert_has};
-
-type Socket = WebSocket<TcpStream>;
-
-struct Site {
-    server: Server,
-    address: String,
-}
-
-impl Site {
-    fn start(setup: Setup) -> Self {
-        let mut server = setup.conf("Web", "Port = 0").start();
-        let address = server.log.expect("browsers are served at").rsplit('/').nth(1).unwrap().to_owned();
-        Self { server, address }
-    }
-
-    fn connect(&self) -> TcpStream {
-        let socket = TcpStream::connect(&self.address).unwrap();
-        socket.set_read_timeout(Some(PATIENCE)).unwrap();
-        socket
-    }
-
-    fn get(&self, path: &str) -> String {
-        exchange(self.connect(), &format!("GET {path} HTTP/1.1\r\nHost: {}\r\n\r\n", self.address))
-    }
-
-    /// Gives the socket with the greeting, unless it is refused.
-    fn open(&self, headers: &[(&'static str, &str)]) -> Option<(Socket, Value)> {
-        let mut request = format!("ws://{}/ws", self.address).into_client_request().unwrap();
-        for (name, value) in headers.iter() {
-            request.headers_mut().insert(*name, value.parse().unwrap());
-        }
-        let (mut socket, _) = tungstenite::client(request, self.connect()).ok()?;
-        let greeting = expect(&mut socket, "greeting");
-        Some((socket, greeting))
-    }
-
-    fn guest(&self, name: &str) -> Socket {
-        let (mut socket, _) = self.open(&[]).unwrap();
-        assert_eq!(ask(&mut socket, "login", json!({ "kind": "guest", "name": name }))["code"], "ok");
-        assert_eq!(ask(&mut socket, "enter", json!(1))["code"], "ok");
-        socket
-    }
-}
-
-fn exchange(mut stream: impl Read + Write, request: &str) -> String {
-    stream.write_all(request.as_bytes()).unwrap();
-    let mut response = String::new();
-    stream.read_to_string(&mut response).unwrap();
-    response
-}
-
-fn send(socket: &mut Socket, kind: &str, data: Value) {
-    socket.send(json!({ "type": kind, "data": data }).to_string().into()).unwrap();
-}
-
-fn expect(socket: &mut Socket, kind: &str) -> Value {
-    let mut notices =
-        std::iter::repeat_with(|| serde_json::from_slice::<Value>(&socket.read().unwrap().into_data()).unwrap());
-    notices.find(|notice| notice["type"] == kind).unwrap()["data"].clone()
-}
-
-fn ask(socket: &mut Socket, kind: &str, data: Value) -> Value {
-    send(socket, kind, data);
-    expect(socket, "result")
-}
+use crate::support::site::{Site, ask, exchange, expect, send};
+use crate::support::{Setup, assert_has};
 
 #[test]
 fn the_client_is_served_under_a_strict_policy() {

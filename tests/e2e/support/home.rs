@@ -65,6 +65,25 @@ impl Home {
     pub fn run(&self, line: &str) -> Outcome {
         Outcome::of(&mut self.command(line), "")
     }
+
+    /// Runs `ggzctl`, which reads the password `secret` if it needs one.
+    pub fn ctl(&self, arguments: &str) -> Outcome {
+        Outcome::of(&mut self.command(&format!("ggzctl -f ggzd.conf {arguments}")), "secret\r\n")
+    }
+
+    /// What `ggzctl --json` answers.
+    #[track_caller]
+    pub fn ask(&self, arguments: &str) -> serde_json::Value {
+        serde_json::from_str(&self.ctl(&format!("--json {arguments}")).success()).unwrap()
+    }
+
+    /// Changes the one place in a file that has `old`.
+    #[track_caller]
+    pub fn edit(&self, name: &str, old: &str, new: &str) {
+        let text = self.read(name);
+        assert_eq!(text.matches(old).count(), 1, "{old:?} in {text}");
+        self.write(name, text.replace(old, new));
+    }
 }
 
 impl Outcome {

@@ -6,6 +6,7 @@ mod player;
 mod proxy;
 mod puppet;
 mod server;
+pub mod site;
 mod terminal;
 
 use std::io::{BufRead, BufReader, Read};

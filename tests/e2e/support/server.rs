@@ -1,6 +1,7 @@
 //! A real `ggzd`, and the files that it starts from.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::net::{SocketAddr, TcpStream};
 use std::os::unix::net::UnixListener;
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -181,6 +182,14 @@ impl Server {
         host.joined();
         game.seated(&host.name);
         game
+    }
+
+    /// Gets a page from the metrics' port.
+    pub fn monitor(&mut self, path: &str) -> String {
+        let line = self.log.expect("metrics are served at");
+        let mut socket = TcpStream::connect(line.rsplit('/').nth(1).unwrap()).unwrap();
+        write!(socket, "GET {path} HTTP/1.0\r\n\r\n").unwrap();
+        std::io::read_to_string(socket).unwrap()
     }
 
     /// A `ggz` command line for this server.

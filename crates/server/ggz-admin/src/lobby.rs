@@ -1,5 +1,6 @@
 //! What the operator sees of the lobby, and orders it to do.
 
+use std::fmt;
 use std::net::IpAddr;
 
 use ggz_proto::TableState;
@@ -28,6 +29,26 @@ pub enum Order {
     ChangePassword(String),
     /// The account with this name is gone.
     Delete(String),
+}
+
+/// What the operator does, for the log.
+impl fmt::Display for Order {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Announce(text) => write!(f, "announces: {text}"),
+            Self::Kick(name, reason) => write!(f, "kicks {name}: {reason}"),
+            Self::Impose(Penalty { subject, sanction, time_left }, reason) => {
+                let term = time_left.map(|time| format!(" for {} s", time.as_secs())).unwrap_or_default();
+                write!(f, "puts a {sanction} on {subject}{term}: {reason}")
+            }
+            Self::Lift(subject, sanction) => write!(f, "lifts the {sanction} on {subject}"),
+            Self::Register(name) => write!(f, "makes the account {name}"),
+            Self::CloseTable(key) => write!(f, "closes table #{key}"),
+            Self::Permit(name, permissions) => write!(f, "sets the permissions of {name} to {:#x}", permissions.bits()),
+            Self::ChangePassword(name) => write!(f, "changes the password of {name}"),
+            Self::Delete(name) => write!(f, "deletes the account {name}"),
+        }
+    }
 }
 
 /// Someone who is logged in.

@@ -88,7 +88,7 @@ pub enum Offence {
     /// A login with this name failed.
     Login(String),
     /// A channel was offered for somebody else.
-    Channel,
+    Channel(String),
     /// The address is banned.
     Banned,
     /// What was sent is not the protocol.

@@ -29,7 +29,7 @@ scenario(
   },
 );
 
-scenario("an account keeps its name, its rank and its matches", {}, async ({ visit }) => {
+scenario("an account keeps its name, its rank and its matches", {}, async ({ visit, guest }) => {
   const ann = await visit("#/Tic-Tac-Toe");
   const { page } = ann;
   await page.getByLabel("Your name").fill("ann smith");
@@ -38,11 +38,11 @@ scenario("an account keeps its name, its rank and its matches", {}, async ({ vis
   await ann.press("Create an account");
   await page.getByLabel("Password").fill("correct horse");
   await ann.enter("ann");
-  await ann.press("Hard bot");
-  await ann.playOut();
+  const bob = await guest("bob", await ann.invite());
+  await Promise.all([ann.playOut(), bob.playOut()]);
   await ann.press("Back to the room");
   await page.getByRole("region", { name: "Leaderboard" }).getByRole("button", { name: "ann" }).click();
-  await ann.sees("Tic-Tac-Toe with Tarantula");
+  await ann.sees("Tic-Tac-Toe with bob");
 
   await ann.press("Log out");
   await ann.press("Play as a guest");
@@ -94,14 +94,13 @@ scenario("Back does not give up a game, Leave does, and a stale link says so", {
   await ann.page.evaluate(() => history.back());
   await ann.sees("You are in a game");
   await ann.press("Leave");
+  await ann.sees("The match will end with no result.");
   await ann.press("Leave the game");
-  await bob.sees("ann left the table");
+  await bob.sees("The match has ended with no result.");
   const cy = await guest("cy", link);
   await cy.sees("ann has left that table");
   await cy.say("/msg ann psst");
   await ann.sees("cy psst");
-  await cy.press("Join");
-  await cy.reads("Your turn");
 });
 
 scenario(

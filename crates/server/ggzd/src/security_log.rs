@@ -33,9 +33,9 @@ impl SecurityLog {
         }
         // A mistyped password is no news unless `LogTypes` asks for it.
         let (level, cause, subject) = match offence {
-            Offence::Login(name) => (Level::Info, "Login".into(), format!("as {name}: ")),
+            Offence::Login(name) => (Level::Info, "Login".into(), format!("as {name:.64}: ")),
             Offence::Limit(limit) => (Level::Warn, limit.to_string(), String::new()),
-            Offence::Channel => (Level::Warn, "Channel".into(), String::new()),
+            Offence::Channel(name) => (Level::Warn, "Channel".into(), format!("for {name:.64}: ")),
             Offence::Banned => (Level::Info, "Banned".into(), String::new()),
             Offence::Protocol => (Level::Warn, "Protocol".into(), String::new()),
         };

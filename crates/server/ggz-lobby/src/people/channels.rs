@@ -75,7 +75,7 @@ impl Lobby {
         require(!self.people.is_logged_in(channel), Code::AlreadyLoggedIn)?;
         require(self.people.session(channel).is_some(), Code::NotLoggedIn)?;
         if let Err(refusal) = self.people.accept_channel(channel, name, token) {
-            self.cx.refuse(channel, Action::Channel, refusal.reported_as(Offence::Channel));
+            self.cx.refuse(channel, Action::Channel, refusal.reported_as(Offence::Channel(name.to_owned())));
             self.hang_up(channel);
         }
         Ok(())

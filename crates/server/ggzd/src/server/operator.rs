@@ -54,7 +54,7 @@ impl Server {
             }
             Command::Order(order) if !self.lobby.can_follow(&order) => Reply::NotFound,
             Command::Order(order) => {
-                info!(target: "admin", "the operator orders {order:?}");
+                info!(target: "admin", "the operator {order}");
                 self.tell_lobby(Event::Ordered(order));
                 Reply::Done
             }
