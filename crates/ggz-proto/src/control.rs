@@ -18,8 +18,31 @@ pub const MANAGED_SAVEGAME_SUFFIX: &str = ".ggzsave";
 pub const RESUME_VARIABLE: &str = "GGZ_RESUME";
 
 /// The environment variable that is set if `ggzd` holds the table's matches to its rules of fair play.
-/// Only then may the game send [`FromGame::MatchBegins`], [`FromGame::TellsMoves`] and [`FromGame::FirstMove`].
+/// Only then may the game send [`FromGame::MatchBegins`], [`FromGame::TellsMoves`], [`FromGame::FirstMove`]
+/// and [`FromGame::TimeLeft`].
 pub const FAIR_PLAY_VARIABLE: &str = "GGZ_FAIR_PLAY";
+
+/// The environment variable with the seconds of `MoveTime`, if the game's description has that.
+pub const MOVE_TIME_VARIABLE: &str = "GGZ_MOVE_TIME";
+
+/// The environment variable that is set if a bot is to play on for whoever runs out of time.
+pub const STAND_IN_VARIABLE: &str = "GGZ_STAND_IN";
+
+/// The environment variable that is 1 if any statistics are kept for the game, and 0 if none are.
+pub const RECORDS_VARIABLE: &str = "GGZ_RECORDS";
+
+/// The environment variable that is set if `ggzd` stores a replay with each result.
+pub const REPLAYS_VARIABLE: &str = "GGZ_REPLAYS";
+
+/// After the name of a savegame, this names the file with its match's replay.
+pub const REPLAY_SUFFIX: &str = ".replay";
+
+/// No more of a replay is kept.
+pub const MAX_REPLAY_BYTES: u64 = 16 << 20;
+
+/// The environment variable that is set if a program is to answer calls to its rules, and not to serve
+/// a table. It has the seconds that a call may take.
+pub const RULES_VARIABLE: &str = "GGZ_RULES";
 
 /// The highest number of a spectator's place that a decoder believes.
 pub(crate) const MAX_SPECTATORS: usize = 65535;
@@ -157,6 +180,13 @@ pub enum FromGame {
     TellsMoves,
     /// The player in this seat has made a move in this match.
     FirstMove(usize),
+    /// The people at the table should be told how long a player has left to move.
+    TimeLeft {
+        /// The player's seat.
+        seat: usize,
+        /// With none, their time has run out.
+        seconds: usize,
+    },
 }
 
 /// What a game says of a match before its first move.
@@ -309,6 +339,7 @@ impl Message for FromGame {
             Self::MatchBegins(terms) => terms.encode(out.int(10)),
             Self::TellsMoves => out.int(11),
             Self::FirstMove(seat) => out.int(12).count(*seat),
+            Self::TimeLeft { seat, seconds } => out.int(13).count(*seat).count(*seconds),
         };
     }
 
@@ -327,6 +358,7 @@ impl Message for FromGame {
             10 => Self::MatchBegins(MatchTerms::decode(input)?),
             11 => Self::TellsMoves,
             12 => Self::FirstMove(input.count(MAX_SEATS - 1)?),
+            13 => Self::TimeLeft { seat: input.count(MAX_SEATS - 1)?, seconds: input.count(usize::MAX)? },
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }

@@ -1,6 +1,7 @@
 //! What a game tells `ggzd` of its matches, so that `ggzd` can keep them fair.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use ggz_proto::control::{FromGame, MatchTerms};
 
@@ -52,6 +53,13 @@ impl Table {
     pub fn note_move(&mut self, seat: usize) {
         if self.fair_play.is_on && seat < self.seats.len() && self.fair_play.have_moved.insert(seat) {
             self.to_server.push(FromGame::FirstMove(seat));
+        }
+    }
+
+    /// Has `ggzd` tell the table how long a seat has left, or that its time has run out.
+    pub(crate) fn announce_time_left(&mut self, seat: usize, left: Duration) {
+        if self.fair_play.is_on {
+            self.to_server.push(FromGame::TimeLeft { seat, seconds: left.as_millis().div_ceil(1000) as usize });
         }
     }
 

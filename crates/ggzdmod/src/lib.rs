@@ -1,6 +1,6 @@
 //! Write a game server for GGZ.
 //!
-//! For a turn-based game, start with [`turns`], which asks only for the rules. [`testing`] has the
+//! For a turn-based game, start with [`referee`], which asks only for the rules. [`testing`] has the
 //! means to test a game of either kind.
 //!
 //! `ggzd` starts one process of your program for each table, and hands it the players' sockets.
@@ -48,6 +48,7 @@ mod durability;
 mod error;
 mod fair_play;
 mod game;
+pub mod referee;
 mod server;
 mod session;
 mod table;

@@ -193,8 +193,12 @@ impl Table {
 impl Table {
     /// Sends a message to the person in a place. If there is none, as for a bot, nothing happens.
     pub fn send(&mut self, to: Place, message: &impl Message) {
+        self.send_bytes(to, message.to_bytes());
+    }
+
+    pub(crate) fn send_bytes(&mut self, to: Place, message: Vec<u8>) {
         if let Some(person) = self.people.get_mut(&to) {
-            person.to_send.push(message.to_bytes());
+            person.to_send.push(message);
         }
     }
 

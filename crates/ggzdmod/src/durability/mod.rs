@@ -17,6 +17,7 @@
 
 mod confirmations;
 mod replay;
+mod replay_file;
 mod save_file;
 mod saves;
 
@@ -71,6 +72,11 @@ impl Durability {
             self.file = SaveFile::read(name).map_err(|error| Error::Savegame(format!("{name}: {error}")))?;
         }
         Ok(Saves::with_unique_names(self.file.last_state()))
+    }
+
+    /// `ggzd` deletes the savegame of a table that it gives up in mid-match, so this keeps a copy.
+    pub fn keep_unfit_savegame(&self) {
+        self.file.keep_copy();
     }
 
     /// Takes the messages of `ggzd` that are about durability, and says what to do about any other.

@@ -11,6 +11,7 @@ use std::io::{self, Write};
 
 use ggz_proto::control::MANAGED_SAVEGAME_SUFFIX;
 
+use super::replay_file::ReplayFile;
 use super::{Company, Save};
 
 /// A file is started afresh when it has grown to this.
@@ -31,6 +32,7 @@ pub(super) struct SaveFile {
     is_failing: bool,
     /// The company that the last line names.
     settled: Option<Company>,
+    replay: ReplayFile,
 }
 
 impl SaveFile {
@@ -63,15 +65,26 @@ impl SaveFile {
         matches!(save, Save::State { json, .. } if self.last_line.strip_suffix(b"\n") == Some(json))
     }
 
+    pub fn keep_copy(&self) {
+        let copy = format!("{}.unreadable", self.name);
+        if !self.is_unmade() && fs::copy(&self.name, &copy).is_ok() {
+            eprintln!("a copy of the savegame is kept as {copy}");
+        }
+    }
+
     pub fn is_unmade(&self) -> bool {
         self.name.is_empty()
     }
 
     pub fn write(&mut self, save: &Save) {
         let written = match save {
-            Save::State { name, json } => self.append_state(name, json),
+            // The frames go first. Those of a state that is then lost are replaced by the next of their step.
+            Save::State { name, json, frames } => self.replay.append(name, frames).and(self.append_state(name, json)),
             Save::Finished => self.rewrite(),
-            Save::Discarded => fs::remove_file(&self.name),
+            Save::Discarded => {
+                self.replay.discard(&self.name);
+                fs::remove_file(&self.name)
+            }
         };
         self.settled = None;
         self.note(written);

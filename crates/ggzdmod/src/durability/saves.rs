@@ -29,6 +29,8 @@ pub(crate) enum Save {
     State {
         name: String,
         json: Vec<u8>,
+        /// The lines that the replay has gained with it.
+        frames: Vec<u8>,
     },
     /// The game has a result, and its last state is all that is worth keeping.
     Finished,
@@ -68,6 +70,10 @@ impl Table {
     ///
     /// If JSON cannot hold `state`, as with a map whose keys are neither strings nor numbers.
     pub fn save(&mut self, state: &impl Serialize) {
+        self.save_with_frames(state, Vec::new());
+    }
+
+    pub(crate) fn save_with_frames(&mut self, state: &impl Serialize, mut frames: Vec<u8>) {
         let json = serde_json::to_vec(state).expect("a game's state can be written as JSON");
         let Saves { stem, name, games, unwritten, .. } = &mut self.saves;
         let name = name.get_or_insert_with(|| {
@@ -78,8 +84,10 @@ impl Table {
             name
         });
         // Nothing has gone out since a state that is still unwritten, so nobody can miss it.
-        unwritten.pop_if(|last| matches!(last, Save::State { .. }));
-        unwritten.push(Save::State { name: name.clone(), json });
+        if let Some(Save::State { frames: earlier, .. }) = unwritten.pop_if(|last| matches!(last, Save::State { .. })) {
+            frames.splice(..0, earlier);
+        }
+        unwritten.push(Save::State { name: name.clone(), json, frames });
     }
 
     /// The state that was last [saved](Self::save), if this table is being restored. A savegame that
@@ -91,10 +99,14 @@ impl Table {
                 Some(state)
             }
             Err(error) => {
-                self.saves.unfit = Some(format!("{}: {error}", self.saved_game().unwrap_or_default()));
+                self.reject_savegame(error);
                 None
             }
         }
+    }
+
+    pub(crate) fn reject_savegame(&mut self, cause: impl std::fmt::Display) {
+        self.saves.unfit = Some(format!("{}: {cause}", self.saved_game().unwrap_or_default()));
     }
 
     /// Deletes what was [saved](Self::save), for a game that ends without a result to report.

@@ -115,6 +115,7 @@ impl<G: Game> Server<G> {
         match handled {
             // To say that the table is done would have ggzd delete the file, which the operator may yet repair.
             Err(error @ Error::Savegame(_)) => {
+                self.durability.keep_unfit_savegame();
                 self.session.table.state = TableState::Done;
                 return Err(error);
             }

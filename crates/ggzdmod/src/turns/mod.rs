@@ -1,4 +1,5 @@
-//! Turn-based games from their rules alone.
+//! Turn-based games in which one seat moves at a time. A new game does better on [`crate::referee`],
+//! which runs these too.
 //!
 //! Implement [`Rules`], and [`run`] does the rest: it waits for a full table, refuses moves out of
 //! turn, sends each viewer only their view, plays the bots, keeps the clock, saves and restores,
@@ -122,5 +123,9 @@ pub enum Ending {
 
 /// Serves one table of a game, and gives the process's exit code.
 pub fn run<R: Rules>() -> ExitCode {
-    crate::run(Referee::<R>::default())
+    let referee = Referee::<R>::default().0;
+    crate::referee::serve(match R::TURN_TIME {
+        Some(time) => referee.with_move_time(time),
+        None => referee,
+    })
 }

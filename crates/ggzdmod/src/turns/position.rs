@@ -1,6 +1,4 @@
-//! A game's state with all else that a savegame needs.
-
-use std::collections::BTreeSet;
+//! A game's state with its chance.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,7 +6,7 @@ use super::random::{Seed, expand};
 use super::{Ending, Random, Rules};
 use crate::{Outcome, SeatResult};
 
-/// A game in progress. This is what a savegame holds.
+/// A game in progress.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Position<R> {
     pub state: R,
@@ -16,25 +14,15 @@ pub(crate) struct Position<R> {
     seed: Seed,
     /// How many moves have been made. Each has two streams of chance: one for the rules and one for a bot.
     moves: u64,
-    /// The seats that have made one. An older savegame does not say.
-    #[serde(default)]
-    movers: BTreeSet<usize>,
-    /// The seat that ran out of time.
-    pub forfeited: Option<usize>,
+    /// The seat that ran out of time, in a savegame from before the referee kept the clock.
+    forfeited: Option<usize>,
 }
 
 impl<R: Rules> Position<R> {
     /// Without a seed, the system's randomness supplies one.
     pub fn new(seats: usize, seed: Option<u64>) -> Self {
         let seed = seed.map_or_else(rand::random, expand);
-        Self {
-            state: R::new(seats, &mut Random::stream(seed, 0)),
-            seats,
-            seed,
-            moves: 0,
-            movers: BTreeSet::new(),
-            forfeited: None,
-        }
+        Self { state: R::new(seats, &mut Random::stream(seed, 0)), seats, seed, moves: 0, forfeited: None }
     }
 
     /// # Panics
@@ -46,14 +34,9 @@ impl<R: Rules> Position<R> {
         turn
     }
 
-    pub fn has_moved(&self, seat: usize) -> bool {
-        self.movers.contains(&seat) || (self.movers.is_empty() && self.moves > 0)
-    }
-
     pub fn apply(&mut self, action: R::Move) -> Result<(), String> {
         let mut next = self.state.clone();
         next.apply(action, &mut Random::stream(self.seed, 2 * self.moves + 1))?;
-        self.movers.insert(self.state.turn());
         self.state = next;
         self.moves += 1;
         Ok(())

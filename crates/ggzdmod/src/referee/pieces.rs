@@ -1,0 +1,141 @@
+//! What views are made of. The browser and the terminal both draw these, and a player moves by pointing.
+//!
+//! A view is a piece, a list of pieces, or an object whose keys are their headings. Any other JSON is
+//! shown plainly. `@0` in a text, a heading or a counter's label becomes the name of seat 0.
+//!
+//! ```
+//! use ggzdmod::referee::pieces::{self, Pick};
+//! use ggzdmod::turns::json::json;
+//!
+//! let view = json!({
+//!     "Board": pieces::grid([["X", ""], ["", "O"]], Pick::Cell),
+//!     "Your hand": pieces::cards(["QS", "10H"]),
+//!     "Scores": pieces::per_seat([3, 0]),
+//! });
+//! assert_eq!(view["Scores"]["items"][1], json!(["@1", 0]));
+//! ```
+//!
+//! An item can be pointed at if it stands for a legal move. A move that is a list of what several items
+//! stand for, such as a square and another square, is made by pointing at them in turn.
+
+use std::fmt::Display;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+/// One part of a view.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "piece", rename_all = "lowercase")]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each is described at the function that makes it")]
+pub enum Piece {
+    #[non_exhaustive]
+    Text { text: String },
+    #[non_exhaustive]
+    Grid {
+        rows: Vec<Vec<Value>>,
+        #[serde(default)]
+        pick: Pick,
+    },
+    #[non_exhaustive]
+    Cards { items: Vec<Value> },
+    #[non_exhaustive]
+    Dice { items: Vec<Value> },
+    #[non_exhaustive]
+    Counters { items: Vec<(String, Value)> },
+}
+
+/// The move that a cell of a grid stands for. Rows and columns count from 0, at the top left.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Pick {
+    /// `[row, column]`.
+    #[default]
+    Cell,
+    /// Its number, counting row by row.
+    Index,
+    /// Its column.
+    Column,
+}
+
+/// A cell, a card or a die with more to it than its text.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Item {
+    /// What it shows.
+    #[serde(skip_serializing_if = "Value::is_null")]
+    pub text: Value,
+    /// The seat in whose colour it is. A cell with a seat and no text is a disc.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seat: Option<usize>,
+    /// Whether it stands out, as the last move does.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub marked: bool,
+    /// The move that it stands for, in place of its piece's usual one.
+    #[serde(rename = "move", skip_serializing_if = "Option::is_none")]
+    pub action: Option<Value>,
+}
+
+impl Item {
+    /// An item that shows this.
+    pub fn new(text: impl Serialize) -> Self {
+        Self { text: json!(text), ..Self::default() }
+    }
+
+    /// A disc in a seat's colour.
+    pub fn disc(seat: usize) -> Self {
+        Self::default().seat(seat)
+    }
+
+    /// The same in a seat's colour.
+    pub fn seat(self, seat: usize) -> Self {
+        Self { seat: Some(seat), ..self }
+    }
+
+    /// The same, standing out or not.
+    pub fn marked(self, marked: bool) -> Self {
+        Self { marked, ..self }
+    }
+
+    /// The same, standing for this move.
+    pub fn plays(self, action: impl Serialize) -> Self {
+        Self { action: Some(json!(action)), ..self }
+    }
+}
+
+/// A sentence or a paragraph.
+pub fn text(text: impl Display) -> Piece {
+    Piece::Text { text: text.to_string() }
+}
+
+/// A board. A cell is `None`, a text, a number or an [`Item`].
+pub fn grid(rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Serialize>>, pick: Pick) -> Piece {
+    Piece::Grid { rows: rows.into_iter().map(values).collect(), pick }
+}
+
+/// A hand or a row of cards, each of which stands for the move that equals it. A text like `QS` or `10H`
+/// is drawn as that playing card, and `None` lies face down.
+pub fn cards(cards: impl IntoIterator<Item = impl Serialize>) -> Piece {
+    Piece::Cards { items: values(cards) }
+}
+
+/// Dice, each of which stands for its position among them, from 0. `None` is one that is not seen.
+pub fn dice(dice: impl IntoIterator<Item = impl Serialize>) -> Piece {
+    Piece::Dice { items: values(dice) }
+}
+
+/// Figures with their labels.
+pub fn counters(counters: impl IntoIterator<Item = (impl Display, impl Serialize)>) -> Piece {
+    Piece::Counters { items: counters.into_iter().map(|(label, count)| (label.to_string(), json!(count))).collect() }
+}
+
+/// Counters with a figure for each seat.
+pub fn per_seat(counts: impl IntoIterator<Item = impl Serialize>) -> Piece {
+    counters(counts.into_iter().enumerate().map(|(seat, count)| (format!("@{seat}"), count)))
+}
+
+fn values(items: impl IntoIterator<Item = impl Serialize>) -> Vec<Value> {
+    items.into_iter().map(|item| json!(item)).collect()
+}
