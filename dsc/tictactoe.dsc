@@ -19,6 +19,7 @@ AllowLeave = 1
 AllowSpectators = 1
 AllowRestore = 1
 ResumeAfterCrash = 1
+MoveTime = 10m
 HoldSeat = 120
 AfterHold = forfeit
 

@@ -162,11 +162,17 @@ fn tic_tac_toe_outlasts_crashes() {
             Notice::Players(_) => return Cue::Welcome,
             Notice::GameOver(_) => return Cue::End,
             Notice::YourTurn => {
-                sent = board.0.iter().position(Option::is_none).unwrap();
+                sent = board.free_squares().next().unwrap();
                 return Cue::Answer(Request::Move(sent as i32));
             }
-            Notice::Verdict(verdict) => assert_eq!([verdict, board.play(sent)], [Verdict::Accepted; 2]),
-            Notice::Move(_, square) => assert_eq!(board.play(square), Verdict::Accepted),
+            Notice::Verdict(verdict) => {
+                assert_eq!(verdict, Verdict::Accepted);
+                board.mark(sent);
+            }
+            Notice::Move(_, square) => {
+                assert_eq!(board.owner(square), None);
+                board.mark(square);
+            }
             Notice::Sync(_, shown) => assert_eq!(shown, board),
             Notice::Seat(_) => {}
         }
@@ -193,7 +199,7 @@ fn reversi_outlasts_crashes() {
             }
             Notice::Seat(_) => return Cue::Other,
         }
-        let square = ggz_reversi::rules::squares(board.moves()).next().filter(|_| board.turn == 0);
+        let square = ggz_reversi::rules::squares(board.playable()).next().filter(|_| board.turn == 0);
         square.map_or(Cue::Other, |square| Cue::Answer(Request::Move(square as i32)))
     };
     outlasts_crashes(bundled, ("Reversi", &["bot:Flipper"]), client, 2);
@@ -202,18 +208,22 @@ fn reversi_outlasts_crashes() {
 #[test]
 fn connectx_outlasts_crashes() {
     use ggz_connectx::protocol::{Notice, Request};
-    use ggz_connectx::rules::{Board, Options};
-    let mut board = Board::new(Options::CONNECT_FOUR);
+    use ggz_connectx::rules::{Board, Size};
+    let mut board = Board::new(Size::CONNECT_FOUR);
     let client = move |notice| {
         match notice {
             Notice::Players(_) => return Cue::Welcome,
             Notice::GameOver(_) => return Cue::End,
-            Notice::ChooseOptions => return Cue::Answer(Request::Options(board.options)),
+            Notice::ChooseOptions => return Cue::Answer(Request::Options(board.size())),
             Notice::YourTurn => return Cue::Answer(Request::Move(board.free_columns().next().unwrap() as i32)),
             Notice::Verdict(verdict, column) => {
-                assert_eq!([verdict, board.play(column as usize)], [Verdict::Accepted; 2])
+                assert_eq!(verdict, Verdict::Accepted);
+                board.drop_piece(0, column as usize);
             }
-            Notice::Move(column) => assert_eq!(board.play(column), Verdict::Accepted),
+            Notice::Move(column) => {
+                assert_eq!(board.turn(), 1);
+                board.drop_piece(1, column);
+            }
             Notice::Sync(_, shown) => assert_eq!(shown, board),
             Notice::Seat(_) | Notice::Options(_) => {}
         }

@@ -37,7 +37,7 @@ fn after_one_move(server: &Server) -> [Peer; 2] {
 fn return_and_lose(server: &Server, ann: &mut Peer, mut bob: Peer) {
     bob.enter_named(TIC_TAC_TOE).join(1, false);
     let mut board = Board::default();
-    board.play(4);
+    board.mark(4);
     while receive::<Notice>(bob.channel()) != Notice::Sync(Some(1), board) {}
     for (bobs, anns) in [(0, 3), (1, 5)] {
         play(&mut bob, bobs);

@@ -88,5 +88,5 @@ fn no_acknowledged_move_is_lost_in_a_crash_of_the_server() {
     let table = ann.enter_named("Tic-Tac-Toe").first_table();
     ann.join(table.id, false);
     let board = [Some(1), None, None, None, Some(0), None, None, None, None];
-    skip_to(&mut ann, &Notice::Sync(Some(0), ggz_tictactoe::rules::Board(board)));
+    skip_to(&mut ann, &Notice::Sync(Some(0), ggz_tictactoe::rules::Board::from(board)));
 }

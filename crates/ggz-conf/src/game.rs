@@ -4,7 +4,7 @@
 //! section has been named, and list it in `docs/configuration.md`.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ggz_proto::NumberList;
@@ -71,6 +71,8 @@ pub struct GameDescription {
     pub hold_seat: Duration,
     /// What happens to a game that is under way when that time is up.
     pub after_hold: AfterHold,
+    /// How long a player may take over a move, unless a table's launcher chooses otherwise. Zero is for ever.
+    pub move_time: Duration,
     /// What the program may do.
     pub sandbox: Sandbox,
     /// Its own page for browsers, whose whole folder is public.
@@ -102,6 +104,8 @@ pub enum Interface {
     Control,
     /// With lines of JSON on its standard input and output.
     JsonLines,
+    /// It is only the rules, and answers the calls of a referee.
+    Rules,
 }
 
 /// Which figures are kept for a game's players.
@@ -135,8 +139,10 @@ impl GameDescription {
         if command.len() == 0 {
             fields.reject("ExecutablePath", "[LaunchInfo] needs a value for ExecutablePath".into());
         }
-        let interface =
-            fields.keyword("Interface", &[("ggzdmod", Interface::Control), ("jsonl", Interface::JsonLines)]);
+        let interface = fields.keyword(
+            "Interface",
+            &[("ggzdmod", Interface::Control), ("jsonl", Interface::JsonLines), ("rules", Interface::Rules)],
+        );
         let game = Self {
             interface: interface.unwrap_or_default(),
             id,
@@ -168,6 +174,7 @@ impl GameDescription {
             after_hold: fields
                 .keyword("AfterHold", &[("bot", AfterHold::Bot), ("forfeit", AfterHold::Forfeit)])
                 .unwrap_or_default(),
+            move_time: fields.seconds("MoveTime", 0),
             page: fields.section("Web").written_path("Page"),
             sandbox: Sandbox::read(fields.section("Sandbox")),
             statistics: KeptStatistics {
@@ -177,24 +184,31 @@ impl GameDescription {
             },
             named_bots: fields.section("NamedBots").pairs(),
         };
-        if game.hold_seat.is_zero() {
-            fields.section("TableOptions").warn_of_idle(&["AfterHold"], "without HoldSeat");
-        } else if game.spectators_keep_table {
-            fields.section("TableOptions").warn_of_idle(&["SpectatorsKeepTable"], "with HoldSeat");
+        fields.section("TableOptions");
+        if game.hold_seat.is_zero() && game.move_time.is_zero() {
+            fields.warn_of_idle(&["AfterHold"], "without HoldSeat");
+        }
+        if !game.hold_seat.is_zero() && game.spectators_keep_table {
+            fields.warn_of_idle(&["SpectatorsKeepTable"], "with HoldSeat");
+        }
+        if game.interface == Interface::JsonLines {
+            fields.warn_of_idle(&["MoveTime"], "with Interface = jsonl");
         }
         game
     }
 
     /// Looks for a relative program in each of `folders`, and reports a program that cannot be run
     /// as an error in `source`. The game stays usable, since the program may yet be installed.
-    /// A relative page is beside the program.
+    /// A relative page is beside the program, or in the project in which Cargo has built it.
     pub fn locate(&mut self, folders: &[PathBuf], source: &Source, diagnostics: &mut Diagnostics) {
         let mut candidates = folders.iter().map(|folder| folder.join(&self.program));
         if let Some(program) = candidates.clone().find(|path| path.exists()).or_else(|| candidates.next()) {
             self.program = program;
         }
         if let (Some(page), Some(folder)) = (&mut self.page, self.program.parent()) {
-            *page = folder.join(&*page);
+            let project = folder.ancestors().find(|above| above.ends_with("target")).and_then(Path::parent);
+            let in_project = project.map(|project| project.join(&*page)).filter(|found| found.is_file());
+            *page = in_project.filter(|_| !folder.join(&*page).is_file()).unwrap_or_else(|| folder.join(&*page));
         }
         if let Some(page) = self.page.as_ref().filter(|page| !page.is_file()) {
             diagnostics.add(Severity::Warning, source.path(), None, format!("the Page {} is no file", page.display()));
@@ -207,6 +221,12 @@ impl GameDescription {
             let message = format!("cannot run {}: {cause}", self.program.display());
             diagnostics.add(Severity::Error, source.path(), Some(self.program_line), message);
         }
+    }
+
+    /// Whether a bot plays on for a player who has forfeited.
+    pub fn has_stand_ins(&self) -> bool {
+        let can_forfeit = !self.hold_seat.is_zero() || !self.move_time.is_zero();
+        can_forfeit && self.after_hold == AfterHold::Bot && !self.bots_allowed.is_empty()
     }
 
     /// The line of the file that has `ExecutablePath`, from 1.

@@ -1,98 +1,43 @@
-//! Plays each game's best bot against random play, over seeded games in which it takes each seat in turn.
+//! Plays bots against random play, over seeded games in which the bot takes each side in turn.
 
 use std::time::{Duration, Instant};
 
-use ggz_board::End;
-use ggz_cards::engine::Match;
-use ggz_cards::options::Options;
-use ggz_cards::variants::{self, Variant};
-use ggz_connectx::rules::Options as Size;
-use rand::SeedableRng;
-use rand::rngs::StdRng;
-use rand::seq::IndexedRandom;
+use ggz_cards::rules::CardGame;
+use ggz_cards::variants::{Hearts, Spades};
+use ggz_connectx::rules::{SIZE, Size};
+use ggzdmod::referee::{Context, GameRules, Level, Options};
 
-const GAMES: u64 = 200;
-
-/// One game's chance, and the bot's slowest move so far.
-struct Trial<'a> {
-    random: StdRng,
-    seat: usize,
-    slowest: &'a mut Duration,
-}
-
-impl Trial<'_> {
-    /// Has `choose` make a move, as the hard bot if it is the bot's turn and at random if not.
-    fn choose<T>(&mut self, is_bot: bool, choose: impl FnOnce(Option<&str>, &mut StdRng) -> Option<T>) -> T {
-        let started = Instant::now();
-        let choice = choose(Some(if is_bot { "hard" } else { "easy" }), &mut self.random);
-        *self.slowest = started.elapsed().max(*self.slowest);
-        choice.expect("there is a move")
-    }
-}
+const GAMES: usize = 200;
 
 fn main() {
     println!("{:24} {:>9} {:>10} {:>13}", "game", "won", "by chance", "slowest move");
-    measure("Reversi", 2, reversi);
-    measure("ConnectX, 7 by 6, 4", 2, |trial| connectx(trial, Size::CONNECT_FOUR));
-    measure("ConnectX, 20 by 15, 6", 2, |trial| connectx(trial, Size { height: 15, width: 20, length: 6 }));
-    for rules in variants::ALL {
-        measure(rules.title(), rules.teams(4), |trial| cards(trial, rules));
-    }
+    let largest = Options::default().with(SIZE, serde_json::json!(Size { height: 15, width: 20, length: 6 }));
+    measure::<ggz_reversi::rules::Board>("Reversi", 2, &Options::default());
+    measure::<ggz_connectx::rules::Board>("ConnectX, 7 by 6, 4", 2, &Options::default());
+    measure::<ggz_connectx::rules::Board>("ConnectX, 20 by 15, 6", 2, &largest);
+    measure::<CardGame<Spades>>("Spades", 4, &Options::defaults(&CardGame::<Spades>::options()));
+    measure::<CardGame<Hearts>>("Hearts", 4, &Options::defaults(&CardGame::<Hearts>::options()));
 }
 
-fn measure(name: &str, sides: usize, wins: impl Fn(&mut Trial<'_>) -> bool) {
-    let mut slowest = Duration::ZERO;
-    let won = (0..GAMES)
-        .filter(|&seed| {
-            wins(&mut Trial { random: StdRng::seed_from_u64(seed), seat: seed as usize % sides, slowest: &mut slowest })
-        })
-        .count();
-    println!("{name:24} {won:>5}/{GAMES} {:>10} {:>10.1} ms", GAMES as usize / sides, slowest.as_secs_f64() * 1000.0);
-}
-
-fn reversi(trial: &mut Trial<'_>) -> bool {
-    let mut board = ggz_reversi::rules::Board::default();
-    while board.end().is_none() {
-        board = match board.moves() {
-            0 => board.passed(),
-            _ => trial.choose(board.turn == trial.seat, |class, random| {
-                board.after(ggz_reversi::bot::choose(&board, class, random)?)
-            }),
-        };
-    }
-    board.end() == Some(End::Won(trial.seat))
-}
-
-fn connectx(trial: &mut Trial<'_>, size: Size) -> bool {
-    let mut board = ggz_connectx::rules::Board::new(size);
-    while board.end().is_none() {
-        board.play(
-            trial.choose(board.turn() == trial.seat, |class, random| ggz_connectx::bot::choose(&board, class, random)),
-        );
-    }
-    board.end() == Some(End::Won(trial.seat))
-}
-
-/// A random bidder would lose by its bids alone, so every seat bids as the bot does and only the play is random.
-fn cards(trial: &mut Trial<'_>, rules: &dyn Variant) -> bool {
-    let mut game = Match::new(rules, 4, Options::defaults(&variants::questions(rules)), &mut trial.random);
-    loop {
-        if let Some(winners) = game.winners(rules) {
-            return winners.contains(&trial.seat);
-        } else if game.is_hand_over() {
-            game.deal(rules, &mut trial.random);
-        } else if let Some(bidding) = rules.bidding()
-            && game.is_bidding(rules)
-        {
-            let bid = trial.choose(true, |_, _| bidding.bot_bid(&game, &bidding.offers(&game)));
-            game.bid(bid, bidding.is_final(bid));
-        } else {
-            let legal = game.legal_cards(rules);
-            let is_bot = game.turn % rules.teams(4) == trial.seat;
-            let card = trial.choose(is_bot, |_, random| {
-                if is_bot { rules.bot_card(&game, &legal) } else { legal.choose(random).copied() }
-            });
-            game.play(rules, card);
+/// Each of these games' easy bots plays at random.
+fn measure<G: GameRules>(name: &str, seats: usize, options: &Options) {
+    let (mut won, mut sides, mut slowest) = (0, seats, Duration::ZERO);
+    for seed in 0..GAMES {
+        let mut ctx = Context::new(seed);
+        let mut game = G::setup(seats, options, &mut ctx);
+        let teams = game.teams().unwrap_or_else(|| (0..seats).collect());
+        sides = teams.iter().max().map_or(seats, |last| last + 1);
+        let side = seed % sides;
+        while game.result().is_none() {
+            let seat = (0..seats).find(|&seat| !game.moves(seat).is_empty()).expect("a seat is to move");
+            let level = if teams[seat] == side { Level::Hard } else { Level::Easy };
+            let started = Instant::now();
+            let action = game.bot(seat, level, &mut ctx).expect("the game has a bot of its own");
+            slowest = slowest.max(started.elapsed());
+            game.play(seat, action, &mut ctx);
         }
+        let places = game.result().expect("the game is over").places(Some(&teams));
+        won += usize::from(places[side] == 1 && places.iter().any(|&place| place > 1));
     }
+    println!("{name:24} {won:>5}/{GAMES} {:>10} {:>10.1} ms", GAMES / sides, slowest.as_secs_f64() * 1000.0);
 }

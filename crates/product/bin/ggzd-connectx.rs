@@ -1,5 +1,5 @@
 //! The ConnectX server.
 
 fn main() -> std::process::ExitCode {
-    ggzdmod::run(ggz_connectx::ConnectX::default())
+    ggz_connectx::serve()
 }

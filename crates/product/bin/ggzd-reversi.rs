@@ -1,5 +1,5 @@
 //! The Reversi server.
 
 fn main() -> std::process::ExitCode {
-    ggzdmod::run(ggz_reversi::Reversi::default())
+    ggz_reversi::serve()
 }

@@ -3,6 +3,7 @@
 use ggz_proto::text::truncated;
 use ggz_proto::wire::{DecodeError, Reader, Writer};
 use ggz_proto::{Outcome, Seat};
+use ggzdmod::referee::{GameRules, Play, Refusal, Scores};
 
 /// To the original clients a longer name is a read error.
 const MAX_NAME_BYTES: usize = 16;
@@ -85,13 +86,18 @@ pub enum End {
 }
 
 impl End {
-    /// The two seats' results.
-    pub fn outcomes(self) -> [Outcome; 2] {
-        [0, 1].map(|seat| match self {
-            Self::Won(winner) if winner == seat => Outcome::Win,
-            Self::Won(_) => Outcome::Loss,
-            Self::Drawn => Outcome::Tie,
-        })
+    /// How the last match at a table ended, whether by the rules or by the clock.
+    pub fn of<G: GameRules>(play: &Play<G>) -> Option<Self> {
+        Some(play.outcomes()?.iter().position(|&outcome| outcome == Outcome::Win).map_or(Self::Drawn, Self::Won))
+    }
+
+    /// The same for the referee.
+    #[inline]
+    pub fn scores(self) -> Scores {
+        match self {
+            Self::Won(seat) => Scores::winners(2, &[seat]),
+            Self::Drawn => Scores::winners(2, &[]),
+        }
     }
 
     /// The winner's seat, or 2 for a draw.
@@ -124,6 +130,16 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// The answer to a move that the referee has refused.
+    pub fn of(refusal: &Refusal, is_on_board: bool) -> Self {
+        match refusal {
+            Refusal::NotYourTurn => Self::NotYourTurn,
+            Refusal::NotListed if is_on_board => Self::Occupied,
+            Refusal::NotListed => Self::OffBoard,
+            _ => Self::NotPlaying,
+        }
+    }
+
     /// Whether it is still the mover's turn, and they should be asked again.
     pub fn invites_another(self) -> bool {
         matches!(self, Self::OffBoard | Self::Occupied)

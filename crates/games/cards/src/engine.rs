@@ -1,7 +1,6 @@
 //! What all trick-taking games share: dealing, bidding in turn, following suit, and taking tricks.
 
-use rand::Rng;
-use rand::seq::SliceRandom;
+use ggzdmod::referee::Context;
 use serde::{Deserialize, Serialize};
 
 use crate::card::{ACE, Bid, CLUBS, Card, DIAMONDS, SPADES};
@@ -31,9 +30,6 @@ pub struct Match {
     pub tricks: Vec<Trick>,
     /// The trick that is being played.
     pub table: Trick,
-    /// Whether a bot has played from the start, which makes the match unrated.
-    #[serde(default)]
-    pub started_with_bot: bool,
 }
 
 /// One seat's part in a hand.
@@ -45,26 +41,20 @@ pub struct Hand {
     pub bid: Option<Bid>,
     /// Whether its own player has yet to see the cards.
     pub is_face_down: bool,
-    /// Whether its player has chosen to show them to all.
-    pub is_open: bool,
 }
 
 impl Match {
     /// A game with its first hand dealt.
-    pub fn new(rules: &dyn Variant, seats: usize, options: Options, random: &mut impl Rng) -> Self {
-        let mut game = Self {
-            options,
-            dealer: rand::RngExt::random_range(random, 0..seats),
-            seats: vec![Hand::default(); seats],
-            ..Self::default()
-        };
-        game.deal(rules, random);
+    pub fn new(rules: &dyn Variant, seats: usize, options: Options, ctx: &mut Context) -> Self {
+        let mut game =
+            Self { options, dealer: ctx.below(seats), seats: vec![Hand::default(); seats], ..Self::default() };
+        game.deal(rules, ctx);
         game
     }
 
     /// Has the next seat deal a hand. If the cards do not go round, the lowest diamonds and clubs are left
     /// out, which score in no game.
-    pub fn deal(&mut self, rules: &dyn Variant, random: &mut impl Rng) {
+    pub fn deal(&mut self, rules: &dyn Variant, ctx: &mut Context) {
         let faces = |deck| (CLUBS..=SPADES).flat_map(move |suit| (2..=ACE).map(move |face| Card { face, suit, deck }));
         let mut pack: Vec<Card> = (0..rules.decks(&self.options)).flat_map(faces).collect();
         let each = pack.len() / self.seats.len();
@@ -72,11 +62,11 @@ impl Match {
             (card.suit != DIAMONDS && card.suit != CLUBS, card.face, card.deck, card.suit == CLUBS)
         });
         pack.drain(..pack.len() % self.seats.len());
-        pack.shuffle(random);
+        let mut pack = ctx.shuffled(pack);
         let is_face_down = rules.deals_face_down(&self.options);
         for (hand, cards) in self.seats.iter_mut().zip(pack.chunks_mut(each)) {
             cards.sort_by_key(|card| card.order());
-            *hand = Hand { cards: cards.to_vec(), is_face_down, ..Hand::default() };
+            *hand = Hand { cards: cards.to_vec(), bid: None, is_face_down };
         }
         self.dealer = self.after(self.dealer);
         self.tricks = Vec::new();
@@ -86,10 +76,16 @@ impl Match {
 
     /// Whether the result may count: its options say so, and they show nobody a hand that is not theirs.
     pub fn may_be_rated(&self) -> bool {
-        let shows_hands = self.options.is_on("open_hands")
-            || !self.options.is_on("blind_spectators")
-            || self.seats.iter().any(|hand| hand.is_open);
-        self.options.is_on("rated_game") && !shows_hands
+        self.options.is_on("rated_game") && self.options.is_on("blind_spectators") && !self.options.is_on("open_hands")
+    }
+
+    /// Whether the player in a seat, or a spectator, may see a seat's cards.
+    pub fn shows(&self, viewer: Option<usize>, seat: usize) -> bool {
+        match viewer {
+            _ if self.options.is_on("open_hands") => true,
+            Some(viewer) => viewer == seat && !self.seats[seat].is_face_down,
+            None => !self.options.is_on("blind_spectators"),
+        }
     }
 
     /// The seat whose turn follows that of `seat`.

@@ -1,28 +1,43 @@
 //! GGZCards, protocol 17: trick-taking games on one engine.
 //!
 //! A further game is one file in `variants`, which implements [`Variant`](variants::Variant), and
-//! its entry in the list there.
+//! its entry in the list there and in [`serve`].
 
+mod adapter;
 pub mod card;
 mod client;
 pub mod engine;
 pub mod options;
 pub mod protocol;
-mod server;
+pub mod rules;
 pub mod variants;
-
-pub use client::CardsClient;
-pub use server::Cards;
 
 use std::process::ExitCode;
 
-/// Serves one table of the game that the process's arguments name.
+use ggzdmod::referee;
+
+pub use adapter::Adapter;
+pub use client::CardsClient;
+
+use rules::CardGame;
+use variants::{Hearts, Spades, Variant};
+
+/// Serves one table of the game that the process's `--game=NAME` names.
 pub fn serve() -> ExitCode {
-    match Cards::from_arguments(std::env::args().skip(1)) {
-        Ok(game) => ggzdmod::run(game),
-        Err(cause) => {
-            eprintln!("{cause}");
-            ExitCode::FAILURE
-        }
-    }
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let name = arguments.iter().rev().find_map(|word| word.strip_prefix("--game=")).unwrap_or("spades");
+    let served = match name.to_lowercase().as_str() {
+        "spades" => serve_variant(&Spades, arguments),
+        "hearts" => serve_variant(&Hearts, arguments),
+        _ => Err(format!("there is no card game called {name}, only {}", variants::ALL.map(Variant::name).join(", "))),
+    };
+    served.unwrap_or_else(|cause| {
+        eprintln!("{cause}");
+        ExitCode::FAILURE
+    })
+}
+
+fn serve_variant<V: rules::Kind>(variant: &'static V, mut arguments: Vec<String>) -> Result<ExitCode, String> {
+    let adapter = Adapter::new(variant, &mut arguments)?;
+    Ok(referee::run_with::<CardGame<V>, _>(adapter, arguments))
 }

@@ -30,6 +30,11 @@ impl Question {
         Self { key, group, default, labels }
     }
 
+    /// Whether this value makes a game that nobody can win.
+    pub fn is_endless(&self, value: usize) -> bool {
+        self.key == "target_score" && value + 1 == self.labels.len()
+    }
+
     /// Whether `value` is an answer to it.
     pub fn allows(&self, value: usize) -> bool {
         value < self.labels.len().max(2)

@@ -1,32 +1,30 @@
 //! The bots.
 
-use rand::Rng;
-use rand::seq::SliceRandom;
+use ggzdmod::referee::{Context, Level};
 
 use crate::rules::Board;
 
-/// No deeper search is begun after this many positions. It is a count and not a time, so that a
-/// seeded game is the same on every machine.
-const POSITIONS: u64 = 40_000;
-
 const WIN: i32 = 1 << 24;
 
-/// The column in which a bot of this class plays. An `easy` one plays at random, and any other searches.
-pub fn choose(board: &Board, class: Option<&str>, random: &mut impl Rng) -> Option<usize> {
-    let mut columns: Vec<usize> = board.free_columns().collect();
-    columns.shuffle(random);
-    if class == Some("easy") {
-        return columns.pop();
-    }
+/// An easy bot plays at random, and the others search.
+pub fn choose(board: &Board, level: Level, ctx: &mut Context) -> Option<usize> {
+    let mut columns = ctx.shuffled(board.free_columns());
+    // No deeper search is begun after this many positions. It is a count and not a time, so that a
+    // seeded game is the same on every machine.
+    let positions = match level {
+        Level::Easy => return columns.pop(),
+        Level::Hard => 40_000,
+        _ => 100,
+    };
     // The middle is mostly best, and trying the best first prunes the most.
-    columns.sort_by_key(|&column| (2 * column + 1).abs_diff(board.options.width));
+    columns.sort_by_key(|&column| (2 * column + 1).abs_diff(board.size().width));
     let mut search = Search::new(board, columns);
-    let free_cells = board.columns.iter().map(|pieces| board.options.height - pieces.len()).sum();
+    let free_cells = search.heights.iter().map(|height| search.height - height).sum();
     let mut best = None;
     for depth in 1..=free_cells {
         let (column, value) = search.best(board.turn(), depth, 0, -i32::MAX, i32::MAX);
         best = column;
-        if search.positions > POSITIONS || value.abs() >= WIN {
+        if search.positions > positions || value.abs() >= WIN {
             break;
         }
     }
@@ -47,7 +45,7 @@ struct Search {
 
 impl Search {
     fn new(board: &Board, order: Vec<usize>) -> Self {
-        let mut lines_at = vec![vec![Vec::new(); board.options.height]; board.options.width];
+        let mut lines_at = vec![vec![Vec::new(); board.size().height]; board.size().width];
         let mut counts = Vec::new();
         for (index, line) in board.lines().enumerate() {
             for &(column, row) in line.iter() {
@@ -55,12 +53,12 @@ impl Search {
             }
             counts.push([0, 1].map(|seat| line.iter().filter(|&&cell| board.owner(cell) == Some(seat)).count() as u8));
         }
-        let heights = board.columns.iter().map(Vec::len).collect();
+        let heights = (0..board.size().width).map(|column| board.height_of(column)).collect();
         Self {
             order,
             heights,
-            height: board.options.height,
-            length: board.options.length as u8,
+            height: board.size().height,
+            length: board.size().length as u8,
             lines_at,
             counts,
             positions: 0,

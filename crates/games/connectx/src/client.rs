@@ -1,13 +1,13 @@
 //! The terminal client. People count the columns from 1.
 
-use ggz_board::{Roster, Verdict};
+use ggz_board::{End, Roster, Verdict};
 use ggz_terminal::game::{Choice, Phase, View};
 use ggz_terminal::ratatui::style::{Color, Stylize};
 use ggz_terminal::ratatui::text::{Line, Span};
 use ggz_terminal::safe;
 
 use crate::protocol::{Notice, Request};
-use crate::rules::{Board, Options};
+use crate::rules::{Board, Size};
 
 const FRAME: Color = Color::Indexed(19);
 
@@ -28,6 +28,8 @@ pub struct ConnectXClient {
     is_choosing: bool,
     is_asked: bool,
     last: Option<(usize, usize)>,
+    /// The board does not show an end by the clock.
+    end: Option<End>,
 }
 
 impl View for ConnectXClient {
@@ -51,10 +53,11 @@ impl View for ConnectXClient {
             Notice::Verdict(Verdict::Accepted, column) => self.drop_piece(column as usize),
             Notice::YourTurn => self.is_asked = true,
             Notice::Sync(_, board) => self.board = board,
-            Notice::Options(options) => self.board = Board::new(options),
+            Notice::Options(size) => self.board = Board::new(size),
             Notice::ChooseOptions => self.is_choosing = true,
-            // The board shows the end, and a refusal is followed by another request.
-            Notice::GameOver(_) | Notice::Verdict(..) => {}
+            Notice::GameOver(end) => (self.end, self.is_asked) = (Some(end), false),
+            // A refusal is followed by another request.
+            Notice::Verdict(..) => {}
         }
         Vec::new()
     }
@@ -65,7 +68,7 @@ impl View for ConnectXClient {
             let boards = BOARDS.map(|(label, words)| Line::from(marked(label, format!(" {label:8} {words} ").into())));
             return [Line::from("Width, height, line:").dim()].into_iter().chain(boards).collect();
         }
-        let Options { height, width, .. } = self.board.options;
+        let Size { height, width, .. } = self.board.size();
         // The widest board fits in 80 columns only with narrow cells.
         let cell_columns = if width > 16 { 2 } else { 3 };
         let won = self.board.winning_line().unwrap_or_default();
@@ -87,19 +90,19 @@ impl View for ConnectXClient {
     }
 
     fn status(&self) -> String {
-        match self.board.end() {
+        match self.end.or(self.board.end()) {
             _ if self.is_choosing => "Choose a board, or type your own: up to 20 15 6.".into(),
             Some(end) => self.roster.describe(end, self.me),
             None if self.is_asked => {
-                format!("Your move: choose a column. {} in a line win.", self.board.options.length)
+                format!("Your move: choose a column. {} in a line win.", self.board.size().length)
             }
-            None if self.board.columns.is_empty() => "Waiting for the board to be chosen.".into(),
+            None if self.board.size().width == 0 => "Waiting for the board to be chosen.".into(),
             None => self.roster.describe_wait(self.board.turn(), self.me),
         }
     }
 
     fn phase(&self) -> Phase {
-        match self.board.end() {
+        match self.end.or(self.board.end()) {
             Some(_) => Phase::Over,
             None if self.is_asked || self.is_choosing => Phase::MyTurn,
             None => Phase::Waiting,
@@ -123,14 +126,14 @@ impl View for ConnectXClient {
     fn choose(&mut self, text: &str) -> Result<Vec<Request>, String> {
         if self.is_choosing {
             let numbers: Vec<usize> = text.split_whitespace().map_while(|word| word.parse().ok()).collect();
-            let options =
-                <[usize; 3]>::try_from(numbers).ok().map(|[width, height, length]| Options { height, width, length });
-            let options = options
-                .filter(|options| options.are_legal())
+            let size =
+                <[usize; 3]>::try_from(numbers).ok().map(|[width, height, length]| Size { height, width, length });
+            let size = size
+                .filter(|size| size.is_legal())
                 .ok_or("The width is 4 to 20, the height 4 to 15, and the line 3 to 6, if that fits.")?;
-            self.board = Board::new(options);
+            self.board = Board::new(size);
             self.is_choosing = false;
-            return Ok(vec![Request::Options(options)]);
+            return Ok(vec![Request::Options(size)]);
         }
         let column = self.board.free_columns().find(|column| (column + 1).to_string() == text);
         let column = column.ok_or_else(|| format!("{text} is not the number of a column with room."))?;
@@ -141,8 +144,9 @@ impl View for ConnectXClient {
 
 impl ConnectXClient {
     fn drop_piece(&mut self, column: usize) {
-        if self.board.play(column) == Verdict::Accepted {
-            self.last = Some((column, self.board.columns[column].len() - 1));
+        if self.board.free_columns().any(|free| free == column) {
+            self.last = Some((column, self.board.height_of(column)));
+            self.board.drop_piece(self.board.turn(), column);
         }
     }
 }

@@ -3,7 +3,7 @@
 use ggz_board::{End, Roster, Verdict, seat_code, seat_from_code};
 use ggzdmod::wire::{DecodeError, Framing, Message, Reader, Writer};
 
-use crate::rules::{Board, HEIGHTS, LENGTHS, Options, WIDTHS};
+use crate::rules::{Board, Columns, HEIGHTS, LENGTHS, Size, WIDTHS};
 
 const EMPTY_CELL: u8 = 1;
 const SEATS_CELLS: [u8; 2] = [3, 2];
@@ -16,7 +16,7 @@ pub enum Request {
     /// Asks for the board.
     Sync,
     /// Chooses the board.
-    Options(Options),
+    Options(Size),
 }
 
 /// From the server.
@@ -37,7 +37,7 @@ pub enum Notice {
     /// The seat whose turn it is, once the game has begun, and the board.
     Sync(Option<usize>, Board),
     /// What the other player chose.
-    Options(Options),
+    Options(Size),
     /// Asks the receiver to choose the board.
     ChooseOptions,
 }
@@ -49,7 +49,7 @@ impl Message for Request {
         match self {
             Self::Move(column) => out.int(0).int(*column),
             Self::Sync => out.int(1),
-            Self::Options(options) => encode_options(out.int(2), *options),
+            Self::Options(size) => encode_size(out.int(2), *size),
         };
     }
 
@@ -57,7 +57,7 @@ impl Message for Request {
         match input.int()? {
             0 => Ok(Self::Move(input.int()?)),
             1 => Ok(Self::Sync),
-            2 => decode_options(input).map(Self::Options),
+            2 => decode_size(input).map(Self::Options),
             opcode => Err(DecodeError::unknown("opcode", opcode)),
         }
     }
@@ -76,12 +76,12 @@ impl Message for Notice {
             Self::Verdict(verdict, column) => out.int(5).char(*verdict as i8).int(*column),
             Self::Sync(turn, board) => {
                 let cells =
-                    (0..board.options.width).flat_map(|column| (0..board.options.height).map(move |row| (column, row)));
+                    (0..board.size().width).flat_map(|column| (0..board.size().height).map(move |row| (column, row)));
                 let cells: Vec<u8> =
                     cells.map(|cell| board.owner(cell).map_or(EMPTY_CELL, |seat| SEATS_CELLS[seat])).collect();
-                encode_options(out.int(6), board.options).char(seat_code(*turn)).bytes(&cells)
+                encode_size(out.int(6), board.size()).char(seat_code(*turn)).bytes(&cells)
             }
-            Self::Options(options) => encode_options(out.int(7), *options),
+            Self::Options(size) => encode_size(out.int(7), *size),
             // The limits give the width first, though the choice gives the height first.
             Self::ChooseOptions => [WIDTHS, HEIGHTS, LENGTHS]
                 .iter()
@@ -98,25 +98,28 @@ impl Message for Notice {
             4 => Self::YourTurn,
             5 => Self::Verdict(Verdict::decode(input)?, input.int()?),
             6 => {
-                let options = decode_options(input)?;
+                let size = decode_size(input)?;
                 let turn = seat_from_code(input.char()?);
-                let owner = |cell: &u8| SEATS_CELLS.iter().position(|each| each == cell).map(|seat| seat as u8);
-                let columns =
-                    (0..options.width).map(|_| Ok(input.bytes(options.height)?.iter().map_while(owner).collect()));
-                Self::Sync(turn, Board { options, columns: columns.collect::<Result<_, _>>()? })
+                let owner = |cell: &u8| SEATS_CELLS.iter().position(|each| each == cell);
+                let columns = (0..size.width).map(|_| Ok(input.bytes(size.height)?.iter().map_while(owner).collect()));
+                let board = Board::try_from(Columns { size, columns: columns.collect::<Result<_, _>>()? });
+                Self::Sync(turn, board.map_err(|cause| DecodeError::Invalid(cause.into()))?)
             }
-            7 => Self::Options(decode_options(input)?),
+            7 => match decode_size(input)? {
+                size if size.width <= *WIDTHS.end() && size.height <= *HEIGHTS.end() => Self::Options(size),
+                size => return Err(DecodeError::Invalid(format!("no board is {} by {}", size.width, size.height))),
+            },
             8 => input.bytes(6).map(|_| Self::ChooseOptions)?,
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }
 }
 
-fn encode_options(out: &mut Writer, options: Options) -> &mut Writer {
-    out.bytes(&[options.height, options.width, options.length].map(|value| value as u8))
+fn encode_size(out: &mut Writer, size: Size) -> &mut Writer {
+    out.bytes(&[size.height, size.width, size.length].map(|value| value as u8))
 }
 
-fn decode_options(input: &mut Reader<'_>) -> Result<Options, DecodeError> {
+fn decode_size(input: &mut Reader<'_>) -> Result<Size, DecodeError> {
     let mut value = || input.char().map(|value| usize::from(value as u8));
-    Ok(Options { height: value()?, width: value()?, length: value()? })
+    Ok(Size { height: value()?, width: value()?, length: value()? })
 }

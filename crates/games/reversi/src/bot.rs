@@ -1,29 +1,25 @@
 //! The bots.
 
-use rand::Rng;
-use rand::seq::SliceRandom;
+use ggzdmod::referee::{Context, Level};
 
 use crate::rules::{Board, squares};
-
-const DEPTH: u32 = 5;
-
-/// With this few squares left, the search goes to the end of the game.
-const ENDGAME_SQUARES: u32 = 10;
 
 const CORNERS: u64 = 0x8100_0000_0000_0081;
 
 /// Each corner, with the squares beside it that give it away.
 const APPROACHES: [(u64, u64); 4] = [(1, 0x0302), (1 << 7, 0xc040), (1 << 56, 0x0203 << 48), (1 << 63, 0x40c0 << 48)];
 
-/// The square on which a bot of this class plays. An `easy` one plays at random, and any other searches.
-pub fn choose(board: &Board, class: Option<&str>, random: &mut impl Rng) -> Option<usize> {
-    let mut moves: Vec<usize> = squares(board.moves()).collect();
-    moves.shuffle(random);
-    if class == Some("easy") {
-        return moves.pop();
-    }
+/// An easy bot plays at random, and the others search.
+pub fn choose(board: &Board, level: Level, ctx: &mut Context) -> Option<usize> {
+    let mut moves = ctx.shuffled(squares(board.playable()));
+    // With as few squares left as the second number, the search goes to the end of the game.
+    let (depth, endgame) = match level {
+        Level::Easy => return moves.pop(),
+        Level::Hard => (5, 10),
+        _ => (2, 6),
+    };
     let empty = (board.discs[0] | board.discs[1]).count_zeros();
-    let depth = if empty <= ENDGAME_SQUARES { empty } else { DEPTH };
+    let depth = if empty <= endgame { empty } else { depth };
     let mut best = (None, -i32::MAX);
     for square in moves {
         let value = -search(&board.after(square)?, depth, -i32::MAX, -best.1);
@@ -36,8 +32,8 @@ pub fn choose(board: &Board, class: Option<&str>, random: &mut impl Rng) -> Opti
 
 /// Negamax with alpha-beta pruning: the position's value to the seat whose turn it is.
 fn search(board: &Board, depth: u32, mut alpha: i32, beta: i32) -> i32 {
-    let moves = board.moves();
-    let replies = board.passed().moves();
+    let moves = board.playable();
+    let replies = board.passed().playable();
     let lead = |set: u64| {
         (set & board.discs[board.turn]).count_ones() as i32 - (set & board.discs[1 - board.turn]).count_ones() as i32
     };

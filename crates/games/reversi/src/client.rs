@@ -110,14 +110,14 @@ impl View for ReversiClient {
             _ if self.awaits_answer => Phase::Waiting,
             Some(_) if self.me.is_some() => Phase::Rematch,
             Some(_) => Phase::Over,
-            None if self.is_running && self.me == Some(self.board.turn) && self.board.moves() != 0 => Phase::MyTurn,
+            None if self.is_running && self.me == Some(self.board.turn) && self.board.playable() != 0 => Phase::MyTurn,
             None => Phase::Waiting,
         }
     }
 
     fn choices(&self) -> Vec<Choice> {
         match self.phase() {
-            Phase::MyTurn => squares(self.board.moves())
+            Phase::MyTurn => squares(self.board.playable())
                 .map(|square| Choice { label: name_of(square), at: (square % 8, square / 8) })
                 .collect(),
             Phase::Rematch => vec![Choice { label: AGAIN.into(), at: (0, 0) }],
@@ -126,7 +126,7 @@ impl View for ReversiClient {
     }
 
     fn choose(&mut self, text: &str) -> Result<Vec<Request>, String> {
-        let request = match squares(self.board.moves()).find(|&square| name_of(square).eq_ignore_ascii_case(text)) {
+        let request = match squares(self.board.playable()).find(|&square| name_of(square).eq_ignore_ascii_case(text)) {
             _ if self.end.is_some() && text == AGAIN => Request::Again,
             Some(square) => Request::Move(square as i32),
             None => return Err(format!("You cannot play on {text}.")),
@@ -137,7 +137,7 @@ impl View for ReversiClient {
 
     /// A bot answers at once, and would turn the discs back before the player has seen them.
     fn wants_pause(&self) -> bool {
-        self.has_just_moved && self.board.moves() != 0 && self.roster.0[self.board.turn].is_bot()
+        self.has_just_moved && self.board.playable() != 0 && self.roster.0[self.board.turn].is_bot()
     }
 }
 
@@ -147,7 +147,9 @@ impl ReversiClient {
             Some(seat) if self.last == Some(square) => disc(seat, "(", ")"),
             Some(seat) => disc(seat, " ", " "),
             None if selected == Some(&name_of(square)) => " • ".black().on_yellow(),
-            None if self.phase() == Phase::MyTurn && self.board.moves() >> square & 1 == 1 => " • ".yellow().bg(FELT),
+            None if self.phase() == Phase::MyTurn && self.board.playable() >> square & 1 == 1 => {
+                " • ".yellow().bg(FELT)
+            }
             None => " · ".fg(Color::Indexed(22)).bg(FELT),
         }
     }

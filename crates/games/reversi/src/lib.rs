@@ -1,10 +1,17 @@
 //! Reversi, protocol 4.
 
-pub mod bot;
+mod adapter;
+mod bot;
 mod client;
 pub mod protocol;
 pub mod rules;
-mod server;
 
+use std::process::ExitCode;
+
+pub use adapter::Adapter;
 pub use client::ReversiClient;
-pub use server::Reversi;
+
+/// Serves one table.
+pub fn serve() -> ExitCode {
+    ggzdmod::referee::run_with(Adapter::default(), std::env::args().skip(1))
+}

@@ -1,9 +1,11 @@
-//! The board. A set of squares is a `u64`, in which square `8 * row + column` is that bit.
+//! The board and the rules. A set of squares is a `u64`, in which square `8 * row + column` is that bit.
 
-use std::cmp::Ordering;
-
-use ggz_board::End;
+use ggzdmod::referee::pieces::{self, Item, Pick};
+use ggzdmod::referee::{Context, GameRules, Level, Options, Scores};
+use ggzdmod::turns::json::json;
 use serde::{Deserialize, Serialize};
+
+use crate::bot;
 
 const NOT_LEFT_EDGE: u64 = 0xfefe_fefe_fefe_fefe;
 const NOT_RIGHT_EDGE: u64 = 0x7f7f_7f7f_7f7f_7f7f;
@@ -35,9 +37,43 @@ impl Default for Board {
     }
 }
 
+impl GameRules for Board {
+    type Move = usize;
+
+    fn setup(_seats: usize, _: &Options, _: &mut Context) -> Self {
+        Self::default()
+    }
+
+    fn moves(&self, seat: usize) -> Vec<usize> {
+        if seat == self.turn { squares(self.playable()).collect() } else { Vec::new() }
+    }
+
+    /// Passing is no choice, and so no move.
+    fn play(&mut self, _seat: usize, square: usize, ctx: &mut Context) {
+        *self = self.after(square).expect("only legal moves arrive");
+        if self.playable() == 0 && !self.is_over() {
+            ctx.say(format_args!("@{} has to pass.", self.turn));
+            *self = self.passed();
+        }
+    }
+
+    fn view(&self, _seat: Option<usize>) -> impl Serialize {
+        let row = |row: usize| (0..8).map(move |column| self.owner(8 * row + column).map(Item::disc));
+        json!([pieces::grid((0..8).map(row), Pick::Index), pieces::per_seat(self.discs.map(u64::count_ones))])
+    }
+
+    fn result(&self) -> Option<Scores> {
+        self.is_over().then(|| Scores::new(self.discs.map(u64::count_ones)))
+    }
+
+    fn bot(&self, _seat: usize, level: Level, ctx: &mut Context) -> Option<usize> {
+        bot::choose(self, level, ctx)
+    }
+}
+
 impl Board {
     /// The squares on which the seat whose turn it is may play.
-    pub fn moves(&self) -> u64 {
+    pub fn playable(&self) -> u64 {
         let ends = DIRECTIONS.map(|direction| step(self.run(self.discs[self.turn], direction), direction));
         ends.into_iter().fold(0, |all, ends| all | ends) & !(self.discs[0] | self.discs[1])
     }
@@ -68,15 +104,9 @@ impl Board {
         (0..2).find(|&seat| self.discs[seat] >> square & 1 == 1)
     }
 
-    /// How the game ended, if neither can move.
-    pub fn end(&self) -> Option<End> {
-        (self.moves() == 0 && self.passed().moves() == 0).then(|| {
-            match self.discs[0].count_ones().cmp(&self.discs[1].count_ones()) {
-                Ordering::Greater => End::Won(0),
-                Ordering::Less => End::Won(1),
-                Ordering::Equal => End::Drawn,
-            }
-        })
+    /// Whether neither can move.
+    pub fn is_over(&self) -> bool {
+        self.playable() == 0 && self.passed().playable() == 0
     }
 
     /// The opponent's discs that lie in unbroken lines from `starts`.

@@ -1,14 +1,18 @@
 //! The bots.
 
 use ggz_board::End;
-use rand::seq::IteratorRandom;
+use ggzdmod::referee::{Context, Level};
 
 use crate::rules::Board;
 
-/// The square that a bot of this class marks. An `easy` one plays at random, and any other perfectly.
-pub fn choose(board: &Board, class: Option<&str>) -> Option<usize> {
-    let squares = if class == Some("easy") { board.free_squares().collect() } else { best_squares(board) };
-    squares.into_iter().choose(&mut rand::rng())
+/// An easy bot plays at random, and a hard one perfectly. Between them is the referee's search.
+pub fn choose(board: &Board, level: Level, ctx: &mut Context) -> Option<usize> {
+    let squares = match level {
+        Level::Easy => board.free_squares().collect(),
+        Level::Hard => best_squares(board),
+        _ => return None,
+    };
+    ctx.shuffled(squares).pop()
 }
 
 fn best_squares(board: &Board) -> Vec<usize> {
@@ -19,7 +23,7 @@ fn best_squares(board: &Board) -> Vec<usize> {
 
 /// What marking `square` leads to if both then play their best: 1 is a win, 0 a draw, -1 a loss.
 fn value_of(mut board: Board, square: usize) -> i8 {
-    board.play(square);
+    board.mark(square);
     match board.end() {
         Some(End::Won(_)) => 1,
         Some(End::Drawn) => 0,
@@ -48,7 +52,7 @@ mod tests {
         let squares = if board.turn() == bot { best_squares(&board) } else { board.free_squares().collect() };
         squares.into_iter().any(|square| {
             let mut next = board;
-            next.play(square);
+            next.mark(square);
             can_lose(next, bot)
         })
     }

@@ -1,6 +1,6 @@
 //! The terminal client. People count the squares from 1.
 
-use ggz_board::{Roster, Verdict};
+use ggz_board::{End, Roster, Verdict};
 use ggz_terminal::game::{Choice, Phase, View};
 use ggz_terminal::ratatui::style::Stylize;
 use ggz_terminal::ratatui::text::{Line, Span};
@@ -19,6 +19,8 @@ pub struct TicTacToeClient {
     /// The square that was sent, and is ours once the server accepts it.
     sent: Option<usize>,
     last: Option<usize>,
+    /// The board does not show an end by the clock.
+    end: Option<End>,
 }
 
 impl View for TicTacToeClient {
@@ -47,8 +49,7 @@ impl View for TicTacToeClient {
                 }
             }
             Notice::Sync(_, board) => self.board = board,
-            // The board shows it.
-            Notice::GameOver(_) => {}
+            Notice::GameOver(end) => (self.end, self.is_asked) = (Some(end), false),
         }
         Vec::new()
     }
@@ -64,7 +65,7 @@ impl View for TicTacToeClient {
     }
 
     fn status(&self) -> String {
-        match self.board.end() {
+        match self.end.or(self.board.end()) {
             Some(end) => self.roster.describe(end, self.me),
             None if self.is_asked => "Your move: choose a square from 1 to 9.".into(),
             None => self.roster.describe_wait(self.board.turn(), self.me),
@@ -72,7 +73,7 @@ impl View for TicTacToeClient {
     }
 
     fn phase(&self) -> Phase {
-        match self.board.end() {
+        match self.end.or(self.board.end()) {
             Some(_) => Phase::Over,
             None if self.is_asked => Phase::MyTurn,
             None => Phase::Waiting,
@@ -98,16 +99,14 @@ impl View for TicTacToeClient {
 
 impl TicTacToeClient {
     fn mark(&mut self, square: usize) {
-        self.board.play(square);
+        self.board.mark(square);
         self.last = Some(square);
     }
 
     fn square(&self, square: usize, selected: Option<&str>) -> Span<'static> {
         let label = (square + 1).to_string();
-        match self.board.0[square].map(mark_of) {
-            Some(mark) if self.board.winning_line().is_some_and(|line| line.contains(&square)) => {
-                Span::styled(format!(" *{mark}* "), mark.style)
-            }
+        match self.board.owner(square).map(mark_of) {
+            Some(mark) if self.board.has_won(square) => Span::styled(format!(" *{mark}* "), mark.style),
             Some(mark) if self.last == Some(square) => Span::styled(format!(" ({mark}) "), mark.style),
             Some(mark) => Span::styled(format!("  {mark}  "), mark.style),
             None if selected == Some(&label) => format!("  {label}  ").reversed(),

@@ -1,10 +1,17 @@
-//! Tic-Tac-Toe, protocol 5. To learn how a game is written, read `server.rs` first.
+//! Tic-Tac-Toe, protocol 5. To learn how a game is written, read `rules.rs` first.
 
+mod adapter;
 mod bot;
 mod client;
 pub mod protocol;
 pub mod rules;
-mod server;
 
+use std::process::ExitCode;
+
+pub use adapter::Adapter;
 pub use client::TicTacToeClient;
-pub use server::TicTacToe;
+
+/// Serves one table.
+pub fn serve() -> ExitCode {
+    ggzdmod::referee::run_with(Adapter::default(), std::env::args().skip(1))
+}

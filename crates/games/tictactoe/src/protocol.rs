@@ -3,7 +3,7 @@
 use ggz_board::{End, Roster, Verdict, seat_code, seat_from_code};
 use ggzdmod::wire::{DecodeError, Framing, Message, Reader, Writer};
 
-use crate::rules::Board;
+use crate::rules::{Board, Owners};
 
 /// From a client.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl Message for Notice {
             Self::YourTurn => out.int(4),
             Self::Verdict(verdict) => out.int(5).char(*verdict as i8),
             Self::Sync(turn, board) => {
-                board.0.map(seat_code).into_iter().fold(out.int(6).char(seat_code(*turn)), Writer::char)
+                Owners::from(*board).map(seat_code).into_iter().fold(out.int(6).char(seat_code(*turn)), Writer::char)
             }
         };
     }
@@ -81,7 +81,7 @@ impl Message for Notice {
             6 => {
                 let turn = seat_from_code(input.char()?);
                 let squares = input.bytes(9)?;
-                Self::Sync(turn, Board(std::array::from_fn(|square| seat_from_code(squares[square] as i8))))
+                Self::Sync(turn, Board::from(std::array::from_fn(|square| seat_from_code(squares[square] as i8))))
             }
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })

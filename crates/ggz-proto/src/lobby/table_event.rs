@@ -62,6 +62,20 @@ pub enum TableEvent {
         /// The host.
         name: String,
     },
+    /// A player's time is nearly up, in a game whose own protocol has no clock.
+    #[serde(rename = "time_short")]
+    TimeShort {
+        /// The player.
+        name: String,
+        /// How long they have left.
+        seconds: u64,
+    },
+    /// A player's time is up, in such a game, and they forfeit.
+    #[serde(rename = "out_of_time")]
+    OutOfTime {
+        /// The player.
+        name: String,
+    },
 }
 
 impl TableEvent {
@@ -91,6 +105,12 @@ impl TableEvent {
             Self::Host { name } => {
                 tag.attr("TYPE", "host").attr("NAME", name);
             }
+            Self::TimeShort { name, seconds } => {
+                tag.attr("TYPE", "time_short").attr("NAME", name).attr("SECONDS", seconds);
+            }
+            Self::OutOfTime { name } => {
+                tag.attr("TYPE", "out_of_time").attr("NAME", name);
+            }
         }
     }
 
@@ -106,6 +126,8 @@ impl TableEvent {
             "match_aborted" => Some(Self::MatchAborted),
             "leaving_cost" => Some(Self::LeavingCost { cost: LeavingCost::from_keyword(element.attr("COST")?)? }),
             "host" => Some(Self::Host { name: name? }),
+            "time_short" => Some(Self::TimeShort { name: name?, seconds: element.number("SECONDS")? }),
+            "out_of_time" => Some(Self::OutOfTime { name: name? }),
             _ => None,
         }
     }

@@ -84,7 +84,12 @@ pub(crate) use clock::TimeControl;
 /// Serves one table of a game, and gives the process's exit code. Each argument `--option=KEY:VALUE`
 /// fixes an option, as for one room.
 pub fn run<G: GameRules>() -> ExitCode {
-    match Referee::<G>::default().with_arguments(std::env::args().skip(1)) {
+    run_with::<G, _>(Json::default(), std::env::args().skip(1))
+}
+
+/// As [`run`], with a [`Protocol`] of the game's own and these arguments.
+pub fn run_with<G: GameRules, P: Protocol<G>>(protocol: P, arguments: impl IntoIterator<Item = String>) -> ExitCode {
+    match Referee::<G, P>::new(protocol).with_arguments(arguments) {
         Ok(referee) => serve(referee),
         Err(cause) => {
             eprintln!("{cause}");
@@ -93,7 +98,7 @@ pub fn run<G: GameRules>() -> ExitCode {
     }
 }
 
-/// As [`run`], for a referee with a [`Protocol`] of its own.
+/// As [`run`], for a referee that has been set up.
 pub fn serve<G: GameRules, P: Protocol<G>>(referee: Referee<G, P>) -> ExitCode {
     // So `ggz-config game check` and `dev` try the very program that is to be installed.
     if calls::are_wanted() { calls::answer::<G>() } else { crate::run(referee) }

@@ -62,7 +62,8 @@ impl Options {
         self.0.iter().map(|(key, choice)| (key.as_str(), choice))
     }
 
-    pub(super) fn find(&self, key: &str) -> Option<&Value> {
+    /// The choice for `key`, if there is such an option.
+    pub fn find(&self, key: &str) -> Option<&Value> {
         self.0.get(key)
     }
 

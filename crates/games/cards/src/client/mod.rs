@@ -61,6 +61,10 @@ impl View for CardsClient {
 
     fn hear(&mut self, notice: Notice) -> Vec<Request> {
         self.has_just_taken = matches!(notice, Notice::Trick(_));
+        // A bot has answered for a player whose time has run out.
+        if matches!(notice, Notice::Status(None, None)) && matches!(self.asked, Some(Asked::Bid(_) | Asked::Card)) {
+            self.asked = None;
+        }
         match notice {
             Notice::AskReady if self.winners.is_none() => return vec![Request::Ready],
             Notice::AskReady => self.asked = Some(Asked::Again),

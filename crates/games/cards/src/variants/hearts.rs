@@ -22,6 +22,8 @@ const QUESTIONS: [Question; 4] = [
     Question::new("jack_diamonds", GROUP, 0, &["The jack of diamonds counts -10"]),
 ];
 
+/// The game of Hearts.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Hearts;
 
 impl Variant for Hearts {

@@ -9,8 +9,11 @@ use crate::card::{Bid, Card, NO_SUIT};
 use crate::engine::{Match, Score};
 use crate::options::{COMMON, Options, Question};
 
+pub use hearts::Hearts;
+pub use spades::Spades;
+
 /// Every game.
-pub const ALL: [&dyn Variant; 2] = [&spades::Spades, &hearts::Hearts];
+pub const ALL: [&dyn Variant; 2] = [&Spades, &Hearts];
 
 /// What sets one trick-taking game apart.
 pub trait Variant: Sync {

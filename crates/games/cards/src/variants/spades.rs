@@ -55,6 +55,8 @@ const QUESTIONS: [Question; 11] = [
     Question::new("nil_value", "Nil", 2, &["No nil", "Nil for 50", "Nil for 100"]),
 ];
 
+/// The game of Spades.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Spades;
 
 impl Variant for Spades {

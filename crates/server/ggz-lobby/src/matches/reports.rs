@@ -162,7 +162,7 @@ fn result_of(table: &Table, current: &Match, results: &BTreeMap<SeatId, SeatResu
             team: of_seat.team,
             outcome,
             score,
-            deserted: presence == Presence::Forfeited,
+            deserted: outcome == Outcome::Forfeit,
         });
     }
     players

@@ -41,6 +41,22 @@ impl Lobby {
         }
     }
 
+    /// Speaks for a game whose own protocol has no words for a clock.
+    pub(super) fn announce_time_left(&mut self, key: TableKey, seat: SeatId, seconds: usize) {
+        let Some(seat) = self.tables.get(key).and_then(|table| table.seats.get(seat)) else { return };
+        let name = seat.for_game().name().to_owned();
+        if seconds == 0 {
+            self.announce_at_table(
+                key,
+                TableEvent::OutOfTime { name: name.clone() },
+                format!("{name} has run out of time."),
+            );
+        } else {
+            let words = format!("{name} has {seconds} seconds left to move.");
+            self.announce_at_table(key, TableEvent::TimeShort { name, seconds: seconds as u64 }, words);
+        }
+    }
+
     /// Sends an event to those of `audience` who have asked for codes.
     pub(crate) fn send_table_event(&mut self, mut audience: Vec<ConnectionId>, event: TableEvent) {
         audience.retain(|&each| self.people.session(each).is_some_and(|session| session.wants_table_events));

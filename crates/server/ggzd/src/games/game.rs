@@ -144,7 +144,8 @@ impl Game {
         }
         control.excuse_backlog();
         self.stream = Stream::Open(control);
-        self.process = Some(LiveProcess { child, output: GameOutput::new(output, self.label.clone()) });
+        let output = GameOutput::new(output, self.label.clone(), self.spec.game.sandbox.enabled);
+        self.process = Some(LiveProcess { child, output });
         self.clues = Some(DialectClues::new(dialect));
         self.flush();
     }
@@ -255,7 +256,7 @@ impl Game {
             Ending::Failed | Ending::NotReady => error!(target: "tables", "{label}, run by {program}, ends: {ending}"),
             _ => info!(target: "tables", "{label} ends: {ending}"),
         }
-        // A jsonl program never sees a LAUNCH.
+        // A script never sees a LAUNCH.
         if self.spec.game.interface == Interface::Control
             && let Some(hint) = self.clues.as_ref().and_then(|clues| clues.hint(ending))
         {

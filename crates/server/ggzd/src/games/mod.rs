@@ -3,9 +3,11 @@
 mod control;
 mod dialect;
 mod durability;
+mod environment;
 mod game;
 mod launcher;
 mod output;
+mod refusals;
 mod sandbox;
 mod spares;
 mod starter;

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use log::warn;
 
+use super::refusals;
 use crate::source::Input;
 
 const MAX_LINE_BYTES: usize = 1024;
@@ -16,14 +17,15 @@ const PERIOD: Duration = Duration::from_secs(10);
 pub struct GameOutput {
     pipe: PipeReader,
     label: String,
+    is_confined: bool,
     line: Vec<u8>,
     period_start: Instant,
     lines_in_period: u32,
 }
 
 impl GameOutput {
-    pub fn new(pipe: PipeReader, label: String) -> Self {
-        Self { pipe, label, line: Vec::new(), period_start: Instant::now(), lines_in_period: 0 }
+    pub fn new(pipe: PipeReader, label: String, is_confined: bool) -> Self {
+        Self { pipe, label, is_confined, line: Vec::new(), period_start: Instant::now(), lines_in_period: 0 }
     }
 
     pub fn read(&mut self, buffer: &mut [u8]) -> Input<()> {
@@ -65,7 +67,13 @@ impl GameOutput {
         }
         self.lines_in_period += 1;
         if self.lines_in_period <= LINES_PER_PERIOD {
-            warn!(target: "game", "{} says: {}", self.label, String::from_utf8_lossy(line.trim_ascii_end()));
+            let line = String::from_utf8_lossy(line.trim_ascii_end());
+            warn!(target: "game", "{} says: {line}", self.label);
+            if self.is_confined
+                && let Some(advice) = refusals::advice(&line)
+            {
+                warn!(target: "game", "{}: {advice}", self.label);
+            }
         } else {
             warn!(target: "game", "{} prints over {LINES_PER_PERIOD} lines in {PERIOD:?}; the rest are dropped", self.label);
         }

@@ -112,7 +112,7 @@ impl Spares {
         let Some(group) = self.groups.get_mut(&id) else { return };
         while let Some(mut dead) = group.ready.iter().position(has_exited).and_then(|at| group.ready.remove(at)) {
             let status = dead.child.reap();
-            GameOutput::new(dead.output, group.label()).finish(buffer);
+            GameOutput::new(dead.output, group.label(), group.spec.game.sandbox.enabled).finish(buffer);
             warn!(target: "tables", "{} ended with {status}", group.label());
             self.refills.set(id, group.back_off());
         }

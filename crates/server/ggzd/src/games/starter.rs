@@ -1,7 +1,6 @@
-//! Makes a process of a game's description: its command, environment, limits and sandbox.
+//! Makes a process of a game's description: its command, limits and sandbox.
 
-use std::collections::{BTreeMap, HashMap};
-use std::env;
+use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io::{self, PipeReader};
@@ -13,11 +12,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ggz_conf::{GameDescription, Interface, paths};
-use ggz_proto::control::{CONTROL_FD, Dialect, FAIR_PLAY_VARIABLE, NAMED_BOTS_VARIABLE, RESUME_VARIABLE};
+use ggz_proto::control::Dialect;
 use ggz_sys::server::{Child, Confinement, Program, ResourceLimits, Spawner};
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 
 use super::dialect;
+use super::environment::environment;
 use super::sandbox::Secrets;
 
 /// A sandbox holds files and not their names, so it is made anew for any that have been replaced.
@@ -45,8 +45,8 @@ pub struct ProcessStarter {
     null: File,
     data_dir: PathBuf,
     secrets: Secrets,
-    /// The game server that runs a `jsonl` program, and translates for it.
-    jsonl_adapter: PathBuf,
+    /// Where the game servers are that run a script, and speak for it.
+    hosts_folder: PathBuf,
     /// By the game's id and its room's arguments.
     prepared: HashMap<(String, Vec<String>), Prepared>,
 }
@@ -93,7 +93,7 @@ impl ProcessStarter {
             null: File::open("/dev/null")?,
             data_dir: path::absolute(data_dir)?,
             secrets,
-            jsonl_adapter: paths::own_folder().unwrap_or_default().join("ggzd-jsonl"),
+            hosts_folder: paths::own_folder().unwrap_or_default(),
             prepared: HashMap::new(),
         })
     }
@@ -124,9 +124,13 @@ impl ProcessStarter {
         folder: PathBuf,
         files: FileIdentities,
     ) -> io::Result<Prepared> {
-        let adapter = (game.interface == Interface::JsonLines).then_some(self.jsonl_adapter.as_os_str());
+        let host = match game.interface {
+            Interface::JsonLines => Some(self.hosts_folder.join("ggzd-jsonl")),
+            Interface::Rules => Some(self.hosts_folder.join("ggzd-rules")),
+            _ => None,
+        };
         let words = game.arguments.iter().chain(arguments).map(OsStr::new);
-        let command: Vec<_> = adapter.into_iter().chain([game.program.as_os_str()]).chain(words).collect();
+        let command: Vec<_> = host.iter().chain([&game.program]).map(|path| path.as_os_str()).chain(words).collect();
         let sandbox = &game.sandbox;
         let confinement = sandbox.enabled.then(|| Confinement::new(&self.secrets.grants(game, &command, &folder)?));
         let mebibytes = |count: u32| (sandbox.enabled && count != 0).then_some(u64::from(count) << 20);
@@ -145,37 +149,4 @@ impl ProcessStarter {
         let dialect = game.dialect.map_or_else(|| dialect::of_executable(&program.path), Ok)?;
         Ok(Prepared { game: Arc::clone(game), program, dialect, made_at: Instant::now(), files })
     }
-}
-
-fn environment(game: &GameDescription, folder: &Path) -> Vec<(OsString, OsString)> {
-    let mut variables: BTreeMap<OsString, OsString> = if game.sandbox.enabled {
-        let basics = [
-            ("PATH", game.sandbox.search_path().unwrap_or_default().as_ref()),
-            ("LANG", "C.UTF-8".as_ref()),
-            ("HOME", folder),
-            ("TMPDIR", folder),
-        ];
-        basics.into_iter().map(|(name, value)| (name.into(), value.into())).collect()
-    } else {
-        env::vars_os().collect()
-    };
-    // The description sets a variable with NAME=VALUE, and passes on the server's with NAME alone.
-    for wanted in &game.sandbox.environment {
-        if let Some((name, value)) = wanted.split_once('=') {
-            variables.insert(name.into(), value.into());
-        } else if let Some(value) = env::var_os(wanted) {
-            variables.insert(wanted.into(), value);
-        }
-    }
-    let named_bots: String = game.named_bots.iter().map(|(name, class)| format!("{name}={class}\n")).collect();
-    variables.insert("GGZMODE".into(), "true".into());
-    variables.insert("GGZSOCKET".into(), CONTROL_FD.to_string().into());
-    variables.insert(NAMED_BOTS_VARIABLE.into(), named_bots.into());
-    if game.resume_after_crash {
-        variables.insert(RESUME_VARIABLE.into(), "1".into());
-    }
-    if !game.hold_seat.is_zero() {
-        variables.insert(FAIR_PLAY_VARIABLE.into(), "1".into());
-    }
-    variables.into_iter().collect()
 }

@@ -1,3 +1,4 @@
+use ggzdmod::referee::{Context, Referee};
 use ggzdmod::testing::TestTable;
 use ggzdmod::{Outcome, Seat};
 use rand::rngs::StdRng;
@@ -5,18 +6,26 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::card::{Card, DIAMONDS, HEARTS, JACK, QUEEN, SPADES};
-use crate::engine::Hand;
+use crate::engine::{Hand, Match};
+use crate::options::{Options, Question};
+use crate::variants::{self, Hearts, Spades};
 
-/// A table of ann and bots whose options are all fixed, at their defaults unless `chosen` says otherwise.
-fn fixed(rules: &dyn Variant, chosen: impl FnMut(&Question) -> usize) -> Cards {
-    let mut chosen = chosen;
-    let options = variants::questions(rules)
-        .into_iter()
-        .map(|question| format!("--option={}:{}", question.key, chosen(&question)));
-    Cards::from_arguments(options.chain([format!("--game={}", rules.name())])).unwrap()
+type Cards<V> = Referee<CardGame<V>, Adapter>;
+
+/// A table whose options are all fixed, as `chosen` says.
+fn fixed<V: Kind>(rules: &'static V, mut chosen: impl FnMut(&Question) -> usize) -> Cards<V> {
+    let questions = variants::questions(rules);
+    let mut arguments =
+        questions.iter().map(|question| format!("--option={}:{}", question.key, chosen(question))).collect();
+    Referee::new(Adapter::new(rules, &mut arguments).unwrap())
 }
 
-fn with_bots(game: Cards, seats: usize) -> TestTable<Cards> {
+fn under_way<V: Kind>(table: &TestTable<Cards<V>>) -> Option<&Match> {
+    let play = table.game().play();
+    play.state().filter(|_| play.is_under_way()).map(|state| &state.game)
+}
+
+fn with_bots<V: Kind>(game: Cards<V>, seats: usize) -> TestTable<Cards<V>> {
     let mut table =
         TestTable::new(game, (0..seats).map(|seat| if seat == 1 { Seat::Open } else { Seat::Bot(String::new()) }));
     table.sit("ann");
@@ -25,7 +34,7 @@ fn with_bots(game: Cards, seats: usize) -> TestTable<Cards> {
 }
 
 /// Has ann make the last bid or play the first card on offer, and gives what she had been sent.
-fn answer(table: &mut TestTable<Cards>) -> Vec<Notice> {
+fn answer<V: Kind>(table: &mut TestTable<Cards<V>>) -> Vec<Notice> {
     let notices = table.received("ann");
     let request = notices.iter().rev().find_map(|notice| match notice {
         Notice::AskBid(offers) => Some(Request::Bid(offers.len() as i32 - 1)),
@@ -68,19 +77,23 @@ fn reveal(notices: &[Notice], held: &[Card]) -> bool {
 
 #[test]
 fn with_any_options_there_is_always_a_move_and_no_hidden_card_is_sent() {
-    for seed in 0..60 {
+    try_any_options(&Spades);
+    try_any_options(&Hearts);
+}
+
+fn try_any_options<V: Kind>(rules: &'static V) {
+    for seed in 0..30 {
         let mut random = StdRng::seed_from_u64(seed);
-        let rules = variants::ALL[seed as usize % 2];
         let game = fixed(rules, |question| match question.key {
             "open_hands" | "blind_spectators" => question.default,
             _ => random.random_range(0..question.labels.len().max(2)),
         });
-        let mut table = with_bots(game, random.random_range(rules.seats()));
+        let mut table = with_bots(game.with_seed(seed), random.random_range(rules.seats()));
         table.watch("fan");
         for _ in 0..40 {
             table.send("ann", &Request::Sync);
             table.send("fan", &Request::Sync);
-            let hands = table.game().game.as_ref().map(|game| game.seats.clone()).unwrap_or_default();
+            let hands = under_way(&table).map(|game| game.seats.clone()).unwrap_or_default();
             let fans = table.received::<Notice>("fan");
             let anns = answer(&mut table);
             for (seat, hand) in hands.iter().enumerate() {
@@ -106,13 +119,13 @@ fn an_unrated_game_is_reported_too_and_whoever_comes_back_is_shown_its_end() {
         "rated_game" => 0,
         _ => question.default,
     };
-    let mut table = with_bots(fixed(variants::ALL[0], one_hand), 4);
+    let mut table = with_bots(fixed(&Spades, one_hand), 4);
     for _ in 0..14 {
         answer(&mut table);
     }
     assert!(table.received::<Notice>("ann").ends_with(&[Notice::AskReady]));
     assert_eq!(table.reports().len(), 1);
-    assert!(table.restart(fixed(variants::ALL[0], one_hand)).game().game.is_none());
+    assert!(under_way(&table.restart(fixed(&Spades, one_hand))).is_none());
 
     table.leave("ann");
     table.sit("ann");
@@ -121,7 +134,7 @@ fn an_unrated_game_is_reported_too_and_whoever_comes_back_is_shown_its_end() {
     assert!(matches!(notices[..], [Notice::GameOver(_), Notice::AskReady]));
 }
 
-fn four_people(game: Cards) -> TestTable<Cards> {
+fn four_people(game: Cards<Spades>) -> TestTable<Cards<Spades>> {
     let mut table = TestTable::new(game, vec![Seat::Open; 4]);
     for name in ["ann", "bob", "cy", "dee"] {
         table.sit(name);
@@ -134,13 +147,13 @@ fn four_people(game: Cards) -> TestTable<Cards> {
 fn an_option_that_shows_hands_makes_a_match_unrated_and_a_rated_one_shows_none() {
     for changed in ["", "rated_game", "blind_spectators", "open_hands"] {
         let chosen = |question: &Question| question.default ^ usize::from(question.key == changed);
-        let mut table = four_people(fixed(variants::ALL[0], chosen));
+        let mut table = four_people(fixed(&Spades, chosen));
         let terms = ggzdmod::MatchTerms::default().rated(changed.is_empty()).teams([0, 1, 0, 1]);
-        assert_eq!(table.restart(fixed(variants::ALL[0], chosen)).matches_begun(), std::slice::from_ref(&terms));
+        assert_eq!(table.restart(fixed(&Spades, chosen)).matches_begun(), std::slice::from_ref(&terms));
         assert_eq!(table.matches_begun(), [terms]);
 
         table.send("ann", &Request::OpenHand(true));
-        let anns = table.game().game.as_ref().unwrap().seats[0].cards.clone();
+        let anns = under_way(&table).unwrap().seats[0].cards.clone();
         assert_eq!(reveal(&table.received("cy"), &anns), !changed.is_empty(), "with {changed} changed");
     }
 }
@@ -148,9 +161,11 @@ fn an_option_that_shows_hands_makes_a_match_unrated_and_a_rated_one_shows_none()
 #[test]
 fn spades_that_ends_level_is_a_tie() {
     let one_hand = |question: &Question| if question.key == "max_hands" { 1 } else { question.default };
-    let cards = fixed(variants::ALL[0], one_hand);
+    let cards = fixed(&Spades, one_hand);
     let level = Match {
-        options: cards.options.clone(),
+        options: Options(
+            variants::questions(&Spades).iter().map(|question| (question.key.into(), one_hand(question))).collect(),
+        ),
         seats: vec![Hand::default(); 4],
         sheet: vec![vec![vec![60, 0]; 2]],
         ..Match::default()
@@ -167,7 +182,7 @@ fn every_card_that_scores_in_hearts_is_dealt_at_any_table() {
     let hearts = variants::ALL[1];
     for (seats, decks) in hearts.seats().flat_map(|seats| [(seats, 1), (seats, 2)]) {
         let options = Options([("num_decks".to_owned(), decks - 1)].into());
-        let game = Match::new(hearts, seats, options, &mut StdRng::seed_from_u64(1));
+        let game = Match::new(hearts, seats, options, &mut Context::new(1));
         let scores = |card: &&Card| card.suit == HEARTS || card.is(QUEEN, SPADES) || card.is(JACK, DIAMONDS);
         assert_eq!(game.seats.iter().flat_map(|hand| &hand.cards).filter(scores).count(), 15 * decks);
         assert!(game.seats.iter().all(|hand| hand.cards.len() == 52 * decks / seats));
@@ -191,7 +206,7 @@ fn the_moon_is_all_the_points_of_all_the_decks() {
 
 #[test]
 fn a_game_goes_on_after_a_return_and_after_a_restart() {
-    let hearts = || Cards::from_arguments(["--game=hearts"]).unwrap();
+    let hearts = || Cards::<Hearts>::new(Adapter::new(&Hearts, &mut Vec::new()).unwrap());
     let mut left = with_bots(hearts(), 4);
     left.send("ann", &Request::Options(vec![1, 1, 0, 9, 0, 1, 0]));
     assert_eq!(
@@ -224,4 +239,33 @@ fn the_lowest_score_wins_hearts_even_if_it_is_negative() {
         })
     };
     assert_eq!([winners([5, -26, 100]), winners([5, 5, 100]), winners([5, -26, 99])], [Some(vec![1]), None, None]);
+}
+
+#[test]
+fn a_savegame_from_between_two_hands_goes_on_with_the_next() {
+    let between = Match {
+        options: Options::defaults(&variants::questions(&Spades)),
+        seats: vec![Hand::default(); 4],
+        sheet: vec![vec![vec![60, 0], vec![50, 1]]],
+        ..Match::default()
+    };
+    let table = TestTable::restored(fixed(&Spades, |question| question.default), vec![Seat::Open; 4], &between);
+    let game = under_way(&table).unwrap();
+    assert_eq!((&game.sheet, game.seats[0].cards.len()), (&between.sheet, 13));
+}
+
+#[test]
+fn a_bot_plays_for_whoever_runs_out_of_time_and_they_are_asked_no_more() {
+    let minute = std::time::Duration::from_secs(60);
+    let mut table = four_people(fixed(&Spades, |question| question.default).with_move_time(minute).with_stand_ins());
+    let names = ["ann", "bob", "cy", "dee"];
+    let staller = under_way(&table).unwrap().turn;
+    table.received::<Notice>(names[staller]);
+    table.advance(minute);
+    for _ in 0..3 {
+        table.send(names[under_way(&table).unwrap().turn], &Request::Bid(3));
+    }
+    assert_eq!(under_way(&table).unwrap().table.len(), 1);
+    let notices = table.received::<Notice>(names[staller]);
+    assert!(!notices.iter().any(|notice| matches!(notice, Notice::AskBid(_) | Notice::AskPlay(_))));
 }

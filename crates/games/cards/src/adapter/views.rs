@@ -2,33 +2,43 @@
 
 use ggzdmod::{Place, Seat, Table};
 
-use super::Cards;
+use super::Adapter;
 use crate::card::Card;
 use crate::engine::{Match, Trick};
 use crate::protocol::{Notice, Player};
-use crate::variants;
+use crate::variants::{self, Variant};
+
+/// What there is to tell of.
+#[derive(Clone, Copy)]
+pub struct Scene<'a> {
+    pub adapter: &'a Adapter,
+    pub game: Option<&'a Match>,
+    /// Whether the next move is awaited from a person, and not from a bot that plays for them.
+    pub is_person_asked: bool,
+}
 
 /// The table as it looks from one place.
 pub struct View<'a> {
-    cards: &'a Cards,
+    scene: Scene<'a>,
+    rules: &'a dyn Variant,
     seats: &'a [Seat],
     place: Place,
 }
 
-impl Cards {
-    pub(super) fn tell<Notices: IntoIterator<Item = Notice>>(
+impl Scene<'_> {
+    pub fn tell<Notices: IntoIterator<Item = Notice>>(
         &self,
         table: &mut Table,
         place: Place,
         notices: impl Fn(&View<'_>) -> Notices,
     ) {
-        let notices = notices(&View { cards: self, seats: table.seats(), place });
+        let notices = notices(&View { scene: *self, rules: self.adapter.rules, seats: table.seats(), place });
         for notice in notices {
             table.send(place, &notice);
         }
     }
 
-    pub(super) fn tell_all<Notices: IntoIterator<Item = Notice>>(
+    pub fn tell_all<Notices: IntoIterator<Item = Notice>>(
         &self,
         table: &mut Table,
         notices: impl Fn(&View<'_>) -> Notices,
@@ -38,7 +48,7 @@ impl Cards {
         }
     }
 
-    pub(super) fn sync(&self, table: &mut Table, place: Place) {
+    pub fn sync(&self, table: &mut Table, place: Place) {
         self.tell(table, place, |view| view.everything());
     }
 }
@@ -50,7 +60,7 @@ impl View<'_> {
     }
 
     pub fn players(&self) -> Vec<Notice> {
-        let teams = self.cards.rules.teams(self.seats.len());
+        let teams = self.rules.teams(self.seats.len());
         vec![Notice::Players(self.for_each_seat(|number| Player {
             seat: self.seats[number].clone(),
             number,
@@ -58,15 +68,15 @@ impl View<'_> {
         }))]
     }
 
-    pub fn options_text(&self) -> Notice {
-        let questions = variants::questions(self.cards.rules).into_iter();
-        let answers: Vec<_> =
-            questions.filter_map(|question| question.describe(self.cards.options.get(question.key))).collect();
-        Notice::Text("Options".into(), answers.join("\n"))
+    pub fn options_text(&self) -> Option<Notice> {
+        let options = self.scene.adapter.gathering.options()?;
+        let questions = variants::questions(self.rules).into_iter();
+        let answers: Vec<_> = questions.filter_map(|question| question.describe(options.get(question.key))).collect();
+        Some(Notice::Text("Options".into(), answers.join("\n")))
     }
 
     pub fn label(&self, seat: usize) -> Notice {
-        let rules = self.cards.rules;
+        let rules = self.rules;
         let text = self.game().map(|game| {
             let totals = game.totals(rules);
             format!("Score: {}\n{}", totals[seat % totals.len()][0], rules.progress(game, seat))
@@ -77,11 +87,7 @@ impl View<'_> {
     pub fn hand(&self, seat: usize) -> Option<Notice> {
         let game = self.game()?;
         let hand = &game.seats[seat];
-        let may_see = match self.place.seat() {
-            _ if hand.is_open || game.options.is_on("open_hands") => true,
-            Some(viewer) => viewer == seat && !hand.is_face_down,
-            None => !game.options.is_on("blind_spectators"),
-        };
+        let may_see = game.shows(self.place.seat(), seat) || self.scene.adapter.open_hands.contains(&seat);
         Some(Notice::Hand(
             self.rotate(seat),
             if may_see { hand.cards.clone() } else { vec![Card::HIDDEN; hand.cards.len()] },
@@ -105,7 +111,7 @@ impl View<'_> {
             vec![self.card_list("Last Trick", last), Notice::Trick(self.rotate(taker)), self.label(taker)];
         if game.is_hand_over() {
             notices.push(self.card_list("Previous Hand", &game.tricks));
-            notices.push(Notice::Scores(game.sheet.len() - 1, game.totals(self.cards.rules)));
+            notices.push(Notice::Scores(game.sheet.len() - 1, game.totals(self.rules)));
             notices.extend(self.scores_text().into_iter().chain(self.labels()));
         }
         notices
@@ -116,12 +122,12 @@ impl View<'_> {
     }
 
     fn everything(&self) -> Vec<Notice> {
-        let rules = self.cards.rules;
+        let rules = self.rules;
         // The Java client takes the link up to the last full stop.
         let link = format!("The rules of {0} are at https://en.wikipedia.org/wiki/{0}_(card_game).", rules.title());
         let mut notices = self.players();
         notices.extend([Notice::Text("game".into(), rules.title().into()), Notice::Text("Rules".into(), link)]);
-        notices.extend(self.cards.open_questions.is_empty().then(|| self.options_text()));
+        notices.extend(self.options_text());
         notices.extend(self.scores_text().into_iter().chain(self.labels()));
         if let Some(game) = self.game() {
             let on_table =
@@ -138,23 +144,22 @@ impl View<'_> {
                 Notice::Trump(rules.trump()),
             ]);
         }
-        notices
-            .extend(self.place.seat().filter(|&seat| self.cards.owes_options(seat)).map(|_| self.cards.ask_options()));
+        notices.extend(self.place.seat().and_then(|seat| self.scene.adapter.gathering.request_to(seat)));
         notices.extend(self.request().into_iter().chain(self.specific()));
         notices
     }
 
     fn game(&self) -> Option<&Match> {
-        self.cards.game.as_ref()
+        self.scene.game
     }
 
     fn awaited(&self) -> Option<usize> {
-        self.game().filter(|_| self.cards.has_asked).map(|game| game.turn)
+        self.game().filter(|_| self.scene.adapter.has_asked).map(|game| game.turn)
     }
 
     fn status(&self) -> Notice {
         let awaited = self.awaited().map(|seat| self.rotate(seat));
-        if self.game().is_some_and(|game| game.is_bidding(self.cards.rules)) {
+        if self.game().is_some_and(|game| game.is_bidding(self.rules)) {
             Notice::Status(awaited, None)
         } else {
             Notice::Status(None, awaited)
@@ -162,8 +167,10 @@ impl View<'_> {
     }
 
     fn request(&self) -> Option<Notice> {
-        let (game, rules) =
-            (self.game().filter(|_| self.awaited().map(Place::Seat) == Some(self.place))?, self.cards.rules);
+        if !self.scene.is_person_asked || self.awaited().map(Place::Seat) != Some(self.place) {
+            return None;
+        }
+        let (game, rules) = (self.game()?, self.rules);
         let Some(bidding) = rules.bidding().filter(|_| game.is_bidding(rules)) else {
             return Some(Notice::AskPlay(game.legal_cards(rules)));
         };
@@ -172,7 +179,7 @@ impl View<'_> {
     }
 
     fn specific(&self) -> Option<Notice> {
-        self.cards.rules.specific(self.game()?, self.awaited()).map(Notice::Specific)
+        self.rules.specific(self.game()?, self.awaited()).map(Notice::Specific)
     }
 
     fn hands(&self) -> impl Iterator<Item = Notice> {
