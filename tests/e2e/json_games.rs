@@ -55,7 +55,7 @@ fn the_python_example_plays_a_whole_game() {
     };
     // A version manager's shim would not find Python in the server's bare environment.
     let python = String::from_utf8(python.stdout).unwrap();
-    let example = concat!(env!("CARGO_MANIFEST_DIR"), "/crates/tools/ggz-config/templates/python/game.py");
+    let example = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/examples/guess_jsonl.py");
     let server = jsonl_game("")
         .game("LaunchInfo", &format!("ExecutablePath = {}", ggz_conf::join_list([python, example.into()])))
         .start();

@@ -1,15 +1,16 @@
-//! Lists the files under `client/`, so that none can be forgotten.
+//! Lists the files under `client/` and `workbench/`, so that none can be forgotten.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=client");
-    let entry = |path: PathBuf| {
-        let name = path.strip_prefix("client").unwrap_or(&path);
-        format!("({name:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))),\n")
+    println!("cargo::rerun-if-changed=workbench");
+    let entry = |path: &PathBuf| {
+        format!("({path:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))),\n")
     };
-    let entries: String = files(Path::new("client"))?.into_iter().map(entry).collect();
+    let entries: String =
+        [files(Path::new("client"))?, files(Path::new("workbench"))?].iter().flatten().map(entry).collect();
     let list = Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("files.rs");
     fs::write(list, format!("const FILES: &[(&str, &[u8])] = &[\n{entries}];\n"))
 }

@@ -16,7 +16,8 @@
 //! ```
 //!
 //! An item can be pointed at if it stands for a legal move. A move that is a list of what several items
-//! stand for, such as a square and another square, is made by pointing at them in turn.
+//! stand for, such as a square and another square, is made by pointing at them in turn. Cards and dice
+//! can be taken in any order.
 
 use std::fmt::Display;
 
@@ -36,11 +37,21 @@ pub enum Piece {
         rows: Vec<Vec<Value>>,
         #[serde(default)]
         pick: Pick,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        inert: bool,
     },
     #[non_exhaustive]
-    Cards { items: Vec<Value> },
+    Cards {
+        items: Vec<Value>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        inert: bool,
+    },
     #[non_exhaustive]
-    Dice { items: Vec<Value> },
+    Dice {
+        items: Vec<Value>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        inert: bool,
+    },
     #[non_exhaustive]
     Counters { items: Vec<(String, Value)> },
 }
@@ -78,6 +89,16 @@ pub struct Item {
     pub action: Option<Value>,
 }
 
+impl Piece {
+    /// The same with nothing in it to point at, such as another player's dice.
+    pub fn inert(mut self) -> Self {
+        if let Self::Grid { inert, .. } | Self::Cards { inert, .. } | Self::Dice { inert, .. } = &mut self {
+            *inert = true;
+        }
+        self
+    }
+}
+
 impl Item {
     /// An item that shows this.
     pub fn new(text: impl Serialize) -> Self {
@@ -112,18 +133,18 @@ pub fn text(text: impl Display) -> Piece {
 
 /// A board. A cell is `None`, a text, a number or an [`Item`].
 pub fn grid(rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Serialize>>, pick: Pick) -> Piece {
-    Piece::Grid { rows: rows.into_iter().map(values).collect(), pick }
+    Piece::Grid { rows: rows.into_iter().map(values).collect(), pick, inert: false }
 }
 
 /// A hand or a row of cards, each of which stands for the move that equals it. A text like `QS` or `10H`
 /// is drawn as that playing card, and `None` lies face down.
 pub fn cards(cards: impl IntoIterator<Item = impl Serialize>) -> Piece {
-    Piece::Cards { items: values(cards) }
+    Piece::Cards { items: values(cards), inert: false }
 }
 
 /// Dice, each of which stands for its position among them, from 0. `None` is one that is not seen.
 pub fn dice(dice: impl IntoIterator<Item = impl Serialize>) -> Piece {
-    Piece::Dice { items: values(dice) }
+    Piece::Dice { items: values(dice), inert: false }
 }
 
 /// Figures with their labels.

@@ -53,6 +53,11 @@ impl Scores {
         seats.map(|seat| 1 + sides.iter().filter(|&&side| side > self.of_side(seat, teams)).count()).collect()
     }
 
+    /// How it has ended for each seat.
+    pub fn outcomes(&self, teams: Option<&[usize]>) -> Vec<Outcome> {
+        self.results(teams).into_iter().map(SeatResult::outcome).collect()
+    }
+
     pub(super) fn points(&self) -> Option<&[f64]> {
         (self.kind == Kind::Points).then_some(&self.values)
     }

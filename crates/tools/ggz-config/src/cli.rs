@@ -90,7 +90,7 @@ pub struct Options {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Write, install, remove and list game servers
+    /// Write, try, install, remove and list game servers
     #[command(subcommand)]
     Game(GameCommand),
 }
@@ -108,6 +108,22 @@ pub enum GameCommand {
         /// checkout that this program was built from
         #[arg(long, value_name = "PATH|GIT-URL")]
         ggzdmod: Option<String>,
+    },
+    /// Play seeded games with no server, and find the faults in a game's rules
+    Check {
+        #[command(flatten)]
+        trial: Trial,
+        /// Play this many games for each number of seats and each option, however long that takes
+        #[arg(long, value_name = "COUNT", conflicts_with = "seed", value_parser = clap::value_parser!(u64).range(1..))]
+        games: Option<u64>,
+    },
+    /// Play a game in a browser, in every seat at once. Saving a file reloads it
+    Dev {
+        #[command(flatten)]
+        trial: Trial,
+        /// The port on this machine. By default it is any that is free
+        #[arg(long, default_value_t = 0, hide_default_value = true)]
+        port: u16,
     },
     /// Check a game and install all of it, or nothing
     Install {
@@ -137,6 +153,27 @@ pub enum GameCommand {
 pub enum Language {
     Rust,
     Python,
+    #[value(alias = "javascript")]
+    Js,
+}
+
+#[derive(Debug, Args)]
+pub struct Trial {
+    /// The game's folder, or its .dsc file
+    #[arg(default_value = ".")]
+    pub folder: PathBuf,
+
+    /// Play with this number of seats
+    #[arg(long, value_name = "COUNT")]
+    pub seats: Option<usize>,
+
+    /// Play with this option
+    #[arg(long = "option", value_name = "KEY:VALUE")]
+    pub options: Vec<String>,
+
+    /// Play the game with this seed. `check` then shows its moves, and what it prints
+    #[arg(long, value_name = "NUMBER")]
+    pub seed: Option<u64>,
 }
 
 #[derive(Debug, Args)]

@@ -1,5 +1,6 @@
 //! `ggz-config`: installs game clients into the registry, and game servers into a server's folders.
 
+mod authoring;
 mod cli;
 mod files;
 mod games;
@@ -48,6 +49,11 @@ pub fn main(bundle: &Bundle) -> ExitCode {
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     complain(format!("{error:#}"));
+    if let Some(authoring::Output(output)) = error.downcast_ref() {
+        for line in output.lines() {
+            eprintln!("{}", printable(line));
+        }
+    }
     ExitCode::from(if error.is::<RegistryFailure>() { 255 } else { 1 })
 }
 

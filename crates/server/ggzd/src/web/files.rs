@@ -3,15 +3,13 @@
 use std::fs;
 use std::path::{Component, Path};
 
+use ggz_web::{GAME_POLICY, content_type};
+
 use crate::games::Secrets;
 use crate::net::http::Response;
 
 const CLIENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
     frame-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
-/// The sandbox gives a game's page an origin of its own, even if it is opened outside its frame.
-const GAME_POLICY: &str = "sandbox allow-scripts; default-src 'none'; script-src 'self' 'unsafe-inline' 'wasm-unsafe-eval'; \
-    style-src 'self' 'unsafe-inline'; img-src 'self' data:; font-src 'self'; media-src 'self'; base-uri 'none'; \
-    form-action 'none'; frame-ancestors 'self'";
 const MAX_FILE_BYTES: u64 = 8 << 20;
 
 pub fn of_client(path: &str) -> Response {
@@ -47,23 +45,4 @@ fn read_within(folder: &Path, file: &Path, secrets: &Secrets) -> Option<Vec<u8>>
         return None;
     }
     fs::read(path).ok()
-}
-
-fn content_type(path: &Path) -> &'static str {
-    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str().unwrap_or_default() {
-        "html" | "htm" => "text/html; charset=utf-8",
-        "js" | "mjs" => "text/javascript; charset=utf-8",
-        "css" => "text/css; charset=utf-8",
-        "json" => "application/json",
-        "svg" => "image/svg+xml",
-        "png" => "image/png",
-        "jpg" | "jpeg" => "image/jpeg",
-        "gif" => "image/gif",
-        "webp" => "image/webp",
-        "woff2" => "font/woff2",
-        "mp3" => "audio/mpeg",
-        "ogg" => "audio/ogg",
-        "wav" => "audio/wav",
-        _ => "application/octet-stream",
-    }
 }

@@ -19,8 +19,8 @@ use ggz_conf::{Bundle, Catalog, Diagnostics, GameDescription, Selection, ServerC
 
 use crate::cli::{GameCommand, Server};
 use crate::registry_file::RegistryFile;
-use crate::{complain, files, report, say};
-use package::Package;
+use crate::{authoring, complain, files, report, say};
+pub use package::Package;
 use receipt::Receipt;
 use transaction::FileTransaction;
 
@@ -35,6 +35,8 @@ struct Installer {
 pub fn run(command: &GameCommand, bundle: &Bundle) -> Result<()> {
     match command {
         GameCommand::New { name, lang, ggzdmod } => scaffold::write(name, *lang, ggzdmod.as_deref(), bundle),
+        GameCommand::Check { trial, games } => authoring::check(trial, *games),
+        GameCommand::Dev { trial, port } => authoring::dev(trial, *port),
         GameCommand::Install { path, force, server } => Installer::find(server, bundle)?.install(path, *force),
         GameCommand::Remove { name, server } => Installer::find(server, bundle)?.remove(name),
         GameCommand::List { server } => Installer::find(server, bundle)?.list(),

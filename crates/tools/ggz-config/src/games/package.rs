@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{self, Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -14,14 +14,17 @@ use super::receipt::Receipt;
 use crate::{complain, files, modules, report};
 
 /// Builds and caches, of which only a program that a description names is installed.
-const NOT_COPIED: [&str; 3] = ["target", "node_modules", "__pycache__"];
+const NOT_COPIED: [&str; 2] = ["target", "__pycache__"];
+
+/// What package managers have installed for the game. These are copied as they are.
+const DEPENDENCIES: [&str; 3] = ["node_modules", ".venv", "venv"];
 
 pub struct Package {
     pub game: GameDescription,
     pub rooms: Vec<Source>,
     description: Source,
     modules: Vec<Module>,
-    folder: PathBuf,
+    pub folder: PathBuf,
     /// Whether the folder is the game's own, and is installed whole.
     is_whole_folder: bool,
 }
@@ -107,6 +110,10 @@ impl Package {
             self.collect(Path::new(""), home, &mut wanted)?;
         }
         for file in &wanted {
+            // A link among the dependencies stays one.
+            if home.join(file).is_symlink() {
+                continue;
+            }
             copy(&self.folder.join(file), &home.join(file))
                 .with_context(|| format!("cannot copy {}", file.display()))?;
         }
@@ -198,7 +205,14 @@ impl Package {
     }
 
     /// Links to folders are passed over, since they can go round in circles, and so is `home` itself.
+    /// Dependencies go there at once.
     fn collect(&self, relative: &Path, home: &Path, files: &mut BTreeSet<PathBuf>) -> Result<()> {
+        for dependencies in DEPENDENCIES.map(|name| relative.join(name)) {
+            if self.folder.join(&dependencies).is_dir() {
+                copy_tree(&self.folder.join(&dependencies), &home.join(&dependencies))
+                    .with_context(|| format!("cannot copy {}", dependencies.display()))?;
+            }
+        }
         for child in children(&self.folder.join(relative))? {
             let name = child.file_name().unwrap_or_default();
             if child.is_file() {
@@ -206,7 +220,10 @@ impl Package {
                     complain(format!("warning: {} is in a subfolder, so it is copied but not used", child.display()));
                 }
                 files.insert(relative.join(name));
-            } else if !child.is_dir() || home.starts_with(&child) || NOT_COPIED.iter().any(|each| name == *each) {
+            } else if !child.is_dir()
+                || home.starts_with(&child)
+                || NOT_COPIED.iter().chain(&DEPENDENCIES).any(|each| name == *each)
+            {
                 continue;
             } else if child.is_symlink() {
                 complain(format!(
@@ -267,4 +284,21 @@ fn copy(from: &Path, to: &Path) -> std::io::Result<()> {
     files::make_folder(to.parent().unwrap_or(to))?;
     fs::copy(from, to)?;
     fs::set_permissions(to, Permissions::from_mode(if paths::not_executable(from).is_none() { 0o755 } else { 0o644 }))
+}
+
+/// With its hidden files and its links, on which package managers rely.
+fn copy_tree(from: &Path, to: &Path) -> std::io::Result<()> {
+    files::make_folder(to)?;
+    for entry in fs::read_dir(from)? {
+        let entry = entry?;
+        let (kind, copied) = (entry.file_type()?, to.join(entry.file_name()));
+        if kind.is_symlink() {
+            symlink(fs::read_link(entry.path())?, copied)?;
+        } else if kind.is_dir() {
+            copy_tree(&entry.path(), &copied)?;
+        } else if kind.is_file() {
+            copy(&entry.path(), &copied)?;
+        }
+    }
+    Ok(())
 }

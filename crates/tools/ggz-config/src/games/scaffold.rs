@@ -45,10 +45,20 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bun
         Language::Python => {
             let texts = vec![
                 ("game.py", template!("python/game.py").into()),
+                ("ggz.py", template!("python/ggz.py").into()),
                 ("test_game.py", template!("python/test_game.py").into()),
-                (".gitignore", "__pycache__/\n".into()),
+                (".gitignore", "__pycache__/\n.venv/\n".into()),
             ];
-            ("ExecutablePath = game.py\nInterface = jsonl".to_owned(), &["python3 -m unittest"][..], texts)
+            ("ExecutablePath = game.py\nInterface = rules".to_owned(), &["python3 -m unittest"][..], texts)
+        }
+        Language::Js => {
+            let texts = vec![
+                ("game.mjs", template!("js/game.mjs").into()),
+                ("ggz.mjs", template!("js/ggz.mjs").into()),
+                ("game.test.mjs", template!("js/game.test.mjs").into()),
+                (".gitignore", "node_modules/\n".into()),
+            ];
+            ("ExecutablePath = game.mjs\nInterface = rules".to_owned(), &["node --test"][..], texts)
         }
     };
     let dsc = format!("{id}.dsc");
@@ -76,7 +86,12 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bun
         }
     };
     say(format!("    cd {name}"))?;
-    for step in steps.iter().chain(&[install, &play]) {
+    for step in steps.iter().chain(&[
+        "ggz-config game check",
+        "ggz-config game dev    # every seat in a browser",
+        install,
+        &play,
+    ]) {
         say(format!("    {step}"))?;
     }
     Ok(())
@@ -111,7 +126,7 @@ fn dependency(given: Option<&str>) -> Result<String> {
     let folder = folder.with_context(|| {
         format!(
             "the ggzdmod crate is not in {}; say where it is with --ggzdmod PATH or --ggzdmod GIT-URL, \
-             or give --lang python, which needs none",
+             or give --lang python or js, which need none",
             root.display()
         )
     })?;

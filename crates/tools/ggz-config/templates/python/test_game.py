@@ -1,25 +1,17 @@
 import unittest
 
-from game import Guess, Json, Table
-
-SEATS = [{"type": "player", "name": "ann"}, {"type": "player", "name": "bob"}]
-
-
-def guess(table: Table, seat: int, number: int) -> list[Json]:
-    event = {"event": "message", "seats": SEATS, "seat": seat, "data": {"move": number}}
-    return list(table.handle(event))
+import ggz
+from game import Guess
 
 
 class GuessTest(unittest.TestCase):
-    def test_a_hit_in_turn_ends_the_game(self) -> None:
-        table = Table()
-        table.game = Guess(secret=7)
-        self.assertEqual(guess(table, 1, 7)[0]["data"]["type"], "refused")
-        report = {"command": "report", "results": ["win", "loss"]}
-        self.assertIn(report, guess(table, 0, 7))
+    def test_a_hit_wins(self) -> None:
+        game = ggz.start(Guess, seats=2)
+        game.play(0, game.secret, ggz.Context(0))
+        self.assertEqual(game.result(), [1, 0])
 
     def test_a_miss_narrows_the_range(self) -> None:
-        table = Table()
-        table.game = Guess(secret=7)
-        guess(table, 0, 10)
-        self.assertEqual(table.game.legal_moves(), list(range(1, 10)))
+        game = ggz.start(Guess, seats=2, highest=10)
+        game.secret = 2
+        game.play(0, 4, ggz.Context(0))
+        self.assertEqual([game.moves(0), game.moves(1)], [[], [1, 2, 3]])

@@ -1,0 +1,5 @@
+//! The game server that referees a script's rules.
+
+fn main() -> std::process::ExitCode {
+    ggz_rules::host()
+}
