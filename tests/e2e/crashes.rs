@@ -220,10 +220,7 @@ fn connectx_outlasts_crashes() {
                 assert_eq!(verdict, Verdict::Accepted);
                 board.drop_piece(0, column as usize);
             }
-            Notice::Move(column) => {
-                assert_eq!(board.turn(), 1);
-                board.drop_piece(1, column);
-            }
+            Notice::Move(column) => board.drop_piece(board.turn(), column),
             Notice::Sync(_, shown) => assert_eq!(shown, board),
             Notice::Seat(_) | Notice::Options(_) => {}
         }

@@ -77,7 +77,8 @@ fn an_unreadable_savegame_is_named_and_kept() {
         server.stop(Signal::SIGKILL);
 
         let folder = server.home.path(".local/share/ggz/server/gamedata/TicTacToe");
-        let savegame = fs::read_dir(folder).unwrap().next().unwrap().unwrap();
+        let savegame =
+            fs::read_dir(folder).unwrap().flatten().find(|file| file.path().extension().unwrap() == "ggzsave").unwrap();
         fs::write(savegame.path(), damage).unwrap();
         server.crash_and_restart(Server::TRY_OUT);
         assert_has(&server.log.expect(savegame.file_name().to_str().unwrap()), "warning");

@@ -202,3 +202,14 @@ fn whoever_does_not_come_back_after_a_restart_forfeits() {
     server.accounts(["cy"]);
     assert_eq!(results(&server), "ann win, bob forfeit");
 }
+
+#[test]
+fn whoever_runs_out_of_time_forfeits_and_an_original_client_is_told_why() {
+    let server = bundled_with(|description| description.replace("MoveTime = 10m", "MoveTime = 1"));
+    let [mut ann, mut bob] = seat_two(&server, TIC_TAC_TOE, &["open", "open"]);
+    while receive::<Notice>(bob.channel()) != Notice::GameOver(End::Won(1)) {}
+    ann.expect(|notice| {
+        matches!(notice, lobby::Notice::Chat { text, .. } if text == "ann has run out of time.").then_some(())
+    });
+    while bob.stats_update("ann").record.is_none_or(|record| record.forfeits == 0) {}
+}

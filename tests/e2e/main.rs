@@ -2,6 +2,7 @@
 
 mod abuse;
 mod accounts;
+mod authoring;
 mod backups;
 mod bench;
 mod channels;
@@ -29,6 +30,7 @@ mod sanctions;
 mod sandbox;
 mod savegames;
 mod scaffold;
+mod scripts;
 mod seats;
 mod spares;
 mod startup;

@@ -22,7 +22,7 @@ fn a_new_python_game_passes_its_tests_and_is_played_to_its_end() {
     let guesses: String = (0..=100).map(|guess| format!("{guess}\n")).collect();
     let server = Server::start(home, Server::TRY_OUT);
     let played = Outcome::of(&mut server.home.command(&server.ggz("play guess --bot")), &guesses).success();
-    assert_has(&played, "Guess from 1 to 100.");
+    assert_has(&played, "That is not one of your moves.");
     assert_has(&played, "The number was ");
 }
 

@@ -21,6 +21,7 @@
 //! TLS is used whenever the server offers it; [`Security`] changes that. After a lost connection, a
 //! [`Reconnection`] brings the player back to their room and table. A [`QuickMatch`] finds them opponents.
 
+mod archive;
 mod channel;
 mod client;
 mod error;

@@ -7,8 +7,13 @@ export default [
     rules: { eqeqeq: "error", "no-eval": "error", "no-var": "error", "prefer-const": "error" },
   },
   {
-    files: ["client/**", "tests/games/**"],
+    files: ["client/**", "workbench/**", "tests/games/**"],
     languageOptions: { globals: globals.browser },
+  },
+  {
+    // Games' rules, which scripts/browser-tests has checked from the project's root.
+    files: ["**/*.mjs"],
+    languageOptions: { globals: globals.node },
   },
   {
     // Parts of a test run in the page.

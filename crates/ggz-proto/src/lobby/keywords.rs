@@ -53,6 +53,7 @@ keywords! {
         Rankings = "rankings",
         History = "history",
         QuickMatch = "quickmatch",
+        Replay = "replay",
     }
 }
 

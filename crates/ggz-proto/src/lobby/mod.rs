@@ -3,6 +3,7 @@
 //! A client writes [`SESSION_START`] and then [`Request`]s, which a [`RequestDecoder`] reads. The
 //! server writes [`Notice`]s, which a [`NoticeDecoder`] reads. Over a WebSocket the same messages are JSON.
 
+mod archive;
 mod channel;
 mod json;
 mod keywords;
@@ -20,6 +21,7 @@ mod xml_read;
 mod xml_sieve;
 mod xml_write;
 
+pub use archive::{RatingChange, StoredMatch};
 pub use channel::open_channel;
 pub use keywords::{Action, AdminAction, ChatKind, Code, LeavingCost, ListKind, LoginKind, PlayerKind};
 pub use listings::{
@@ -60,3 +62,6 @@ pub const QUICK_MATCH_EXTENSION: &str = "quick-match";
 
 /// The extension that gives a code for each of the server's announcements at a table: [`Request::TableEvents`].
 pub const TABLE_EVENTS_EXTENSION: &str = "table-events";
+
+/// The extension that gives finished matches with their numbers and replays: [`Request::Matches`] and [`Request::Replay`].
+pub const REPLAYS_EXTENSION: &str = "replays";

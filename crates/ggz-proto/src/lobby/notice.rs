@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Action, ChatKind, Code, GameInfo, PastMatch, Permissions, PlayerDetails, PlayerInfo, PlayerKind, Ranking, RoomInfo,
-    Secret, Stats, TableEvent, TableInfo,
+    Secret, Stats, StoredMatch, TableEvent, TableInfo,
 };
 use crate::{Place, Seat, TableState};
 
@@ -125,6 +125,19 @@ pub enum Notice {
     /// The code for the server's next chat message at the client's table.
     #[serde(rename = "table_event")]
     TableEvent(TableEvent),
+    /// Answers a request for the matches of the player with this name, the latest first.
+    #[serde(rename = "matches")]
+    Matches(String, Vec<StoredMatch>),
+    /// Answers a request for a replay.
+    #[serde(rename = "replay")]
+    Replay {
+        /// The match.
+        about: StoredMatch,
+        /// The page's number.
+        page: usize,
+        /// Its text. All the pages together are lines of JSON, one for each step.
+        text: String,
+    },
 }
 
 impl Notice {

@@ -5,7 +5,7 @@ use super::xml_read::{Decode, Element, StreamError, XmlStream};
 use super::{
     Action, ChatKind, Code, GameInfo, Greeting, LeaveReason, ListKind, Notice, PastMatch, PastPlayer, Permissions,
     PlayerChange, PlayerDetails, PlayerInfo, PlayerKind, Ranking, Record, RoomChange, RoomInfo, Secret, Stats,
-    TableChange, TableEvent, TableInfo,
+    StoredMatch, TableChange, TableEvent, TableInfo,
 };
 use crate::control::MAX_SPECTATORS;
 use crate::{MAX_SEATS, NumberList, Outcome, Place, Seat, TableState};
@@ -71,6 +71,19 @@ fn decoder_for(tag: &str) -> Option<Decode<Notice>> {
             })
         },
         "TABLEEVENT" => |element| TableEvent::read_xml(element).map(Notice::TableEvent),
+        "MATCHES" => |element| {
+            Some(Notice::Matches(
+                element.string("PLAYER"),
+                element.children("MATCH").filter_map(StoredMatch::read_xml).collect(),
+            ))
+        },
+        "REPLAY" => |element| {
+            Some(Notice::Replay {
+                about: StoredMatch::read_xml(element.child("MATCH")?)?,
+                page: element.number("PAGE")?,
+                text: element.child_text("TEXT").unwrap_or_default(),
+            })
+        },
         _ => return None,
     })
 }
@@ -159,7 +172,7 @@ fn stats(element: &Element) -> Stats {
     }
 }
 
-fn past_match(element: &Element) -> Option<PastMatch> {
+pub(super) fn past_match(element: &Element) -> Option<PastMatch> {
     let player = |element: &Element| {
         Some(PastPlayer {
             name: element.string("NAME"),

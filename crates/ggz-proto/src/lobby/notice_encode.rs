@@ -3,7 +3,7 @@
 use super::xml_write::{Tag, element};
 use super::{
     Action, Code, GameInfo, Greeting, LeaveReason, ListKind, Notice, PastMatch, Permissions, PlayerChange, PlayerInfo,
-    Ranking, RoomChange, RoomInfo, SESSION_START, Stats, TableChange, TableInfo,
+    Ranking, RoomChange, RoomInfo, SESSION_START, Stats, StoredMatch, TableChange, TableInfo,
 };
 use crate::{Place, Seat};
 
@@ -93,6 +93,14 @@ impl Notice {
                 tag.attr("PRESENT", present).attr("SEATS", seats).attr("BOTS", bots_offered);
             }),
             Self::TableEvent(event) => element(out, "TABLEEVENT", |tag| event.write_xml(tag)),
+            Self::Matches(player, matches) => element(out, "MATCHES", |tag| {
+                tag.attr("PLAYER", player).children("MATCH", matches, StoredMatch::write_xml);
+            }),
+            Self::Replay { about, page, text } => element(out, "REPLAY", |tag| {
+                tag.attr("PAGE", page)
+                    .child("MATCH", |tag| StoredMatch::write_xml(tag, about))
+                    .text_child("TEXT", Some(text));
+            }),
         }
         xml
     }
@@ -166,7 +174,7 @@ fn ranking(tag: &mut Tag<'_>, row: &Ranking) {
     stats(tag.attr("POSITION", row.position).attr("PLAYER", &row.name).attr("SCORE", row.score), &row.stats);
 }
 
-fn past_match(tag: &mut Tag<'_>, past: &PastMatch) {
+pub(super) fn past_match(tag: &mut Tag<'_>, past: &PastMatch) {
     tag.attr("GAME", &past.game).attr("ENDED", past.ended_at).children("ENTRANT", &past.players, |tag, player| {
         tag.attr("NAME", &player.name).attr("TYPE", player.kind);
         tag.attr("RESULT", player.outcome.keyword()).attr("SCORE", player.score);

@@ -166,6 +166,18 @@ pub enum Request {
     /// may come at any time, and has no answer.
     #[serde(rename = "table_events")]
     TableEvents,
+    /// As [`History`](Self::History), with each match's number.
+    #[serde(rename = "matches")]
+    Matches(String),
+    /// Asks for a finished match, with one page of its replay.
+    #[serde(rename = "replay")]
+    Replay {
+        /// The match's number.
+        id: usize,
+        /// The page, from 0.
+        #[serde(default)]
+        page: usize,
+    },
     /// A request of this kind that lacks a part or has a meaningless one. It is never written.
     #[serde(skip)]
     Malformed(Action),
@@ -262,7 +274,8 @@ impl Request {
             Self::EditTable { .. } => Action::Update,
             Self::Info(_) => Action::Info,
             Self::Rankings | Self::Leaderboard(_) => Action::Rankings,
-            Self::History(_) => Action::History,
+            Self::History(_) | Self::Matches(_) => Action::History,
+            Self::Replay { .. } => Action::Replay,
             Self::QuickMatch(_) => Action::QuickMatch,
             Self::Malformed(action) => *action,
         })

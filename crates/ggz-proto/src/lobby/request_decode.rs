@@ -59,6 +59,8 @@ fn decoder_for(tag: &str) -> Option<Decode<Request>> {
         "HISTORY" => |element| Some(Request::History(element.string("PLAYER"))),
         "QUICKMATCH" => |element| or_malformed(quick_match(element), Action::QuickMatch),
         "TABLEEVENTS" => |_| Some(Request::TableEvents),
+        "MATCHES" => |element| Some(Request::Matches(element.string("PLAYER"))),
+        "REPLAY" => |element| or_malformed(replay(element), Action::Replay),
         "NAME" | "PASSWORD" | "EMAIL" | "REASON" => |_| Some(Request::Malformed(Action::Protocol)),
         _ => return None,
     })
@@ -135,6 +137,10 @@ fn quick_match(element: &Element) -> Option<Request> {
         "cancel" => MatchStep::Cancel,
         _ => return None,
     }))
+}
+
+fn replay(element: &Element) -> Option<Request> {
+    Some(Request::Replay { id: element.number("ID")?, page: element.number("PAGE").unwrap_or(0) })
 }
 
 fn edit_table(element: &Element) -> Option<Request> {

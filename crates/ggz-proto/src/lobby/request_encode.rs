@@ -90,6 +90,12 @@ impl Request {
                 };
             }),
             Self::TableEvents => element(out, "TABLEEVENTS", |_| {}),
+            Self::Matches(player) => element(out, "MATCHES", |tag| {
+                tag.attr("PLAYER", player);
+            }),
+            Self::Replay { id, page } => element(out, "REPLAY", |tag| {
+                tag.attr("ID", id).attr("PAGE", page);
+            }),
             Self::Malformed(_) => {}
         }
         xml

@@ -60,6 +60,8 @@ fn normalize(request: Request) -> Option<Request> {
         Request::Leaderboard(game) => Request::Leaderboard(number(game)?),
         Request::History(player) => Request::History(text(player)),
         Request::QuickMatch(MatchStep::Seek(seats)) => Request::QuickMatch(MatchStep::Seek(seats.and_then(number))),
+        Request::Matches(player) => Request::Matches(text(player)),
+        Request::Replay { id, page } => Request::Replay { id: number(id)?, page: number(page).unwrap_or(0) },
         // These have neither text nor numbers.
         Request::Logout
         | Request::StartTls

@@ -127,6 +127,8 @@ pub fn request() -> impl Strategy<Value = Request> {
         number().prop_map(R::Leaderboard),
         text().prop_map(R::History),
         step.prop_map(R::QuickMatch),
+        text().prop_map(R::Matches),
+        fields!(R::Replay { id: number(), page: number() }),
     ]
 }
 
@@ -246,6 +248,8 @@ pub fn table_event() -> impl Strategy<Value = TableEvent> {
         select(&[TableEvent::MatchOver, TableEvent::MatchAborted]),
         fields!(TableEvent::LeavingCost { cost: keyword() }),
         fields!(TableEvent::Host { name: text() }),
+        fields!(TableEvent::TimeShort { name: text(), seconds: any::<u32>().prop_map(u64::from) }),
+        fields!(TableEvent::OutOfTime { name: text() }),
     ]
 }
 
@@ -254,6 +258,10 @@ pub fn notice() -> impl Strategy<Value = Notice> {
     use Notice as N;
     let entrant = fields!(PastPlayer { name: text(), kind: keyword(), outcome: outcome(), score: int() });
     let past = fields!(PastMatch { game: text(), ended_at: any::<i64>(), players: few(entrant) });
+    let change = (number(), int(), int()).prop_map(|(player, before, after)| RatingChange::new(player, before, after));
+    let stored = (number(), past.clone(), number(), few(change))
+        .prop_map(|(id, past, pages, ratings)| StoredMatch::new(id, past, pages, ratings))
+        .boxed();
     let reason = prop_oneof![
         select(&[LeaveReason::Normal, LeaveReason::GameOver, LeaveReason::GameError]),
         text().prop_map(LeaveReason::Boot),
@@ -278,6 +286,8 @@ pub fn notice() -> impl Strategy<Value = Notice> {
         (text(), few(past)).prop_map(|(name, matches)| N::History(name, matches)),
         fields!(N::Waiting { present: number(), seats: number(), bots_offered: flag() }),
         table_event().prop_map(N::TableEvent),
+        (text(), few(stored.clone())).prop_map(|(name, matches)| N::Matches(name, matches)),
+        fields!(N::Replay { about: stored, page: number(), text: text_or_none() }),
     ];
     prop_oneof![2 => answer, 1 => update()]
 }
@@ -320,6 +330,7 @@ pub fn from_game() -> impl Strategy<Value = FromGame> {
             .prop_map(|(rated, teams)| FromGame::MatchBegins(MatchTerms::default().rated(rated).teams(teams))),
         Just(FromGame::TellsMoves),
         (0..256_usize).prop_map(FromGame::FirstMove),
+        fields!(FromGame::TimeLeft { seat: number(), seconds: number() }),
     ]
 }
 

@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use ggz_conf::{GameDescription, KeptStatistics};
-use ggz_proto::lobby::{Code, PastMatch, Permissions, Secret};
+use ggz_proto::lobby::{Code, Permissions, Secret, StoredMatch};
 use ggz_records::{Account, Competitor, MatchRecord, Sanction, SavedTable, Standing, TableKey};
 use rustc_hash::FxHashMap;
 
-use crate::matches::RankingsRequest;
+use crate::matches::{HistoryForm, RankingsRequest};
 use crate::people::{Login, Measure};
 use crate::{ConnectionId, Effect, Lobby};
 
@@ -76,13 +76,20 @@ pub enum Job {
         /// How many matches to give.
         most: usize,
     },
-    /// Gives `Standings` for those who played, after the match.
-    RecordMatch(MatchRecord),
+    /// Gives `Replay`, or `Refused` if there is no such match.
+    Replay {
+        /// The match's number.
+        id: usize,
+        /// The page that is wanted.
+        page: usize,
+    },
+    /// Gives `Standings` for those who played, after the match. The replay beside its savegame is stored with it.
+    RecordMatch(Arc<GameDescription>, MatchRecord),
     /// Gives `Done`.
     SaveTable(SavedTable),
     /// Gives `Done`.
     ForgetTable(TableKey),
-    /// Gives `Done`, having deleted the file if its name says that the game leaves that to the server.
+    /// Gives `Done`, having deleted the file and its replay if its name says that the game leaves that to the server.
     DiscardSavegame {
         /// The game in whose folder it is.
         game: Arc<GameDescription>,
@@ -114,7 +121,9 @@ pub enum Answer {
     /// With these competitors' standings.
     Standings(Vec<(Competitor, Standing)>),
     /// With these matches, the latest first.
-    History(Vec<PastMatch>),
+    History(Vec<StoredMatch>),
+    /// With a match, and a page of its replay.
+    Replay(StoredMatch, String),
     /// With this message of the day.
     Motd(String),
     /// It could not be done, changed nothing, and the cause has been logged.
@@ -127,8 +136,9 @@ pub(crate) enum Purpose {
     Motd { reader: ConnectionId, asked: bool },
     Moderate(ConnectionId, Measure),
     Rankings(ConnectionId, RankingsRequest),
-    History(ConnectionId, String),
-    StoreResult(MatchRecord),
+    History(ConnectionId, String, HistoryForm),
+    Replay(ConnectionId, usize),
+    StoreResult(Arc<GameDescription>, MatchRecord),
     SaveTable(TableKey),
     ForgetTable(TableKey),
     DiscardSavegame,
@@ -147,10 +157,11 @@ impl Purpose {
         match *self {
             Self::Login(asker, _)
             | Self::Moderate(asker, _)
-            | Self::History(asker, _)
+            | Self::History(asker, ..)
+            | Self::Replay(asker, _)
             | Self::Rankings(asker, _)
             | Self::Motd { reader: asker, .. } => Waiter::Session(asker),
-            Self::StoreResult(MatchRecord { table, .. }) | Self::SaveTable(table) => Waiter::Table(table),
+            Self::StoreResult(_, MatchRecord { table, .. }) | Self::SaveTable(table) => Waiter::Table(table),
             Self::ForgetTable(_) | Self::DiscardSavegame => Waiter::Nobody,
         }
     }
@@ -166,7 +177,7 @@ impl Jobs {
     }
 
     pub fn is_storing_a_result(&self) -> bool {
-        self.0.values().any(|purpose| matches!(purpose, Purpose::StoreResult(_)))
+        self.0.values().any(|purpose| matches!(purpose, Purpose::StoreResult(..)))
     }
 }
 
@@ -221,8 +232,9 @@ impl Lobby {
             Purpose::Motd { reader, asked } => self.people.send_motd(&mut self.cx, reader, asked, answer),
             Purpose::Moderate(host, measure) => self.finish_measure(host, measure, &answer),
             Purpose::Rankings(reader, request) => self.send_rankings(reader, request, answer),
-            Purpose::History(reader, name) => self.send_history(reader, name, answer),
-            Purpose::StoreResult(result) => self.finish_storing_result(result, answer),
+            Purpose::History(reader, name, form) => self.send_history(reader, name, form, answer),
+            Purpose::Replay(reader, page) => self.send_replay(reader, page, answer),
+            Purpose::StoreResult(game, result) => self.finish_storing_result(game, result, answer),
             Purpose::SaveTable(table) => self.finish_saving_table(table, &answer),
             Purpose::ForgetTable(table) => self.finish_forgetting_table(table, &answer),
             Purpose::DiscardSavegame => {}

@@ -5,6 +5,7 @@
 
 use ggz_proto::lobby::{self, Action, Code, Notice, Request};
 
+use crate::matches::HistoryForm;
 use crate::refusal::Handled;
 use crate::{ConnectionId, Effect, Lobby};
 
@@ -14,6 +15,7 @@ pub(crate) const EXTENSIONS: &[&str] = &[
     lobby::HISTORY_EXTENSION,
     lobby::LEADERBOARD_EXTENSION,
     lobby::QUICK_MATCH_EXTENSION,
+    lobby::REPLAYS_EXTENSION,
     lobby::RESUME_EXTENSION,
     lobby::TABLE_EVENTS_EXTENSION,
 ];
@@ -94,7 +96,9 @@ impl Lobby {
             // Matches
             Request::Rankings => self.request_rankings(from)?,
             Request::Leaderboard(game) => self.request_leaderboard(from, game)?,
-            Request::History(name) => self.request_history(from, name)?,
+            Request::History(name) => self.request_history(from, name, HistoryForm::Plain)?,
+            Request::Matches(name) => self.request_history(from, name, HistoryForm::Numbered)?,
+            Request::Replay { id, page } => self.request_replay(from, id, page)?,
 
             // The protocol judges the words of these before it asks who sent them.
             Request::Malformed(Action::Protocol | Action::Login | Action::Channel | Action::Launch) => {

@@ -1,29 +1,75 @@
-//! A player's finished matches.
+//! Finished matches, and their replays.
 
+use std::io::Read;
+
+use flate2::Compression;
+use flate2::read::{DeflateDecoder, DeflateEncoder};
 use ggz_proto::Outcome;
-use ggz_proto::lobby::{PastMatch, PastPlayer, PlayerKind};
-use rusqlite::{Row, params};
+use ggz_proto::lobby::{PastMatch, PastPlayer, PlayerKind, RatingChange, StoredMatch};
+use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use crate::{Result, Store};
 
+/// Escaped for XML, a page still fits in what may wait for one client.
+const PAGE_BYTES: usize = 64 << 10;
+
 impl Store {
     /// The latest matches of the account with this name or, if there is none, of guests who used it.
-    pub fn history(&self, name: &str, most: usize) -> Result<Vec<PastMatch>> {
+    pub fn history(&self, name: &str, most: usize) -> Result<Vec<StoredMatch>> {
         let mut matches = self.connection.prepare_cached(
-            "SELECT id, game, finished_at FROM matches WHERE id IN (
+            "SELECT * FROM matches WHERE id IN (
                 SELECT DISTINCT match_id FROM match_players
                 WHERE name = ?1 AND kind = iif(?1 COLLATE NOCASE IN (SELECT name FROM accounts), 'account', 'guest')
                 ORDER BY match_id DESC LIMIT ?2
             ) ORDER BY id DESC",
         )?;
-        let mut players =
-            self.connection.prepare_cached("SELECT * FROM match_players WHERE match_id = ? ORDER BY position")?;
-        let rows = matches.query_map(params![name, most as u32], |row| {
-            let players = players.query_map([row.get::<_, i64>(0)?], player)?.collect::<rusqlite::Result<_>>()?;
-            Ok(PastMatch { game: row.get(1)?, ended_at: row.get(2)?, players })
-        })?;
+        let rows = matches.query_map(params![name, most as u32], |row| self.stored_match(row))?;
         Ok(rows.collect::<rusqlite::Result<_>>()?)
     }
+
+    /// The match with this number, and one page of its replay, which is empty if it has no such page.
+    pub fn replay(&self, id: usize, page: usize) -> Result<Option<(StoredMatch, String)>> {
+        let (id, page) = (id as i64, page as i64);
+        let mut matches = self.connection.prepare_cached("SELECT * FROM matches WHERE id = ?")?;
+        let Some(stored) = matches.query_row([id], |row| self.stored_match(row)).optional()? else { return Ok(None) };
+        let mut pages =
+            self.connection.prepare_cached("SELECT deflated FROM replay_pages WHERE match_id = ? AND page = ?")?;
+        let mut text = String::new();
+        if let Some(deflated) = pages.query_row([id, page], |row| row.get::<_, Vec<u8>>(0)).optional()? {
+            DeflateDecoder::new(&deflated[..]).read_to_string(&mut text)?;
+        }
+        Ok(Some((stored, text)))
+    }
+
+    fn stored_match(&self, row: &Row<'_>) -> rusqlite::Result<StoredMatch> {
+        let id: i64 = row.get("id")?;
+        let mut result = PastMatch { game: row.get("game")?, ended_at: row.get("finished_at")?, players: Vec::new() };
+        let mut ratings = Vec::new();
+        let mut players =
+            self.connection.prepare_cached("SELECT * FROM match_players WHERE match_id = ? ORDER BY position")?;
+        let mut rows = players.query([id])?;
+        while let Some(row) = rows.next()? {
+            if let (Some(before), Some(after)) = (row.get("rating_before")?, row.get("rating_after")?) {
+                ratings.push(RatingChange::new(result.players.len(), before, after));
+            }
+            result.players.push(player(row)?);
+        }
+        let mut pages = self.connection.prepare_cached("SELECT count(*) FROM replay_pages WHERE match_id = ?")?;
+        let pages: u32 = pages.query_row([id], |row| row.get(0))?;
+        Ok(StoredMatch::new(id as usize, result, pages as usize, ratings))
+    }
+}
+
+pub(crate) fn insert_replay(connection: &Connection, id: i64, mut replay: &str) -> Result<()> {
+    let mut page = 0_u32;
+    while !replay.is_empty() {
+        let (text, rest) = replay.split_at(replay.floor_char_boundary(PAGE_BYTES));
+        let mut deflated = Vec::new();
+        DeflateEncoder::new(text.as_bytes(), Compression::fast()).read_to_end(&mut deflated)?;
+        connection.prepare_cached("INSERT INTO replay_pages VALUES (?, ?, ?)")?.execute(params![id, page, deflated])?;
+        (replay, page) = (rest, page + 1);
+    }
+    Ok(())
 }
 
 fn player(row: &Row<'_>) -> rusqlite::Result<PastPlayer> {

@@ -7,8 +7,12 @@ use rusqlite::{Connection, ErrorCode, Transaction};
 
 use crate::{Error, LOCK_WAIT, Result};
 
-const MIGRATIONS: &[&str] =
-    &[include_str!("../migrations/1.sql"), include_str!("../migrations/2.sql"), include_str!("../migrations/3.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../migrations/1.sql"),
+    include_str!("../migrations/2.sql"),
+    include_str!("../migrations/3.sql"),
+    include_str!("../migrations/4.sql"),
+];
 
 pub const LATEST: usize = MIGRATIONS.len();
 

@@ -7,18 +7,19 @@ use ggz_records::{Competitor, CompetitorKind, MatchPlayer, MatchRecord, Standing
 use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use crate::ratings::{self, Entrant};
-use crate::{Result, Store, saved_tables};
+use crate::{Result, Store, history, saved_tables};
 
 const KINDS: [(CompetitorKind, &str); 3] =
     [(CompetitorKind::Account, "account"), (CompetitorKind::Guest, "guest"), (CompetitorKind::Bot, "bot")];
 
 impl Store {
-    /// Keeps a match, forgets its table's savegame, and gives the standings that it changed.
-    pub fn record_match(&mut self, finished: &MatchRecord) -> Result<Vec<(Competitor, Standing)>> {
+    /// Keeps a match with its replay, forgets its table's savegame, and gives the standings that it changed.
+    pub fn record_match(&mut self, finished: &MatchRecord, replay: &str) -> Result<Vec<(Competitor, Standing)>> {
         self.write(|transaction| {
             saved_tables::forget(transaction, finished.table)?;
-            insert_match(transaction, finished)?;
-            if finished.kept.any() { update_standings(transaction, finished) } else { Ok(Vec::new()) }
+            let id = insert_match(transaction, finished)?;
+            history::insert_replay(transaction, id, replay)?;
+            if finished.kept.any() { update_standings(transaction, id, finished) } else { Ok(Vec::new()) }
         })
     }
 
@@ -48,11 +49,11 @@ impl Store {
     }
 }
 
-fn insert_match(connection: &Connection, finished: &MatchRecord) -> Result<()> {
+fn insert_match(connection: &Connection, finished: &MatchRecord) -> Result<i64> {
     let insert = "INSERT INTO matches (game, finished_at, savegame) VALUES (?, unixepoch(), ?)";
     connection.execute(insert, params![finished.game, finished.savegame])?;
     let id = connection.last_insert_rowid();
-    let mut insert = connection.prepare_cached("INSERT INTO match_players VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+    let mut insert = connection.prepare_cached("INSERT INTO match_players VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL)")?;
     for (position, MatchPlayer { competitor, team, outcome, score, .. }) in (0_u32..).zip(&finished.players) {
         insert.execute(params![
             id,
@@ -64,10 +65,10 @@ fn insert_match(connection: &Connection, finished: &MatchRecord) -> Result<()> {
             score
         ])?;
     }
-    Ok(())
+    Ok(id)
 }
 
-fn update_standings(connection: &Connection, finished: &MatchRecord) -> Result<Vec<(Competitor, Standing)>> {
+fn update_standings(connection: &Connection, id: i64, finished: &MatchRecord) -> Result<Vec<(Competitor, Standing)>> {
     let entrant = |player: &MatchPlayer| {
         let rating = load(connection, &finished.game, &player.competitor)?.rating;
         Ok(Entrant { rating, team: player.team, outcome: player.outcome, deserted: player.deserted })
@@ -76,10 +77,19 @@ fn update_standings(connection: &Connection, finished: &MatchRecord) -> Result<V
     let changes = if finished.kept.ratings { ratings::changes(&entrants) } else { vec![0.0; entrants.len()] };
 
     let mut updated = Vec::new();
-    for (player, change) in finished.players.iter().zip(changes).filter(|(player, _)| player.counts) {
+    for (position, (player, change)) in (0_u32..).zip(finished.players.iter().zip(changes)) {
+        if !player.counts {
+            continue;
+        }
         // Loaded again, since a bot can have two seats.
         let mut standing = load(connection, &finished.game, &player.competitor)?;
+        let before = standing.shown(finished.kept).rating;
         standing.rating += change;
+        connection
+            .prepare_cached(
+                "UPDATE match_players SET rating_before = ?, rating_after = ? WHERE match_id = ? AND position = ?",
+            )?
+            .execute(params![before, standing.shown(finished.kept).rating, id, position])?;
         if finished.kept.records {
             count(&mut standing.record, player.outcome);
         }

@@ -64,7 +64,7 @@ fn a_guests_results_do_not_pass_to_whoever_registers_the_name() {
     let (mut store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
     let ranked =
         |store: &Store| store.rank("Go", KEPT, 10).unwrap().into_iter().map(|(who, _)| who.name).collect::<Vec<_>>();
-    store.record_match(&duel((CompetitorKind::Guest, "Zoe"), (CompetitorKind::Bot, "1|AI"))).unwrap();
+    store.record_match(&duel((CompetitorKind::Guest, "Zoe"), (CompetitorKind::Bot, "1|AI")), "").unwrap();
     assert_eq!(ranked(&store), ["Zoe", "1|AI"]);
 
     assert!(store.register("zoe", &Hash::new("pw").unwrap(), "", true).unwrap());
@@ -85,12 +85,12 @@ fn a_match_is_all_or_nothing_and_ends_its_savegame() {
     let fault =
         "CREATE TRIGGER fault BEFORE INSERT ON standings WHEN NEW.name = 'bob' BEGIN SELECT raise(ABORT, 'full'); END";
     other.execute_batch(fault).unwrap();
-    assert!(store.record_match(&finished).is_err());
+    assert!(store.record_match(&finished, "").is_err());
     assert_eq!((matches().unwrap(), store.rank("Go", KEPT, 10).unwrap()), (0, vec![]));
     assert_eq!(store.remembered().unwrap().tables, [saved_table()]);
 
     other.execute_batch("DROP TRIGGER fault").unwrap();
-    assert_eq!(store.record_match(&finished).unwrap()[1].1.record.losses, 1);
+    assert_eq!(store.record_match(&finished, "").unwrap()[1].1.record.losses, 1);
     assert_eq!((matches().unwrap(), store.remembered().unwrap().tables), (1, vec![]));
 }
 

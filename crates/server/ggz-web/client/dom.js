@@ -2,8 +2,8 @@
 // animations survive. A string only ever becomes a text node or an attribute's value, never markup.
 
 /**
- * Besides attributes: `key` tells siblings apart, `on…` is a handler, `style` is an object, and
- * `mount` is called once the element is in the page.
+ * Besides attributes: `key` tells siblings apart, `on…` is a handler, `style` is an object,
+ * `position` moves a slider, and `mount` is called once the element is in the page.
  * @typedef {Record<string, any>} Props
  * @typedef {{tag: string, props: Props, children: (View | string)[]}} View
  * @typedef {View | string | number | false | null | undefined | Child[]} Child
@@ -119,6 +119,7 @@ function patch(element, view, mounts) {
     const value = view.props[name];
     if (value === old[name] || name === "key" || name === "mount") continue;
     if (name.startsWith("on")) Object.assign(element, { [name]: value });
+    else if (name === "position") Object.assign(element, { value });
     else if (name === "style") setStyle(element, { ...old.style, ...value }, value);
     else if (value === undefined || value === null) element.removeAttribute(name);
     else if (typeof value === "boolean" && !name.startsWith("aria-")) element.toggleAttribute(name, value);

@@ -25,10 +25,10 @@ scenario("a JSON game gets the generic view", { games: { guess: {} } }, async ({
 
 scenario(
   "the generic view has grids, lists, a clock and typed moves",
-  { games: { grid: { fixture: "grid" } } },
+  { games: { grid: { fixture: "grid", dsc: "[LaunchInfo]\nInterface = jsonl\n" } } },
   async ({ guest }) => {
     const ann = await guest("ann", "#/grid");
-    await ann.press("Play a bot");
+    await ann.press("Easy bot");
     await ann.sees(/\d+ s left/);
     assert.deepEqual(await ann.page.locator(".choices button").allTextContents(), ["pass"]);
     await ann.page.getByRole("cell", { name: "b" }).click();
@@ -57,7 +57,7 @@ scenario(
   { games: { guess: WITH_PAGE }, expected: /Content Security Policy/ },
   async ({ server, guest }) => {
     const ann = await guest("ann", "#/guess");
-    await ann.press("Play a bot");
+    await ann.press("Easy bot");
     const view = ann.page.frameLocator("iframe").getByText("The number is");
     const outcomes = await view.evaluate(async (_, url) => {
       const opens = (socket) => new Promise((onopen, onerror) => Object.assign(socket, { onopen, onerror }));

@@ -4,14 +4,12 @@
 //! for the disk nor for other people's passwords. The queues need no bound of their own, since a
 //! connection or table waits for its job before it can cause another.
 
-use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use ggz_conf::ServerConfig;
 use ggz_lobby::{Answer, Job, JobId};
-use ggz_proto::control::MANAGED_SAVEGAME_SUFFIX;
 use ggz_proto::lobby::{Code, Secret};
 use ggz_records::{Penalty, Subject};
 use ggz_store::Store;
@@ -20,7 +18,7 @@ use log::error;
 use mio::Waker;
 
 use crate::database::{Database, Health};
-use crate::games::game_folder;
+use crate::games::{MatchFiles, game_folder};
 use crate::hashers::Hashers;
 use crate::motd::{Counts, Motd};
 use crate::pool::{Mailbox, Post};
@@ -101,9 +99,22 @@ impl Workers {
             Job::History { name, most } => {
                 reader.answer(reply, "read matches", move |store| store.history(&name, most).map(Answer::History))
             }
-            Job::RecordMatch(finished) => {
-                writer
-                    .answer(reply, "store a result", move |store| store.record_match(&finished).map(Answer::Standings));
+            Job::Replay { id, page } => reader.answer(reply, "read a replay", move |store| {
+                Ok(store
+                    .replay(id, page)?
+                    .map_or(Answer::Refused(Code::BadOptions), |(about, text)| Answer::Replay(about, text)))
+            }),
+            Job::RecordMatch(game, finished) => {
+                let folder = game_folder(&self.data_dir, &game);
+                let files = finished.savegame.as_ref().and_then(|name| MatchFiles::of(&folder, name));
+                writer.answer(reply, "store a result", move |store| {
+                    let replay = files.as_ref().map(MatchFiles::read_replay).unwrap_or_default();
+                    let standings = store.record_match(&finished, &replay)?;
+                    if let Some(files) = files {
+                        files.remove_replay();
+                    }
+                    Ok(Answer::Standings(standings))
+                });
             }
             Job::SaveTable(table) => {
                 writer.answer(reply, "store a savegame", move |store| store.save_table(&table).map(done))
@@ -114,9 +125,8 @@ impl Workers {
             Job::DiscardSavegame { game, name } => {
                 let folder = game_folder(&self.data_dir, &game);
                 writer.run(move |_, _| {
-                    if name.ends_with(MANAGED_SAVEGAME_SUFFIX) && !name.contains('/') {
-                        // The game may have named a file that it never wrote.
-                        let _ = fs::remove_file(folder.join(name));
+                    if let Some(files) = MatchFiles::of(&folder, &name) {
+                        files.remove();
                     }
                     reply.send(Answer::Done);
                 });

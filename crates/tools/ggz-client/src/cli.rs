@@ -83,6 +83,16 @@ pub enum Command {
         player: Option<String>,
     },
 
+    /// Show a finished match, step by step
+    Replay {
+        /// Its number, which `ggz history` gives; by default your last match
+        #[arg(value_name = "MATCH")]
+        number: Option<usize>,
+        /// Show what the player in this seat saw, counting from 1; by default you, or else a spectator
+        #[arg(long, value_name = "N")]
+        seat: Option<usize>,
+    },
+
     /// Say something in a room, or to one player
     Say {
         /// The room; by default the first
@@ -183,7 +193,10 @@ impl Command {
                 ListCommand::Tables { room } | ListCommand::Players { room } | ListCommand::Rankings { game: room },
             )
             | Self::Say { room, .. } => room.as_deref(),
-            Self::List(ListCommand::Rooms | ListCommand::Games) | Self::History { .. } | Self::Ping { .. } => None,
+            Self::List(ListCommand::Rooms | ListCommand::Games)
+            | Self::History { .. }
+            | Self::Replay { .. }
+            | Self::Ping { .. } => None,
         }
     }
 }

@@ -8,6 +8,7 @@ mod lobby;
 mod login;
 mod memory;
 mod play;
+mod replay;
 mod seats;
 mod tls_servers;
 mod waiting;
@@ -61,6 +62,9 @@ fn run(options: Options, bundle: &Bundle) -> Result<ExitCode> {
         }
         Some(Command::History { player }) => {
             target.session(|client| history::print(client, player.as_ref().unwrap_or(&target.name), options.json))?
+        }
+        Some(Command::Replay { number, seat }) => {
+            target.session(|client| replay::show(client, number, seat, options.json))?
         }
         Some(Command::Table(table)) => target.session(|client| play::run(client, &table, &target, &game_clients))?,
         Some(Command::Say { to, announce, text, .. }) => target.session(|client| {

@@ -11,4 +11,4 @@ pub use field::Field;
 pub use ratatui;
 pub use screen::{SavedModes, Screen, is_interactive};
 pub use signals::Signals;
-pub use text::{framed, key_hints, reason, safe, wrap};
+pub use text::{clock_face, framed, key_hints, reason, safe, wrap};

@@ -1,6 +1,7 @@
 //! Text for a terminal: made safe, wrapped and framed.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use ggz_proto::text::printable;
 use ratatui::style::Stylize;
@@ -19,6 +20,16 @@ pub fn reason(error: &impl Display) -> String {
     let mut pieces = text.split(" (os error ");
     let first = pieces.next().into_iter();
     safe(&first.chain(pieces.map(|piece| piece.split_once(')').map_or(piece, |(_, rest)| rest))).collect::<String>())
+}
+
+/// A time as a clock shows it.
+pub fn clock_face(time: Duration) -> String {
+    match time.as_secs() {
+        seconds @ ..100 => format!("{seconds} s"),
+        seconds @ ..3600 => format!("{}:{:02}", seconds / 60, seconds % 60),
+        seconds @ ..86_400 => format!("{} h {} min", seconds / 3600, seconds / 60 % 60),
+        seconds => format!("{} d {} h", seconds / 86_400, seconds / 3600 % 24),
+    }
 }
 
 /// A box with a title.

@@ -1,8 +1,10 @@
 //! Getting each result into the store, exactly once.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::Duration;
 
+use ggz_conf::GameDescription;
 use ggz_records::{MatchPlayer, MatchRecord, TableKey};
 
 use super::{Savegame, TableDurability};
@@ -16,7 +18,7 @@ const MAX_UNSTORED: usize = 100_000;
 
 /// The results that the store has failed to take, the oldest first.
 #[derive(Default)]
-pub(crate) struct UnstoredResults(VecDeque<MatchRecord>);
+pub(crate) struct UnstoredResults(VecDeque<(Arc<GameDescription>, MatchRecord)>);
 
 impl UnstoredResults {
     pub fn is_empty(&self) -> bool {
@@ -44,16 +46,17 @@ impl Lobby {
         let Some(table) = self.tables.get_mut(key) else { return };
         let savegame = table.durability.savegame.unfinished().map(str::to_owned);
         table.durability.savegame = savegame.clone().map_or(Savegame::None, Savegame::Finished);
-        let game = table.game.name.plain().to_owned();
-        let kept = table.game.statistics;
-        self.start_storing(MatchRecord { table: key, game, kept, savegame, players });
+        let game = Arc::clone(&table.game);
+        let result =
+            MatchRecord { table: key, game: game.name.plain().to_owned(), kept: game.statistics, savegame, players };
+        self.start_storing(game, result);
         self.pay_owed_acks(key);
     }
 
-    pub(crate) fn finish_storing_result(&mut self, result: MatchRecord, answer: Answer) {
+    pub(crate) fn finish_storing_result(&mut self, game: Arc<GameDescription>, result: MatchRecord, answer: Answer) {
         let Answer::Standings(standings) = answer else {
             if self.unstored_results.0.len() < MAX_UNSTORED {
-                self.unstored_results.0.push_back(result);
+                self.unstored_results.0.push_back((game, result));
             }
             self.cx.ensure_timer(Timer::RecordAgain, TRY_AGAIN_AFTER);
             return;
@@ -67,8 +70,8 @@ impl Lobby {
     /// Tries again with one result that the store has failed to take. Its success brings the next.
     pub(crate) fn retry_next_result(&mut self) {
         self.cx.timers.cancel(Timer::RecordAgain);
-        if let Some(result) = self.unstored_results.0.pop_front() {
-            self.start_storing(result);
+        if let Some((game, result)) = self.unstored_results.0.pop_front() {
+            self.start_storing(game, result);
         }
     }
 
@@ -79,7 +82,7 @@ impl Lobby {
         }
     }
 
-    fn start_storing(&mut self, result: MatchRecord) {
-        self.start_job(Job::RecordMatch(result.clone()), Purpose::StoreResult(result));
+    fn start_storing(&mut self, game: Arc<GameDescription>, result: MatchRecord) {
+        self.start_job(Job::RecordMatch(Arc::clone(&game), result.clone()), Purpose::StoreResult(game, result));
     }
 }

@@ -10,10 +10,12 @@
 //! | [`verdict`] | what follows when someone has gone for good |
 //! | [`reports`] | the end of a match, and making a result of a game's report |
 //! | [`attendance`] | who has sat at a table, which is all that is kept for any other game |
-//! | [`rankings`] | standings and histories |
+//! | [`rankings`] | standings |
+//! | [`history`] | finished matches, and their replays |
 
 mod attendance;
 mod beginning;
+mod history;
 mod holds;
 mod rankings;
 mod reports;
@@ -24,6 +26,7 @@ use ggz_proto::Seat;
 use ggz_proto::control::MatchTerms;
 use ggz_records::Name;
 
+pub(crate) use history::HistoryForm;
 pub(crate) use rankings::RankingsRequest;
 pub(crate) use starters::Match;
 

@@ -1,4 +1,4 @@
-//! What comes of results: standings, rankings and histories.
+//! What comes of results: standings and rankings.
 
 use ggz_proto::lobby::{Action, Code, Notice, PlayerChange, Ranking, Stats};
 use ggz_records::{Competitor, Standing};
@@ -11,7 +11,6 @@ use crate::{Answer, ConnectionId, Job, Lobby};
 /// As many as the original lists.
 const RANKINGS_LENGTH: usize = 10;
 const LEADERBOARD_LENGTH: usize = 100;
-const HISTORY_LENGTH: usize = 20;
 
 /// A list of a game's best players that someone waits for.
 #[derive(Clone, Copy)]
@@ -63,19 +62,6 @@ impl Lobby {
             RankingsRequest::AtTable(_) => {
                 self.cx.send(reader, Notice::Rankings(ranked(standings, |_| Stats::default())))
             }
-        }
-    }
-
-    pub(crate) fn request_history(&mut self, reader: ConnectionId, name: String) -> Handled {
-        self.people.player(reader)?;
-        self.start_job(Job::History { name: name.clone(), most: HISTORY_LENGTH }, Purpose::History(reader, name));
-        Ok(())
-    }
-
-    pub(crate) fn send_history(&mut self, reader: ConnectionId, name: String, answer: Answer) {
-        match answer {
-            Answer::History(matches) => self.cx.send(reader, Notice::History(name, matches)),
-            _ => self.cx.refuse(reader, Action::History, Refusal::store_failed()),
         }
     }
 

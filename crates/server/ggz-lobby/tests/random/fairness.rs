@@ -336,7 +336,7 @@ impl World {
             Job::ForgetTable(key) => {
                 self.stored.remove(&key);
             }
-            Job::RecordMatch(result) => {
+            Job::RecordMatch(_, result) => {
                 self.stored.remove(&result.table);
                 let case = self.cases.remove(&result.table).expect("a second result, or one of no match");
                 self.endings.push(match (case.is_played_out, case.judge_result(&result)) {

@@ -219,7 +219,7 @@ impl World {
                 permissions: Permissions::all() - Permissions::NO_STATS,
                 ..Account::default()
             }),
-            Job::RecordMatch(finished) => Answer::Standings(
+            Job::RecordMatch(_, finished) => Answer::Standings(
                 finished.players.into_iter().map(|row| (row.competitor, Standing::default())).collect(),
             ),
             Job::Rank { .. } => Answer::Standings(Vec::new()),

@@ -70,9 +70,11 @@ export class ConnectX {
         break;
       case FROM_SERVER.move:
         this.#drop(input.int());
+        this.#isAsked = false;
         break;
       case FROM_SERVER.gameOver:
         this.winners = winnersOf(input.char());
+        this.#isAsked = false;
         break;
       case FROM_SERVER.yourTurn:
         this.#isAsked = true;

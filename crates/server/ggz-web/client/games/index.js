@@ -2,7 +2,7 @@
 
 import { Cards } from "./cards/game.js";
 import { ConnectX } from "./connectx.js";
-import { Generic, JSON_PROTOCOL } from "./generic.js";
+import { Generic, JSON_PROTOCOL } from "./generic/board.js";
 import { OwnPage } from "./own-page.js";
 import { Reversi } from "./reversi.js";
 import { TicTacToe } from "./tictactoe.js";
@@ -23,6 +23,8 @@ import { TicTacToe } from "./tictactoe.js";
  * @property {string} [headline] Words in place of whose turn it is.
  * @property {string} [remark] A smaller line below that.
  * @property {(seat: number) => Child} [badge] A seat's colour or score.
+ * @property {(seat: number) => string[]} [lines] What else a seat's plate says.
+ * @property {(seat: number) => boolean} [awaits] Whether a seat is awaited, if several can be.
  * @property {boolean} [showsSeats] Whether its view has the players in it.
  * @property {() => void} [again] Asks for another game, if the protocol can.
  * @property {boolean} [wantsAgain]

@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { jsonLine } from "../net/wire.js";
-import { Generic, JSON_PROTOCOL } from "./generic.js";
+import { Generic, JSON_PROTOCOL } from "./generic/board.js";
 
 export class OwnPage {
   #sitting;
@@ -12,7 +12,7 @@ export class OwnPage {
   #ports = new MessageChannel();
   #isHandedOver = false;
 
-  /** @param {import("../state/sitting.js").Sitting} sitting */
+  /** @param {import("./generic/board.js").Seating & {game: {name: string, page: string, protocol_version: string}}} sitting */
   constructor(sitting) {
     this.#sitting = sitting;
     this.#follower = sitting.game.protocol_version === JSON_PROTOCOL ? new Generic(sitting) : null;
@@ -29,6 +29,19 @@ export class OwnPage {
 
   get remark() {
     return this.#follower?.remark;
+  }
+
+  get again() {
+    return this.#follower?.again;
+  }
+
+  get wantsAgain() {
+    return this.#follower?.wantsAgain;
+  }
+
+  /** @param {number} seat */
+  lines(seat) {
+    return this.#follower?.lines(seat) ?? [];
   }
 
   /** @param {import("../net/wire.js").Reader} input */
@@ -53,6 +66,12 @@ export class OwnPage {
       const frame = /** @type {HTMLIFrameElement} */ (event.target);
       frame.contentWindow?.postMessage({ type: "ggz", seat }, "*", [this.#ports.port2]);
     };
-    return h("iframe.board.own-page", { sandbox: "allow-scripts", src: `.${game.page}`, title: game.name, onload });
+    const frame = h("iframe.board.own-page", {
+      sandbox: "allow-scripts",
+      src: `.${game.page}`,
+      title: game.name,
+      onload,
+    });
+    return [frame, this.#follower?.controls()];
   }
 }

@@ -41,6 +41,7 @@ export class TicTacToe {
         break;
       case FROM_SERVER.gameOver:
         this.winners = winnersOf(input.char());
+        this.#isAsked = false;
         break;
       case FROM_SERVER.yourTurn:
         this.#isAsked = true;

@@ -9,6 +9,8 @@
  * @typedef {{position: number, name: string, stats: Stats}} Ranking
  * @typedef {{name: string, kind: string, outcome: string}} PastPlayer
  * @typedef {{game: string, ended_at: number, players: PastPlayer[]}} PastMatch
+ * @typedef {{player: number, before: number, after: number}} RatingChange
+ * @typedef {PastMatch & {id: number, pages: number, ratings: RatingChange[]}} StoredMatch
  * @typedef {{action: string, code: string, detail: string | null}} Result
  * @typedef {{kind: string, from: string, text: string}} Chat
  * @typedef {{present: number, seats: number, bots_offered: boolean}} Waiting
@@ -84,7 +86,8 @@
  * @property {{table: number, spectator: boolean}} joined
  * @property {LeaveReason} left
  * @property {Ranking[]} leaderboard
- * @property {[string, PastMatch[]]} history
+ * @property {[string, StoredMatch[]]} matches
+ * @property {{about: StoredMatch, page: number, text: string}} replay
  * @property {Waiting} waiting
  * @property {TableEvent} table_event
  */

@@ -3,6 +3,7 @@
 import { canShow } from "../games/index.js";
 import { isSameName } from "../words.js";
 import { currentAddress, hashOf, showAddress } from "./address.js";
+import { openReplay } from "./replay.js";
 import { hasSeatFor, isReservedFor, peopleAt } from "./seats.js";
 import { savedPlace } from "./storage.js";
 import { gameOf, lobby, report, state, toast, update } from "./store.js";
@@ -89,13 +90,16 @@ const roomCalled = (name) => state.rooms.find((room) => isSameName(room.plain_na
 async function goToAddress() {
   const address = currentAddress();
   const room = roomCalled(address.room);
+  if (address.replay === undefined) update({ replay: null });
   try {
+    if (address.replay !== undefined) await openReplay(address.replay);
     if (address.room && !room) throw new Error("There is no such room on this server.");
     await enter(room);
   } catch (error) {
     if (!state.link) throw error;
     report(error);
     showAddress({});
+    update({ replay: null });
     return enter(undefined);
   }
   if (!room) await lobby().ask("list", { kind: "room", full: true }, "rooms", "list");

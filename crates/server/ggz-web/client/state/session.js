@@ -143,5 +143,14 @@ function showEntry(problem) {
   state.sitting?.suspend();
   const kind = savedSession.get()?.isGuest === false ? "normal" : "guest";
   savedSession.set(null);
-  update({ phase: "entry", entry: { kind, problem }, link: null, room: null, sitting: null, dialog: null, chat: [] });
+  update({
+    phase: "entry",
+    entry: { kind, problem },
+    link: null,
+    room: null,
+    sitting: null,
+    replay: null,
+    dialog: null,
+    chat: [],
+  });
 }

@@ -44,6 +44,8 @@ export const state = {
   search: null,
   /** @type {Sitting | null} */
   sitting: null,
+  /** @type {import("./replay.js").Replay | null} */
+  replay: null,
   /** @type {(() => import("../dom.js").Child) | null} */
   dialog: null,
   toast: "",

@@ -7,6 +7,7 @@ import { entry } from "./entry.js";
 import { home } from "./home.js";
 import { avatar, logo } from "./parts.js";
 import { showProfile } from "./profile.js";
+import { replay } from "./replay.js";
 import { room } from "./room.js";
 import { isOurTurn, table } from "./table.js";
 
@@ -38,6 +39,7 @@ function screen() {
   if (state.phase === "resuming")
     return h("main.entry", {}, h("p.line", { role: "status" }, h("span.spinner"), "Connecting…"));
   if (state.sitting) return table(state.sitting);
+  if (state.replay) return [header(), replay(state.replay)];
   return [header(), state.room && !state.isHome ? room(state.room) : home()];
 }
 

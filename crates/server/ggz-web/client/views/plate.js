@@ -16,7 +16,8 @@ export function plate(sitting, number, lines = [], role = "") {
   const name = (isAwaited(seat) ? seat.data : sitting.name(number)) ?? "";
   const absence = isAwaited(seat) ? "awaited" : name && "left";
   const note = isFilled(seat) ? (number === sitting.seat ? "you" : role) : absence;
-  const isActive = board.winners ? board.winners.includes(number) : board.turn === number && sitting.isFull;
+  const isToMove = board.awaits?.(number) ?? board.turn === number;
+  const isActive = board.winners ? board.winners.includes(number) : isToMove && sitting.isFull;
   return h(
     "div.plate",
     { class: [isActive && (board.winners ? "winner" : "active"), !isFilled(seat) && "vacant"] },

@@ -1,15 +1,24 @@
 // The dialog with a player's recent matches.
 
 import { h } from "../dom.js";
+import { hashOf } from "../state/address.js";
 import { logOut } from "../state/session.js";
 import { changed, gameOf, lobby, state, update } from "../state/store.js";
 import { ago, isSameName, listed } from "../words.js";
 import { avatar, dialogTitle } from "./parts.js";
 
-/** @import { PastMatch } from "../net/messages.js" */
+/** @import { StoredMatch } from "../net/messages.js" */
 
 /** @type {Record<string, string>} */
-const OUTCOMES = { win: "Won", loss: "Lost", tie: "Drew", forfeit: "Forfeited", none: "Played" };
+export const OUTCOMES = { win: "Won", loss: "Lost", tie: "Drew", forfeit: "Forfeited", none: "Played" };
+
+const MATCHES_SHOWN = 20;
+
+/**
+ * What the lobby calls the game with this name.
+ * @param {string} game
+ */
+export const titleOf = (game) => state.rooms.find((room) => gameOf(room)?.name === game)?.name ?? game;
 
 /** @param {string} name */
 export const personButton = (name) =>
@@ -17,7 +26,7 @@ export const personButton = (name) =>
 
 /** @param {string} name */
 export async function showProfile(name) {
-  /** @type {PastMatch[]} */
+  /** @type {StoredMatch[]} */
   let matches = [];
   let placeholder = "Loading…";
   const isMine = isSameName(name, state.name);
@@ -31,14 +40,14 @@ export async function showProfile(name) {
       ? h(
           "ul.matches",
           {},
-          matches.map((match) => row(match, name)),
+          matches.slice(0, MATCHES_SHOWN).map((match) => row(match, name)),
         )
       : h("p.muted", {}, placeholder),
     isMine && !state.sitting && h("button.button", { onclick: logOut }, "Log out"),
   ];
   update({ dialog });
   try {
-    [, matches] = await lobby().ask("history", name, "history", "history");
+    [, matches] = await lobby().ask("matches", name, "matches", "history");
     placeholder = "None yet.";
   } catch {
     placeholder = "They could not be loaded.";
@@ -47,22 +56,28 @@ export async function showProfile(name) {
 }
 
 /**
- * @param {PastMatch} match
+ * @param {StoredMatch} match
  * @param {string} name
  */
-function row({ game, ended_at, players }, name) {
+function row({ id, pages, game, ended_at, players }, name) {
   const own = players.find((player) => isSameName(player.name, name));
   const others = players
     .filter((player) => player !== own)
     .map((player) => (player.name === "AI" ? "a bot" : player.name));
   const outcome = own?.outcome ?? "none";
-  const title = state.rooms.find((room) => gameOf(room)?.name === game)?.name ?? game;
   const company = others.length > 1 && others.every((other) => other === "a bot") ? "bots" : listed(others);
   return h(
     "li",
     {},
     h("span.tag", { class: outcome === "win" && "live" }, OUTCOMES[outcome]),
-    h("span", {}, h("b", {}, title), company && ` with ${company}`),
+    h(
+      "span",
+      {},
+      h("b", {}, titleOf(game)),
+      company && ` with ${company}`,
+      " ",
+      pages > 0 && h("a.link", { href: hashOf({ replay: id }) }, "Replay"),
+    ),
     h("span.muted", {}, ago(ended_at)),
   );
 }

@@ -28,7 +28,7 @@ export function table(sitting) {
   const [headline, remark] = status(sitting);
   const tone = board.winners?.includes(sitting.seat ?? -1) ? "won" : isOurTurn(sitting) && "ours";
   const hasRoom = sitting.isAtTable && (sitting.game.spectators || sitting.table.seats.some(isOpen));
-  const plates = sitting.table.seats.map((_, seat) => plate(sitting, seat));
+  const plates = sitting.table.seats.map((_, seat) => plate(sitting, seat, board.lines?.(seat)));
   return [
     h(
       "header.bar.table-bar",

@@ -10,6 +10,7 @@ import path from "node:path";
 const BINARIES = path.resolve(
   process.env.GGZ_BINARIES ?? new URL("../../../../../target/debug", import.meta.url).pathname,
 );
+const ROOT = new URL("../../../../../", import.meta.url);
 const FIXTURES = new URL("../games/", import.meta.url);
 
 export class Server {
@@ -35,14 +36,19 @@ export class Server {
     return `http://127.0.0.1:${this.#relay.address().port}/`;
   }
 
-  /** Installs the Python template's game, with a fixture's files over its own and more lines in its .dsc and .room. */
-  install(name, { fixture, dsc = "", room = "" } = {}) {
+  /** Installs the Python template's game, with other `rules`, a fixture's files over its own, and more in its .dsc and .room. */
+  install(name, { fixture, rules, dsc = "", room = "" } = {}) {
     const folder = path.join(this.home, name);
     execFileSync("ggz-config", ["game", "new", name, "--lang", "python"], this.#options);
     if (fixture) fs.cpSync(new URL(fixture, FIXTURES), folder, { recursive: true });
+    if (rules) fs.copyFileSync(new URL(rules, ROOT), path.join(folder, "game.py"));
     fs.appendFileSync(path.join(folder, `${name}.dsc`), dsc);
     fs.appendFileSync(path.join(folder, `${name}.room`), room);
     execFileSync("ggz-config", ["game", "install", "--try-out", folder], this.#options);
+  }
+
+  remove(name) {
+    execFileSync("ggz-config", ["game", "remove", "--try-out", name], this.#options);
   }
 
   async start() {
@@ -64,6 +70,12 @@ export class Server {
     const child = this.#spawn("ggz", words);
     child.stdin.end("\n".repeat(200));
     return child;
+  }
+
+  /** Runs `ggz-config game dev` on a game's folder, and gives its address. */
+  async workbench(name) {
+    const [url] = await this.#spawn("ggz-config", ["game", "dev", name]).prints(/http:\S+\//);
+    return url;
   }
 
   cutConnections() {

@@ -9,6 +9,7 @@ mod launcher;
 mod output;
 mod refusals;
 mod sandbox;
+mod savegames;
 mod spares;
 mod starter;
 
@@ -29,6 +30,7 @@ use rustc_hash::FxHashMap;
 
 pub use launcher::Launcher;
 pub use sandbox::Secrets;
+pub use savegames::MatchFiles;
 pub use spares::SpareGroupId;
 pub use starter::game_folder;
 

@@ -167,7 +167,7 @@ export function run(Class) {
       }
       if (progress) Atomics.add(progress, 0, 1);
       const bytes = Buffer.from(`${reply}\n`);
-      for (let sent = 0; sent < bytes.length; ) sent += patiently(() => writeSync(SOCKET, bytes, sent));
+      for (let sent = 0; sent < bytes.length;) sent += patiently(() => writeSync(SOCKET, bytes, sent));
     }
     process.exit(0);
   });

@@ -12,7 +12,7 @@ use ratatui::style::Stylize;
 use ratatui::text::Line;
 use ratatui::widgets::Paragraph;
 
-use super::table::{COMMANDS, Table};
+use super::table::Table;
 use super::{Choice, Phase, View};
 use crate::{Field, Screen, Signals, framed, key_hints, safe, wrap};
 
@@ -150,7 +150,7 @@ fn draw(frame: &mut Frame<'_>, table: &Table<impl View>, controls: &Controls) {
             format!(" {warning} Leave the table?").yellow().bold()
         }
         Some(complaint) => format!(" {complaint}").red().bold(),
-        None if !controls.chatting && controls.field.text().starts_with('/') => format!(" {COMMANDS}").cyan(),
+        None if !controls.chatting && controls.field.text().starts_with('/') => format!(" {}", table.commands()).cyan(),
         None if is_asked => news.green().bold(),
         None => news.into(),
     };

@@ -50,6 +50,16 @@ pub trait View {
         false
     }
 
+    /// Acts on `/VERB REST`, if that is a command of the game's own.
+    fn command(&mut self, _verb: &str, _rest: &str) -> Option<Result<Vec<Self::Request>, String>> {
+        None
+    }
+
+    /// Those of its own commands that can be used now.
+    fn commands(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
     /// When the time for the present move runs out, if there is a clock.
     fn deadline(&self) -> Option<Instant> {
         None

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use ggzmod::{Channel, Client, Error, Event, LeavingCost, Seat, State};
 
 use super::{Phase, View};
-use crate::{Signals, reason, safe};
+use crate::{Signals, clock_face, reason, safe};
 
-pub const COMMANDS: &str = "/stand  /sit [SEAT]   For the host: /bot [SEAT]  /open SEAT  /boot NAME";
+const COMMANDS: &str = "/stand  /sit [SEAT]   For the host: /bot [SEAT]  /open SEAT  /boot NAME";
 
 /// How long the lobby gets to say why a channel has closed.
 const EXPLANATION_WITHIN: Duration = Duration::from_secs(1);
@@ -52,7 +52,12 @@ impl<V: View> Table<V> {
 
     /// A sentence on the time for this move, if there is a clock.
     pub fn clock(&self) -> Option<String> {
-        Some(format!("{} s left.", self.view.deadline()?.saturating_duration_since(Instant::now()).as_secs()))
+        Some(format!("{} left.", clock_face(self.view.deadline()?.saturating_duration_since(Instant::now()))))
+    }
+
+    /// What can be typed after a slash.
+    pub fn commands(&self) -> String {
+        [self.view.commands(), vec![COMMANDS]].concat().join("  ")
     }
 
     pub fn descriptors(&self) -> Vec<BorrowedFd<'_>> {
@@ -106,7 +111,12 @@ impl<V: View> Table<V> {
             return Err(format!("{warning} Type /stand again to do that."));
         }
         if let Some(command) = text.trim().strip_prefix('/') {
-            return self.command(command).ok_or(COMMANDS)?.map_err(|error| reason(&error));
+            let (verb, rest) = command.split_once(' ').unwrap_or((command, ""));
+            if let Some(requests) = self.view.command(verb, rest.trim()) {
+                self.send(&requests.map_err(|cause| safe(&cause))?);
+                return Ok(());
+            }
+            return self.command(verb, rest).ok_or_else(|| self.commands())?.map_err(|error| reason(&error));
         }
         if !matches!(self.view.phase(), Phase::MyTurn | Phase::Rematch) {
             let is_watching = self.client.is_spectator();
@@ -129,8 +139,7 @@ impl<V: View> Table<V> {
     }
 
     /// Passes a request on to the core client, if it is one. People count seats from 1.
-    fn command(&mut self, command: &str) -> Option<Result<(), Error>> {
-        let (verb, rest) = command.split_once(' ').unwrap_or((command, ""));
+    fn command(&mut self, verb: &str, rest: &str) -> Option<Result<(), Error>> {
         let seat = rest
             .trim()
             .parse::<usize>()

@@ -228,7 +228,11 @@ export class Cards {
   #readStatus(input) {
     const [bidders, players] = [input.int(), input.int()];
     // Nobody is awaited while a card is in the air, which is too short to show.
-    if (!(bidders | players)) return;
+    if (!(bidders | players)) {
+      // It may be a bot's, which has answered for us when our time ran out.
+      [this.bids, this.legal] = [[], []];
+      return;
+    }
     this.#isBidding = bidders !== 0;
     this.#awaited = this.hands.find((_, index) => (bidders | players) & (1 << index));
   }
