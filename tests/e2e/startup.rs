@@ -19,6 +19,13 @@ fn without_a_file_it_is_a_try_out_server_that_says_what_to_type() {
 }
 
 #[test]
+fn a_try_out_server_listens_where_it_is_told() {
+    let mut server = Server::start(Home::new(), "ggzd --try-out -p 0 --interface 127.0.0.2");
+    assert_eq!(server.address.ip().to_string(), "127.0.0.2");
+    server.log.expect("Play in a browser at http://127.0.0.2:");
+}
+
+#[test]
 fn with_a_file_it_detaches_once_it_listens() {
     let home = Setup::new().conf("Logs", "LogFile = server.log\nTimeInLogs = yes\nPIDInLogs = no").write();
     home.run("ggzd -f ggzd.conf").success();

@@ -1,6 +1,6 @@
 //! HTTP and WebSocket, without a browser.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::os::unix::fs::symlink;
 
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use tungstenite::Message;
 
 use crate::support::site::{Site, ask, exchange, expect, send};
-use crate::support::{Setup, assert_has};
+use crate::support::{Home, Setup, assert_has};
 
 #[test]
 fn the_client_is_served_under_a_strict_policy() {
@@ -44,6 +44,19 @@ fn no_path_leaves_the_folder_of_a_games_page() {
     for path in ["../game", "%2e%2e/game", "..%2fgame", "link", ".git/config", "", "a%00", &absolute] {
         assert_has(&site.get(&format!("/games/puppet/{path}")), "HTTP/1.1 404");
     }
+}
+
+#[test]
+fn the_page_of_a_rust_game_is_found_in_its_project() {
+    let home = Home::new();
+    home.run("ggz-config game new mine").success();
+    home.script("mine/target/release/ggzd-mine", "");
+    home.write("mine/web/index.html", "board");
+    home.write("mine/mine.dsc", home.read("mine/mine.dsc") + "[Web]\nPage = web/index.html\n");
+    let installed = home.run("ggz-config game install mine --try-out");
+    assert_eq!((installed.code, installed.err.as_str()), (Some(0), ""));
+    fs::remove_dir_all(home.path("mine")).unwrap();
+    assert_has(&home.run("ggzd --try-out --port 0 --check --strict").success(), "warnings: 0");
 }
 
 #[test]

@@ -38,7 +38,10 @@ async function speed(name) {
     },
   };
   /** @param {Lines} G */
-  const enumerate = (G) => rulesOf(G).moves(G.count % 2).map((cell) => ({ move: "play", args: [cell] }));
+  const enumerate = (G) =>
+    rulesOf(G)
+      .moves(G.count % 2)
+      .map((cell) => ({ move: "play", args: [cell] }));
   const bot = new MCTSBot({ game, enumerate, iterations: SIMULATIONS, seed: 0 });
   const state = InitializeGame({ game, numPlayers: 2 });
   const started = performance.now();

@@ -7,7 +7,12 @@ const SHAPES = {
   tictactoe: { width: 3, height: 3, length: 3, falls: false },
   connect_four: { width: 7, height: 6, length: 4, falls: true },
 };
-const DIRECTIONS = [[1, 0], [0, 1], [1, 1], [1, -1]];
+const DIRECTIONS = [
+  [1, 0],
+  [0, 1],
+  [1, 1],
+  [1, -1],
+];
 
 export class Lines {
   static options = { game: Object.keys(SHAPES) };

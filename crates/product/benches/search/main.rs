@@ -21,10 +21,14 @@ const SCRIPT_SIMULATIONS: usize = 1000;
 const SIMULATIONS_IN_PLAY: usize = 1000;
 const GAMES: usize = 100;
 
-const PYTHON: [(&str, &str); 2] =
-    [("lines.py", include_str!("lines.py")), ("ggz.py", include_str!("../../../tools/ggz-config/templates/python/ggz.py"))];
-const JAVASCRIPT: [(&str, &str); 2] =
-    [("lines.mjs", include_str!("lines.mjs")), ("ggz.mjs", include_str!("../../../tools/ggz-config/templates/js/ggz.mjs"))];
+const PYTHON: [(&str, &str); 2] = [
+    ("lines.py", include_str!("lines.py")),
+    ("ggz.py", include_str!("../../../tools/ggz-config/templates/python/ggz.py")),
+];
+const JAVASCRIPT: [(&str, &str); 2] = [
+    ("lines.mjs", include_str!("lines.mjs")),
+    ("ggz.mjs", include_str!("../../../tools/ggz-config/templates/js/ggz.mjs")),
+];
 
 type ConnectFour = ggz_connectx::rules::Board;
 

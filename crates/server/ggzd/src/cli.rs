@@ -27,6 +27,10 @@ pub struct Options {
     #[arg(short, long, value_name = "N")]
     pub port: Option<u16>,
 
+    /// Listen on this address, whatever the file says; 0.0.0.0 lets other machines reach a try-out server
+    #[arg(long, value_name = "ADDRESS")]
+    pub interface: Option<String>,
+
     /// Log these to the console: all, notices, connections, security, update, tables, admin
     #[arg(short, long, value_name = "TYPE,TYPE", value_delimiter = ',')]
     pub log: Vec<String>,

@@ -56,6 +56,7 @@ pub struct Files {
 pub struct Overrides {
     /// From the command line, and later the one that the server has got.
     pub port: Option<u16>,
+    pub interface: Option<String>,
     /// From the command line. Each is a known one.
     pub log_types: Vec<String>,
 }
@@ -102,6 +103,7 @@ impl Files {
     pub fn config(&self) -> ServerConfig {
         let mut config = self.written.clone();
         config.port = self.overrides.port.unwrap_or(config.port);
+        config.interface = self.overrides.interface.clone().or(config.interface);
         for word in &self.overrides.log_types {
             if config.logs.enable(word).is_ok() {
                 config.logs.destination = Some(LogDestination::Stderr);

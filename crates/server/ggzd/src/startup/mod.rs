@@ -84,7 +84,8 @@ fn load(
         written.logs.clone().enable(word).map_err(|cause| anyhow!(cause))?;
     }
     let catalog = Catalog::load(&written, &bundle, diagnostics);
-    let overrides = Overrides { port: options.port, log_types: options.log.clone() };
+    let overrides =
+        Overrides { port: options.port, interface: options.interface.clone(), log_types: options.log.clone() };
     Ok(Some(Files { path: file, written, overrides, bundle, catalog }))
 }
 
@@ -170,9 +171,10 @@ fn warn_of_system(problems: &mut Problems) {
 
 fn print_welcome(address: SocketAddr, web: &str, folder: &Path) -> io::Result<()> {
     let server = if address.port() == DEFAULT_PORT { String::new() } else { format!(" --server {address}") };
+    let audience = if address.ip().is_loopback() { "this machine only" } else { "anyone who can reach it" };
     writeln!(
         io::stdout(),
-        "GGZ try-out server listening on {address}, for this machine only.\n\
+        "GGZ try-out server listening on {address}, for {audience}.\n\
          Its data is in {}. Ctrl-C stops it.\n\n\
          Play in a browser at {web}\n\
          Or, in another terminal, play against a bot, or open the lobby:\n\n    \
