@@ -27,7 +27,7 @@ fn countdown() -> Server {
 fn the_generic_client_plays_a_game_of_the_turn_layer() {
     let server = countdown();
     let mut screen = Terminal::run(&server.home, &server.ggz("-n ann launch stage me bot"));
-    screen.see("╭ Puppet ").see("5 to go").see("s left.").press("9\r").see("Say 5.").press("\r");
+    screen.see("╭ Puppet ").see("5 to go").see(" left.").press("9\r").see("Say 5.").press("\r");
     screen.see("3 to go").press("3\r").see("1 to go").press("1\r");
     assert!(screen.finish().success());
     assert_has(&screen.screen(), "0 to go\nYou win!");

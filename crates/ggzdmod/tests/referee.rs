@@ -84,11 +84,11 @@ fn seat_all<G: GameRules>(mut table: Table<G>) -> Table<G> {
 }
 
 fn seen_by<G: GameRules>(table: &mut Table<G>, name: &str) -> State {
-    let states = table
+    let mut states = table
         .received(name)
         .into_iter()
         .filter_map(|notice| if let Notice::State(state) = notice { Some(state) } else { None });
-    states.last().expect("a state has come")
+    states.next_back().expect("a state has come")
 }
 
 /// Gives the reason if it is refused.
@@ -311,7 +311,8 @@ fn a_bot_plays_the_same_whatever_is_hidden_even_if_redeal_was_forgotten() {
 fn the_search_finds_the_only_winning_move() {
     // 3 ends it and wins. After anything less the other seat ends it and is ahead, or level.
     let state = Count { scores: vec![1, 2], turn: 0, has_teams: false, padding: 0 };
+    let options = Options::defaults(&Count::options());
     for seed in 0..20 {
-        assert_eq!(bot_move(&state, 2, &Options::default(), 0, Level::Medium, &mut Context::new(seed)), Some(3));
+        assert_eq!(bot_move(&state, 2, &options, 0, Level::Medium, &mut Context::new(seed)), Some(3));
     }
 }

@@ -6,9 +6,10 @@ import { Lines } from "./lines.mjs";
 
 const SIMULATIONS = 1000;
 
-const require = createRequire(import.meta.url);
-const { MCTSBot } = require("boardgame.io/ai");
-const { InitializeGame } = require("boardgame.io/internal");
+// Not imported, since the type checker runs where it is not installed.
+const load = createRequire(import.meta.url);
+const { MCTSBot } = load("boardgame.io/ai");
+const { InitializeGame } = load("boardgame.io/internal");
 
 /** @param {object} state */
 const rulesOf = (state) => Object.assign(new Lines(), state);

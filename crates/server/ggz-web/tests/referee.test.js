@@ -7,10 +7,6 @@ import { scenario } from "./support/browser.js";
 
 const BIDS = { games: { bids: { rules: "docs/examples/bids.py" } } };
 
-async function bidAll(player, cards) {
-  for (const card of cards) await player.press(String(card));
-}
-
 scenario("moves are made by pointing at pieces", { games: { pieces: { fixture: "pieces" } } }, async ({ guest }) => {
   const ann = await guest("ann", "#/pieces");
   await ann.press("Custom table");
@@ -55,7 +51,10 @@ scenario("options, secret moves, offers, a rematch and a replay", BIDS, async ({
   await ann.press("Play again");
   await bob.sees("ann asks for another match.");
   await bob.press("Play again");
-  await Promise.all([bidAll(ann, [1, 2, 3, 4, 5, 6, 7]), bidAll(bob, [1, 2, 3, 4, 5, 6, 7])]);
+  for (const card of "1234567") {
+    for (const player of [ann, bob]) await player.press(card);
+    for (const player of [ann, bob]) await player.sees(`ann bid ${card}.`);
+  }
   assert.equal(await bob.result(), "It’s a draw");
 
   server.remove("bids");
