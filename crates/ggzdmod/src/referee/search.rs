@@ -6,10 +6,15 @@
 //! own figures, and so cannot answer each other's choice.
 
 use super::rules::make_moves;
+use super::scores::are_partners;
 use super::{Context, GameRules, Scores};
 
 /// How far a move is tried for being little known, and not for being good.
 const CURIOSITY: f32 = 0.4;
+
+/// In how many simulations of 100 a rival's secret move is left to chance. Seats that all go by their
+/// figures fall into step, and the search then learns to beat one choice that no real rival is bound to.
+const RIVALS_WHIM_PERCENT: usize = 80;
 
 /// The tree stops growing here, at a few tens of megabytes.
 const MAX_EDGES: usize = 500_000;
@@ -96,6 +101,9 @@ impl<'a, G: GameRules> Search<'a, G> {
                 }
             }
             let leading = leading?;
+            if self.chosen.len() > 1 {
+                self.leave_rivals_to_chance(state, node);
+            }
             make_moves(state, &self.chosen, &mut self.ctx);
 
             let next = self.nodes.len() as u32;
@@ -111,6 +119,21 @@ impl<'a, G: GameRules> Search<'a, G> {
                     next as usize
                 }
             };
+        }
+    }
+
+    /// Changes some of the secret moves that have just been chosen at `node`.
+    fn leave_rivals_to_chance(&mut self, state: &G, node: usize) {
+        let first_step = self.path.len() - self.chosen.len();
+        for ((seat, action), (_, edge)) in self.chosen.iter_mut().zip(&mut self.path[first_step..]) {
+            if are_partners(*seat, self.seat, self.teams.as_deref()) || self.ctx.below(100) >= RIVALS_WHIM_PERCENT {
+                continue;
+            }
+            let mut moves = state.moves(*seat);
+            let whim = moves.swap_remove(self.ctx.below(moves.len()));
+            if let Some(at) = self.nodes[node].iter().position(|edge| edge.seat == *seat && edge.action == whim) {
+                (*action, *edge) = (whim, at);
+            }
         }
     }
 

@@ -19,7 +19,7 @@ const SCRIPT_SIMULATIONS: usize = 1000;
 
 /// Those of the medium bot.
 const SIMULATIONS_IN_PLAY: usize = 1000;
-const GAMES: usize = 100;
+const GAMES: usize = 1000;
 
 const PYTHON: [(&str, &str); 2] = [
     ("lines.py", include_str!("lines.py")),
@@ -49,7 +49,7 @@ fn main() -> ExitCode {
     }
 
     let mut code = ExitCode::SUCCESS;
-    for (name, won, wanted) in [("Connect Four", wins::<ConnectFour>(), 95), ("Bids", wins::<bids::Bids>(), 80)] {
+    for (name, won, wanted) in [("Connect Four", wins::<ConnectFour>(), 950), ("Bids", wins::<bids::Bids>(), 800)] {
         println!("{name}: the search has beaten random play in {won} of {GAMES} games");
         if won < wanted {
             eprintln!("{name}: it should win {wanted} at least");
@@ -66,10 +66,10 @@ fn print_speeds(name: &str, tictactoe: f64, connect_four: f64) {
 /// Simulations a second, over two seconds of searches for the first move.
 fn speed<G: GameRules>(options: &Options, simulations: usize) -> f64 {
     let mut ctx = Context::new(0);
-    let game = G::setup(2, options, &mut ctx);
     let (started, mut searches) = (Instant::now(), 0);
     while started.elapsed() < Duration::from_secs(2) {
-        search(&game, 0, simulations, &mut ctx);
+        // A script's state remembers where moves have led, so each search gets a new one.
+        search(&G::setup(2, options, &mut ctx), 0, simulations, &mut ctx);
         searches += 1;
     }
     (searches * simulations) as f64 / started.elapsed().as_secs_f64()

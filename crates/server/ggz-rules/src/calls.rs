@@ -69,6 +69,9 @@ pub struct Position {
     pub log: Vec<String>,
     /// After `redeal`, whether the rules have such a method.
     pub has_redeal: bool,
+    /// Whether the call took no chance, and so would give the same again.
+    #[serde(default)]
+    pub is_certain: bool,
 }
 
 impl Position {

@@ -28,6 +28,14 @@ struct Current {
 pub struct Scripted {
     seats: usize,
     position: Arc<Position>,
+    /// Where imagined moves from here have led for certain. A search makes the same ones again and again.
+    sequels: Arc<Mutex<Vec<Sequel>>>,
+}
+
+#[derive(Debug)]
+struct Sequel {
+    moves: Vec<(usize, Move)>,
+    state: Scripted,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -74,6 +82,22 @@ fn ask<T: DeserializeOwned>(call: &Call<'_>) -> T {
 }
 
 impl Scripted {
+    fn new(seats: usize, position: Position) -> Self {
+        Self { seats, position: Arc::new(position), sequels: Arc::default() }
+    }
+
+    fn after_imagined(&self, moves: &[(usize, Move)], ctx: &mut Context) -> Self {
+        let mut sequels = self.sequels.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = sequels.iter().find(|sequel| sequel.moves == moves) {
+            return known.state.clone();
+        }
+        let state = Self::after(Call { moves, ..self.call("play") }, ctx);
+        if state.position.is_certain {
+            sequels.push(Sequel { moves: moves.to_vec(), state: state.clone() });
+        }
+        state
+    }
+
     fn call(&self, call: &'static str) -> Call<'_> {
         Call { call, seats: self.seats, state: Some(&self.position.state), ..Call::default() }
     }
@@ -83,7 +107,7 @@ impl Scripted {
         for line in &position.log {
             ctx.say(line);
         }
-        Self { seats: call.seats, position: Arc::new(position) }
+        Self::new(call.seats, position)
     }
 }
 
@@ -107,7 +131,11 @@ impl GameRules for Scripted {
     }
 
     fn reveal(&mut self, moves: &[(usize, Move)], ctx: &mut Context) {
-        *self = Self::after(Call { moves, ..self.call("play") }, ctx);
+        *self = if ctx.is_imagined() {
+            self.after_imagined(moves, ctx)
+        } else {
+            Self::after(Call { moves, ..self.call("play") }, ctx)
+        };
     }
 
     fn view(&self, seat: Option<usize>) -> impl Serialize {
@@ -169,6 +197,6 @@ impl<'de> Deserialize<'de> for Scripted {
         let Saved::<Box<RawValue>> { seats, state } = Saved::deserialize(input)?;
         let look = Call { call: "look", seats, state: Some(&state), views: true, ..Call::default() };
         let position = with_current(|current| current.script.call(&look)).map_err(D::Error::custom)?;
-        Ok(Self { seats, position: Arc::new(position) })
+        Ok(Self::new(seats, position))
     }
 }

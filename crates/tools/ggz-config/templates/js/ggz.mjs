@@ -43,8 +43,9 @@ const SOCKET = 0;
 export class Context {
   /** @type {string[]} */
   log = [];
+  /** How many numbers have been drawn. */
+  draws = 0;
   #key;
-  #count = 0;
 
   /** @param {string | number} key The same key gives the same numbers, in every language. */
   constructor(key) {
@@ -57,7 +58,7 @@ export class Context {
    */
   below(limit) {
     if (!(limit > 0)) throw new RangeError(`there is no number below ${limit}`);
-    const digest = createHash("sha256").update(`${this.#key}:${this.#count++}`).digest();
+    const digest = createHash("sha256").update(`${this.#key}:${this.draws++}`).digest();
     return Number(digest.readBigUInt64BE() % BigInt(limit));
   }
 
@@ -244,7 +245,7 @@ function answer(Class, call) {
       );
     }
   }
-  return { state, log: ctx.log, ...looks };
+  return { state, log: ctx.log, is_certain: ctx.draws === 0, ...looks };
 }
 
 /**

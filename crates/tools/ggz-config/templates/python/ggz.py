@@ -47,14 +47,14 @@ class Context:
         """The same key gives the same numbers, in every language."""
         self.log: list[str] = []
         self._key = key
-        self._count = 0
+        self.draws = 0
 
     def below(self, limit: int) -> int:
         """A number from 0 up to but not including `limit`."""
         if limit <= 0:
             raise ValueError(f"there is no number below {limit}")
-        digest = sha256(f"{self._key}:{self._count}".encode()).digest()
-        self._count += 1
+        digest = sha256(f"{self._key}:{self.draws}".encode()).digest()
+        self.draws += 1
         return int.from_bytes(digest[:8], "big") % limit
 
     def shuffled(self, items: Iterable[_Item]) -> list[_Item]:
@@ -232,7 +232,8 @@ def _answer(rules: type, call: Json) -> str:
             "result are others (a tuple comes back as a list), or they have chance in them",
             kind,
         )
-    return f'{{"state":{state},"log":{_write(ctx.log)},{looks[1:]}'
+    of_call = _write({"log": ctx.log, "is_certain": ctx.draws == 0})
+    return f'{{"state":{state},{of_call[1:-1]},{looks[1:]}'
 
 
 def _load(rules: type, state: Json) -> Any:
