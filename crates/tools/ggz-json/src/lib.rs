@@ -60,9 +60,10 @@ impl View for GenericClient {
     }
 
     fn hear(&mut self, Line(value): Line<Value>) -> Vec<Request> {
-        self.awaits_answer = false;
+        let notice = serde_json::from_value(value.clone());
+        self.awaits_answer &= matches!(&notice, Ok(Notice::State(state)) if self.tells_of_others_choice(state));
         self.refusal = None;
-        match serde_json::from_value(value.clone()) {
+        match notice {
             Ok(Notice::State(state)) => self.take_state(state),
             Ok(Notice::Refused { reason }) => self.refusal = Some(reason),
             _ => self.other = Some(value),
@@ -199,6 +200,13 @@ impl View for GenericClient {
 }
 
 impl GenericClient {
+    /// Such a state can cross our own secret move, and does not ask for another.
+    fn tells_of_others_choice(&self, state: &State) -> bool {
+        state.seat.is_some_and(|seat| state.awaited.contains(&seat))
+            && state.awaited.len() < self.state.awaited.len()
+            && (&state.view, &state.moves) == (&self.state.view, &self.state.moves)
+    }
+
     fn take_state(&mut self, state: State) {
         let seats: Vec<Seat> =
             state.seats.iter().map(|each| Seat::from_keyword(&each.kind, &each.name).unwrap_or_default()).collect();
@@ -288,6 +296,19 @@ mod tests {
         client.hear(Line(json!({ "type": "state", "seat": 0, "turn": 0, "moves": [1] })));
         client.choose("1").unwrap();
         assert_eq!(client.status(), "Waiting for the server.");
+    }
+
+    #[test]
+    fn a_secret_move_is_not_asked_for_again_when_another_seat_has_chosen() {
+        let asks =
+            |awaited: Value| Line(json!({ "type": "state", "seat": 0, "turn": 0, "awaited": awaited, "moves": [1] }));
+        let mut client = GenericClient::default();
+        client.hear(asks(json!([0, 1])));
+        client.choose("1").unwrap();
+        client.hear(asks(json!([0])));
+        assert_eq!(client.phase(), Phase::Waiting);
+        client.hear(asks(json!([0, 1])));
+        assert_eq!(client.phase(), Phase::MyTurn);
     }
 
     #[test]
