@@ -130,12 +130,12 @@ class Server:
         return [outcome for (outcome,) in self.query(sql, name)]
 
     def descriptors(self) -> Counter[str]:
-        """Without the database's files and the sandboxes' rules, which are kept for reuse."""
+        """Without the data folder's files and the sandboxes' rules, which are kept for reuse."""
         kinds: Counter[str] = Counter()
         for link in Path(f"/proc/{self.process.pid}/fd").iterdir():
             with suppress(FileNotFoundError):
                 kind = re.sub(r":\[\d+\]", "", os.readlink(link))
-                kinds[kind] += "ggzd.db" not in kind and "landlock" not in kind
+                kinds[kind] += "data/ggzd." not in kind and "landlock" not in kind
         return kinds
 
     def processes(self) -> set[int]:

@@ -1,6 +1,6 @@
 //! GGZCards, protocol 17: trick-taking games on one engine.
 //!
-//! A further game is one file in `variants`, which implements [`Variant`](variants::Variant), and
+//! A further game is one file in `variants`, which implements [`Variant`], and
 //! its entry in the list there and in [`serve`].
 
 mod adapter;
