@@ -72,7 +72,11 @@ fn a_server_that_takes_fewer_players_is_a_finding() {
 #[test]
 fn tables_are_counted_up_to_the_first_refusal() {
     let report = Report::of(&setup().start(), "tables 7");
-    assert_eq!((report.value("tables"), report.samples("table_private")), (5.0, 5));
+    assert_eq!(
+        (report.value("tables"), report.samples("table_private")),
+        (5.0, 6),
+        "the game's parent is a process too"
+    );
     assert_has(&report.notes(), "5 of 7 started: the server refused the launch");
 }
 

@@ -78,6 +78,8 @@ enum Crash {
     Idle,
     /// The answer has gone with the process, so the question must come again.
     Busy,
+    /// It is no crash: the process has ended to sleep.
+    Asleep,
 }
 
 /// A server with the bundled games, whose descriptions have been through `edit`.
@@ -120,7 +122,10 @@ fn play_through<N: Message, R: Message>(
             Cue::Answer(request) => {
                 let crash = crashes.iter().find(|(at, _)| *at == questions).map(|&(_, crash)| crash);
                 questions += 1;
-                if let Some(crash) = crash {
+                if crash == Some(Crash::Asleep) {
+                    must_be_quiet = true;
+                    server.log.expect_next("falls asleep");
+                } else if let Some(crash) = crash {
                     must_be_quiet = crash == Crash::Idle;
                     if must_be_quiet {
                         process.settle()
@@ -142,7 +147,7 @@ fn play_through<N: Message, R: Message>(
     assert_eq!(matches(&server), 1);
 }
 
-/// One match with crashes at its start, and one with crashes in its course.
+/// One match with crashes at its start, one with crashes in its course, and one that sleeps before each answer.
 fn outlasts_crashes<N: Message, R: Message>(
     start: fn() -> Server,
     table: (&str, &[&str]),
@@ -151,6 +156,12 @@ fn outlasts_crashes<N: Message, R: Message>(
 ) {
     // The first question comes twice, so at a card table the third is for the options.
     play_through(start(), table, client.clone(), &[(0, Crash::Busy), (2, Crash::Busy)]);
+    play_through(
+        start().sleepy(),
+        table,
+        client.clone(),
+        &Vec::from_iter((0..=middle + 1).map(|at| (at, Crash::Asleep))),
+    );
     play_through(start(), table, client, &[(middle, Crash::Idle), (middle + 1, Crash::Busy)]);
 }
 

@@ -82,6 +82,7 @@ fn an_unreadable_savegame_is_named_and_kept() {
         fs::write(savegame.path(), damage).unwrap();
         server.crash_and_restart(Server::TRY_OUT);
         assert_has(&server.log.expect(savegame.file_name().to_str().unwrap()), "warning");
+        server.log.expect(" ends: ");
         let [mut ann] = server.guests(["ann"]);
         assert_eq!(ann.enter_named("Tic-Tac-Toe").tables(), []);
         assert_eq!(fs::read(savegame.path()).unwrap(), damage);

@@ -11,12 +11,12 @@ use crate::support::{Home, Outcome, Peer, Server, Terminal, assert_has, receive}
 
 const DATA: &str = ".local/share/ggz/server";
 
-fn serve(home: Home) -> Server {
+pub fn serve(home: Home) -> Server {
     home.run("ggz-config game install game --try-out").success();
     Server::start(home, Server::TRY_OUT)
 }
 
-fn next_turn(peer: &mut Peer) -> State {
+pub fn next_turn(peer: &mut Peer) -> State {
     loop {
         if let Notice::State(state) = receive(peer.channel())
             && !state.moves.is_empty()

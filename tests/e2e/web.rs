@@ -8,7 +8,7 @@ use ggz_proto::lobby::ChatKind;
 use serde_json::{Value, json};
 use tungstenite::Message;
 
-use crate::support::site::{Site, ask, exchange, expect, send};
+use crate::support::site::{Site, Socket, ask, exchange, expect, send};
 use crate::support::{Home, Setup, assert_has};
 
 #[test]
@@ -83,6 +83,46 @@ fn a_browser_shares_room_and_table_with_other_clients() {
     drop(its_channel);
     assert_eq!(channel.read().unwrap(), Message::binary(vec![255, 0]));
     assert!(channel.read().unwrap().is_close());
+}
+
+#[test]
+fn a_channel_inside_the_lobbys_socket_takes_no_round_trip() {
+    let site = Site::start(Setup::new());
+    let next_bytes = |socket: &mut Socket| {
+        std::iter::repeat_with(|| socket.read().unwrap()).find(Message::is_binary).unwrap().into_data()
+    };
+    let (mut ann, _) = site.open(&[]).unwrap();
+    send(&mut ann, "open_channel", json!(1));
+    assert_eq!(expect(&mut ann, "result")["code"], "not logged in");
+    assert_eq!(next_bytes(&mut ann)[..], [1]);
+
+    send(&mut ann, "login", json!({ "kind": "guest", "name": "ann" }));
+    send(&mut ann, "enter", json!(1));
+    send(&mut ann, "open_channel", json!(7));
+    send(&mut ann, "launch", json!({ "game": 0, "seats": [{ "type": "open" }] }));
+    let mut game = site.server.puppet().ready();
+    game.seated("ann");
+    expect(&mut ann, "joined");
+    let (mut its_channel, mut heard) = (File::from(game.channels.pop_back().unwrap()), [0; 2]);
+    for message in [&[][..], &[9, 1], &[7, 0, 255]] {
+        ann.send(Message::binary(message.to_vec())).unwrap();
+    }
+    its_channel.read_exact(&mut heard).unwrap();
+    assert_eq!(heard, [0, 255]);
+
+    // Far more than any buffer holds, and then the end.
+    let flood: Vec<u8> = (0..30_000_000_u32).map(|number| (number % 251) as u8).collect();
+    let mut received = Vec::new();
+    std::thread::scope(|threads| {
+        threads.spawn(|| { its_channel }.write_all(&flood).unwrap());
+        while let [7, bytes @ ..] = &next_bytes(&mut ann)[..]
+            && !bytes.is_empty()
+        {
+            received.extend_from_slice(bytes);
+        }
+    });
+    assert!(received == flood);
+    assert_eq!(ask(&mut ann, "chat", json!({ "kind": "normal", "text": "still here" }))["code"], "ok");
 }
 
 #[test]

@@ -45,6 +45,8 @@ pub struct GameDescription {
     pub dialect: Option<Dialect>,
     /// How many processes are kept started, each waiting for a table.
     pub spares: usize,
+    /// Whether tables may be forked from one process, if the program can do that.
+    pub fork: bool,
     /// The protocol that a game client must speak.
     pub engine: String,
     /// The version of that protocol.
@@ -67,6 +69,8 @@ pub struct GameDescription {
     pub allow_restore: bool,
     /// Whether a table's program is started again from its savegame when it crashes.
     pub resume_after_crash: bool,
+    /// How long such a table is idle before its process ends, if the program can do that. Zero is for ever.
+    pub sleep_after: Duration,
     /// How long the seat of a player whose connection is lost is kept for them.
     pub hold_seat: Duration,
     /// What happens to a game that is under way when that time is up.
@@ -154,6 +158,7 @@ impl GameDescription {
                 &[("0.0.14", Dialect::Old), ("0.99", Dialect::New), ("0.99.5", Dialect::New)],
             ),
             spares: fields.number_in("Spares", 0, 0..=MAX_SPARES),
+            fork: fields.flag("Fork", true),
             name: read_name(fields.section("GameInfo")),
             description: fields.localized("Description", ""),
             version: fields.text("Version").unwrap_or_default(),
@@ -170,6 +175,7 @@ impl GameDescription {
             allow_peers: fields.flag("AllowPeers", false),
             allow_restore: fields.flag("AllowRestore", false),
             resume_after_crash: fields.flag("ResumeAfterCrash", false),
+            sleep_after: fields.seconds("SleepAfter", 10),
             hold_seat: fields.seconds("HoldSeat", 0),
             after_hold: fields
                 .keyword("AfterHold", &[("bot", AfterHold::Bot), ("forfeit", AfterHold::Forfeit)])
@@ -190,6 +196,9 @@ impl GameDescription {
         }
         if !game.hold_seat.is_zero() && game.spectators_keep_table {
             fields.warn_of_idle(&["SpectatorsKeepTable"], "with HoldSeat");
+        }
+        if !game.resume_after_crash {
+            fields.warn_of_idle(&["SleepAfter"], "without ResumeAfterCrash");
         }
         if game.interface == Interface::JsonLines {
             fields.warn_of_idle(&["MoveTime"], "with Interface = jsonl");

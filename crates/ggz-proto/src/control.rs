@@ -1,5 +1,7 @@
 //! What `ggzd` and a game server say to each other on descriptor 3.
 
+use std::time::Duration;
+
 use crate::wire::{DecodeError, Framing, Message, Reader, Writer};
 use crate::{MAX_SEATS, Outcome, Place, Seat, TableState};
 
@@ -43,6 +45,15 @@ pub const MAX_REPLAY_BYTES: u64 = 16 << 20;
 /// The environment variable that is set if a program is to answer calls to its rules, and not to serve
 /// a table. It has the seconds that a call may take.
 pub const RULES_VARIABLE: &str = "GGZ_RULES";
+
+/// The environment variable that is set if the game may send [`FromGame::CanFork`].
+pub const FORK_VARIABLE: &str = "GGZ_FORK";
+
+/// The environment variable that is set if the process is to fork tables, and not to serve one.
+pub const PARENT_VARIABLE: &str = "GGZ_PARENT";
+
+/// The environment variable with the milliseconds for which a table is idle before it may send [`FromGame::Sleep`].
+pub const SLEEP_VARIABLE: &str = "GGZ_SLEEP_AFTER";
 
 /// The highest number of a spectator's place that a decoder believes.
 pub(crate) const MAX_SPECTATORS: usize = 65535;
@@ -93,6 +104,52 @@ pub enum ToGame {
     Replay(usize),
     /// After a crash: what the last process still owed the channel of someone who is about to be told of.
     Unsent(Unsent),
+    /// Before [`Wake`](Self::Wake): the channel of someone who was there when the table fell asleep.
+    Channel(Place),
+    /// In place of a LAUNCH: the table goes on from where its last process fell asleep.
+    Wake {
+        /// How long ago that was.
+        slept: Duration,
+        /// What that process left.
+        memento: String,
+    },
+}
+
+/// A process's offer to end, and to have another take its place when there is something to do.
+///
+/// It then reads only its control socket. `ggzd` accepts by closing that. Any message says no.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sleep {
+    /// How many messages it has had from `ggzd`. If more were sent, the offer is out of date.
+    pub heard: usize,
+    /// The places whose channels are open. A byte on one wakes the table.
+    pub listening: Vec<Place>,
+    /// When the table must be woken in any case.
+    pub wake_after: Option<Duration>,
+    /// All that the next process needs besides the savegame.
+    pub memento: String,
+}
+
+impl Sleep {
+    /// The most that a memento may take.
+    pub const MAX_MEMENTO_BYTES: usize = 32 << 10;
+    /// The most channels that a sleeping table may have.
+    pub const MAX_LISTENING: usize = 1024;
+
+    fn encode<'a>(&self, out: &'a mut Writer) -> &'a mut Writer {
+        out.count(self.heard).string(&self.memento).list(&self.listening, |out, &place| {
+            encode_place(out, place);
+        });
+        encode_duration(out.char(self.wake_after.is_some().into()), self.wake_after.unwrap_or_default())
+    }
+
+    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
+        let (heard, memento) = (input.count(usize::MAX)?, input.string()?);
+        let listening = input.list(Self::MAX_LISTENING, decode_place)?;
+        let (has_deadline, wake_after) = (input.char()? != 0, decode_duration(input)?);
+        Ok(Self { heard, listening, wake_after: has_deadline.then_some(wake_after), memento })
+    }
 }
 
 /// A piece of the rest of a message that a channel has taken only the start of.
@@ -146,7 +203,7 @@ impl ToGame {
     /// Whether a channel's descriptor comes with this message. It is attached to the last byte,
     /// which must be sent on its own.
     pub fn carries_channel(&self) -> bool {
-        matches!(self, Self::Seat(_, Seat::Player(_)) | Self::Spectator(_, Some(_)))
+        matches!(self, Self::Seat(_, Seat::Player(_)) | Self::Spectator(_, Some(_)) | Self::Channel(_))
     }
 }
 
@@ -187,6 +244,10 @@ pub enum FromGame {
         /// With none, their time has run out.
         seconds: usize,
     },
+    /// If this program is started with [`PARENT_VARIABLE`], it forks tables.
+    CanFork,
+    /// The table is idle.
+    Sleep(Sleep),
 }
 
 /// What a game says of a match before its first move.
@@ -197,12 +258,15 @@ pub struct MatchTerms {
     pub rated: bool,
     /// Each seat's team, numbered from 0 without gaps. It is empty if that is not known yet.
     pub teams: Vec<usize>,
+    /// Whether its players go away between moves. Their seats are then held for as long as it lasts, and
+    /// the game's own clock must end it.
+    pub slow: bool,
 }
 
 /// Rated, with teams that are not known.
 impl Default for MatchTerms {
     fn default() -> Self {
-        Self { rated: true, teams: Vec::new() }
+        Self { rated: true, teams: Vec::new(), slow: false }
     }
 }
 
@@ -217,14 +281,20 @@ impl MatchTerms {
         Self { teams: teams.into_iter().collect(), ..self }
     }
 
+    /// The same terms, slow or not.
+    pub fn slow(self, slow: bool) -> Self {
+        Self { slow, ..self }
+    }
+
     fn encode<'a>(&self, out: &'a mut Writer) -> &'a mut Writer {
-        out.char(self.rated.into()).list(&self.teams, |out, &team| {
+        out.char(self.rated.into()).char(self.slow.into()).list(&self.teams, |out, &team| {
             out.count(team);
         })
     }
 
     fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        Ok(Self { rated: input.char()? != 0, teams: input.list(MAX_SEATS, |input| input.count(MAX_SEATS - 1))? })
+        let (rated, slow) = (input.char()? != 0, input.char()? != 0);
+        Ok(Self { rated, slow, teams: input.list(MAX_SEATS, |input| input.count(MAX_SEATS - 1))? })
     }
 }
 
@@ -249,13 +319,12 @@ impl Message for ToGame {
             Self::Launch(launch) => launch.encode(out.int(0)),
             Self::Seat(number, seat) => out.int(1).count(*number).int(seat.code()).string(seat.name()),
             Self::Spectator(number, name) => out.int(2).count(*number).string(name.as_deref().unwrap_or("")),
-            Self::Reseat { from, to } => {
-                out.int(3).count(from.number()).int(from.is_spectator().into());
-                out.count(to.number()).int(to.is_spectator().into())
-            }
+            Self::Reseat { from, to } => encode_place(encode_place(out.int(3), *from), *to),
             Self::StateAck => out.int(4),
             Self::Replay(count) => out.int(5).count(*count),
             Self::Unsent(piece) => piece.encode(out.int(6)),
+            Self::Channel(place) => encode_place(out.int(7), *place),
+            Self::Wake { slept, memento } => encode_duration(out.int(8), *slept).string(memento),
         };
         if self.carries_channel() {
             out.char(0);
@@ -271,6 +340,8 @@ impl Message for ToGame {
             4 => Self::StateAck,
             5 => Self::Replay(input.count(MAX_SEATS + MAX_SPECTATORS)?),
             6 => Self::Unsent(Unsent::decode(input)?),
+            7 => Self::Channel(decode_place(input)?),
+            8 => Self::Wake { slept: decode_duration(input)?, memento: input.string()? },
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         };
         if message.carries_channel() {
@@ -340,6 +411,8 @@ impl Message for FromGame {
             Self::TellsMoves => out.int(11),
             Self::FirstMove(seat) => out.int(12).count(*seat),
             Self::TimeLeft { seat, seconds } => out.int(13).count(*seat).count(*seconds),
+            Self::CanFork => out.int(14),
+            Self::Sleep(offer) => offer.encode(out.int(15)),
         };
     }
 
@@ -359,6 +432,8 @@ impl Message for FromGame {
             11 => Self::TellsMoves,
             12 => Self::FirstMove(input.count(MAX_SEATS - 1)?),
             13 => Self::TimeLeft { seat: input.count(MAX_SEATS - 1)?, seconds: input.count(usize::MAX)? },
+            14 => Self::CanFork,
+            15 => Self::Sleep(Sleep::decode(input)?),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }
@@ -380,6 +455,18 @@ pub(crate) fn optional_string(input: &mut Reader<'_>) -> Result<Option<String>, 
 /// Whether the seat is a bot's or a reserved one.
 fn has_name_at_launch(seat_code: i32) -> bool {
     matches!(seat_code, 2 | 4)
+}
+
+fn encode_duration(out: &mut Writer, time: Duration) -> &mut Writer {
+    out.int(time.as_secs().try_into().unwrap_or(i32::MAX)).count(time.subsec_nanos() as usize)
+}
+
+fn decode_duration(input: &mut Reader<'_>) -> Result<Duration, DecodeError> {
+    Ok(Duration::new(input.count(usize::MAX)? as u64, input.count(999_999_999)? as u32))
+}
+
+fn encode_place(out: &mut Writer, place: Place) -> &mut Writer {
+    out.count(place.number()).int(place.is_spectator().into())
 }
 
 fn decode_place(input: &mut Reader<'_>) -> Result<Place, DecodeError> {

@@ -2,6 +2,8 @@
 
 #![allow(unsafe_code)]
 
+#[doc(hidden)]
+pub mod fork;
 mod inherit;
 #[cfg(feature = "server")]
 pub mod server;

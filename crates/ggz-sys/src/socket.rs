@@ -46,10 +46,19 @@ pub fn receive_with_descriptors(
     buffer: &mut [u8],
     descriptors: &mut VecDeque<OwnedFd>,
 ) -> io::Result<usize> {
-    // The kernel ends a read at the first message that has descriptors, and ours have one each.
+    receive_descriptors(socket, buffer, descriptors, MsgFlags::MSG_DONTWAIT)
+}
+
+pub(crate) fn receive_descriptors(
+    socket: impl AsFd,
+    buffer: &mut [u8],
+    descriptors: &mut VecDeque<OwnedFd>,
+    flags: MsgFlags,
+) -> io::Result<usize> {
+    // The kernel ends a read at the first message that has descriptors, and ours have three at most.
     let mut space = nix::cmsg_space!([RawFd; 4]);
     let mut slices = [IoSliceMut::new(buffer)];
-    let flags = MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_CMSG_CLOEXEC;
+    let flags = flags | MsgFlags::MSG_CMSG_CLOEXEC;
     let message = socket::recvmsg::<()>(socket.as_fd().as_raw_fd(), &mut slices, Some(&mut space), flags)?;
     if message.flags.contains(MsgFlags::MSG_CTRUNC) {
         return Ok(message.bytes);

@@ -27,6 +27,10 @@ pub enum Error {
     /// The table was to go on from a savegame that cannot be used. It is left as it is, and the table is done.
     #[error("cannot go on from the savegame {0}")]
     Savegame(String),
+    /// The table was to wake from what another version of the game has left. The process ends, and the next
+    /// goes on from the savegame.
+    #[error("cannot wake the table: {0}")]
+    Memento(String),
     /// A system call failed.
     #[error(transparent)]
     Io(#[from] io::Error),

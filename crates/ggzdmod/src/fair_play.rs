@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use ggz_proto::control::{FromGame, MatchTerms};
+use serde::{Deserialize, Serialize};
 
 use crate::Table;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct FairPlay {
     /// Whether `ggzd` understands the messages. Any other would take them for a broken protocol.
     is_on: bool,

@@ -52,4 +52,18 @@ pub trait Game {
 
     /// The work that was given to [`Table::think`] has finished.
     fn on_thought(&mut self, table: &mut Table, thought: Thought) {}
+
+    /// The table is idle. A game that gives a note here lets its process end, and another takes its place when
+    /// a message, an arrival or a timer is due. The note has all that the game needs besides what it has
+    /// [saved](Table::save). The process may go on all the same.
+    fn on_sleep(&mut self, table: &mut Table) -> Option<String> {
+        None
+    }
+
+    /// The first callback of a process that takes over from one that [slept](Self::on_sleep). The table is as
+    /// it was, with its people and timers, and has the savegame to [restore](Table::restore). Its people
+    /// should be told nothing. After an error the game is started again as after a crash.
+    fn on_wake(&mut self, table: &mut Table, note: &str) -> Result<(), String> {
+        Err("this game does not sleep".into())
+    }
 }

@@ -48,9 +48,11 @@ mod durability;
 mod error;
 mod fair_play;
 mod game;
+mod parent;
 pub mod referee;
 mod server;
 mod session;
+mod sleep;
 mod table;
 pub mod testing;
 mod thought;
@@ -87,9 +89,21 @@ pub fn take_control_socket() -> Result<UnixStream, Error> {
 /// Serves one table until it is done, and gives the process's exit code. Started by hand, the
 /// program says what it is and how to run it.
 pub fn run(game: impl Game) -> ExitCode {
+    exit_code(Server::connect(game).and_then(Server::run))
+}
+
+/// As [`run`], for a game that has made nothing yet that two tables must not share.
+fn run_forked(game: impl Game) -> ExitCode {
+    match parent::await_table().transpose() {
+        Some(control) => exit_code(control.and_then(|control| Server::with_socket(game, control)?.run())),
+        None => ExitCode::SUCCESS,
+    }
+}
+
+fn exit_code<G>(served: Result<G, Error>) -> ExitCode {
     let program = env::args_os().next().unwrap_or_default();
     let name = Path::new(&program).file_name().unwrap_or_default().display();
-    match Server::connect(game).and_then(Server::run) {
+    match served {
         Ok(_) => ExitCode::SUCCESS,
         Err(Error::NotUnderGgz) => {
             eprintln!(

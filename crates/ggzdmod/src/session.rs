@@ -166,7 +166,7 @@ impl<G: Game> Session<G> {
         }
     }
 
-    fn replace_person(&mut self, place: Place, name: Option<String>) -> Option<Person> {
+    pub fn replace_person(&mut self, place: Place, name: Option<String>) -> Option<Person> {
         let Some(name) = name else { return self.table.people.remove(&place) };
         self.last_id += 1;
         self.table.people.insert(place, Person { id: self.last_id, name, ..Person::default() })

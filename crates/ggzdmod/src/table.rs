@@ -32,7 +32,7 @@ pub struct Table {
     pub(crate) size: usize,
     pub(crate) people: BTreeMap<Place, Person>,
     pub(crate) to_server: Vec<FromGame>,
-    /// The time since the process started.
+    /// The time since the table was launched.
     pub(crate) now: Duration,
     pub(crate) thinking: Thinking,
     pub(crate) timers: BTreeMap<u32, Duration>,
@@ -45,6 +45,8 @@ pub(crate) struct Person {
     pub name: String,
     pub received: Inbox,
     pub to_send: Vec<Vec<u8>>,
+    /// How many of those tell of moves, and need not wait for the result that follows them to be stored.
+    pub ahead_of_result: usize,
     pub data: Option<Box<dyn Any>>,
 }
 
@@ -202,6 +204,13 @@ impl Table {
         }
     }
 
+    /// Nothing that has been queued so far tells of the result that is about to be reported.
+    pub(crate) fn send_ahead_of_result(&mut self) {
+        for person in self.people.values_mut() {
+            person.ahead_of_result = person.to_send.len();
+        }
+    }
+
     /// Sends a message to every player and spectator.
     pub fn broadcast(&mut self, message: &impl Message) {
         self.send_where(|_| true, message);
@@ -226,7 +235,15 @@ impl Table {
     /// Reports a finished game, with one result for each seat in order. Those of seats that are
     /// open or reserved are left out. This does not end the table, but it does end its savegame.
     pub fn report(&mut self, results: impl IntoIterator<Item = impl Into<SeatResult>>) {
-        let played = self.seats.iter().zip(results).filter(|(seat, _)| !matches!(seat, Seat::Open | Seat::Reserved(_)));
+        self.report_for(|seat| !matches!(seat, Seat::Open | Seat::Reserved(_)), results);
+    }
+
+    pub(crate) fn report_for(
+        &mut self,
+        has_played: fn(&Seat) -> bool,
+        results: impl IntoIterator<Item = impl Into<SeatResult>>,
+    ) {
+        let played = self.seats.iter().zip(results).filter(|(seat, _)| has_played(seat));
         let rows = played.enumerate().map(|(row, (seat, result))| {
             let SeatResult { outcome, team, score } = result.into();
             ReportRow { seat: seat.clone(), team: team.unwrap_or(row) as i32, outcome, score }

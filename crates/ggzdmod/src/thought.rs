@@ -65,6 +65,10 @@ impl Thinker {
         Ok(Self { finished: Arc::new(finished), running: None })
     }
 
+    pub fn is_busy(&self) -> bool {
+        self.running.is_some()
+    }
+
     /// # Panics
     ///
     /// If the system has no thread to spare, as the game would otherwise wait for ever.

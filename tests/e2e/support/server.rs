@@ -107,6 +107,26 @@ impl Server {
     pub const COMMAND: &str = "ggzd -F -f ggzd.conf";
     pub const TRY_OUT: &str = "ggzd --try-out -p 0 -l all";
 
+    /// The log then tells when a table falls asleep.
+    pub const VERBOSE: &str = "env RUST_LOG=info,tables=debug ggzd -F -f ggzd.conf";
+
+    /// Starts the server again, with games that sleep as soon as they are idle.
+    pub fn sleepy(mut self) -> Self {
+        for file in std::fs::read_dir(self.home.path("games")).unwrap().flatten() {
+            let text = std::fs::read_to_string(file.path()).unwrap();
+            std::fs::write(file.path(), text.replace("ResumeAfterCrash = 1", "ResumeAfterCrash = 1\nSleepAfter = 1ms"))
+                .unwrap();
+        }
+        self.crash_and_restart(Self::VERBOSE);
+        self
+    }
+
+    /// Stops the server as for an upgrade, and starts it again.
+    pub fn restart(&mut self, line: &str) {
+        assert!(self.stop(Signal::SIGTERM).success());
+        self.crash_and_restart(line);
+    }
+
     pub fn try_out() -> Self {
         Self::start(Home::new(), Self::TRY_OUT)
     }

@@ -4,7 +4,8 @@
 use ggz_board::{End, Roster, Verdict};
 use ggzdmod::referee::{AfterMatch, Event, Intent, Options, Play, Protocol};
 use ggzdmod::{Place, Seat, Table};
-use serde_json::json;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use crate::protocol::{Notice, Request};
 use crate::rules::{Board, SIZE, Size};
@@ -18,7 +19,7 @@ pub struct Adapter {
 }
 
 /// How far the choice of the board's size is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 enum Choice {
     #[default]
     Open,
@@ -107,6 +108,15 @@ impl Protocol<Board> for Adapter {
     fn options_for_match(&self, play: &Play<Board>) -> Option<Options> {
         let Choice::Made(size) = self.size else { return None };
         Some(play.options().clone().with(SIZE, json!(size)))
+    }
+
+    fn keep(&self) -> Option<Value> {
+        Some(json!(self.size))
+    }
+
+    fn resume(&mut self, kept: Value) -> serde_json::Result<()> {
+        self.size = serde_json::from_value(kept)?;
+        Ok(())
     }
 }
 

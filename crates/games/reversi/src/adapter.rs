@@ -70,6 +70,15 @@ impl Protocol<Board> for Adapter {
             _ => {}
         }
     }
+
+    fn keep(&self) -> Option<serde_json::Value> {
+        Some(self.has_started.into())
+    }
+
+    fn resume(&mut self, kept: serde_json::Value) -> serde_json::Result<()> {
+        self.has_started = serde_json::from_value(kept)?;
+        Ok(())
+    }
 }
 
 fn welcome_player(play: &Play<Board>, table: &mut Table, seat: usize) {

@@ -57,6 +57,10 @@ impl Protocol<Board> for Adapter {
     fn after_match(&self) -> AfterMatch {
         AfterMatch::Stay
     }
+
+    fn keep(&self) -> Option<serde_json::Value> {
+        Some(serde_json::Value::Null)
+    }
 }
 
 fn welcome(play: &Play<Board>, table: &mut Table, place: Place) {

@@ -65,3 +65,9 @@ pub const TABLE_EVENTS_EXTENSION: &str = "table-events";
 
 /// The extension that gives finished matches with their numbers and replays: [`Request::Matches`] and [`Request::Replay`].
 pub const REPLAYS_EXTENSION: &str = "replays";
+
+/// The extension that tells a client of only a part of a crowded room: [`Request::Overview`] and [`Request::TablesOf`].
+pub const OVERVIEW_EXTENSION: &str = "overview";
+
+/// The extension that carries channels inside a WebSocket: [`Request::OpenChannel`].
+pub const INNER_CHANNELS_EXTENSION: &str = "inner-channels";

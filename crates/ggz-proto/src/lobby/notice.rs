@@ -138,6 +138,17 @@ pub enum Notice {
         /// Its text. All the pages together are lines of JSON, one for each step.
         text: String,
     },
+    /// How full a room is of which an [overview](super::Request::Overview) leaves something out. Both figures are 0
+    /// once it no longer does.
+    #[serde(rename = "census")]
+    Census {
+        /// The room.
+        room: usize,
+        /// How many people are in it.
+        players: usize,
+        /// How many tables it has.
+        tables: usize,
+    },
 }
 
 impl Notice {

@@ -70,6 +70,13 @@ fn decoder_for(tag: &str) -> Option<Decode<Notice>> {
                 bots_offered: element.flag("BOTS"),
             })
         },
+        "CENSUS" => |element| {
+            Some(Notice::Census {
+                room: element.number("ROOM")?,
+                players: element.number("PLAYERS")?,
+                tables: element.number("TABLES")?,
+            })
+        },
         "TABLEEVENT" => |element| TableEvent::read_xml(element).map(Notice::TableEvent),
         "MATCHES" => |element| {
             Some(Notice::Matches(

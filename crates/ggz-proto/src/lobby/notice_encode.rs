@@ -92,6 +92,9 @@ impl Notice {
             Self::Waiting { present, seats, bots_offered } => element(out, "QUICKMATCH", |tag| {
                 tag.attr("PRESENT", present).attr("SEATS", seats).attr("BOTS", bots_offered);
             }),
+            Self::Census { room, players, tables } => element(out, "CENSUS", |tag| {
+                tag.attr("ROOM", room).attr("PLAYERS", players).attr("TABLES", tables);
+            }),
             Self::TableEvent(event) => element(out, "TABLEEVENT", |tag| event.write_xml(tag)),
             Self::Matches(player, matches) => element(out, "MATCHES", |tag| {
                 tag.attr("PLAYER", player).children("MATCH", matches, StoredMatch::write_xml);

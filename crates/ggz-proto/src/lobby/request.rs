@@ -178,6 +178,17 @@ pub enum Request {
         #[serde(default)]
         page: usize,
     },
+    /// In the rooms that the client enters from now on, lists and news are only of a few dozen players and
+    /// tables, and of those that it has to do with. It has no answer.
+    #[serde(rename = "overview")]
+    Overview,
+    /// Asks for the list of tables, with those at which the person with this name sits, is awaited or watches.
+    #[serde(rename = "tables_of")]
+    TablesOf(String),
+    /// On a WebSocket: opens the channel for the next table, whose bytes then travel in binary messages that start
+    /// with this number. It has no answer unless it is refused.
+    #[serde(rename = "open_channel")]
+    OpenChannel(u8),
     /// A request of this kind that lacks a part or has a meaningless one. It is never written.
     #[serde(skip)]
     Malformed(Action),
@@ -257,12 +268,14 @@ impl Request {
     /// The action under which a result answers this request, if one ever does.
     pub fn action(&self) -> Option<Action> {
         Some(match self {
-            Self::Language(_) | Self::Logout | Self::StartTls | Self::Ping(_) | Self::TableEvents => return None,
+            Self::Language(_) | Self::Logout | Self::StartTls | Self::Ping(_) | Self::TableEvents | Self::Overview => {
+                return None;
+            }
             Self::ResumeToken => Action::Resume,
             Self::Login { .. } => Action::Login,
-            Self::ChannelToken | Self::Channel { .. } => Action::Channel,
+            Self::ChannelToken | Self::Channel { .. } | Self::OpenChannel(_) => Action::Channel,
             Self::Motd => Action::Motd,
-            Self::List { .. } => Action::List,
+            Self::List { .. } | Self::TablesOf(_) => Action::List,
             Self::Enter(_) => Action::Enter,
             Self::Chat { .. } => Action::Chat,
             Self::Pong => Action::Pong,

@@ -61,6 +61,9 @@ fn decoder_for(tag: &str) -> Option<Decode<Request>> {
         "TABLEEVENTS" => |_| Some(Request::TableEvents),
         "MATCHES" => |element| Some(Request::Matches(element.string("PLAYER"))),
         "REPLAY" => |element| or_malformed(replay(element), Action::Replay),
+        "OVERVIEW" => |_| Some(Request::Overview),
+        "TABLESOF" => |element| Some(Request::TablesOf(element.string("PLAYER"))),
+        "OPENCHANNEL" => |element| or_malformed(element.number("NUM").map(Request::OpenChannel), Action::Channel),
         "NAME" | "PASSWORD" | "EMAIL" | "REASON" => |_| Some(Request::Malformed(Action::Protocol)),
         _ => return None,
     })

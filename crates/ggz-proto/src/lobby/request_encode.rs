@@ -96,6 +96,13 @@ impl Request {
             Self::Replay { id, page } => element(out, "REPLAY", |tag| {
                 tag.attr("ID", id).attr("PAGE", page);
             }),
+            Self::Overview => element(out, "OVERVIEW", |_| {}),
+            Self::TablesOf(player) => element(out, "TABLESOF", |tag| {
+                tag.attr("PLAYER", player);
+            }),
+            Self::OpenChannel(number) => element(out, "OPENCHANNEL", |tag| {
+                tag.attr("NUM", number);
+            }),
             Self::Malformed(_) => {}
         }
         xml

@@ -62,7 +62,8 @@ fn normalize(request: Request) -> Option<Request> {
         Request::QuickMatch(MatchStep::Seek(seats)) => Request::QuickMatch(MatchStep::Seek(seats.and_then(number))),
         Request::Matches(player) => Request::Matches(text(player)),
         Request::Replay { id, page } => Request::Replay { id: number(id)?, page: number(page).unwrap_or(0) },
-        // These have neither text nor numbers.
+        Request::TablesOf(player) => Request::TablesOf(text(player)),
+        // These have neither text nor numbers that could be too large.
         Request::Logout
         | Request::StartTls
         | Request::ResumeToken
@@ -75,6 +76,8 @@ fn normalize(request: Request) -> Option<Request> {
         | Request::Rankings
         | Request::QuickMatch(MatchStep::AcceptBots | MatchStep::Cancel)
         | Request::TableEvents
+        | Request::Overview
+        | Request::OpenChannel(_)
         | Request::Malformed(_) => request,
     })
 }

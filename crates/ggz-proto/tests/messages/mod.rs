@@ -1,6 +1,6 @@
 //! Strategies for every message, with the values that its protocol can carry.
 
-use ggz_proto::control::{Dialect, FromGame, Launch, MatchTerms, ReportRow, ToGame, Unsent};
+use ggz_proto::control::{Dialect, FromGame, Launch, MatchTerms, ReportRow, Sleep, ToGame, Unsent};
 use ggz_proto::ggzmod::{self, State, StatsShape, ToCore};
 use ggz_proto::lobby::*;
 use ggz_proto::{MAX_SEATS, NumberList, Outcome, Place, Seat, TableState};
@@ -128,6 +128,9 @@ pub fn request() -> impl Strategy<Value = Request> {
         text().prop_map(R::History),
         step.prop_map(R::QuickMatch),
         text().prop_map(R::Matches),
+        Just(R::Overview),
+        text().prop_map(R::TablesOf),
+        any::<u8>().prop_map(R::OpenChannel),
         fields!(R::Replay { id: number(), page: number() }),
     ]
 }
@@ -287,6 +290,7 @@ pub fn notice() -> impl Strategy<Value = Notice> {
         fields!(N::Waiting { present: number(), seats: number(), bots_offered: flag() }),
         table_event().prop_map(N::TableEvent),
         (text(), few(stored.clone())).prop_map(|(name, matches)| N::Matches(name, matches)),
+        fields!(N::Census { room: number(), players: number(), tables: number() }),
         fields!(N::Replay { about: stored, page: number(), text: text_or_none() }),
     ];
     prop_oneof![2 => answer, 1 => update()]
@@ -309,6 +313,8 @@ pub fn to_game() -> impl Strategy<Value = ToGame> {
         fields!(ToGame::Reseat { from: place(), to: place() }),
         Just(ToGame::StateAck),
         number().prop_map(ToGame::Replay),
+        place().prop_map(ToGame::Channel),
+        fields!(ToGame::Wake { slept: duration(), memento: text() }),
         unsent().prop_map(ToGame::Unsent),
     ]
 }
@@ -326,11 +332,18 @@ pub fn from_game() -> impl Strategy<Value = FromGame> {
         text().prop_map(FromGame::Savegame),
         Just(FromGame::KnowsResume),
         unsent().prop_map(FromGame::Unsent),
-        (flag(), few(0..4_usize))
-            .prop_map(|(rated, teams)| FromGame::MatchBegins(MatchTerms::default().rated(rated).teams(teams))),
+        (flag(), few(0..4_usize)).prop_map(|(rated, teams)| FromGame::MatchBegins(
+            MatchTerms::default().rated(rated).slow(!rated).teams(teams)
+        )),
         Just(FromGame::TellsMoves),
         (0..256_usize).prop_map(FromGame::FirstMove),
         fields!(FromGame::TimeLeft { seat: number(), seconds: number() }),
+        Just(FromGame::CanFork),
+        (number(), few(place()), proptest::option::of(duration()), text()).prop_map(|parts| {
+            let mut offer = Sleep::default();
+            (offer.heard, offer.listening, offer.wake_after, offer.memento) = parts;
+            FromGame::Sleep(offer)
+        }),
     ]
 }
 
@@ -373,4 +386,8 @@ pub fn to_game_client() -> impl Strategy<Value = Vec<ggzmod::ToGame>> {
         }
         messages
     })
+}
+
+fn duration() -> impl Strategy<Value = std::time::Duration> + Clone {
+    (0..1_u64 << 60).prop_map(std::time::Duration::from_nanos)
 }

@@ -95,6 +95,20 @@ pub fn is_shortage(error: &io::Error) -> bool {
     matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE | libc::EAGAIN | libc::ENOMEM))
 }
 
+/// What a forked process adds to its parent's confinement. Being a domain of its own is what keeps it from
+/// signalling or tracing any other. The game's own ruleset would do too, but whoever has that can add to it.
+pub(super) fn ruleset_for_siblings() -> io::Result<Option<OwnedFd>> {
+    // A ruleset must guard something, and any that does forbids moving files unless it allows that.
+    let guarded = AccessFs::MakeChar | AccessFs::MakeBlock | AccessFs::Refer;
+    let root = File::options().read(true).custom_flags(libc::O_PATH).open("/")?;
+    let ruleset = Ruleset::default()
+        .handle_access(guarded)
+        .and_then(|ruleset| ruleset.scope(Scope::from_all(RIGHTS)))
+        .and_then(Ruleset::create)
+        .and_then(|ruleset| ruleset.add_rule(PathBeneath::new(root, AccessFs::Refer)));
+    Ok(ruleset.map_err(into_io_error)?.into())
+}
+
 fn empty_ruleset(allows_network: bool) -> Result<RulesetCreated, RulesetError> {
     let mut ruleset = Ruleset::default().handle_access(AccessFs::from_all(RIGHTS))?.scope(Scope::from_all(RIGHTS))?;
     if !allows_network {

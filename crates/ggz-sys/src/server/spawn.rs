@@ -9,19 +9,17 @@ use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
-use std::process::ExitStatus;
 use std::ptr;
 use std::sync::Arc;
 
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, fcntl};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
-use nix::sys::signal::{SigSet, SigmaskHow, Signal, killpg};
+use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 use nix::unistd::Pid;
 
-use super::{Confinement, Filter, Keeper};
+use super::{Child, Confinement, Filter, Keeper};
 
 /// A process gets standard input, output and error, and its control socket.
 const DESCRIPTORS: usize = 4;
@@ -68,16 +66,6 @@ pub struct Spawner {
     null: File,
     stack: Vec<u128>,
     filter: Option<Filter>,
-    keeper: Arc<Keeper>,
-}
-
-/// A process that was started. Dropping it kills its group and waits for it.
-#[derive(Debug)]
-pub struct Child {
-    pid: Pid,
-    pidfd: OwnedFd,
-    /// Once it is reaped, its number may be another's.
-    status: Option<ExitStatus>,
     keeper: Arc<Keeper>,
 }
 
@@ -149,74 +137,11 @@ impl Spawner {
         let pid = Pid::from_raw(pid?);
         // SAFETY: a successful `clone` with `CLONE_PIDFD` has opened this for us alone.
         let pidfd = unsafe { OwnedFd::from_raw_fd(pidfd) };
-        let child = Child { pid, pidfd, status: None, keeper: Arc::clone(&self.keeper) };
-        self.keeper.mark(pid, true);
+        let child = Child::new(pid, pidfd, &self.keeper);
         match plan.error {
             Some(errno) => Err(errno.into()),
             None => Ok(child),
         }
-    }
-}
-
-impl Child {
-    /// The process id.
-    pub fn id(&self) -> u32 {
-        self.pid.as_raw().unsigned_abs()
-    }
-
-    /// Sends SIGINT to the process and its group.
-    pub fn interrupt(&self) {
-        self.signal(Signal::SIGINT);
-    }
-
-    /// Sends SIGKILL to the process and its group.
-    pub fn kill(&self) {
-        self.signal(Signal::SIGKILL);
-    }
-
-    /// Kills what is left of the group, and gives the process's status. This waits for the process
-    /// to die, and so returns at once when its [descriptor](AsFd) is readable.
-    pub fn reap(&mut self) -> ExitStatus {
-        self.kill();
-        if let Some(status) = self.status {
-            return status;
-        }
-        self.keeper.mark(self.pid, false);
-        let mut raw_status = 0;
-        loop {
-            // SAFETY: `raw_status` is valid to write to. The nix wrapper fails on real-time signals.
-            let waited = unsafe { libc::waitpid(self.pid.as_raw(), &raw mut raw_status, 0) };
-            if Errno::result(waited) != Err(Errno::EINTR) {
-                break;
-            }
-        }
-        let status = ExitStatus::from_raw(raw_status);
-        self.status = Some(status);
-        status
-    }
-
-    fn signal(&self, signal: Signal) {
-        if self.status.is_some() {
-            return;
-        }
-        // These fail only if nobody is left to signal. The process may have left its group.
-        if nix::unistd::getpgid(Some(self.pid)) != Ok(self.pid) {
-            let _ = nix::sys::signal::kill(self.pid, signal);
-        }
-        let _ = killpg(self.pid, signal);
-    }
-}
-
-/// A descriptor that becomes readable when the process has exited.
-impl AsFd for Child {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.pidfd.as_fd()
-    }
-}
-
-impl Drop for Child {
-    fn drop(&mut self) {
-        self.reap();
     }
 }
 

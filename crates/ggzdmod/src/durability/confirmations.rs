@@ -15,7 +15,7 @@ const STORED_WITHIN: Duration = Duration::from_secs(3);
 #[derive(Debug, Default)]
 pub(super) struct Confirmations {
     /// The state that `ggzd` was last told, which can be repeated to no effect.
-    last_state: TableState,
+    pub last_state: TableState,
     unacknowledged_states: usize,
     awaited: Option<Awaited>,
 }
@@ -25,6 +25,8 @@ struct Awaited {
     /// How many more acknowledgements it takes.
     acknowledgements: usize,
     given_up_at: Instant,
+    /// Whether a savegame's name is among what must be stored.
+    has_name: bool,
 }
 
 impl Confirmations {
@@ -55,7 +57,9 @@ impl Confirmations {
         }
         if self.unacknowledged_states > 0 {
             let given_up_at = Instant::now() + STORED_WITHIN;
-            self.awaited = Some(Awaited { acknowledgements: self.unacknowledged_states, given_up_at });
+            let has_name = self.awaited.as_ref().is_some_and(|earlier| earlier.has_name)
+                || to_server.iter().any(|message| matches!(message, FromGame::Savegame(_)));
+            self.awaited = Some(Awaited { acknowledgements: self.unacknowledged_states, given_up_at, has_name });
         }
     }
 
@@ -67,6 +71,14 @@ impl Confirmations {
                 self.awaited = None;
             }
         }
+    }
+
+    pub fn are_all_in(&self) -> bool {
+        self.unacknowledged_states == 0
+    }
+
+    pub fn awaits_only_result(&self) -> bool {
+        self.awaited.as_ref().is_some_and(|awaited| !awaited.has_name)
     }
 
     /// How much longer a confirmation is waited for, if one is.

@@ -7,7 +7,8 @@
 //! 1. [`Durability::save_before_sending`] appends the state to the savegame ([`save_file`]).
 //! 2. [`Durability::ask_for_confirmation`] follows a new savegame's name, or a result, with a STATE.
 //!    `ggzd` acknowledges that only once it has stored what came before ([`confirmations`]).
-//! 3. People's messages go out, unless [`Durability::hold`] says that a confirmation is awaited.
+//! 3. People's messages go out, unless [`Durability::hold`] says that a confirmation is awaited. A
+//!    match's last move goes out ahead of its result if the referee has set it apart.
 //! 4. [`Durability::save_after_sending`] does the writing that could wait, and notes whether everyone
 //!    has been told everything.
 //!
@@ -27,9 +28,9 @@ use std::time::Duration;
 use ggz_proto::control::{FromGame, ToGame};
 
 pub(crate) use replay::{Company, ControlMessage, Step};
-pub(crate) use saves::{Save, Saves};
+pub(crate) use saves::{Save, Saves, SavesSoFar};
 
-use crate::{Error, Table};
+use crate::{Error, Table, TableState};
 use confirmations::Confirmations;
 use replay::Replay;
 use save_file::SaveFile;
@@ -72,6 +73,24 @@ impl Durability {
             self.file = SaveFile::read(name).map_err(|error| Error::Savegame(format!("{name}: {error}")))?;
         }
         Ok(Saves::with_unique_names(self.file.last_state()))
+    }
+
+    /// As [`open`](Self::open), for a table that wakes.
+    pub fn wake(&mut self, savegame: Option<&str>) -> Result<Saves, Error> {
+        self.note_stakes();
+        self.open(savegame)
+    }
+
+    /// `ggzd` has been told of this state by an earlier process.
+    pub fn note_state(&mut self, state: TableState) {
+        if let Some(recovery) = &mut self.recovery {
+            recovery.confirmations.last_state = state;
+        }
+    }
+
+    /// Whether all is saved and confirmed, so that another process could go on from here.
+    pub fn is_at_rest(&self) -> bool {
+        !self.file.is_failing() && self.recovery.as_ref().is_some_and(|recovery| recovery.confirmations.are_all_in())
     }
 
     /// `ggzd` deletes the savegame of a table that it gives up in mid-match, so this keeps a copy.
@@ -136,6 +155,13 @@ impl Durability {
     pub fn hold(&self) -> Option<Duration> {
         let recovery = self.recovery.as_ref()?;
         if recovery.has_stakes { recovery.confirmations.time_left() } else { None }
+    }
+
+    /// Whether the [hold](Self::hold) is only for a result. The move that led to it is in a savegame that
+    /// `ggzd` knows of, and would lead to it again.
+    pub fn holds_only_for_result(&self) -> bool {
+        !self.file.is_failing()
+            && self.recovery.as_ref().is_some_and(|recovery| recovery.confirmations.awaits_only_result())
     }
 
     /// `told` gives the company, if it has been told everything and has no message half read.

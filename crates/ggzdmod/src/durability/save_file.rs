@@ -17,6 +17,9 @@ use super::{Company, Save};
 /// A file is started afresh when it has grown to this.
 const MAX_FILE_BYTES: usize = 256 << 10;
 
+/// A file of this size takes no more of a disk than a shorter one.
+const BLOCK_BYTES: usize = 4096;
+
 const SETTLED: &str = "#settled ";
 const UNSETTLED: &str = "#\n";
 
@@ -53,7 +56,9 @@ impl SaveFile {
         let settled = lines.clone().next_back().and_then(company_in);
         let last_line = lines.rfind(|line| line.ends_with(b"\n") && !line.starts_with(b"#"));
         let last_line = last_line.ok_or_else(|| io::Error::other("it holds no state"))?.to_vec();
-        Ok(Self { name: name.to_owned(), last_line, settled, ..Self::default() })
+        // After half a line, the file is started afresh.
+        let file = if bytes.ends_with(b"\n") { File::options().append(true).open(name).ok() } else { None };
+        Ok(Self { name: name.to_owned(), file, length: bytes.len(), last_line, settled, ..Self::default() })
     }
 
     pub fn last_state(&self) -> Option<Vec<u8>> {
@@ -72,6 +77,10 @@ impl SaveFile {
         }
     }
 
+    pub fn is_failing(&self) -> bool {
+        self.is_failing
+    }
+
     pub fn is_unmade(&self) -> bool {
         self.name.is_empty()
     }
@@ -80,6 +89,7 @@ impl SaveFile {
         let written = match save {
             // The frames go first. Those of a state that is then lost are replaced by the next of their step.
             Save::State { name, json, frames } => self.replay.append(name, frames).and(self.append_state(name, json)),
+            Save::Finished if self.file.is_some() && self.length <= BLOCK_BYTES => Ok(()),
             Save::Finished => self.rewrite(),
             Save::Discarded => {
                 self.replay.discard(&self.name);

@@ -4,8 +4,8 @@ use std::process;
 use std::time::SystemTime;
 
 use ggz_proto::control::{FromGame, MANAGED_SAVEGAME_SUFFIX};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use crate::Table;
 
@@ -22,6 +22,13 @@ pub(crate) struct Saves {
     name: Option<String>,
     /// How many games this process has begun to save.
     games: u32,
+}
+
+/// What a sleeping table remembers of its saving.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SavesSoFar {
+    /// The file of the game that is under way.
+    pub name: Option<String>,
 }
 
 #[derive(Debug)]
@@ -47,6 +54,15 @@ impl Saves {
     pub fn with_unique_names(restored_state: Option<Vec<u8>>) -> Self {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         Self::new(format!("{}-{}", now.as_millis(), process::id()), restored_state)
+    }
+
+    pub fn so_far(&self) -> SavesSoFar {
+        SavesSoFar { name: self.name.clone() }
+    }
+
+    pub fn go_on_from(&mut self, SavesSoFar { name }: SavesSoFar) {
+        self.restored_name.clone_from(&name);
+        self.name = name;
     }
 
     pub fn is_under_way(&self) -> bool {

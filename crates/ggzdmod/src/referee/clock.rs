@@ -78,6 +78,13 @@ pub(super) struct Clocks {
     charged_at: Duration,
 }
 
+/// What a savegame leaves out of [`Clocks`], since they stand while the server is down, but not while a table sleeps.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Running {
+    seats: Vec<usize>,
+    charged_at: Duration,
+}
+
 impl Clocks {
     pub fn new(control: TimeControl, seats: usize) -> Self {
         let left = vec![millis(control.start()); seats];
@@ -124,6 +131,14 @@ impl Clocks {
     pub fn saved_every(&self) -> Option<Duration> {
         let period = (self.control.start() / 10).clamp(Duration::from_millis(250), Duration::from_secs(30));
         (!self.control.is_slow()).then_some(period)
+    }
+
+    pub fn running(&self) -> Running {
+        Running { seats: self.running.clone(), charged_at: self.charged_at }
+    }
+
+    pub fn resume(&mut self, Running { seats, charged_at }: Running) {
+        (self.running, self.charged_at) = (seats, charged_at);
     }
 
     /// For clocks that have been read from a savegame, on which these seats were awaited.

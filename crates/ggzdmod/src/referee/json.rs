@@ -60,6 +60,10 @@ impl<G: GameRules> Protocol<G> for Json {
     fn after_match(&self) -> AfterMatch {
         if self.is_turn_layer { AfterMatch::Close } else { AfterMatch::Rematch }
     }
+
+    fn keep(&self) -> Option<Value> {
+        Some(Value::Null)
+    }
 }
 
 impl Json {

@@ -128,7 +128,7 @@ impl<G: GameRules> Match<G> {
     pub fn terms(&self) -> MatchTerms {
         let teams = self.state.teams().unwrap_or_else(|| (0..self.seats).collect());
         assert!(teams.len() == self.seats && teams.iter().all(|&team| team < self.seats), "{teams:?} are no teams");
-        MatchTerms::default().rated(self.may_be_rated).teams(teams)
+        MatchTerms::default().rated(self.may_be_rated).teams(teams).slow(self.clocks.control.is_slow())
     }
 
     pub fn is_over(&self) -> bool {

@@ -63,6 +63,7 @@ mod rules;
 mod scores;
 mod search;
 mod settings;
+mod sleep;
 mod table;
 
 use std::process::ExitCode;
@@ -83,6 +84,8 @@ pub(crate) use clock::TimeControl;
 
 /// Serves one table of a game, and gives the process's exit code. Each argument `--option=KEY:VALUE`
 /// fixes an option, as for one room.
+///
+/// Under our `ggzd`, tables are forked from here. So what `main` has done before is done once for all of them.
 pub fn run<G: GameRules>() -> ExitCode {
     run_with::<G, _>(Json::default(), std::env::args().skip(1))
 }
@@ -101,5 +104,5 @@ pub fn run_with<G: GameRules, P: Protocol<G>>(protocol: P, arguments: impl IntoI
 /// As [`run`], for a referee that has been set up.
 pub fn serve<G: GameRules, P: Protocol<G>>(referee: Referee<G, P>) -> ExitCode {
     // So `ggz-config game check` and `dev` try the very program that is to be installed.
-    if calls::are_wanted() { calls::answer::<G>() } else { crate::run(referee) }
+    if calls::are_wanted() { calls::answer::<G>() } else { crate::run_forked(referee) }
 }

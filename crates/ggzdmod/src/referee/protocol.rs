@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde_json::Value;
+
 use super::{Act, GameRules, Options, Play};
 use crate::wire::{DecodeError, Message};
 use crate::{Place, Table};
@@ -42,6 +44,17 @@ pub trait Protocol<G: GameRules> {
     /// until they are answered.
     fn options_for_match(&self, play: &Play<G>) -> Option<Options> {
         Some(play.options().clone())
+    }
+
+    /// All that this remembers between messages, for the process that wakes an idle table. With none, its
+    /// tables never sleep.
+    fn keep(&self) -> Option<Value> {
+        None
+    }
+
+    /// Takes back what [`keep`](Self::keep) gave. No event comes of waking.
+    fn resume(&mut self, kept: Value) -> serde_json::Result<()> {
+        Ok(())
     }
 }
 

@@ -9,6 +9,7 @@ use super::{AfterMatch, Event, GameRules, Json, Level, Options, Play, Protocol, 
 use crate::{Error, Game, Place, Seat, Table, TableState, Thought};
 
 const CLOCK_TIMER: u32 = 0;
+const RESULT_TIMER: u32 = 1;
 
 /// With this much time left, someone whose client shows no clock is told.
 const WARNING: Duration = Duration::from_secs(30);
@@ -18,7 +19,7 @@ const WARNING: Duration = Duration::from_secs(30);
 pub struct Referee<G, P = Json> {
     pub(super) play: Play<G>,
     pub(super) settings: Settings,
-    protocol: P,
+    pub(super) protocol: P,
     /// The step and the seat for which a bot is thinking.
     thinking_for: Option<(u64, usize)>,
 }
@@ -74,6 +75,12 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
         self.protocol.tell(&self.play, table, event);
     }
 
+    pub(super) fn read_settings(&mut self) {
+        self.settings.follow_environment();
+        self.play.declared = self.settings.declared(G::options());
+        self.play.options = Options::defaults(&self.play.declared);
+    }
+
     /// Does whatever comes next, after a move or a change of seats.
     pub(super) fn go_on(&mut self, table: &mut Table) {
         if !self.play.is_under_way() {
@@ -99,6 +106,10 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
         self.save(table);
         // An end does not wait for whoever is away.
         if self.play.current().is_some_and(Match::is_over) {
+            // Only under fair play does the savegame give its result even if nobody comes back to it.
+            if table.has_fair_play() {
+                table.send_ahead_of_result();
+            }
             self.conclude(table);
         }
         self.go_on(table);
@@ -178,13 +189,27 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
         for &seat in &current.movers {
             table.note_move(seat);
         }
+        // Its last move may have been seen, so its result must not wait for its players.
+        if current.is_over() && table.has_fair_play() {
+            table.set_timer(RESULT_TIMER, Duration::ZERO);
+        }
         self.take_up(table, current);
+    }
+
+    /// Reports a match that was restored at its end. Its people are told when they are all back.
+    fn report_restored(&mut self, table: &mut Table) {
+        if let Some(results) = self.play.current().and_then(Match::results) {
+            table.report_for(|seat| *seat != Seat::Open, results);
+        }
     }
 
     fn conclude(&mut self, table: &mut Table) {
         let Phase::UnderWay(last) = std::mem::replace(&mut self.play.phase, Phase::Gathering) else { return };
-        // Any other server would count the result of an unrated match.
-        if table.has_fair_play() || last.may_be_rated {
+        table.cancel_timer(RESULT_TIMER);
+        if !table.saves.is_under_way() {
+            // It was reported when it was restored.
+        } else if table.has_fair_play() || last.may_be_rated {
+            // Any other server would count the result of an unrated match.
             table.report(last.results().unwrap_or_default());
         } else {
             table.discard_save();
@@ -269,13 +294,14 @@ impl<G: GameRules, P: Protocol<G>> Game for Referee<G, P> {
         if old != TableState::Created {
             return;
         }
-        self.settings.follow_environment();
-        self.play.declared = self.settings.declared(G::options());
-        self.play.options = Options::defaults(&self.play.declared);
+        self.read_settings();
         self.restore(table);
         self.tell(table, Event::Opened);
-        // Nobody need come back for a slow clock to run out.
+        // Nobody need come back for a slow clock to run out, or for its bot to move.
         self.run_clocks(table);
+        if self.play.current().is_some_and(|current| current.clocks.control.is_slow()) {
+            self.run_bots(table);
+        }
     }
 
     fn on_join(&mut self, table: &mut Table, seat: usize, _old: &Seat) {
@@ -318,11 +344,21 @@ impl<G: GameRules, P: Protocol<G>> Game for Referee<G, P> {
         }
     }
 
-    fn on_timer(&mut self, table: &mut Table, _id: u32) {
-        if !self.check_clocks(table) {
+    fn on_timer(&mut self, table: &mut Table, id: u32) {
+        if id == RESULT_TIMER {
+            self.report_restored(table);
+        } else if !self.check_clocks(table) {
             self.save(table);
             self.run_clocks(table);
         }
+    }
+
+    fn on_sleep(&mut self, table: &mut Table) -> Option<String> {
+        self.leave_note(table)
+    }
+
+    fn on_wake(&mut self, table: &mut Table, note: &str) -> Result<(), String> {
+        self.follow_note(table, note)
     }
 
     fn on_thought(&mut self, table: &mut Table, thought: Thought) {

@@ -1,6 +1,7 @@
 //! The sockets of a table.
 
 mod output;
+mod sleep;
 mod socket;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -21,6 +22,7 @@ use crate::table::Person;
 use crate::thought::Thinker;
 use crate::wire::{self, Inbox};
 use crate::{Error, Game, Table, TableState, take_control_socket};
+use sleep::Drowsiness;
 use socket::Socket;
 
 /// What `epoll` calls the two that are no one's channel. People's ids start at 1.
@@ -46,7 +48,9 @@ pub struct Server<G> {
     channels: BTreeMap<u64, Socket>,
     thinker: Thinker,
     durability: Durability,
-    started_at: Instant,
+    drowsiness: Drowsiness,
+    /// When this process took the table, and the table's time then.
+    woke_at: (Instant, Duration),
 }
 
 impl<G: Game> Server<G> {
@@ -75,13 +79,18 @@ impl<G: Game> Server<G> {
             from_server: Inbox::default(),
             descriptors: VecDeque::new(),
             channels: BTreeMap::new(),
-            started_at: Instant::now(),
+            drowsiness: Drowsiness::from_environment(),
+            woke_at: (Instant::now(), Duration::ZERO),
         })
     }
 
-    /// Serves the table until it is done, and gives the game back.
+    /// Serves the table until it is done or [asleep](Game::on_sleep), and gives the game back.
     pub fn run(mut self) -> Result<G, Error> {
-        while self.turn(self.timeout())? != TableState::Done {}
+        while self.turn(self.timeout().into_iter().chain(self.time_to_sleep()).min())? != TableState::Done {
+            if self.time_to_sleep() == Some(Duration::ZERO) && self.fall_asleep()? {
+                break;
+            }
+        }
         Ok(self.session.game)
     }
 
@@ -94,17 +103,25 @@ impl<G: Game> Server<G> {
 
     /// How long until the next timer runs out.
     pub fn timeout(&self) -> Option<Duration> {
-        let timer = self.session.table.next_timer().map(|(_, at)| at.saturating_sub(self.started_at.elapsed()));
-        timer.into_iter().chain(self.durability.hold()).min()
+        self.next_timer().into_iter().chain(self.durability.hold()).min()
     }
 
     /// Runs `action` as if it were a callback, and sends what it has queued. This is how a game's
     /// own loop acts on the table.
     pub fn act<T>(&mut self, action: impl FnOnce(&mut G, &mut Table) -> T) -> T {
-        self.session.table.now = self.started_at.elapsed();
+        self.session.table.now = self.now();
         let value = self.session.call(action);
         self.flush();
         value
+    }
+
+    /// The table's time, which goes on while it sleeps.
+    fn now(&self) -> Duration {
+        self.woke_at.1 + self.woke_at.0.elapsed()
+    }
+
+    fn next_timer(&self) -> Option<Duration> {
+        self.session.table.next_timer().map(|(_, at)| at.saturating_sub(self.now()))
     }
 
     fn turn(&mut self, timeout: Option<Duration>) -> Result<TableState, Error> {
@@ -119,10 +136,17 @@ impl<G: Game> Server<G> {
                 self.session.table.state = TableState::Done;
                 return Err(error);
             }
+            Err(error @ Error::Memento(_)) => {
+                self.session.table.state = TableState::Done;
+                return Err(error);
+            }
             Err(ref error) => self.session.fail(error),
             Ok(()) => {}
         }
-        self.flush();
+        // A process that is being woken has nothing to say until it knows its table.
+        if self.session.table.state != TableState::Created {
+            self.flush();
+        }
         match handled {
             Ok(()) | Err(Error::Closed) => Ok(self.session.table.state),
             Err(error) => Err(error),
@@ -135,7 +159,7 @@ impl<G: Game> Server<G> {
             Err(Errno::EINTR) => 0,
             waited => waited.map_err(io::Error::from)?,
         };
-        self.session.table.now = self.started_at.elapsed();
+        self.session.table.now = self.now();
         let mut buffer = [0; 4096];
         // People go before `ggzd`, so that a move counts that was sent just before leaving.
         events[..count].sort_unstable_by_key(|event| (event.data() == CONTROL, event.data()));
@@ -146,7 +170,7 @@ impl<G: Game> Server<G> {
                 id => self.read_channel(id, &mut buffer),
             }
         }
-        self.session.advance(self.started_at.elapsed());
+        self.session.advance(self.now());
         Ok(())
     }
 
@@ -174,13 +198,16 @@ impl<G: Game> Server<G> {
             && let Some(message) = self.from_server.take::<ToGame>()
         {
             let message = message.map_err(Error::Control)?;
+            self.drowsiness.heard += 1;
             // The descriptor is missing if this process had no room for it.
             let channel = if message.carries_channel() { self.descriptors.pop_front() } else { None };
             match self.durability.hear(ControlMessage { message, channel }) {
                 Step::Nothing => {}
                 Step::Obey(control) => {
                     // Whoever is about to leave is still owed what was queued for them.
-                    self.flush();
+                    if !self.channels.is_empty() {
+                        self.flush();
+                    }
                     self.obey(control)?;
                 }
                 Step::Replay(messages) => self.replay(messages)?,
@@ -190,9 +217,17 @@ impl<G: Game> Server<G> {
     }
 
     fn obey(&mut self, ControlMessage { message, channel }: ControlMessage) -> Result<(), Error> {
-        if let ToGame::Launch(launch) = &message {
-            self.session.table.saves = self.durability.open(launch.savegame.as_deref())?;
+        let is_new = self.session.table.state == TableState::Created;
+        match &message {
+            ToGame::Launch(launch) => self.session.table.saves = self.durability.open(launch.savegame.as_deref())?,
+            ToGame::Channel(place) if is_new => {
+                self.drowsiness.channels.extend(channel.map(|channel| (*place, channel)));
+                return Ok(());
+            }
+            ToGame::Wake { slept, memento } if is_new => return self.wake(*slept, memento),
+            _ => {}
         }
+        self.drowsiness.note_use(self.session.table.now);
         let needs_channel = message.carries_channel();
         let is_spectator = matches!(message, ToGame::Spectator(..));
         self.session.obey(message).map_err(Error::Control)?;
@@ -258,6 +293,7 @@ impl<G: Game> Server<G> {
         match received {
             Ok(count @ 1..) => {
                 self.durability.note_stakes();
+                self.drowsiness.note_use(self.session.table.now);
                 self.session.receive(id, &buffer[..count]);
             }
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}

@@ -29,6 +29,7 @@ impl<G: Game> Server<G> {
         let deferred = self.durability.save_before_sending(table);
         let end_of_table = if is_done { table.to_server.pop() } else { None };
         self.durability.ask_for_confirmation(&mut table.to_server, &deferred);
+        self.send_ahead_of_result();
         self.flush_control();
 
         if is_done && self.wait_until_stored().is_err() {
@@ -44,6 +45,22 @@ impl<G: Game> Server<G> {
         self.thinker.start(&mut table.thinking);
         if is_done {
             self.say_last_words(end_of_table);
+        }
+    }
+
+    fn send_ahead_of_result(&mut self) {
+        for person in self.session.table.people.values_mut() {
+            let count = std::mem::take(&mut person.ahead_of_result).min(person.to_send.len());
+            if count > 0
+                && self.durability.holds_only_for_result()
+                && let Some(channel) = self.channels.get_mut(&person.id)
+            {
+                for message in person.to_send.drain(..count) {
+                    channel.queue(&message);
+                }
+                // If it has broken, the next flush deals with that.
+                let _ = channel.flush(&self.epoll);
+            }
         }
     }
 
@@ -81,7 +98,7 @@ impl<G: Game> Server<G> {
         }
     }
 
-    fn flush_control(&mut self) {
+    pub(super) fn flush_control(&mut self) {
         for message in self.session.table.to_server.drain(..) {
             self.control.queue(&message.to_bytes());
         }

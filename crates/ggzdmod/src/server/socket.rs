@@ -81,6 +81,11 @@ impl Socket {
         self.torn = rest.len();
     }
 
+    /// Whether nothing waits to be written, and no part of a message to be read.
+    pub fn is_at_rest(&self) -> bool {
+        self.outbox.is_empty() && self.pieces_left == 0
+    }
+
     pub fn queued(&self) -> usize {
         self.outbox.len()
     }

@@ -10,6 +10,7 @@ use ggz_records::TableKey;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 
+use crate::news::Journals;
 use crate::refusal::Refusal;
 use crate::{ConnectionId, Effect, Timer, Timers};
 
@@ -19,6 +20,7 @@ pub(crate) struct Context {
     pub now: Instant,
     pub timers: Timers<Timer>,
     pub random: StdRng,
+    pub journals: Journals,
     effects: VecDeque<Effect>,
     last_number: u64,
 }
@@ -30,6 +32,7 @@ impl Context {
             now,
             timers: Timers::default(),
             random: StdRng::from_seed(seed),
+            journals: Journals::default(),
             effects: VecDeque::new(),
             last_number,
         }
@@ -64,11 +67,13 @@ impl Context {
     }
 
     pub fn send(&mut self, to: ConnectionId, notice: Notice) {
+        self.catch_up(&[to]);
         self.emit(Effect::Send(to, notice));
     }
 
     pub fn broadcast(&mut self, to: Vec<ConnectionId>, notice: Notice) {
         if !to.is_empty() {
+            self.catch_up(&to);
             self.emit(Effect::Broadcast(to, notice));
         }
     }

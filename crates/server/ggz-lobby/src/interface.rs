@@ -12,7 +12,7 @@ use ggz_proto::lobby::{Notice, Request};
 use ggz_records::TableKey;
 
 use crate::tables::READY_WITHIN;
-use crate::{Answer, Job, JobId};
+use crate::{Answer, Bulletin, Job, JobId};
 
 /// Names a connection. The server never uses one twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,6 +27,13 @@ pub enum Event {
     Secured(ConnectionId),
     /// A client sent a request.
     Request(ConnectionId, Request),
+    /// A client has opened a channel inside its connection. It is parked, and must be closed or given to a game.
+    ChannelOpened {
+        /// That connection, whose requests do not [wait](crate::Lobby::session_waits).
+        owner: ConnectionId,
+        /// The channel.
+        channel: ConnectionId,
+    },
     /// A connection ended without the lobby having closed it.
     Disconnected(ConnectionId),
     /// A game sent a message.
@@ -57,6 +64,8 @@ pub enum Effect {
     Send(ConnectionId, Notice),
     /// Send the same notice to several.
     Broadcast(Vec<ConnectionId>, Notice),
+    /// Send these notices, in order, to each of several.
+    News(Vec<ConnectionId>, Vec<Arc<Bulletin>>),
     /// Close a connection or a parked channel, once what was sent to it is out.
     Close(ConnectionId),
     /// End a connection's session, and keep its socket untouched as a channel.
@@ -65,6 +74,9 @@ pub enum Effect {
     ResumeSession(ConnectionId),
     /// Start a table's game.
     StartTable(TableKey, TableStart),
+    /// As [`StartTable`](Self::StartTable), for a game that need not run until it is sent something. It should still
+    /// run once before long, since only it knows when its time is up.
+    KeepDormant(TableKey, TableStart),
     /// Start a table's game again, which has ended.
     RestartTable(TableKey, TableStart),
     /// Send a message to a game, and with it this parked channel. If it needs one and none is named,

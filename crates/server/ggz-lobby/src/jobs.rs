@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ggz_conf::{GameDescription, KeptStatistics};
 use ggz_proto::lobby::{Code, Permissions, Secret, StoredMatch};
-use ggz_records::{Account, Competitor, MatchRecord, Sanction, SavedTable, Standing, TableKey};
+use ggz_records::{Account, Competitor, KeptLogin, MatchRecord, Sanction, SavedTable, Standing, TableKey};
 use rustc_hash::FxHashMap;
 
 use crate::matches::{HistoryForm, RankingsRequest};
@@ -89,6 +89,8 @@ pub enum Job {
     SaveTable(SavedTable),
     /// Gives `Done`.
     ForgetTable(TableKey),
+    /// Gives `Done`, having stored these in place of any others.
+    KeepLogins(Vec<KeptLogin>),
     /// Gives `Done`, having deleted the file and its replay if its name says that the game leaves that to the server.
     DiscardSavegame {
         /// The game in whose folder it is.
@@ -142,6 +144,7 @@ pub(crate) enum Purpose {
     SaveTable(TableKey),
     ForgetTable(TableKey),
     DiscardSavegame,
+    KeepLogins,
 }
 
 /// Whose further messages wait for a job.
@@ -162,7 +165,7 @@ impl Purpose {
             | Self::Rankings(asker, _)
             | Self::Motd { reader: asker, .. } => Waiter::Session(asker),
             Self::StoreResult(_, MatchRecord { table, .. }) | Self::SaveTable(table) => Waiter::Table(table),
-            Self::ForgetTable(_) | Self::DiscardSavegame => Waiter::Nobody,
+            Self::ForgetTable(_) | Self::DiscardSavegame | Self::KeepLogins => Waiter::Nobody,
         }
     }
 }
@@ -237,7 +240,7 @@ impl Lobby {
             Purpose::StoreResult(game, result) => self.finish_storing_result(game, result, answer),
             Purpose::SaveTable(table) => self.finish_saving_table(table, &answer),
             Purpose::ForgetTable(table) => self.finish_forgetting_table(table, &answer),
-            Purpose::DiscardSavegame => {}
+            Purpose::DiscardSavegame | Purpose::KeepLogins => {}
         }
         match waiter {
             Waiter::Session(connection) => self.answer_held_requests(connection),

@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `people` | connections, logins, limits and sanctions |
 //! | `rooms` | the games on offer, who is in which room, chat and quick match |
+//! | `news` | what a room's members hear of its people and tables |
 //! | `tables` | a table from its launch to its end, its seats and its host |
 //! | `matches` | who started a match, what going costs, and results |
 //! | `durability` | the promise that no acknowledged move or result is lost |
@@ -20,6 +21,7 @@ mod durability;
 mod interface;
 mod jobs;
 mod matches;
+mod news;
 mod operator;
 mod people;
 mod refusal;
@@ -35,12 +37,14 @@ use ggz_records::{Remembered, TableKey};
 
 pub use interface::{ConnectionId, Effect, Ending, Event, Offence, TableStart};
 pub use jobs::{Answer, Job, JobId};
+pub use news::Bulletin;
 pub use people::{ConnectionCounts, Ledger, Origin, Rate};
 pub use timers::Timers;
 
 use context::Context;
 use durability::{GameOutput, UnstoredResults};
 use jobs::Jobs;
+use news::Feed;
 use people::People;
 use rooms::{Games, RoomId, Rooms};
 use tables::{SeatId, Tables};
@@ -66,11 +70,13 @@ enum Timer {
     HeadCounts(ConnectionId),
     /// The time to log in, and after that the time to answer a ping.
     Patience(ConnectionId),
-    /// The end of the time in which a lost connection's player can resume.
-    Departed(ConnectionId),
+    /// The end of the time in which the player of the departure with this number can resume.
+    Departed(u64),
     Hold(TableKey, SeatId),
     /// The next look at those who wait for a match in a room.
     QuickMatch(RoomId),
+    /// The news that has waited goes out.
+    News(Feed),
     ForgetAgain(TableKey),
     RecordAgain,
     /// The time for a table's game to get ready.
@@ -98,6 +104,7 @@ impl Lobby {
             lobby.people.sanctions.impose(penalty, now);
         }
         lobby.reload(catalog);
+        lobby.await_kept_logins(remembered.logins);
         for saved in remembered.tables {
             lobby.restore_table(saved);
         }
@@ -110,6 +117,7 @@ impl Lobby {
         match event {
             Event::Connected(connection, address) => self.connect(connection, address),
             Event::Request(connection, request) => self.receive_request(connection, request),
+            Event::ChannelOpened { owner, channel } => self.park_inner_channel(owner, channel),
             Event::Disconnected(connection) => self.lose_connection(connection),
             Event::Secured(connection) => self.people.note_secured(connection),
             Event::Reloaded(catalog) => self.reload(catalog),
@@ -119,7 +127,10 @@ impl Lobby {
             Event::Answered(job, answer) => self.finish_job(job, answer),
             Event::Ordered(order) => self.follow_order(order),
             Event::Draining => self.is_draining = true,
-            Event::Stopping => self.retry_all_results(),
+            Event::Stopping => {
+                self.retry_all_results();
+                self.keep_logins();
+            }
             Event::Tick => {
                 while let Some(timer) = self.cx.timers.pop_due(now) {
                     self.fire(timer);
@@ -156,7 +167,8 @@ impl Lobby {
     /// Whether nothing is left of any connection, table or job.
     pub fn is_idle(&self) -> bool {
         self.people.is_empty()
-            && self.rooms.iter().all(|room| room.is_empty())
+            && self.rooms.iter().all(|room| room.is_empty() && room.coverage.is_empty())
+            && self.cx.journals.is_empty()
             && self.tables.is_empty()
             && self.jobs.is_empty()
             && self.unstored_results.is_empty()
@@ -168,9 +180,10 @@ impl Lobby {
             Timer::Ping(connection) => self.ping_or_raise_lag(connection),
             Timer::HeadCounts(connection) => self.send_head_counts(connection),
             Timer::Patience(connection) => self.lose_patience(connection),
-            Timer::Departed(connection) => self.people.expire_departure(connection),
+            Timer::Departed(number) => self.people.expire_departure(number),
             Timer::Hold(table, seat) => self.expire_hold(table, seat),
             Timer::QuickMatch(room) => self.match_seekers(room),
+            Timer::News(feed) => self.cx.deliver_news(feed),
             Timer::ForgetAgain(table) => self.forget_saved_table(table),
             Timer::RecordAgain => self.retry_next_result(),
             Timer::Launch(table) => self.end_table(table, Ending::NotReady),

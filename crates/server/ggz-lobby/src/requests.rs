@@ -13,7 +13,9 @@ use crate::{ConnectionId, Effect, Lobby};
 pub(crate) const EXTENSIONS: &[&str] = &[
     lobby::CHANNEL_TOKEN_EXTENSION,
     lobby::HISTORY_EXTENSION,
+    lobby::INNER_CHANNELS_EXTENSION,
     lobby::LEADERBOARD_EXTENSION,
+    lobby::OVERVIEW_EXTENSION,
     lobby::QUICK_MATCH_EXTENSION,
     lobby::REPLAYS_EXTENSION,
     lobby::RESUME_EXTENSION,
@@ -81,6 +83,8 @@ impl Lobby {
 
             // Rooms
             Request::List { kind, full } => self.list(from, kind, full)?,
+            Request::Overview => self.people.limit_to_overview(from),
+            Request::TablesOf(name) => self.list_tables_of(from, &name)?,
             Request::Enter(room) => self.enter_room(from, room)?,
             Request::Chat { kind, to, text } => self.chat(from, kind, to.as_deref(), text)?,
             Request::QuickMatch(step) => self.quick_match(from, step)?,

@@ -35,6 +35,19 @@ pub struct Remembered {
     pub penalties: Vec<Penalty>,
     /// The unfinished tables.
     pub tables: Vec<SavedTable>,
+    /// Who may come back without a password.
+    pub logins: Vec<KeptLogin>,
+}
+
+/// Someone who was logged in when the server stopped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct KeptLogin {
+    /// Their name.
+    pub name: String,
+    /// Whether they have no account.
+    pub is_guest: bool,
+    /// The SHA-256 of their resume token.
+    pub digest: [u8; 32],
 }
 
 /// What the lobby needs of an account.
@@ -149,6 +162,8 @@ pub struct SavedTable {
     pub players: Vec<SavedPlayer>,
     /// The game's last savegame.
     pub savegame: String,
+    /// Whether its players go away between moves.
+    pub is_slow: bool,
 }
 
 /// Someone who sat down to the match of a [`SavedTable`]. If a bot has their seat, they have gone.

@@ -18,6 +18,11 @@ impl Name {
         Self(spelling.to_ascii_lowercase())
     }
 
+    /// One way to write it.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
     /// The name if someone may log in with it, and otherwise the code with which a login is refused.
     pub fn checked(spelling: &str) -> Result<Self, Code> {
         if spelling.len() > MAX_NAME_BYTES {

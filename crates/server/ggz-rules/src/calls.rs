@@ -40,6 +40,9 @@ pub struct Call<'a> {
     /// Whether the library should take time to look for faults.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub strict: bool,
+    /// The system calls for `fork`, whose numbers depend on the machine.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub system_calls: Option<Value>,
 }
 
 /// A state, with all that the rules say of it.

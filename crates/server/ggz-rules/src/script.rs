@@ -1,6 +1,7 @@
 //! The process that has the rules.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
+use std::net::Shutdown;
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
@@ -9,11 +10,12 @@ use std::time::Duration;
 use std::{env, fs, iter};
 
 use ggz_proto::control::RULES_VARIABLE;
+use ggz_sys::fork;
 use ggzdmod::referee::TableOption;
 use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use crate::{Call, Fault};
 
@@ -22,30 +24,63 @@ const MAX_REPLY_BYTES: u64 = 16 << 20;
 /// A library's own watch says where a call hangs, so it gets this long to speak first.
 const GRACE: Duration = Duration::from_secs(2);
 
-/// A running script. It is killed when this is dropped.
+/// A running script.
 pub struct Script {
-    child: Child,
+    /// It is killed when this is dropped. There is none if the script is `ggzd`'s child, and ends with its table.
+    child: Option<Child>,
     socket: BufReader<UnixStream>,
     patience: Duration,
     options: Vec<TableOption>,
+    can_fork: bool,
     line: Vec<u8>,
 }
 
 #[derive(Deserialize)]
 struct Description {
     options: Map<String, Value>,
+    #[serde(default)]
+    can_fork: bool,
 }
 
 impl Script {
     /// Starts a script whose files are in `folder`. Each call must return within `patience`.
-    pub fn start(mut command: Command, folder: &Path, patience: Duration) -> Result<Self, Fault> {
-        let (child, socket) = spawn(&mut command, folder, patience)
+    pub fn start(command: Command, folder: &Path, patience: Duration) -> Result<Self, Fault> {
+        Self::start_with(|command| command.spawn().map(Some), command, folder, patience)
+    }
+
+    /// Starts a script that takes orders to fork on its [`socket`](Self::socket), and no more calls.
+    pub(crate) fn start_parent(command: Command, folder: &Path, patience: Duration) -> Result<Self, Fault> {
+        let mut script =
+            Self::start_with(|command| fork::spawn_sibling(command).map(|()| None), command, folder, patience)?;
+        let system_calls = json!({ "fork": fork::FORK_SIBLING, "confine": fork::ENTER_RULESET });
+        script.call::<Value>(&Call { call: "fork", system_calls: Some(system_calls), ..Call::default() })?;
+        Ok(script)
+    }
+
+    /// The script that this one has forked, which has the other end of `socket`.
+    pub(crate) fn for_child(mut self, socket: UnixStream) -> io::Result<Self> {
+        be_patient(&socket, self.patience)?;
+        self.socket = BufReader::new(socket);
+        Ok(self)
+    }
+
+    pub(crate) fn can_fork(&self) -> bool {
+        self.can_fork
+    }
+
+    pub(crate) fn socket(&self) -> &UnixStream {
+        self.socket.get_ref()
+    }
+
+    fn start_with(run: Run, mut command: Command, folder: &Path, patience: Duration) -> Result<Self, Fault> {
+        let (child, socket) = spawn(run, &mut command, folder, patience)
             .map_err(|error| Fault::new(format!("cannot run {}: {error}", command.get_program().display())))?;
         // It holds the script's end of the socket, which would then never close.
         drop(command);
-        let mut script =
-            Self { child, socket: BufReader::new(socket), patience, options: Vec::new(), line: Vec::new() };
+        let socket = BufReader::new(socket);
+        let mut script = Self { child, socket, patience, options: Vec::new(), can_fork: false, line: Vec::new() };
         let description: Description = script.call(&Call { call: "describe", ..Call::default() })?;
+        script.can_fork = description.can_fork;
         for (key, choices) in description.options {
             match choices {
                 Value::Array(choices) if !choices.is_empty() => script.options.push(TableOption::new(&key, choices)),
@@ -102,9 +137,12 @@ impl Script {
     }
 
     fn kill(&mut self) {
-        // Either fails only if it is gone already.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        // Each fails only if the script is gone already.
+        let _ = self.socket().shutdown(Shutdown::Both);
+        if let Some(child) = &mut self.child {
+            let _ = child.kill();
+            let _ = child.wait();
+        }
     }
 }
 
@@ -114,10 +152,22 @@ impl Drop for Script {
     }
 }
 
-fn spawn(command: &mut Command, folder: &Path, patience: Duration) -> io::Result<(Child, UnixStream)> {
+/// A way to start a command.
+type Run = fn(&mut Command) -> io::Result<Option<Child>>;
+
+fn be_patient(socket: &UnixStream, patience: Duration) -> io::Result<()> {
+    socket.set_read_timeout(Some(patience + GRACE))?;
+    socket.set_write_timeout(Some(patience + GRACE))
+}
+
+fn spawn(
+    run: Run,
+    command: &mut Command,
+    folder: &Path,
+    patience: Duration,
+) -> io::Result<(Option<Child>, UnixStream)> {
     let (ours, theirs) = UnixStream::pair()?;
-    ours.set_read_timeout(Some(patience + GRACE))?;
-    ours.set_write_timeout(Some(patience + GRACE))?;
+    be_patient(&ours, patience)?;
     command
         .stdin(OwnedFd::from(theirs))
         .env_remove("GGZSOCKET")
@@ -131,7 +181,7 @@ fn spawn(command: &mut Command, folder: &Path, patience: Duration) -> io::Result
     }
     // An interrupt goes to the whole group, and Python would log it as a crash. The end of its input stops it.
     let mask = SigSet::from(Signal::SIGINT).thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
-    let child = command.spawn();
+    let child = run(command);
     mask.thread_set_mask()?;
     Ok((child?, ours))
 }

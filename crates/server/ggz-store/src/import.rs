@@ -5,7 +5,7 @@ use std::path::Path;
 use ggz_conf::LegacyDigest;
 use ggz_proto::lobby::Permissions;
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, OpenFlags, Row, Transaction, params};
+use rusqlite::{Connection, OpenFlags, Row, params};
 
 use crate::password::Hash;
 use crate::{Error, Result};
@@ -42,12 +42,7 @@ pub fn check(folder: &Path) -> Result<()> {
 
 /// Copies the accounts from the original's database in `folder`, if that is due, and says what came of it.
 /// `version` is that which our database had when it was opened.
-pub fn accounts(
-    into: &Transaction<'_>,
-    folder: &Path,
-    digest: Option<LegacyDigest>,
-    version: usize,
-) -> Result<Vec<String>> {
+pub fn accounts(into: &Connection, folder: &Path, digest: Option<LegacyDigest>, version: usize) -> Result<Vec<String>> {
     if !is_due(into, folder)? {
         return Ok(Vec::new());
     }
@@ -91,7 +86,7 @@ fn names(path: &Path) -> rusqlite::Result<Vec<String>> {
     users.query_map([], |row| Ok(String::from_utf8_lossy(&bytes(row, "handle")?).into_owned()))?.collect()
 }
 
-fn copy(into: &Transaction<'_>, path: &Path, digest: Option<LegacyDigest>) -> rusqlite::Result<usize> {
+fn copy(into: &Connection, path: &Path, digest: Option<LegacyDigest>) -> rusqlite::Result<usize> {
     let original = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
     let mut users = original.prepare("SELECT * FROM users ORDER BY rowid")?;
     // The original allows a name twice, and uses the first.

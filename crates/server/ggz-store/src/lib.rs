@@ -1,12 +1,13 @@
 //! Accounts, statistics and saved games, in SQLite.
 //!
 //! Everything here blocks. Each method that writes is one transaction, which is on the disk when
-//! the method returns.
+//! the method returns, unless it is one of several that are written [`together`](Store::together).
 
 mod accounts;
 mod folder;
 mod history;
 mod import;
+mod logins;
 mod maintenance;
 pub mod password;
 mod penalties;
@@ -22,7 +23,7 @@ use std::time::Duration;
 
 use ggz_conf::{LegacyDigest, ServerConfig};
 use ggz_records::Remembered;
-use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior};
+use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 pub use folder::STAMP_NAME;
 pub use maintenance::AccountRow;
@@ -69,6 +70,9 @@ pub enum Error {
     /// SQLite's own check has found this.
     #[error("it is damaged ({0}); `ggzctl restore` puts a backup in its place")]
     Damaged(String),
+    /// Another write in the same transaction has failed in a way that undoes them all.
+    #[error("an earlier write in its group has failed")]
+    GroupUndone,
 }
 
 impl Error {
@@ -101,6 +105,16 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Debug)]
 pub struct Store {
     connection: Connection,
+    is_in_group: bool,
+}
+
+/// What a write outlasts once it has been committed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Safety {
+    /// Any end of a process, as a savegame does. It need not wait for the disk.
+    FromCrashes,
+    /// That of the machine too.
+    FromPowerCuts,
 }
 
 impl Store {
@@ -162,7 +176,7 @@ impl Store {
 
     /// What the lobby starts from.
     pub fn remembered(&self) -> Result<Remembered> {
-        Ok(Remembered { penalties: self.penalties()?, tables: self.saved_tables()? })
+        Ok(Remembered { penalties: self.penalties()?, tables: self.saved_tables()?, logins: self.kept_logins()? })
     }
 
     /// Has the next requests wait this long for another program's lock.
@@ -179,14 +193,56 @@ impl Store {
         let connection = Connection::open_with_flags(path, access | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
         connection.busy_timeout(LOCK_WAIT)?;
         connection.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON")?;
-        Ok(Self { connection })
+        connection.set_prepared_statement_cache_capacity(64);
+        Ok(Self { connection, is_in_group: false })
+    }
+
+    /// Makes one transaction of all that `work` writes, so that the disk is waited for once. Each write may
+    /// fail alone. None of them counts unless this succeeds.
+    pub fn together<T>(&mut self, safety: Safety, work: impl FnOnce(&mut Self) -> T) -> Result<T> {
+        if safety == Safety::FromCrashes {
+            self.connection.pragma_update(None, "synchronous", "NORMAL")?;
+        }
+        let outcome = self.run_cached("BEGIN IMMEDIATE").and_then(|()| {
+            self.is_in_group = true;
+            let value = work(self);
+            self.is_in_group = false;
+            self.run_cached("COMMIT").map(|()| value)
+        });
+        if !self.connection.is_autocommit() {
+            self.run_cached("ROLLBACK")?;
+        }
+        if safety == Safety::FromCrashes {
+            self.connection.pragma_update(None, "synchronous", "FULL")?;
+        }
+        outcome
     }
 
     /// Takes the write lock first: a transaction that began by reading could not wait for it.
-    fn write<T>(&mut self, work: impl FnOnce(&Transaction<'_>) -> Result<T>) -> Result<T> {
-        let transaction = self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-        let value = work(&transaction)?;
-        transaction.commit()?;
-        Ok(value)
+    fn write<T>(&mut self, work: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
+        if !self.is_in_group {
+            let transaction = self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            let value = work(&transaction)?;
+            transaction.commit()?;
+            return Ok(value);
+        }
+        // Some errors undo the whole transaction. What followed would then count, though the group has failed.
+        if self.connection.is_autocommit() {
+            return Err(Error::GroupUndone);
+        }
+        self.run_cached("SAVEPOINT one")?;
+        let outcome = work(&self.connection);
+        if outcome.is_err() && self.run_cached("ROLLBACK TO one").is_err() {
+            // It has been undone already, or else half of this write must not be committed.
+            let _ = self.run_cached("ROLLBACK");
+            return outcome;
+        }
+        self.run_cached("RELEASE one")?;
+        outcome
+    }
+
+    fn run_cached(&self, statement: &str) -> Result<()> {
+        self.connection.prepare_cached(statement)?.execute([])?;
+        Ok(())
     }
 }

@@ -10,12 +10,13 @@ use crate::{Result, Store};
 impl Store {
     /// Keeps a table, in place of what was kept of it before.
     pub fn save_table(&mut self, table: &SavedTable) -> Result<()> {
-        let SavedTable { key, game, room, host, seats, players, savegame } = table;
+        let SavedTable { key, game, room, host, seats, players, savegame, is_slow } = table;
         let id = key.0.cast_signed();
         self.write(|transaction| {
             forget(transaction, *key)?;
             transaction
-                .execute("INSERT INTO saved_tables VALUES (?, ?, ?, ?, ?)", params![id, game, room, host, savegame])?;
+                .prepare_cached("INSERT INTO saved_tables VALUES (?, ?, ?, ?, ?, ?)")?
+                .execute(params![id, game, room, host, savegame, is_slow])?;
             let mut insert = transaction.prepare_cached("INSERT INTO saved_seats VALUES (?, ?, ?, ?)")?;
             for (position, seat) in (0_u32..).zip(seats) {
                 insert.execute(params![id, position, seat.keyword(), seat.name()])?;
@@ -37,7 +38,7 @@ impl Store {
 
     /// Forgets a table, if it was kept.
     pub fn forget_table(&mut self, key: TableKey) -> Result<()> {
-        forget(&self.connection, key)
+        self.write(|transaction| forget(transaction, key))
     }
 
     pub(crate) fn saved_tables(&self) -> Result<Vec<SavedTable>> {
@@ -59,6 +60,7 @@ impl Store {
                 seats: seats?.collect::<rusqlite::Result<_>>()?,
                 players: players.query_map([id], saved_player)?.collect::<rusqlite::Result<_>>()?,
                 savegame: row.get("savegame")?,
+                is_slow: row.get("is_slow")?,
             })
         })?;
         Ok(rows.collect::<rusqlite::Result<_>>()?)
@@ -75,6 +77,6 @@ fn saved_player(row: &Row<'_>) -> rusqlite::Result<SavedPlayer> {
 }
 
 pub(crate) fn forget(connection: &Connection, key: TableKey) -> Result<()> {
-    connection.execute("DELETE FROM saved_tables WHERE id = ?", [key.0.cast_signed()])?;
+    connection.prepare_cached("DELETE FROM saved_tables WHERE id = ?")?.execute([key.0.cast_signed()])?;
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use rusqlite::{Connection, ErrorCode, Transaction};
+use rusqlite::{Connection, ErrorCode};
 
 use crate::{Error, LOCK_WAIT, Result};
 
@@ -12,6 +12,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../migrations/2.sql"),
     include_str!("../migrations/3.sql"),
     include_str!("../migrations/4.sql"),
+    include_str!("../migrations/5.sql"),
 ];
 
 pub const LATEST: usize = MIGRATIONS.len();
@@ -23,7 +24,7 @@ pub fn version(connection: &Connection) -> Result<usize> {
 }
 
 /// Brings the database to the latest version, and gives the one that it had.
-pub fn migrate(transaction: &Transaction<'_>) -> Result<usize> {
+pub fn migrate(transaction: &Connection) -> Result<usize> {
     let found = version(transaction)?;
     for script in &MIGRATIONS[found..] {
         transaction.execute_batch(script)?;

@@ -51,7 +51,7 @@ impl Store {
 
 fn insert_match(connection: &Connection, finished: &MatchRecord) -> Result<i64> {
     let insert = "INSERT INTO matches (game, finished_at, savegame) VALUES (?, unixepoch(), ?)";
-    connection.execute(insert, params![finished.game, finished.savegame])?;
+    connection.prepare_cached(insert)?.execute(params![finished.game, finished.savegame])?;
     let id = connection.last_insert_rowid();
     let mut insert = connection.prepare_cached("INSERT INTO match_players VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL)")?;
     for (position, MatchPlayer { competitor, team, outcome, score, .. }) in (0_u32..).zip(&finished.players) {

@@ -7,9 +7,9 @@ use ggz_conf::KeptStatistics;
 use ggz_proto::lobby::Permissions;
 use ggz_proto::{Outcome, Seat};
 use ggz_records::TableKey;
-use ggz_records::{Competitor, CompetitorKind, MatchPlayer, MatchRecord, SavedPlayer, SavedTable};
+use ggz_records::{Competitor, CompetitorKind, KeptLogin, MatchPlayer, MatchRecord, SavedPlayer, SavedTable};
 use ggz_store::password::Hash;
-use ggz_store::{Error, FILE_NAME, Legacy, Store};
+use ggz_store::{Error, FILE_NAME, Legacy, Safety, Store};
 use rusqlite::Connection;
 
 const KEPT: KeptStatistics = KeptStatistics { records: true, ratings: false, highscores: false };
@@ -30,6 +30,7 @@ fn duel(winner: (CompetitorKind, &str), loser: (CompetitorKind, &str)) -> MatchR
 fn saved_table() -> SavedTable {
     let seats = vec![Seat::Reserved("o'hara".into()), Seat::Bot(String::new()), Seat::Open];
     SavedTable {
+        is_slow: true,
         key: TableKey(7),
         game: "Go".into(),
         room: "go".into(),
@@ -104,15 +105,17 @@ fn a_table_saved_by_version_1_belongs_to_those_whose_seats_it_kept() {
     let old = Connection::open(folder.path().join("old.db")).unwrap();
     old.execute_batch(include_str!("../migrations/1.sql")).unwrap();
     old.execute("ATTACH ?1 AS new", [folder.path().join(FILE_NAME).to_str()]).unwrap();
-    for table in ["accounts", "saved_tables", "saved_seats"] {
-        old.execute_batch(&format!("INSERT INTO main.{table} SELECT * FROM new.{table}")).unwrap();
+    for (table, columns) in
+        [("accounts", "*"), ("saved_tables", "id, game, room, host, savegame"), ("saved_seats", "*")]
+    {
+        old.execute_batch(&format!("INSERT INTO main.{table} SELECT {columns} FROM new.{table}")).unwrap();
     }
     old.execute_batch("PRAGMA main.user_version = 1").unwrap();
     drop(old);
     fs::rename(folder.path().join("old.db"), folder.path().join(FILE_NAME)).unwrap();
 
     let (store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
-    assert_eq!(store.remembered().unwrap().tables, [saved_table()]);
+    assert_eq!(store.remembered().unwrap().tables, [SavedTable { is_slow: false, ..saved_table() }]);
 }
 
 #[test]
@@ -164,4 +167,49 @@ fn accounts_that_arrive_later_are_imported_but_for_names_that_are_taken() {
     assert_eq!(["ann", "bob"].map(|name| store.password_hash(name).unwrap().unwrap().matches("old")), [true, false]);
     store.delete_account("ann").unwrap();
     assert_eq!(Store::open(folder.path(), Legacy::default()).unwrap().0.account("ann").unwrap(), None);
+}
+
+#[test]
+fn a_write_that_fails_in_a_group_leaves_nothing_and_spoils_no_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
+    let other = Connection::open(folder.path().join(FILE_NAME)).unwrap();
+    let refuse =
+        "CREATE TRIGGER t BEFORE INSERT ON standings WHEN new.name = 'eve' BEGIN SELECT raise(ABORT, 'no'); END";
+    other.execute_batch(refuse).unwrap();
+    let matches = || other.query_row("SELECT count(*) FROM matches", [], |row| row.get::<_, u32>(0)).unwrap();
+    let stored = store.together(Safety::FromPowerCuts, |store| {
+        let against = |loser| duel((CompetitorKind::Guest, "ann"), (CompetitorKind::Guest, loser));
+        let stored = ["bob", "eve", "cy"].map(|loser| store.record_match(&against(loser), "").is_ok());
+        assert_eq!(matches(), 0);
+        stored
+    });
+    assert_eq!((stored.unwrap(), matches()), ([true, false, true], 2));
+    assert_eq!(store.rank("Go", KEPT, 1).unwrap()[0].1.record.wins, 2);
+
+    other.execute_batch(&format!("DROP TRIGGER t; {}", refuse.replace("ABORT", "ROLLBACK"))).unwrap();
+    let undone = store.together(Safety::FromCrashes, |store| {
+        for loser in ["bob", "eve", "cy"] {
+            let _ = store.record_match(&duel((CompetitorKind::Guest, "ann"), (CompetitorKind::Guest, loser)), "");
+        }
+    });
+    assert_eq!((undone.is_err(), matches()), (true, 2));
+}
+
+#[test]
+fn a_kept_login_ends_with_its_password_or_its_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
+    let logins =
+        ["ann", "bob", "cy", "dee"].map(|name| KeptLogin { name: name.into(), is_guest: false, digest: [7; 32] });
+    let hash = Hash::new("pw").unwrap();
+    for login in &logins {
+        store.register(&login.name, &hash, "", true).unwrap();
+    }
+    store.keep_logins(&logins).unwrap();
+    store.note_login("ann", None).unwrap();
+    let changes = "UPDATE accounts SET password = 'other' WHERE name = 'BOB'; DELETE FROM accounts WHERE name = 'cy';
+                   UPDATE kept_logins SET kept_at = kept_at - 3600 WHERE name = 'dee'";
+    Connection::open(folder.path().join(FILE_NAME)).unwrap().execute_batch(changes).unwrap();
+    assert_eq!(store.remembered().unwrap().logins, logins[..1]);
 }

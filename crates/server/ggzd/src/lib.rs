@@ -19,8 +19,10 @@ mod server;
 mod service_manager;
 mod source;
 mod startup;
+mod watched;
 mod web;
 mod workers;
+mod write_groups;
 
 use std::process::ExitCode;
 

@@ -23,6 +23,7 @@ pub struct Metrics {
     connections: Gauge,
     players: Gauge,
     tables: Labelled<Gauge>,
+    sleeping_tables: Gauge,
     launches: Histogram,
     crashes: Labelled<Counter>,
     resumes: Labelled<Counter>,
@@ -45,6 +46,7 @@ impl Metrics {
             connections: add(all, "connections", "Open lobby connections", Gauge::default()),
             players: add(all, "players", "Players who are logged in", Gauge::default()),
             tables: add(all, "tables", "Tables that are starting or running", Family::default()),
+            sleeping_tables: add(all, "sleeping_tables", "Those of the tables that have no process", Gauge::default()),
             launches: add(all, "launch_seconds", "From a launch until its game is ready", seconds(0.000_25)),
             crashes: add(all, "crashes", "Games that ended without being done", Family::default()),
             resumes: add(all, "resumes", "Games that were started again after a crash", Family::default()),
@@ -88,7 +90,7 @@ impl Metrics {
         self.loop_delay.observe(length.as_secs_f64());
     }
 
-    pub fn render(&self, lobby: &Lobby, database_errors: u64) -> String {
+    pub fn render(&self, lobby: &Lobby, sleeping_tables: usize, database_errors: u64) -> String {
         self.database_errors.inc_by(database_errors.saturating_sub(self.database_errors.get()));
         // A counter that appears only with its first count would hide that one from a rate.
         for limit in Limit::ALL {
@@ -96,6 +98,7 @@ impl Metrics {
         }
         self.connections.set(lobby.connection_count() as i64);
         self.players.set(lobby.player_count() as i64);
+        self.sleeping_tables.set(sleeping_tables as i64);
         let mut by_game = BTreeMap::<_, usize>::new();
         for (game, tables) in lobby.tables_by_game() {
             *by_game.entry(game).or_default() += tables;

@@ -18,13 +18,20 @@ pub enum Source {
     Signals,
     /// Another thread has finished something.
     Waker,
-    Listeners,
+    /// The listening socket with this number.
+    Listener(u64),
     Connection(ConnectionId),
     Control(TableKey),
     Output(TableKey),
     Exit(TableKey),
-    /// Either socket of a relayed channel.
+    /// Any channel of a table that is asleep.
+    Sleeper(TableKey),
+    /// The client's socket of a relayed channel.
     Relay(ConnectionId),
+    /// Its game's.
+    RelayGame(ConnectionId),
+    /// The games' sockets of the channels inside this connection.
+    InnerChannels(ConnectionId),
     /// The folders of games and rooms.
     Files,
     Http(ExchangeId),
@@ -37,7 +44,7 @@ impl Source {
         let (kind, id) = match self {
             Self::Signals => (0, 0),
             Self::Waker => (1, 0),
-            Self::Listeners => (2, 0),
+            Self::Listener(number) => (2, number),
             Self::Connection(ConnectionId(id)) => (3, id),
             Self::Control(TableKey(id)) => (4, id),
             Self::Output(TableKey(id)) => (5, id),
@@ -46,6 +53,9 @@ impl Source {
             Self::Files => (8, 0),
             Self::Http(ExchangeId(id)) => (9, id),
             Self::Spares(SpareGroupId(id)) => (10, id),
+            Self::Sleeper(TableKey(id)) => (11, id),
+            Self::RelayGame(ConnectionId(id)) => (12, id),
+            Self::InnerChannels(ConnectionId(id)) => (13, id),
         };
         Token((id << KIND_BITS | kind) as usize)
     }
@@ -55,7 +65,7 @@ impl Source {
         match token % (1 << KIND_BITS) {
             0 => Self::Signals,
             1 => Self::Waker,
-            2 => Self::Listeners,
+            2 => Self::Listener(id),
             3 => Self::Connection(ConnectionId(id)),
             4 => Self::Control(TableKey(id)),
             5 => Self::Output(TableKey(id)),
@@ -63,18 +73,28 @@ impl Source {
             7 => Self::Relay(ConnectionId(id)),
             8 => Self::Files,
             9 => Self::Http(ExchangeId(id)),
-            _ => Self::Spares(SpareGroupId(id)),
+            10 => Self::Spares(SpareGroupId(id)),
+            11 => Self::Sleeper(TableKey(id)),
+            12 => Self::RelayGame(ConnectionId(id)),
+            _ => Self::InnerChannels(ConnectionId(id)),
         }
     }
 
     pub fn watch(self, registry: &Registry, fd: impl AsFd) -> io::Result<()> {
-        let interest = match self {
-            Self::Connection(_) | Self::Control(_) | Self::Relay(_) | Self::Http(_) => {
-                Interest::READABLE | Interest::WRITABLE
-            }
+        registry.register(&mut SourceFd(&fd.as_fd().as_raw_fd()), self.token(), self.interest())
+    }
+
+    /// Takes over a descriptor that is watched as another source.
+    pub fn take_over(self, registry: &Registry, fd: impl AsFd) -> io::Result<()> {
+        registry.reregister(&mut SourceFd(&fd.as_fd().as_raw_fd()), self.token(), self.interest())
+    }
+
+    /// A TCP socket says that it can be written to only at first, and after it has been full.
+    fn interest(self) -> Interest {
+        match self {
+            Self::Connection(_) | Self::Relay(_) | Self::Http(_) => Interest::READABLE | Interest::WRITABLE,
             _ => Interest::READABLE,
-        };
-        registry.register(&mut SourceFd(&fd.as_fd().as_raw_fd()), self.token(), interest)
+        }
     }
 }
 

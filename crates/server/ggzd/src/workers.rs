@@ -12,8 +12,8 @@ use ggz_conf::ServerConfig;
 use ggz_lobby::{Answer, Job, JobId};
 use ggz_proto::lobby::{Code, Secret};
 use ggz_records::{Penalty, Subject};
-use ggz_store::Store;
 use ggz_store::password::Hash;
+use ggz_store::{Safety, Store};
 use log::error;
 use mio::Waker;
 
@@ -22,6 +22,7 @@ use crate::games::{MatchFiles, game_folder};
 use crate::hashers::Hashers;
 use crate::motd::{Counts, Motd};
 use crate::pool::{Mailbox, Post};
+use crate::write_groups::{Write, WriteGroups};
 
 /// How long a server that is stopping waits for its last writes.
 const LAST_WRITES_WITHIN: Duration = Duration::from_secs(3);
@@ -29,6 +30,7 @@ const LAST_WRITES_WITHIN: Duration = Duration::from_secs(3);
 pub struct Workers {
     pub health: Arc<Health>,
     pools: Pools,
+    groups: WriteGroups,
     motd: Arc<Motd>,
     data_dir: PathBuf,
     answers: Mailbox<(JobId, Answer)>,
@@ -53,6 +55,7 @@ impl Workers {
         Ok(Self {
             health,
             pools,
+            groups: WriteGroups::default(),
             motd: Arc::new(Motd::new(config)),
             data_dir: config.data_dir.clone(),
             answers: Mailbox::new(waker),
@@ -107,20 +110,29 @@ impl Workers {
             Job::RecordMatch(game, finished) => {
                 let folder = game_folder(&self.data_dir, &game);
                 let files = finished.savegame.as_ref().and_then(|name| MatchFiles::of(&folder, name));
-                writer.answer(reply, "store a result", move |store| {
+                let stored_files = files.clone();
+                let work = move |store: &mut Store| {
                     let replay = files.as_ref().map(MatchFiles::read_replay).unwrap_or_default();
-                    let standings = store.record_match(&finished, &replay)?;
-                    if let Some(files) = files {
+                    store.record_match(&finished, &replay).map(Answer::Standings)
+                };
+                let on_commit = move |answer| {
+                    if let Some(files) = stored_files {
                         files.remove_replay();
                     }
-                    Ok(Answer::Standings(standings))
-                });
+                    reply.send(answer);
+                };
+                let (work, on_commit) = (Box::new(work), Box::new(on_commit));
+                self.groups
+                    .add(writer, Write { purpose: "store a result", safety: Safety::FromPowerCuts, work, on_commit });
             }
             Job::SaveTable(table) => {
-                writer.answer(reply, "store a savegame", move |store| store.save_table(&table).map(done))
+                self.write_of_table(reply, "store a savegame", move |store| store.save_table(&table))
             }
             Job::ForgetTable(key) => {
-                writer.answer(reply, "forget a savegame", move |store| store.forget_table(key).map(done))
+                self.write_of_table(reply, "forget a savegame", move |store| store.forget_table(key))
+            }
+            Job::KeepLogins(logins) => {
+                writer.answer(reply, "store the logins", move |store| store.keep_logins(&logins).map(done))
             }
             Job::DiscardSavegame { game, name } => {
                 let folder = game_folder(&self.data_dir, &game);
@@ -137,6 +149,18 @@ impl Workers {
                 reader.run(move |_, _| reply.send(motd.render(&language, &counts).map_or(Answer::Done, Answer::Motd)));
             }
         }
+    }
+
+    /// What is stored of an unfinished table is as safe as its savegame, which does not wait for the disk either.
+    fn write_of_table(
+        &self,
+        reply: Reply,
+        purpose: &'static str,
+        work: impl FnOnce(&mut Store) -> ggz_store::Result<()> + Send + 'static,
+    ) {
+        let work = Box::new(|store: &mut Store| work(store).map(|()| Answer::Done));
+        let on_commit = Box::new(|answer| reply.send(answer));
+        self.groups.add(&self.pools.writer, Write { purpose, safety: Safety::FromCrashes, work, on_commit });
     }
 
     pub fn next_answer(&self) -> Option<(JobId, Answer)> {

@@ -1,6 +1,7 @@
 //! The questions before a match: whether each player is ready, and which options the host chooses.
 
 use ggzdmod::{Place, Table};
+use serde::{Deserialize, Serialize};
 
 use crate::options::{Options, Question};
 use crate::protocol::{Notice, Prompt};
@@ -14,13 +15,21 @@ pub struct Gathering {
     people: Vec<Person>,
 }
 
+/// What has happened to a [`Gathering`] since it was made.
+#[derive(Serialize, Deserialize)]
+pub struct Progress {
+    settled: Option<Options>,
+    people: Vec<Person>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 struct Person {
     seat: usize,
     stage: Stage,
 }
 
 /// How far a person is on the way to the next match.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
 enum Stage {
     Arrived,
     AskedIfReady,
@@ -46,6 +55,17 @@ impl Gathering {
             gathering.open_questions.retain(|question| question.key != key);
         }
         Ok(gathering)
+    }
+
+    pub fn progress(&self) -> Progress {
+        Progress { settled: self.options().cloned(), people: self.people.clone() }
+    }
+
+    pub fn go_on_from(&mut self, Progress { settled, people }: Progress) {
+        self.people = people;
+        if let Some(options) = settled {
+            self.settle(options);
+        }
     }
 
     /// The options, once they are chosen.

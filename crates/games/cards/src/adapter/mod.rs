@@ -11,6 +11,7 @@ use std::collections::BTreeSet;
 
 use ggzdmod::referee::{self, Event, Intent, Play, Protocol};
 use ggzdmod::{Place, Table, TableState};
+use serde_json::{Value, json};
 
 use crate::protocol::{Notice, Request};
 use crate::rules::{CardGame, Kind, Move};
@@ -125,5 +126,16 @@ impl<V: Kind> Protocol<CardGame<V>> for Adapter {
     fn options_for_match(&self, play: &Play<CardGame<V>>) -> Option<referee::Options> {
         let answers = self.gathering.options_if_all_are_ready()?.0.iter();
         Some(answers.fold(play.options().clone(), |options, (key, &value)| options.with(key, value)))
+    }
+
+    fn keep(&self) -> Option<Value> {
+        Some(json!((self.gathering.progress(), self.has_asked, &self.open_hands)))
+    }
+
+    fn resume(&mut self, kept: Value) -> serde_json::Result<()> {
+        let progress;
+        (progress, self.has_asked, self.open_hands) = serde_json::from_value(kept)?;
+        self.gathering.go_on_from(progress);
+        Ok(())
     }
 }

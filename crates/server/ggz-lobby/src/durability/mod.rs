@@ -42,6 +42,8 @@ pub(crate) struct TableDurability {
     stored: StoredTable,
     /// Whether the table comes from before a restart of the server.
     was_restored: bool,
+    /// Whether its game has said that it is ready, since the server started.
+    pub has_been_ready: bool,
     /// When its game has lately crashed.
     crashes: Vec<Instant>,
 }
@@ -69,6 +71,7 @@ impl TableDurability {
         Self {
             backlog: Backlog::default(),
             was_restored: restored_from.is_some(),
+            has_been_ready: false,
             savegame: restored_from.map_or(Savegame::None, Savegame::Unfinished),
             stored: StoredTable::UpToDate,
             crashes: Vec::new(),
@@ -87,9 +90,9 @@ impl TableDurability {
 }
 
 impl Table {
-    /// Whether this table was restored and nobody has come back to it yet.
+    /// Whether this table was restored and nobody has come back to it yet, or its game has not.
     pub(crate) fn awaits_resumption(&self) -> bool {
-        self.durability.was_restored && !self.matches.attendance.has_had_players()
+        self.durability.was_restored && !(self.durability.has_been_ready && self.matches.attendance.has_had_players())
     }
 }
 

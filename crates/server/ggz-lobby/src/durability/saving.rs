@@ -45,7 +45,7 @@ impl StoredTable {
 impl Lobby {
     /// Starts a table from before a restart. One that cannot come back now stays stored for the next start.
     pub(crate) fn restore_table(&mut self, saved: SavedTable) {
-        let SavedTable { key, game, room, host, seats, players, savegame } = saved;
+        let SavedTable { key, game, room, host, seats, players, savegame, is_slow } = saved;
         let is_its_game = |id| self.games[id].name.plain() == game && self.games[id].allow_restore;
         let Some(home) =
             self.rooms.iter().find(|each| each.description.id == room && each.game.is_some_and(is_its_game))
@@ -53,7 +53,7 @@ impl Lobby {
             warn!("{key} is not restored: no room {room} has the game {game} with AllowRestore");
             return;
         };
-        let started_for = StartedFor::Restoration { savegame, players };
+        let started_for = StartedFor::Restoration { savegame, players, is_slow };
         let table = NewTable { key, room: home.id, host, description: String::new(), seats, started_for };
         if let Err(refusal) = self.start_table(table) {
             warn!("{key} is not restored: {}", refusal.detail.unwrap_or_default());
@@ -109,6 +109,7 @@ impl Lobby {
             seats: seats_to_restore(table),
             players: table.players_to_save(),
             savegame: savegame.to_owned(),
+            is_slow: table.matches.is_slow(),
         };
         let owed_acks = table.durability.stored.owed_acks();
         table.durability.stored = StoredTable::Writing { is_stale: false, owed_acks };

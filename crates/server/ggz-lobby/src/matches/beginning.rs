@@ -26,9 +26,14 @@ impl Lobby {
         // What its players began as an unrated match never becomes a rated one.
         let was_rated = table.matches.terms.rated;
         terms.rated &= was_rated;
+        let changes_pace = terms.slow != table.matches.terms.slow;
         table.matches.terms = terms;
-        if table.matches.terms.rated != was_rated {
+        if table.matches.terms.rated != was_rated || changes_pace {
             self.announce_match(key);
+        }
+        if changes_pace {
+            self.start_holds(key);
+            self.save_table(key);
         }
     }
 

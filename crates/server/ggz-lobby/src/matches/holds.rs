@@ -17,10 +17,11 @@ use crate::{ConnectionId, Ending, Lobby, Timer};
 
 /// A move goes to the game, and a request to leave comes here. So whoever wins and leaves at once can
 /// be heard of in the wrong order, and the game is given this long to send its result.
-const GRACE: Duration = Duration::from_millis(200);
+pub(super) const GRACE: Duration = Duration::from_millis(200);
 
 impl Lobby {
-    /// Takes a player from their seat and keeps it for them, if their game wants that. Gives for how long.
+    /// Takes a player from their seat and keeps it for them, if their game wants that. Gives for how
+    /// long they are expected back.
     pub(crate) fn hold_seat(&mut self, connection: ConnectionId) -> Option<Duration> {
         let (table, place) = self.place_of(connection)?;
         let seat = SeatId::of(place)?;
@@ -36,13 +37,16 @@ impl Lobby {
             person.presence = Presence::Away { since: self.cx.now };
         }
         self.cx.tell_game(key, table.seats.news_of(place));
-        let time = self.start_hold(key, seat)?;
+        let hold_seat = table.game.hold_seat;
+        let time = self.start_hold(key, seat);
         self.publish(key, TableChange::Seat(seat.number(), Seat::Reserved(name.clone())));
-        let seconds = time.as_millis().div_ceil(1000) as u64;
-        let words = format!("{name} has lost the connection. The seat is held for {seconds} seconds.");
-        self.announce_at_table(key, TableEvent::SeatHeld { name, seconds }, words);
+        if let Some(time) = time {
+            let seconds = time.as_millis().div_ceil(1000) as u64;
+            let words = format!("{name} has lost the connection. The seat is held for {seconds} seconds.");
+            self.announce_at_table(key, TableEvent::SeatHeld { name, seconds }, words);
+        }
         self.replace_host_if(key, connection);
-        Some(time)
+        Some(time.unwrap_or(hold_seat))
     }
 
     /// Starts the time of everyone who is away from a match that has just begun or been restored.
@@ -198,9 +202,13 @@ impl Lobby {
         }
     }
 
-    /// Gives for how long the seat is held.
+    /// Gives for how long the seat is held, unless that is for as long as a slow match lasts.
     fn start_hold(&mut self, key: TableKey, seat: SeatId) -> Option<Duration> {
         let table = self.tables.get(key)?;
+        if table.matches.is_slow() {
+            self.cx.timers.cancel(Timer::Hold(key, seat));
+            return None;
+        }
         let in_match = table.matches.current().and_then(|current| Some((current, current.person(seat)?)));
         let time = match in_match {
             Some((current, person)) => current.time_left(person, &table.game).max(GRACE),

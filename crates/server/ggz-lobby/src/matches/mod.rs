@@ -51,11 +51,11 @@ enum Stage {
 }
 
 impl Matches {
-    pub fn new(seats: &[Seat], restored: Option<Match>) -> Self {
+    pub fn new(seats: &[Seat], restored: Option<Match>, is_slow: bool) -> Self {
         Self {
             attendance: Attendance::new(seats),
             stage: restored.map_or(Stage::NoneYet, Stage::UnderWay),
-            terms: MatchTerms::default(),
+            terms: MatchTerms::default().slow(is_slow),
             game_tells_moves: false,
         }
     }
@@ -66,6 +66,15 @@ impl Matches {
 
     pub fn is_under_way(&self) -> bool {
         self.current().is_some()
+    }
+
+    /// Whether a match is under way whose players go away between moves.
+    pub fn is_slow(&self) -> bool {
+        self.is_under_way() && self.terms.slow
+    }
+
+    pub fn is_finished(&self) -> bool {
+        matches!(self.stage, Stage::Finished)
     }
 
     pub fn note_game_tells_moves(&mut self) {

@@ -68,7 +68,7 @@ impl Lobby {
     /// Takes over the standings that a result has changed, and tells the rooms of that game.
     pub(crate) fn publish_standings(&mut self, game_name: &str, standings: Vec<(Competitor, Standing)>) {
         for (competitor, standing) in standings {
-            let Some(player) = self.people.find_mut(&competitor.name) else { continue };
+            let Some((connection, player)) = self.people.find_mut(&competitor.name) else { continue };
             // A guest and an account of one name are two competitors.
             if player.competitor().kind != competitor.kind {
                 continue;
@@ -79,7 +79,7 @@ impl Lobby {
                 && self.games[game].name.plain() == game_name
             {
                 let change = PlayerChange::Stats(player.name.clone(), player.stats(&self.games[game]));
-                self.rooms[room].tell_of_player(&mut self.cx, change);
+                self.tell_of_player(connection, change);
             }
         }
     }

@@ -11,6 +11,7 @@ use ggz_records::{MatchPlayer, TableKey};
 use log::{Level, log};
 
 use super::attendance::Entrant;
+use super::holds::GRACE;
 use super::starters::{Presence, Starter};
 use super::verdict::{goes_without_result, outcome_after_forfeit, team_of, why_unrated};
 use super::{Match, Stage};
@@ -102,6 +103,10 @@ impl Lobby {
         table.matches.stage = Stage::Finished;
         for seat in table.seats.closed() {
             self.cx.timers.cancel(Timer::Hold(key, seat));
+        }
+        // In a slow match they were held with no time set.
+        for (seat, _) in table.seats.iter().filter(|(_, state)| state.is_held()) {
+            self.cx.ensure_timer(Timer::Hold(key, seat), GRACE);
         }
         let everyone = table.seats.connections();
         self.send_table_event(everyone, event);

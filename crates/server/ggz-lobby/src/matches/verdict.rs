@@ -54,7 +54,9 @@ pub(super) fn goes_without_result(table: &Table, current: &Match, person: &Perso
 }
 
 pub(super) fn leaving_cost(table: &Table, current: &Match, person: &Person) -> LeavingCost {
-    if goes_without_result(table, current, person) {
+    if table.matches.is_slow() {
+        LeavingCost::Nothing
+    } else if goes_without_result(table, current, person) {
         LeavingCost::NoResult
     } else if why_unrated(table, current).is_some() {
         LeavingCost::Forfeit

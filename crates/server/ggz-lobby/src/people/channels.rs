@@ -3,7 +3,7 @@
 //! It starts as a session like any other, names its player, and ends the session. Its socket is then
 //! *parked* until the player joins a table, whose game gets it.
 
-use ggz_proto::lobby::{Action, Code, Notice, Secret};
+use ggz_proto::lobby::{Action, Code, Notice, Request, Secret};
 
 use super::People;
 use super::token::Token;
@@ -70,6 +70,23 @@ impl People {
 }
 
 impl Lobby {
+    /// A channel inside a player's own connection needs no proof, and from then on any other needs a token.
+    pub(crate) fn park_inner_channel(&mut self, owner: ConnectionId, channel: ConnectionId) {
+        let admitted = self.admit_request(owner, &Request::OpenChannel(0));
+        match admitted.and_then(|()| self.people.player_mut(owner)) {
+            Ok(player) => {
+                player.channel_proof = ChannelProof::NextToken;
+                if let Some(unused) = player.parked_channel.replace(channel) {
+                    self.cx.emit(Effect::Close(unused));
+                }
+            }
+            Err(refusal) => {
+                self.cx.refuse(owner, Action::Channel, refusal);
+                self.cx.emit(Effect::Close(channel));
+            }
+        }
+    }
+
     /// A claim that is accepted has no answer. One that is not ends the connection.
     pub(crate) fn claim_channel(&mut self, channel: ConnectionId, name: &str, token: Option<&Secret>) -> Handled {
         require(!self.people.is_logged_in(channel), Code::AlreadyLoggedIn)?;

@@ -90,8 +90,7 @@ impl Lobby {
             return;
         }
         player.lag.class = class;
-        if let Some(room) = player.room {
-            self.rooms[room].tell_of_player(&mut self.cx, PlayerChange::Lag(player.name.clone(), class));
-        }
+        let change = PlayerChange::Lag(player.name.clone(), class);
+        self.tell_of_player(connection, change);
     }
 }

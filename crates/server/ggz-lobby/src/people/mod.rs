@@ -102,8 +102,12 @@ impl People {
         Ok((connection, self.player(connection)?))
     }
 
-    pub fn find_mut(&mut self, name: &str) -> Option<&mut Player> {
-        let connection = self.online.get(&Name::new(name))?;
-        self.players.get_mut(connection).map(Box::as_mut)
+    pub fn connection_of(&self, name: &Name) -> Option<ConnectionId> {
+        self.online.get(name).copied()
+    }
+
+    pub fn find_mut(&mut self, name: &str) -> Option<(ConnectionId, &mut Player)> {
+        let connection = *self.online.get(&Name::new(name))?;
+        Some((connection, self.players.get_mut(&connection)?))
     }
 }

@@ -97,8 +97,7 @@ impl Lobby {
     }
 
     fn share_a_match(&self, one: &str, other: &str) -> bool {
-        let mut matches =
-            self.tables.iter().filter(|table| table.is_listed()).filter_map(|table| table.matches.current());
+        let mut matches = self.tables.naming(one).filter_map(|table| table.matches.current());
         matches.any(|current| current.seat_of(one).is_some() && current.seat_of(other).is_some())
     }
 
@@ -177,11 +176,9 @@ impl Lobby {
 
     /// Changes what the player with this name may do, if they are logged in, and tells their room.
     pub(crate) fn change_permissions(&mut self, name: &str, change: impl FnOnce(&mut Permissions)) {
-        let Some(player) = self.people.find_mut(name) else { return };
+        let Some((connection, player)) = self.people.find_mut(name) else { return };
         change(&mut player.account.permissions);
-        if let Some(room) = player.room {
-            let news = PlayerChange::Permissions(player.name.clone(), player.kind(), player.account.permissions);
-            self.rooms[room].tell_of_player(&mut self.cx, news);
-        }
+        let news = PlayerChange::Permissions(player.name.clone(), player.kind(), player.account.permissions);
+        self.tell_of_player(connection, news);
     }
 }

@@ -1,19 +1,20 @@
-//! Becoming the same player again after a lost connection.
+//! Becoming the same player again after a lost connection, or a restart of the server.
 
 use std::collections::HashMap;
 use std::net::IpAddr;
 use std::time::Duration;
 
 use ggz_proto::lobby::{Code, Notice, Secret};
-use ggz_records::Name;
+use ggz_records::{KeptLogin, Name};
 use rustc_hash::FxHashMap;
 
 use super::People;
 use super::limits::Origin;
-use super::token::Token;
+use super::token::{Token, TokenDigest};
 use crate::context::Context;
+use crate::jobs::Purpose;
 use crate::refusal::{Handled, Refusal};
-use crate::{ConnectionId, Effect, Lobby, Timer};
+use crate::{ConnectionId, Effect, Job, Lobby, Timer};
 
 /// How long a token outlasts its connection, unless a seat is held.
 const RESUME_WITHIN: Duration = Duration::from_secs(5 * 60);
@@ -22,17 +23,17 @@ const RESUME_WITHIN: Duration = Duration::from_secs(5 * 60);
 #[derive(Default)]
 pub(super) struct Departures {
     by_name: HashMap<Name, Departure>,
-    /// Who had each of their connections.
-    names: FxHashMap<ConnectionId, Name>,
+    /// Whose each one is, by its number.
+    names: FxHashMap<u64, Name>,
 }
 
 struct Departure {
-    token: Option<Token>,
+    token: Option<TokenDigest>,
     is_guest: bool,
     /// Where a guest with a held seat was. Nobody from elsewhere can take the name without the token.
     guarded_from: Option<Origin>,
-    /// The connection that they had, which names their timer.
-    connection: ConnectionId,
+    /// It names their timer.
+    number: u64,
 }
 
 /// Who a good token belongs to.
@@ -54,8 +55,13 @@ impl Departures {
 
     fn redeem(&self, name: &Name, shown: &Secret) -> Option<Resumed> {
         let departure = self.by_name.get(name)?;
-        let token = departure.token?;
-        token.is(shown).then_some(Resumed { token, is_guest: departure.is_guest })
+        Some(Resumed { token: departure.token?.redeem(shown)?, is_guest: departure.is_guest })
+    }
+
+    fn add(&mut self, cx: &mut Context, name: Name, departure: Departure, awaited_for: Duration) {
+        cx.set_timer(Timer::Departed(departure.number), awaited_for);
+        self.names.insert(departure.number, name.clone());
+        self.by_name.insert(name, departure);
     }
 }
 
@@ -70,13 +76,13 @@ impl People {
 
     pub fn forget_departure(&mut self, cx: &mut Context, name: &Name) {
         if let Some(departure) = self.departures.by_name.remove(name) {
-            self.departures.names.remove(&departure.connection);
-            cx.timers.cancel(Timer::Departed(departure.connection));
+            self.departures.names.remove(&departure.number);
+            cx.timers.cancel(Timer::Departed(departure.number));
         }
     }
 
-    pub fn expire_departure(&mut self, connection: ConnectionId) {
-        if let Some(name) = self.departures.names.remove(&connection) {
+    pub fn expire_departure(&mut self, number: u64) {
+        if let Some(name) = self.departures.names.remove(&number) {
             self.departures.by_name.remove(&name);
         }
     }
@@ -90,18 +96,56 @@ impl People {
         }
         let name = Name::new(&player.name);
         let departure = Departure {
-            token: player.resume_token,
+            token: player.resume_token.map(TokenDigest::of),
             is_guest: player.is_guest,
             guarded_from: needs_guard.then(|| session.address.into()),
-            connection,
+            number: cx.next_number(),
         };
-        cx.set_timer(Timer::Departed(connection), seat_held_for.unwrap_or(RESUME_WITHIN));
-        self.departures.names.insert(connection, name.clone());
-        self.departures.by_name.insert(name, departure);
+        self.departures.add(cx, name, departure, seat_held_for.unwrap_or(RESUME_WITHIN));
     }
 }
 
 impl Lobby {
+    /// Stores the tokens as the server stops, so that the next start need not check thousands of passwords.
+    pub(crate) fn keep_logins(&mut self) {
+        let mut logins = Vec::new();
+        for (_, player) in self.people.players() {
+            // A client whose token is taken does not wait for its table to be listed.
+            let table = player.table.and_then(|key| self.tables.get(key));
+            if let Some(token) = player.resume_token
+                && table.is_none_or(|table| table.is_restored_at_once() || !table.game.allow_restore)
+            {
+                logins.push(KeptLogin {
+                    name: player.name.clone(),
+                    is_guest: player.is_guest,
+                    digest: TokenDigest::of(token).0,
+                });
+            }
+        }
+        for (name, Departure { token, is_guest, .. }) in &self.people.departures.by_name {
+            logins.extend(token.map(|token| KeptLogin {
+                name: name.as_str().to_owned(),
+                is_guest: *is_guest,
+                digest: token.0,
+            }));
+        }
+        if !logins.is_empty() {
+            self.start_job(Job::KeepLogins(logins), Purpose::KeepLogins);
+        }
+    }
+
+    /// The store forgets them, or a token that has since been given up would work again after a crash.
+    pub(crate) fn await_kept_logins(&mut self, logins: Vec<KeptLogin>) {
+        if !logins.is_empty() {
+            self.start_job(Job::KeepLogins(Vec::new()), Purpose::KeepLogins);
+        }
+        for KeptLogin { name, is_guest, digest } in logins {
+            let number = self.cx.next_number();
+            let departure = Departure { token: Some(TokenDigest(digest)), is_guest, guarded_from: None, number };
+            self.people.departures.add(&mut self.cx, Name::new(&name), departure, RESUME_WITHIN);
+        }
+    }
+
     /// Ends a connection whose player did not mean to go.
     pub(crate) fn lose_connection(&mut self, connection: ConnectionId) {
         let seat_held_for = self.hold_seat(connection);

@@ -16,6 +16,7 @@ use super::People;
 use super::limits::{Allowance, Pace};
 use crate::context::Context;
 use crate::jobs::Backlog;
+use crate::news::Scope;
 use crate::refusal::{Handled, Refusal};
 use crate::requests::EXTENSIONS;
 use crate::rooms::CHAT_LENGTH;
@@ -30,6 +31,8 @@ pub(crate) struct Session {
     pub connected_at: Instant,
     pub last_heard: Instant,
     pub wants_table_events: bool,
+    /// What it wants to hear of the rooms that it enters.
+    pub scope: Scope,
     pub backlog: Backlog<Request>,
     language: String,
     requests: Allowance,
@@ -47,6 +50,12 @@ impl People {
     pub fn subscribe_to_table_events(&mut self, connection: ConnectionId) {
         if let Some(session) = self.session_mut(connection) {
             session.wants_table_events = true;
+        }
+    }
+
+    pub fn limit_to_overview(&mut self, connection: ConnectionId) {
+        if let Some(session) = self.session_mut(connection) {
+            session.scope = Scope::Overview;
         }
     }
 
@@ -73,6 +82,7 @@ impl People {
             connected_at: cx.now,
             last_heard: cx.now,
             wants_table_events: false,
+            scope: Scope::default(),
             backlog: Backlog::default(),
             language: String::new(),
             requests: Allowance::full(cx.now),

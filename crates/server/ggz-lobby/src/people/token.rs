@@ -3,6 +3,7 @@
 use ggz_proto::lobby::Secret;
 use rand::RngExt;
 use rand::rngs::StdRng;
+use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
 /// A secret that the server gave to a client, and that nobody can guess.
@@ -21,5 +22,21 @@ impl Token {
     /// Compares in constant time, so that a guess learns nothing from how soon it is refused.
     pub fn is(self, shown: &Secret) -> bool {
         self.secret().expose().as_bytes().ct_eq(shown.expose().as_bytes()).into()
+    }
+}
+
+/// What is kept of a resume token once its connection has gone. It is of no use to whoever reads it.
+#[derive(Clone, Copy)]
+pub(super) struct TokenDigest(pub [u8; 32]);
+
+impl TokenDigest {
+    pub fn of(token: Token) -> Self {
+        Self(Sha256::digest(token.0).into())
+    }
+
+    /// The token, if it is the one that has been shown.
+    pub fn redeem(self, shown: &Secret) -> Option<Token> {
+        let token = Token(u128::from_str_radix(shown.expose(), 16).ok()?.to_be_bytes());
+        (token.is(shown) && bool::from(Self::of(token).0.ct_eq(&self.0))).then_some(token)
     }
 }

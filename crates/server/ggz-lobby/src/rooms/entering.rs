@@ -4,6 +4,7 @@ use ggz_conf::EntryRestriction;
 use ggz_proto::lobby::{Action, Code, Notice, Permissions, PlayerChange, RoomChange};
 
 use super::{Room, RoomId};
+use crate::news::Topic;
 use crate::people::Player;
 use crate::refusal::{Handled, require};
 use crate::{ConnectionId, Lobby, Timer};
@@ -20,9 +21,10 @@ impl Lobby {
             self.check_entry(room, player)?;
             self.leave_room(connection, Some(to));
             self.people.player_mut(connection)?.room = Some(to);
-            let info = self.player_info(self.people.player(connection)?);
+            self.place_topic(to, Topic::Player(connection), from);
+            self.start_news(to, connection);
+            self.follow_tables_of(connection, &self.people.player(connection)?.name.clone(), usize::MAX);
             let room = &mut self.rooms[to];
-            room.tell_of_player(&mut self.cx, PlayerChange::Add(info, from.map(RoomId::number)));
             room.members.insert(connection);
             room.changed_at = self.cx.next_number();
         }
@@ -38,9 +40,11 @@ impl Lobby {
         room.members.remove(&connection);
         room.seekers.remove(&connection);
         room.changed_at = self.cx.next_number();
+        self.stop_news(id, connection);
         self.drop_from_table(connection);
         self.end_tables_left_behind(id, connection, &name);
-        self.rooms[id].tell_of_player(&mut self.cx, PlayerChange::Delete(name, to.map(RoomId::number)));
+        self.tell_of_player(connection, PlayerChange::Delete(name, to.map(RoomId::number)));
+        self.drop_topic(id, Topic::Player(connection));
         self.delete_room_if_done(id);
     }
 
@@ -83,6 +87,8 @@ impl Lobby {
     }
 
     fn holds_seat_for(&self, room: &Room, player: &Player) -> bool {
-        self.tables.listed_in(room).any(|table| table.seats.seat_held_for(&player.name).is_some())
+        self.tables
+            .naming(&player.name)
+            .any(|table| table.room == room.id && table.seats.seat_held_for(&player.name).is_some())
     }
 }

@@ -5,10 +5,13 @@ use ggz_proto::lobby::{GameInfo, ListKind, Notice, PlayerInfo, RoomInfo, Stats};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::{GameId, Room, RoomId};
+use crate::news::Topic;
 use crate::people::Player;
 use crate::refusal::Handled;
 use crate::tables::Table;
 use crate::{ConnectionId, Lobby};
+
+const MOST_TABLES_LOOKED_UP: usize = 20;
 
 impl Lobby {
     /// Only a `full` list has descriptions.
@@ -41,18 +44,41 @@ impl Lobby {
         self.restart_head_counts(reader);
     }
 
+    /// Lists the tables, and sees that those of the person called `name` are among them.
+    pub(crate) fn list_tables_of(&mut self, reader: ConnectionId, name: &str) -> Handled {
+        let (_, room) = self.people.player_in_room(reader)?;
+        self.follow_tables_of(reader, name, MOST_TABLES_LOOKED_UP);
+        self.list_tables(reader, room);
+        Ok(())
+    }
+
+    /// For someone who is about to get the list of tables.
+    pub(super) fn follow_tables_of(&mut self, follower: ConnectionId, name: &str, most: usize) {
+        let Ok((_, room)) = self.people.player_in_room(follower) else { return };
+        for number in self.tables.naming(name).filter(|table| table.room == room).filter_map(Table::number).take(most) {
+            self.rooms[room].coverage.add_follower(Topic::Table(number), follower);
+        }
+    }
+
     fn list_players(&mut self, reader: ConnectionId, room: RoomId) {
-        let members = self.rooms[room].members.iter().filter_map(|&member| self.people.player(member).ok());
-        let players = members.map(|player| self.player_info(player)).collect();
+        let mut players = Vec::new();
+        for topic in self.topics_known_to(reader) {
+            if let Topic::Player(member) = topic {
+                players.extend(self.people.player(member).map(|player| self.player_info(player)));
+            }
+        }
+        self.send_census(reader);
         self.cx.send(reader, Notice::Players(room.number(), players));
     }
 
     fn list_tables(&mut self, reader: ConnectionId, room: RoomId) {
-        let tables = self.tables.listed_in(&self.rooms[room]).filter_map(Table::info).collect();
+        let known = self.topics_known_to(reader).into_iter();
+        let tables = known.filter_map(|topic| self.table_of(room, topic)?.info()).collect();
+        self.send_census(reader);
         self.cx.send(reader, Notice::Tables(room.number(), tables));
     }
 
-    pub(super) fn player_info(&self, player: &Player) -> PlayerInfo {
+    pub(crate) fn player_info(&self, player: &Player) -> PlayerInfo {
         let table = player.table.and_then(|key| self.tables.get(key)?.number());
         let game = player.room.and_then(|room| self.rooms[room].game);
         PlayerInfo {

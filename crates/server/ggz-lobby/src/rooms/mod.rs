@@ -11,7 +11,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, IndexMut};
 
 use ggz_conf::RoomDescription;
-use ggz_proto::lobby::{Notice, PlayerChange};
 use ggz_records::TableKey;
 
 pub(crate) use chat::CHAT_LENGTH;
@@ -19,8 +18,8 @@ pub(crate) use games::{GameId, Games};
 pub(crate) use quick_match::Seeker;
 
 use crate::ConnectionId;
-use crate::context::Context;
-use crate::tables::{TableNumber, lowest_free};
+use crate::news::Coverage;
+use crate::tables::TableNumber;
 
 /// Names a room. Only [`Rooms`] makes one, and no room is ever removed, so it is always good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,6 +47,9 @@ pub(crate) struct Room {
     seekers: BTreeMap<ConnectionId, Seeker>,
     /// The tables that clients know of.
     listed_tables: BTreeMap<TableNumber, TableKey>,
+    /// The numbers that were in use and are not. With those that are, they count from 1 without a gap.
+    free_numbers: BTreeSet<TableNumber>,
+    pub coverage: Coverage,
     /// How many tables' games are not ready yet.
     starting_tables: usize,
     /// The number of the last change of its population.
@@ -87,6 +89,8 @@ impl Rooms {
             members: BTreeSet::new(),
             seekers: BTreeMap::new(),
             listed_tables: BTreeMap::new(),
+            free_numbers: BTreeSet::new(),
+            coverage: Coverage::default(),
             starting_tables: 0,
             changed_at: 0,
         });
@@ -121,18 +125,9 @@ impl Room {
         self.members.iter().copied().collect()
     }
 
-    pub fn tell_of_player(&self, cx: &mut Context, change: PlayerChange) {
-        cx.broadcast(self.members(), Notice::Player(self.id.number(), change));
-    }
-
     /// How many tables are listed or starting.
     pub fn table_count(&self) -> usize {
         self.listed_tables.len() + self.starting_tables
-    }
-
-    /// The listed tables, by their numbers.
-    pub fn tables(&self) -> impl Iterator<Item = TableKey> {
-        self.listed_tables.values().copied()
     }
 
     /// The table that a client means by this number.
@@ -151,12 +146,13 @@ impl Room {
     /// Gives a table that was starting its number.
     pub fn list_table(&mut self, key: TableKey) -> TableNumber {
         self.remove_starting_table();
-        let number = TableNumber(lowest_free(1, self.listed_tables.keys().map(|number| number.0)));
+        let number = self.free_numbers.pop_first().unwrap_or(TableNumber(self.listed_tables.len() + 1));
         self.listed_tables.insert(number, key);
         number
     }
 
     pub fn unlist_table(&mut self, number: TableNumber) {
         self.listed_tables.remove(&number);
+        self.free_numbers.insert(number);
     }
 }

@@ -8,6 +8,7 @@ use ggz_records::TableKey;
 
 use super::table::Phase;
 use super::{Departure, SeatId, StartedFor, Table};
+use crate::news::Topic;
 use crate::refusal::Refusal;
 use crate::rooms::RoomId;
 use crate::{ConnectionId, Effect, Ending, Lobby, Timer};
@@ -28,7 +29,10 @@ impl Lobby {
             self.send_everyone_away(key, ending);
         }
         match self.tables.set_phase(key, Phase::Ended(ending)) {
-            Some(Phase::Listed(listing)) => self.rooms[room].unlist_table(listing.number),
+            Some(Phase::Listed(listing)) => {
+                self.rooms[room].unlist_table(listing.number);
+                self.drop_topic(room, Topic::Table(listing.number));
+            }
             Some(Phase::Starting(started_for)) => self.call_off_start(room, started_for, ending),
             Some(Phase::Ended(_)) | None => {}
         }
@@ -46,7 +50,7 @@ impl Lobby {
             self.end_match_without_report(key);
         }
         self.end_table(key, Ending::Failed);
-        self.tables.by_key.remove(&key)
+        self.tables.by_key.remove(&key).map(|boxed| *boxed)
     }
 
     /// Ends a table, if its game wants that, when the last player has gone from `vacated`, or when
@@ -70,7 +74,8 @@ impl Lobby {
     /// Ends a table whose game holds seats when nobody has one any more, even if somebody watches.
     pub(crate) fn end_if_no_player_left(&mut self, key: TableKey) {
         let Some(table) = self.tables.get(key) else { return };
-        let is_deserted = table.matches.attendance.has_had_players() && !table.is_attended();
+        let has_been_used = table.matches.attendance.has_had_players() || table.matches.is_finished();
+        let is_deserted = has_been_used && !table.is_attended();
         if is_deserted && table.holds_seats() && table.game.kill_when_empty {
             self.end_table(key, Ending::Deserted);
         }
@@ -78,7 +83,7 @@ impl Lobby {
 
     /// Someone is leaving a room. Their empty tables there end, and their others get another host.
     pub(crate) fn end_tables_left_behind(&mut self, room: RoomId, leaver: ConnectionId, name: &str) {
-        let hosted = self.tables.listed_in(&self.rooms[room]).filter(|table| table.is_hosted_by(leaver, name));
+        let hosted = self.tables.naming(name).filter(|table| table.room == room && table.is_hosted_by(leaver, name));
         let hosted: Vec<TableKey> = hosted.map(|table| table.key).collect();
         for key in hosted {
             let Some(table) = self.tables.get(key) else { continue };
@@ -113,7 +118,12 @@ impl Lobby {
             self.cx.confirm(occupant, Action::Leave);
             self.cx.send(occupant, Notice::Left(reason.clone()));
         }
-        self.publish(key, TableChange::Delete);
+        // Nothing is reviewed after this, which could bring the table back into sight.
+        if let Some(table) = self.tables.get(key)
+            && let (Some(number), Some(notice)) = (table.number(), table.notice(TableChange::Delete))
+        {
+            self.tell_of(table.room, Topic::Table(number), &notice);
+        }
     }
 
     /// Tells those who waited for a table that it will not come.

@@ -58,7 +58,8 @@ impl Lobby {
     /// The game is waiting or playing. Its first word of either says that it is ready.
     fn note_running(&mut self, key: TableKey, state: TableState) {
         self.cx.timers.cancel(Timer::Launch(key));
-        let Some(table) = self.tables.get(key) else { return };
+        let Some(table) = self.tables.get_mut(key) else { return };
+        table.durability.has_been_ready = true;
         let is_playing = state == TableState::Playing;
         // After a result, a game that saves shows the start of its next match by saving.
         let begins_match = is_playing && !table.durability.has_finished_savegame();
@@ -123,6 +124,7 @@ impl Lobby {
             table.seats.resize(count);
         }
         self.publish_resize(key, before);
+        self.review_table(key);
         self.excuse_seats_from(key, SeatId(count));
         self.watch_if_unattended(key);
         self.save_table(key);

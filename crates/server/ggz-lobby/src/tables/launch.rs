@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ggz_conf::{GameDescription, Limit};
 use ggz_proto::Seat;
-use ggz_proto::lobby::{Action, Code, Permissions, TableChange};
+use ggz_proto::lobby::{Action, Code, Permissions};
 use ggz_proto::text::truncated;
 use ggz_records::TableKey;
 use log::info;
@@ -90,7 +90,7 @@ impl Lobby {
 
         let (savegame, restored_match) = match &started_for {
             StartedFor::Restoration { savegame, .. } if game.hold_seat.is_zero() => (Some(savegame.clone()), None),
-            StartedFor::Restoration { savegame, players } => {
+            StartedFor::Restoration { savegame, players, .. } => {
                 (Some(savegame.clone()), Match::restore(&seats, players, self.cx.now))
             }
             StartedFor::Launcher(_) | StartedFor::QuickMatch(_) => (None, None),
@@ -98,6 +98,7 @@ impl Lobby {
         for connection in started_for.players() {
             self.set_table_of(connection, Some(key));
         }
+        let is_slow = matches!(started_for, StartedFor::Restoration { is_slow: true, .. });
         let launcher = started_for.players().first().copied();
         let table = Table {
             key,
@@ -113,16 +114,25 @@ impl Lobby {
             description,
             started_at: self.cx.now,
             seats: Seats::new(seats.clone()),
-            matches: Matches::new(&seats, restored_match),
+            matches: Matches::new(&seats, restored_match, is_slow),
             durability: TableDurability::new(savegame.clone()),
             phase: Phase::Starting(started_for),
+            names: Box::default(),
         };
         let start = TableStart { game, arguments: table.arguments.clone(), seats, savegame };
-        self.tables.by_key.insert(key, table);
+        let (is_listed_at_once, is_slow) = (table.is_restored_at_once(), table.matches.is_slow());
+        self.tables.add(table);
         self.keep_restored_seats(key);
         self.rooms[room].add_starting_table();
-        self.cx.emit(Effect::StartTable(key, start));
-        self.cx.set_timer(Timer::Launch(key), READY_WITHIN);
+        if is_listed_at_once && is_slow {
+            self.cx.emit(Effect::KeepDormant(key, start));
+        } else {
+            self.cx.emit(Effect::StartTable(key, start));
+            self.cx.set_timer(Timer::Launch(key), READY_WITHIN);
+        }
+        if is_listed_at_once {
+            self.list_table(key);
+        }
         Ok(())
     }
 
@@ -133,9 +143,7 @@ impl Lobby {
         let listed = Phase::Listed(Listing { number, is_playing: false, has_grown: false });
         let Some(Phase::Starting(started_for)) = self.tables.set_phase(key, listed) else { return };
         self.cx.set_timer(Timer::Unattended(key), UNATTENDED_FOR);
-        if let Some(info) = self.tables.get(key).and_then(Table::info) {
-            self.publish(key, TableChange::Add(info));
-        }
+        self.review_table(key);
 
         if let StartedFor::Restoration { .. } = started_for {
             info!(target: "tables", "{key} is restored, and waits for its players");

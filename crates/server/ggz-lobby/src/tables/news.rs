@@ -4,23 +4,56 @@ use ggz_proto::Place;
 use ggz_proto::lobby::{ChatKind, Notice, PlayerDetails, TableChange, TableEvent};
 use ggz_records::{SERVER_NAME, TableKey};
 
+use super::SeatId;
 use super::table::{Listing, Phase};
-use super::{SeatId, Table};
+use crate::news::Topic;
 use crate::refusal::Handled;
 use crate::{ConnectionId, Lobby};
 
 impl Lobby {
-    /// Tells the room of a change, if it knows of the table: a C client hangs up otherwise.
+    /// Tells the room of a change to a table, if it is listed.
     pub(crate) fn publish(&mut self, key: TableKey, change: TableChange) {
         let Some(table) = self.tables.get(key) else { return };
-        let Some(listing) = table.listing() else { return };
-        let mut audience = self.rooms[table.room].members();
-        if listing.has_grown
-            && let Some(seat) = seat_changed_by(&change)
-        {
-            audience.retain(|&member| self.people.player(member).is_ok_and(|player| player.knows.seat(key, seat)));
+        let changed_seat = seat_changed_by(&change);
+        let (Some(listing), Some(notice)) = (table.listing(), table.notice(change)) else { return };
+        let (room, topic) = (table.room, Topic::Table(listing.number));
+        match changed_seat.filter(|_| listing.has_grown) {
+            Some(seat) => {
+                let mut audience = self.audience_of(room, topic);
+                audience.retain(|&member| self.people.player(member).is_ok_and(|player| player.knows.seat(key, seat)));
+                self.cx.broadcast(audience, notice);
+            }
+            None => self.tell_of(room, topic, &notice),
         }
-        self.cx.broadcast(audience, table_notice(table, listing, change));
+        self.review_table(key);
+    }
+
+    /// Sees that a table which is new or has changed is known to all who should know of it.
+    pub(crate) fn review_table(&mut self, key: TableKey) {
+        let Some((room, number)) = self.tables.get(key).and_then(|table| Some((table.room, table.number()?))) else {
+            return;
+        };
+        self.place_topic(room, Topic::Table(number), None);
+        for name in self.tables.index_names(key) {
+            if let Some(named) = self.people.connection_of(&name) {
+                self.follow(room, Topic::Table(number), named);
+            }
+        }
+    }
+
+    /// Has someone who has taken a place hear of the table's players, and those hear of a new one.
+    pub(super) fn introduce_players(&mut self, key: TableKey, newcomer: ConnectionId, place: Place) {
+        let Some(table) = self.tables.get(key) else { return };
+        let room = table.room;
+        let others = table.seats.occupants().map(|(place, occupant)| (place, occupant.connection));
+        for (their_place, other) in Vec::from_iter(others.filter(|&(_, other)| other != newcomer)) {
+            if !their_place.is_spectator() {
+                self.follow(room, Topic::Player(other), newcomer);
+            }
+            if !place.is_spectator() {
+                self.follow(room, Topic::Player(newcomer), other);
+            }
+        }
     }
 
     /// Tells those at a table what has happened: as a code to those who have asked for codes, and
@@ -93,8 +126,10 @@ impl Lobby {
     pub(super) fn publish_resize(&mut self, key: TableKey, seats_before: usize) {
         let Some(table) = self.tables.get(key) else { return };
         let (Some(listing), Some(info)) = (table.listing(), table.info()) else { return };
-        let members = self.rooms[table.room].members();
-        self.cx.broadcast(members.clone(), table_notice(table, listing, TableChange::Resize(info.clone())));
+        let members = self.audience_of(table.room, Topic::Table(listing.number));
+        let changes = [TableChange::Resize(info.clone()), TableChange::Delete, TableChange::Add(info)];
+        let [Some(resized), Some(deleted), Some(added)] = changes.map(|change| table.notice(change)) else { return };
+        self.cx.broadcast(members.clone(), resized);
         if table.seats.len() <= seats_before {
             return;
         }
@@ -111,18 +146,14 @@ impl Lobby {
                 player.knows.outgrown_table = Some((key, seats_before));
             }
         }
-        self.cx.broadcast(onlookers.clone(), table_notice(table, listing, TableChange::Delete));
-        self.cx.broadcast(onlookers, table_notice(table, listing, TableChange::Add(info)));
+        self.cx.broadcast(onlookers.clone(), deleted);
+        self.cx.broadcast(onlookers, added);
         self.tables.set_phase(key, Phase::Listed(Listing { has_grown: true, ..listing }));
     }
 }
 
 fn server_chat(text: String) -> Notice {
     Notice::Chat { kind: ChatKind::Table, from: SERVER_NAME.into(), text }
-}
-
-fn table_notice(table: &Table, listing: Listing, change: TableChange) -> Notice {
-    Notice::Table { room: table.room.number(), table: listing.number.0, seats: table.seats.len(), change }
 }
 
 fn seat_changed_by(change: &TableChange) -> Option<SeatId> {

@@ -8,7 +8,7 @@ use ggz_records::TableKey;
 use log::info;
 
 use super::seats::Occupant;
-use super::{SeatId, Table};
+use super::{READY_WITHIN, SeatId, Table};
 use crate::context::is_reached;
 use crate::refusal::{Handled, Refusal, require};
 use crate::{ConnectionId, Effect, Ending, Lobby, Timer};
@@ -74,6 +74,11 @@ impl Lobby {
             self.confirm_leaving(leaver);
             return Ok(());
         };
+        if table.matches.is_slow() && !place.is_spectator() {
+            self.hold_seat(leaver);
+            self.confirm_leaving(leaver);
+            return Ok(());
+        }
         let key = table.key;
         let is_needed = !place.is_spectator() && table.state() == TableState::Playing && !table.game.allow_leave;
         require(force || !is_needed, Code::LeaveForbidden)?;
@@ -91,6 +96,9 @@ impl Lobby {
     pub(crate) fn drop_from_table(&mut self, connection: ConnectionId) {
         if let Some((table, place)) = self.place_of(connection) {
             let key = table.key;
+            if table.matches.is_slow() && self.hold_seat(connection).is_some() {
+                return;
+            }
             self.remove_from_table(key, place, Departure::Left);
             self.end_if_deserted(key, place);
         } else if let Ok(player) = self.people.player(connection)
@@ -110,7 +118,9 @@ impl Lobby {
         let key = table.key;
         require(from.is_spectator() == matches!(reseat, Reseat::Sit(_)), Code::BadOptions)?;
         require(table.game.allow_leave, Code::LeaveForbidden)?;
-        if matches!(reseat, Reseat::Move(_)) && table.matches.is_under_way() {
+        // Whoever leaves a slow match keeps their seat, so they cannot stand up and watch it.
+        let is_barred = reseat == Reseat::Stand && table.matches.is_slow();
+        if is_barred || matches!(reseat, Reseat::Move(_)) && table.matches.is_under_way() {
             return Err(Refusal::because(Code::SeatAssignFail, "nobody can change seats during a match"));
         }
         let to = match reseat {
@@ -252,6 +262,9 @@ impl Lobby {
         let name = player.name.clone();
         table.seats.occupy(place, Occupant { connection, name: name.clone() });
         let holds_seats = table.holds_seats();
+        if !table.durability.has_been_ready {
+            self.cx.ensure_timer(Timer::Launch(key), READY_WITHIN);
+        }
         if let Some(seat) = SeatId::of(place) {
             self.note_seat_taken(key, seat, connection);
             // Such a table comes back from a restart with each seat reserved for its player.
@@ -261,6 +274,7 @@ impl Lobby {
         }
         info!(target: "tables", "{key}: {name} takes {place:?}");
         self.publish(key, TableChange::Join(place, name));
+        self.introduce_players(key, connection, place);
     }
 }
 

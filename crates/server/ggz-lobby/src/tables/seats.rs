@@ -165,6 +165,19 @@ impl Seats {
         self.players().next().is_some()
     }
 
+    pub fn has_open_seat(&self) -> bool {
+        self.states.iter().any(SeatState::is_open_to_all)
+    }
+
+    /// Everyone who is here, and everyone for whom a seat is kept.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        let awaited = self.states.iter().filter_map(|state| match state {
+            SeatState::Reserved(name) | SeatState::Held { name, .. } => Some(name.as_str()),
+            _ => None,
+        });
+        awaited.chain(self.occupants().map(|(_, occupant)| occupant.name.as_str()))
+    }
+
     pub fn has_holds(&self) -> bool {
         self.states.iter().any(SeatState::is_held)
     }

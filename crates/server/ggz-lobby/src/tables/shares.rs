@@ -3,10 +3,11 @@
 use ggz_conf::Limit;
 use ggz_proto::lobby::Code;
 
+use super::Table;
 use crate::context::is_reached;
 use crate::people::NAMES_PER_ADDRESS;
 use crate::refusal::{Handled, Refusal};
-use crate::{ConnectionId, Lobby, Origin};
+use crate::{ConnectionId, Lobby};
 
 impl Lobby {
     /// Refuses another table to someone whose tables could keep others from playing.
@@ -17,15 +18,12 @@ impl Lobby {
         }
         let name = &self.people.player(launcher)?.name;
         let address = self.people.session(launcher).ok_or(Code::NotLoggedIn)?.address;
-        let origin = Some(Origin::from(address));
 
-        let (mut from_address, mut empty_from_address, mut own_empty) = (0, 0, 0);
-        for table in self.tables.iter().filter(|table| !table.has_ended()) {
-            let is_empty = table.is_listed() && !table.seats.has_players();
-            from_address += usize::from(table.launched_from == origin);
-            empty_from_address += usize::from(is_empty && table.launched_from == origin);
-            own_empty += usize::from(is_empty && table.host.launcher.eq_ignore_ascii_case(name));
-        }
+        let is_empty = |table: &&Table| table.is_listed() && !table.seats.has_players();
+        let from_address = self.tables.launched_from(address.into()).count();
+        let empty_from_address = self.tables.launched_from(address.into()).filter(is_empty).count();
+        let own = self.tables.naming(name).filter(|table| table.host.launcher.eq_ignore_ascii_case(name));
+        let own_empty = own.filter(is_empty).count();
 
         let most_empty_from_address = most_empty.saturating_mul(NAMES_PER_ADDRESS as usize);
         if own_empty >= most_empty || empty_from_address >= most_empty_from_address {

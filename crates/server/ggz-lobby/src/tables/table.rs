@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use ggz_conf::GameDescription;
 use ggz_proto::TableState;
-use ggz_proto::lobby::TableInfo;
-use ggz_records::{SavedPlayer, TableKey};
+use ggz_proto::lobby::{Notice, TableChange, TableInfo};
+use ggz_records::{Name, SavedPlayer, TableKey};
 
 use super::host::Host;
 use super::seats::Seats;
@@ -16,7 +16,7 @@ use crate::rooms::{GameId, RoomId, Seeker};
 use crate::{ConnectionId, Ending, Origin};
 
 /// What clients call a table in its room. Unlike a [`TableKey`], it is used again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TableNumber(pub usize);
 
 pub(crate) struct Table {
@@ -38,6 +38,8 @@ pub(crate) struct Table {
     pub matches: Matches,
     pub durability: TableDurability,
     pub(super) phase: Phase,
+    /// What it is found by, in order.
+    pub(super) names: Box<[Name]>,
 }
 
 /// A table goes through these in order, and skips `Listed` if its game never gets ready.
@@ -58,6 +60,7 @@ pub(crate) enum StartedFor {
     Restoration {
         savegame: String,
         players: Vec<SavedPlayer>,
+        is_slow: bool,
     },
 }
 
@@ -132,6 +135,16 @@ impl Table {
             seats: self.seats.iter().map(|(_, seat)| seat.for_clients()).collect(),
             spectators: self.seats.spectators().map(|(number, spectator)| (number, spectator.name.clone())).collect(),
         })
+    }
+
+    /// News of the table, while it is listed: a C client hangs up on any other.
+    pub fn notice(&self, change: TableChange) -> Option<Notice> {
+        Some(Notice::Table { room: self.room.number(), table: self.number()?.0, seats: self.seats.len(), change })
+    }
+
+    /// Whether a restart of the server would list it at once, and let its players sit down before its game runs.
+    pub fn is_restored_at_once(&self) -> bool {
+        self.game.allow_restore && self.game.resume_after_crash && self.matches.is_under_way()
     }
 
     pub(super) fn listing(&self) -> Option<Listing> {

@@ -4,6 +4,7 @@
 //! every request has one answer, and that the updates add up to the lists. When everyone has gone,
 //! nothing may be left. [`fairness`] does the like with an honest game, and judges the results.
 
+mod crowd;
 mod fairness;
 mod honest_game;
 mod replica;
@@ -68,8 +69,11 @@ impl World {
         );
         let rooms = ["a", "b"].map(|id| Source::new(id, "[RoomInfo]\nGameType = G\nMaxTables = 3\nMaxPlayers = 5\n"));
         let catalog = Catalog::from_sources(&[Source::new("g", game)], &rooms, &[], &mut Diagnostics::default());
+        Self::with(catalog, ServerConfig::default(), random)
+    }
+
+    fn with(catalog: Catalog, mut config: ServerConfig, random: StdRng) -> Self {
         let now = Instant::now();
-        let mut config = ServerConfig::default();
         // Time jumps here, and nobody answers a ping on time.
         (config.limits.login_time, config.limits.silence) = Default::default();
         let lobby = Lobby::new(config, catalog, Remembered::default(), [0; 32], now);
@@ -191,7 +195,7 @@ impl World {
     fn game_message(&mut self) -> FromGame {
         let number = self.random.random_range(-1..5);
         match self.random.random_range(0..33) {
-            30 => FromGame::MatchBegins(MatchTerms::default().rated(number > 0).teams([0, 1])),
+            30 => FromGame::MatchBegins(MatchTerms::default().rated(number > 0).slow(number > 3).teams([0, 1])),
             31 => FromGame::TellsMoves,
             32 => FromGame::FirstMove(self.random.random_range(0..5)),
             0 => FromGame::State(if number < 0 { TableState::Created } else { TableState::Done }),
@@ -252,6 +256,11 @@ impl World {
             match effect {
                 Effect::Send(to, notice) => self.deliver(&[to], &notice),
                 Effect::Broadcast(to, notice) => self.deliver(&to, &notice),
+                Effect::News(to, bulletins) => {
+                    for bulletin in bulletins {
+                        self.deliver(&to, &bulletin.notice);
+                    }
+                }
                 Effect::Close(id) => {
                     assert!(self.clients.remove(&id).is_some() || self.parked.remove(&id), "closed twice")
                 }

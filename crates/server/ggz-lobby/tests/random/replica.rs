@@ -14,7 +14,11 @@ pub struct Replica {
     pub owed: VecDeque<Request>,
     /// Known once they have been listed in the present room.
     pub tables: Option<BTreeMap<usize, TableInfo>>,
-    players: Option<BTreeSet<String>>,
+    pub players: Option<BTreeSet<String>>,
+    /// Whether its room is so crowded that it may not know the table of everyone whom it knows.
+    pub is_crowded: bool,
+    pub has_overview: bool,
+    pub heard: usize,
     /// The last result, if what follows it may be unasked.
     last_result: Option<(Action, bool)>,
     /// The table that has just grown, and is about to be deleted and added again.
@@ -25,6 +29,7 @@ pub struct Replica {
 
 impl Replica {
     pub fn hear(&mut self, notice: &Notice) {
+        self.heard += 1;
         let last_result = self.last_result.take();
         if let Some((Action::Leave, false)) = last_result {
             assert!(
@@ -55,7 +60,7 @@ impl Replica {
                     listed,
                     "the updates add up to the list"
                 );
-                for (player, tables) in players.iter().zip(self.tables.iter().cycle()) {
+                for (player, tables) in players.iter().zip(self.tables.iter().filter(|_| !self.is_crowded).cycle()) {
                     assert_eq!(
                         player.table,
                         tables.values().find(|table| table.place_of(&player.name).is_some()).map(|table| table.id)
@@ -157,7 +162,7 @@ impl Replica {
             TableChange::State(state) => table.state = *state,
             TableChange::Describe(text) => table.description.clone_from(text),
             _ => assert!(
-                table.spectators.is_empty() && !table.seats.iter().any(Seat::is_player),
+                self.has_overview || table.spectators.is_empty() && !table.seats.iter().any(Seat::is_player),
                 "deleted with people at it"
             ),
         }

@@ -66,6 +66,12 @@ impl CrashRecovery {
         }
     }
 
+    /// The sockets of those of `places` that have one.
+    pub fn channels_at(&self, places: &[Place]) -> Vec<(Place, SharedSocket)> {
+        let wanted = self.channels.iter().filter(|(place, _)| places.contains(place));
+        wanted.map(|(&place, kept)| (place, Arc::clone(&kept.socket))).collect()
+    }
+
     /// What the next process must write first, so that no client is left with half a message.
     pub fn unsent(&self) -> Vec<Unsent> {
         let interrupted = self.channels.values().filter(|kept| !kept.unsent.is_empty());

@@ -45,6 +45,9 @@ fn settings(game: &GameDescription) -> Vec<(&'static str, String)> {
     if game.resume_after_crash {
         settings.push((control::RESUME_VARIABLE, "1".into()));
     }
+    if game.resume_after_crash && !game.sleep_after.is_zero() {
+        settings.push((control::SLEEP_VARIABLE, game.sleep_after.as_millis().to_string()));
+    }
     if !game.hold_seat.is_zero() {
         settings.push((control::FAIR_PLAY_VARIABLE, "1".into()));
     }

@@ -10,16 +10,19 @@ use std::time::{Duration, Instant};
 
 use ggz_conf::Interface;
 use ggz_lobby::{Ending, TableStart};
-use ggz_proto::control::{FromGame, Launch, ToGame};
+use ggz_proto::control::{FromGame, Launch, Sleep, ToGame};
 use ggz_records::TableKey;
 use ggz_sys::server::Child;
-use log::{debug, error, info, warn};
+use log::{Level, debug, error, info, log, warn};
 use mio::Registry;
+use mio::event::Event;
 
 use super::control::Control;
 use super::dialect::DialectClues;
 use super::durability::{CrashRecovery, SharedSocket};
 use super::output::GameOutput;
+use super::parents::ParentHandle;
+use super::sleeper::Sleeper;
 use super::starter::{Process, ProcessSpec};
 use crate::source::{Input, Source};
 
@@ -33,8 +36,10 @@ pub struct Game {
     pub label: String,
     stream: Stream,
     table: Table,
-    /// Its latest process, until that is reaped.
-    process: Option<LiveProcess>,
+    /// Its latest process, until that is reaped. Both that and the socket are boxed, since most tables may be asleep.
+    process: Option<Box<LiveProcess>>,
+    /// What its next process is forked from, unless that is after a crash.
+    pub parent: Option<ParentHandle>,
     /// What its latest process has shown. There is none before the first has started.
     clues: Option<DialectClues>,
     allowance: Allowance,
@@ -43,11 +48,10 @@ pub struct Game {
 /// How the control stream stands. A restart takes it from the last phase to the first.
 enum Stream {
     /// A process has been asked for, and this is what it will be told.
-    Awaited {
-        launch: Launch,
-        messages: Vec<(ToGame, Option<SharedSocket>)>,
-    },
-    Open(Control),
+    Awaited(Vec<(ToGame, Option<SharedSocket>)>),
+    Open(Box<Control>),
+    /// It has no process, and the lobby does not know that.
+    Asleep(Sleeper),
     /// We have given up on it for this fault, and the lobby has yet to hear of its end.
     Failed(String),
     Ended,
@@ -72,33 +76,68 @@ struct Allowance {
 }
 
 impl Game {
+    /// A game that is dormant, until it is [woken](Self::wake).
     pub fn new(label: String, start: TableStart) -> Self {
-        let mut game = Self {
+        Self {
             spec: ProcessSpec { game: Arc::clone(&start.game), arguments: start.arguments.clone() },
             label,
-            stream: Stream::Ended,
             table: Table::Open(start.game.resume_after_crash.then(CrashRecovery::default)),
+            stream: Stream::Asleep(Sleeper::Dormant(launch_of(start))),
             process: None,
+            parent: None,
             clues: None,
             allowance: Allowance { until: Instant::now(), sent: 0 },
-        };
-        game.await_process(start);
-        game
+        }
     }
 
-    pub fn await_process(&mut self, start: TableStart) {
-        let TableStart { game, seats, savegame, .. } = start;
-        let launch = Launch { game: game.id.clone(), savegame, seats, ..Launch::default() };
+    /// Has it wait for a process that starts from its savegame.
+    pub fn restart(&mut self, start: TableStart) {
         let unsent = self.recovery().map(|recovery| recovery.unsent()).unwrap_or_default();
-        let messages = unsent.into_iter().map(|piece| (ToGame::Unsent(piece), None)).collect();
-        self.stream = Stream::Awaited { launch, messages };
+        let messages = [ToGame::Launch(launch_of(start))].into_iter().chain(unsent.into_iter().map(ToGame::Unsent));
+        self.stream = Stream::Awaited(messages.map(|message| (message, None)).collect());
+        self.parent = None;
+    }
+
+    /// Lets its process end, unless a message has crossed the offer. Says whether it did, and with that
+    /// whether its channels are watched.
+    pub fn fall_asleep(&mut self, key: TableKey, offer: Sleep, registry: &Registry) -> Option<io::Result<()>> {
+        let (Stream::Open(control), Table::Open(Some(recovery))) = (&self.stream, &self.table) else { return None };
+        if control.sent != offer.heard {
+            return None;
+        }
+        debug!(target: "tables", "{} falls asleep", self.label);
+        let (sleeper, watched) =
+            Sleeper::listening(key, offer.memento, recovery.channels_at(&offer.listening), registry);
+        if let Stream::Open(mut control) = std::mem::replace(&mut self.stream, Stream::Asleep(sleeper)) {
+            // A process that is being started may have a copy of the socket for a moment.
+            control.socket.shut_down(Shutdown::Both);
+        }
+        Some(watched)
+    }
+
+    /// Has it wait for a process, and says whether it was asleep.
+    pub fn wake(&mut self, registry: &Registry) -> bool {
+        match std::mem::replace(&mut self.stream, Stream::Ended) {
+            Stream::Asleep(sleeper) => {
+                self.stream = Stream::Awaited(sleeper.wake(registry));
+                true
+            }
+            other => {
+                self.stream = other;
+                false
+            }
+        }
+    }
+
+    pub fn is_asleep(&self) -> bool {
+        matches!(self.stream, Stream::Asleep(_))
     }
 
     pub fn awaits_process(&self) -> bool {
-        matches!(self.stream, Stream::Awaited { .. })
+        matches!(self.stream, Stream::Awaited(_))
     }
 
-    /// Whether people wait at its table for a process to take over from one that has crashed.
+    /// Whether people wait at its table for a process to take over from an earlier one.
     pub fn is_resuming(&self) -> bool {
         self.awaits_process() && self.clues.is_some() && !self.table_has_ended()
     }
@@ -124,36 +163,49 @@ impl Game {
         self.process.as_ref().map(|process| &process.child)
     }
 
-    /// Takes over the process that it has waited for, and sends it its LAUNCH.
+    /// Takes over the process that it has waited for, and sends it what has waited.
     pub fn adopt(&mut self, key: TableKey, started: io::Result<Process>, registry: &Registry) {
-        let Stream::Awaited { launch, messages } = &mut self.stream else { return };
-        let process = match started.and_then(|process| watch(key, process, registry)) {
-            Ok(process) => process,
-            Err(error) => {
-                self.stream = Stream::Failed(format!("cannot be started: {error}"));
-                return;
-            }
-        };
-        let Process { child, control, output, dialect } = process;
-        info!(target: "tables", "{} runs as process {}", self.label, child.id());
+        if let Err(error) = started.and_then(|process| self.attach(key, process, registry)) {
+            self.stream = Stream::Failed(format!("cannot be started: {error}"));
+        }
+    }
 
-        let mut control = Control::new(control);
-        control.queue(&ToGame::Launch(Launch { dialect, ..std::mem::take(launch) }), None);
-        for (message, socket) in messages.drain(..) {
+    fn attach(&mut self, key: TableKey, process: Process, registry: &Registry) -> io::Result<()> {
+        let Stream::Awaited(messages) = &mut self.stream else { return Ok(()) };
+        let Process { child, control, output, dialect, parent } = process;
+        let mut control = Control::new(control, key, registry)?;
+        Source::Output(key).watch(registry, &output)?;
+        Source::Exit(key).watch(registry, &child)?;
+        let is_launch = matches!(messages.first(), Some((ToGame::Launch(_), _)));
+        let level = if is_launch { Level::Info } else { Level::Debug };
+        log!(target: "tables", level, "{} runs as process {}", self.label, child.id());
+
+        for (mut message, socket) in messages.drain(..) {
+            if let ToGame::Launch(launch) = &mut message {
+                launch.dialect = dialect;
+                self.clues = Some(DialectClues::new(dialect));
+            }
             control.queue(&message, socket);
         }
         control.excuse_backlog();
-        self.stream = Stream::Open(control);
+        self.stream = Stream::Open(control.into());
         let output = GameOutput::new(output, self.label.clone(), self.spec.game.sandbox.enabled);
-        self.process = Some(LiveProcess { child, output });
-        self.clues = Some(DialectClues::new(dialect));
-        self.flush();
+        self.process = Some(LiveProcess { child, output }.into());
+        self.parent = parent;
+        self.flush(registry);
+        Ok(())
+    }
+
+    pub fn note_event(&mut self, event: &Event) {
+        if let Stream::Open(control) = &mut self.stream {
+            control.socket.readiness.note(event);
+        }
     }
 
     /// The game's next message. [`Input::End`] comes once for each process that was asked for.
     pub fn read(&mut self, buffer: &mut [u8]) -> Input<FromGame> {
         let input = match &mut self.stream {
-            Stream::Awaited { .. } | Stream::Ended => return Input::Idle,
+            Stream::Awaited(_) | Stream::Asleep(_) | Stream::Ended => return Input::Idle,
             Stream::Open(control) => control.read(buffer),
             Stream::Failed(fault) => Err(std::mem::take(fault)),
         };
@@ -194,16 +246,15 @@ impl Game {
         }
         let socket = message.carries_channel().then(|| socket.unwrap_or_else(|| Arc::clone(dead_end)));
         match &mut self.stream {
-            Stream::Awaited { messages, .. } => messages.push((message, socket)),
+            Stream::Awaited(messages) => messages.push((message, socket)),
             Stream::Open(control) => control.queue(&message, socket),
-            Stream::Failed(_) | Stream::Ended => {}
+            Stream::Asleep(_) | Stream::Failed(_) | Stream::Ended => {}
         }
-        self.flush();
     }
 
-    pub fn flush(&mut self) {
+    pub fn flush(&mut self, registry: &Registry) {
         if let Stream::Open(control) = &mut self.stream
-            && let Err(fault) = control.flush()
+            && let Err(fault) = control.flush(registry)
         {
             self.fail(fault);
         }
@@ -217,23 +268,23 @@ impl Game {
     }
 
     /// Asks its process to stop, by a signal and by the end of its input. Says whether it has one.
-    pub fn interrupt(&self) -> bool {
+    pub fn interrupt(&mut self) -> bool {
         let Some(child) = self.child() else { return false };
         child.interrupt();
-        if let Stream::Open(control) = &self.stream {
-            control.shut_down(Shutdown::Write);
+        if let Stream::Open(control) = &mut self.stream {
+            control.socket.shut_down(Shutdown::Write);
         }
         true
     }
 
     /// Reaps its process, which has exited, and says whether it had one.
     pub fn reap(&mut self, buffer: &mut [u8]) -> bool {
-        let Some(LiveProcess { mut child, output }) = self.process.take() else { return false };
+        let Some(LiveProcess { mut child, output }) = self.process.take().map(|boxed| *boxed) else { return false };
         let status = child.reap();
         output.finish(buffer);
         // A descendant may have kept the other end. This way the stream ends all the same.
-        if let Stream::Open(control) = &self.stream {
-            control.shut_down(Shutdown::Read);
+        if let Stream::Open(control) = &mut self.stream {
+            control.socket.shut_down(Shutdown::Read);
         }
         let is_a_failure = match self.table {
             Table::Open(_) => !status.success(),
@@ -241,14 +292,18 @@ impl Game {
         };
         if is_a_failure {
             error!(target: "tables", "{}: {} ended with {status}", self.label, self.spec.game.program.display());
-        } else {
+        } else if !self.is_asleep() {
             info!(target: "tables", "{} is reaped ({status})", self.label);
         }
         true
     }
 
     /// The lobby has ended its table.
-    pub fn end(&mut self, ending: Ending) {
+    pub fn end(&mut self, ending: Ending, registry: &Registry) {
+        // A sleeper has no result to give, so it need not be woken to hear of this.
+        if self.wake(registry) {
+            self.stream = Stream::Failed(String::new());
+        }
         self.table = Table::Ended(ending);
         let label = &self.label;
         let program = self.spec.game.program.display();
@@ -284,9 +339,6 @@ impl Game {
     }
 }
 
-fn watch(key: TableKey, process: Process, registry: &Registry) -> io::Result<Process> {
-    Source::Control(key).watch(registry, &process.control)?;
-    Source::Output(key).watch(registry, &process.output)?;
-    Source::Exit(key).watch(registry, &process.child)?;
-    Ok(process)
+fn launch_of(TableStart { game, seats, savegame, .. }: TableStart) -> Launch {
+    Launch { game: game.id.clone(), savegame, seats, ..Launch::default() }
 }

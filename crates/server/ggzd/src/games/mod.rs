@@ -4,12 +4,15 @@ mod control;
 mod dialect;
 mod durability;
 mod environment;
+mod footing;
 mod game;
 mod launcher;
 mod output;
+mod parents;
 mod refusals;
 mod sandbox;
 mod savegames;
+mod sleeper;
 mod spares;
 mod starter;
 
@@ -19,11 +22,13 @@ use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use ggz_conf::Catalog;
 use ggz_lobby::{Ending, TableStart, Timers};
-use ggz_proto::control::{FromGame, ToGame};
+use ggz_proto::control::{FromGame, Sleep, ToGame};
 use ggz_records::TableKey;
 use ggz_sys::server::Child;
 use log::warn;
+use mio::event::Event;
 use mio::{Registry, Waker};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use rustc_hash::FxHashMap;
@@ -54,12 +59,22 @@ const RELAUNCH_AFTER: Duration = Duration::from_millis(250);
 /// Time for the rest of a table's process group to die.
 const REAP_STRAYS_AFTER: Duration = Duration::from_secs(1);
 
+/// Each dormant table gets a process in its turn, to learn when its time runs out. This is the pace.
+const DORMANT_WOKEN_EVERY: Duration = Duration::from_millis(10);
+/// The players of other tables come back first.
+const FIRST_DORMANT_AFTER: Duration = Duration::from_secs(5);
+/// No game can keep the server busy by asking to be woken at once.
+const SHORTEST_SLEEP: Duration = Duration::from_millis(100);
+
 pub struct Games {
     registry: Registry,
     launcher: Launcher,
     started: Mailbox<(TableKey, io::Result<Process>)>,
     pub spares: Spares,
-    games: FxHashMap<TableKey, Game>,
+    games: FxHashMap<TableKey, Box<Game>>,
+    /// Those that were sent something in this turn of the loop.
+    unflushed: Vec<TableKey>,
+    last_dormant_at: Instant,
     deadlines: Timers<(TableKey, Deadline)>,
     reap_strays_at: Option<Instant>,
     /// A socket whose other end is closed.
@@ -81,10 +96,13 @@ enum Deadline {
     /// The two steps in which the process of a table that has ended is stopped.
     Interrupt,
     Kill,
+    /// For a table that is asleep.
+    Wake,
 }
 
 impl Deadline {
-    const ALL: [Self; 6] = [Self::HalfMessage, Self::Rest, Self::Relaunch, Self::MakeWay, Self::Interrupt, Self::Kill];
+    const ALL: [Self; 7] =
+        [Self::HalfMessage, Self::Rest, Self::Relaunch, Self::MakeWay, Self::Interrupt, Self::Kill, Self::Wake];
 }
 
 impl Games {
@@ -95,6 +113,8 @@ impl Games {
             launcher,
             started: Mailbox::new(waker),
             games: FxHashMap::default(),
+            unflushed: Vec::new(),
+            last_dormant_at: Instant::now() + FIRST_DORMANT_AFTER,
             deadlines: Timers::default(),
             reap_strays_at: None,
             dead_end: Arc::new(UnixStream::pair()?.0.into()),
@@ -103,23 +123,37 @@ impl Games {
         })
     }
 
-    pub fn start(&mut self, key: TableKey, start: TableStart) {
-        let label = if self.log_game_names { format!("{key} ({})", start.game.name.plain()) } else { key.to_string() };
-        self.games.insert(key, Game::new(label, start));
-        self.order_process(key);
+    /// New tables get their programs as they are now.
+    pub fn follow(&mut self, catalog: &Catalog) {
+        self.launcher.parents.retire_all();
+        self.spares.follow(catalog);
     }
 
-    /// Starts a game again whose stream has ended. Its last process must be gone first, or it could
-    /// still take a move from a channel.
+    pub fn start(&mut self, key: TableKey, start: TableStart) {
+        self.add(key, start);
+        self.wake(key);
+    }
+
+    /// Takes a table whose game is started only when it is needed.
+    pub fn start_dormant(&mut self, key: TableKey, start: TableStart) {
+        self.add(key, start);
+        self.last_dormant_at += DORMANT_WOKEN_EVERY;
+        self.deadlines.set((key, Deadline::Wake), self.last_dormant_at);
+    }
+
+    /// Starts a game again whose stream has ended.
     pub fn restart(&mut self, key: TableKey, start: TableStart) {
         let Some(game) = self.games.get_mut(&key) else { return };
         warn!(target: "tables", "{} has crashed, and is started again", game.label);
-        game.await_process(start);
-        if game.child().is_some() {
-            // It is most likely exiting, and its last words and status tell why.
-            self.deadlines.set((key, Deadline::MakeWay), Instant::now() + GRACE);
-        } else {
-            self.order_process(key);
+        game.restart(start);
+        self.replace_process(key);
+    }
+
+    /// Gives a table a process, if it is asleep.
+    pub fn wake(&mut self, key: TableKey) {
+        if self.games.get_mut(&key).is_some_and(|game| game.wake(&self.registry)) {
+            self.deadlines.cancel((key, Deadline::Wake));
+            self.replace_process(key);
         }
     }
 
@@ -148,13 +182,11 @@ impl Games {
         match game.read(&mut self.buffer) {
             Input::Item(message) => {
                 self.deadlines.cancel((key, Deadline::HalfMessage));
-                if !is_for_the_lobby(&message) {
-                    return Input::Again;
-                }
-                if let Some(until) = game.count_message(Instant::now()) {
+                let rest_until = if is_counted(&message) { game.count_message(Instant::now()) } else { None };
+                if let Some(until) = rest_until {
                     self.rest(key, until);
                 }
-                Input::Item(message)
+                self.unless_ours(key, message).map_or(Input::Again, Input::Item)
             }
             Input::End => {
                 self.deadlines.cancel((key, Deadline::HalfMessage));
@@ -178,16 +210,33 @@ impl Games {
         self.deadlines.cancel((key, Deadline::HalfMessage));
     }
 
-    /// Says whether the game has a fault, for which it should be read.
-    pub fn send(&mut self, key: TableKey, message: ToGame, channel: Option<OwnedFd>) -> bool {
-        let Some(game) = self.games.get_mut(&key) else { return false };
+    pub fn send(&mut self, key: TableKey, message: ToGame, channel: Option<OwnedFd>) {
+        self.wake(key);
+        let Some(game) = self.games.get_mut(&key) else { return };
         game.send(message, channel.map(Arc::new), &self.dead_end);
-        game.has_failed()
+        if self.unflushed.last() != Some(&key) {
+            self.unflushed.push(key);
+        }
     }
 
-    pub fn flush(&mut self, key: TableKey) {
+    /// Writes what was sent in this turn, and gives the games that have a fault, for which they should be read.
+    pub fn flush_all(&mut self) -> Vec<TableKey> {
+        let mut keys = std::mem::take(&mut self.unflushed);
+        keys.retain(|key| {
+            self.games.get_mut(key).is_some_and(|game| {
+                game.flush(&self.registry);
+                game.has_failed()
+            })
+        });
+        keys
+    }
+
+    pub fn note_event(&mut self, key: TableKey, event: &Event) {
         if let Some(game) = self.games.get_mut(&key) {
-            game.flush();
+            game.note_event(event);
+            if event.is_writable() {
+                game.flush(&self.registry);
+            }
         }
     }
 
@@ -195,9 +244,10 @@ impl Games {
         self.games.get_mut(&key).map_or(Input::Idle, |game| game.read_output(&mut self.buffer))
     }
 
+    /// The table should then be read, since one that was asleep has no process whose end would tell.
     pub fn stop(&mut self, key: TableKey, ending: Ending) {
         let Some(game) = self.games.get_mut(&key) else { return };
-        game.end(ending);
+        game.end(ending, &self.registry);
         let grace = if ending == Ending::Done { GRACE_WHEN_DONE } else { GRACE };
         self.deadlines.set((key, Deadline::Interrupt), Instant::now() + grace);
         self.forget_if_finished(key);
@@ -226,6 +276,10 @@ impl Games {
         self.games.get(&key).map_or("", |game| game.spec.game.name.plain())
     }
 
+    pub fn sleeping_count(&self) -> usize {
+        self.games.values().filter(|game| game.is_asleep()).count()
+    }
+
     pub fn pid_of(&self, key: TableKey) -> Option<u32> {
         self.games.get(&key)?.child().map(Child::id)
     }
@@ -240,6 +294,7 @@ impl Games {
         match deadline {
             Deadline::HalfMessage => game.fail(format!("left a message unfinished for {HALF_MESSAGE_FOR:?}")),
             Deadline::Rest => {}
+            Deadline::Wake => self.wake(key),
             Deadline::Relaunch => self.order_process(key),
             Deadline::Interrupt => {
                 if game.interrupt() {
@@ -260,7 +315,7 @@ impl Games {
 
     /// Interrupts every game and gives them a moment together, before it kills those that are left.
     pub fn stop_all(self) {
-        let children: Vec<&Child> = self.games.values().filter_map(Game::child).collect();
+        let children: Vec<&Child> = self.games.values().filter_map(|game| game.child()).collect();
         for child in &children {
             child.interrupt();
         }
@@ -275,17 +330,63 @@ impl Games {
         }
     }
 
-    /// Has a process come through [`Self::adopt_next`]: a spare one if there is one, or else a new one.
+    fn add(&mut self, key: TableKey, start: TableStart) {
+        let label = if self.log_game_names { format!("{key} ({})", start.game.name.plain()) } else { key.to_string() };
+        self.games.insert(key, Game::new(label, start).into());
+    }
+
+    /// Gives a message back if it is for the lobby. [`Game`] has noted those for the log and for its recovery.
+    fn unless_ours(&mut self, key: TableKey, message: FromGame) -> Option<FromGame> {
+        match message {
+            FromGame::Log(_) | FromGame::KnowsResume | FromGame::Unsent(_) => {}
+            FromGame::Sleep(offer) => self.fall_asleep(key, offer),
+            FromGame::CanFork => {
+                let game = self.games.get_mut(&key).filter(|game| game.spec.game.fork)?;
+                game.parent = self.launcher.parents.provide(&game.spec, &self.launcher);
+            }
+            other => return Some(other),
+        }
+        None
+    }
+
+    fn fall_asleep(&mut self, key: TableKey, offer: Sleep) {
+        let wake_after = offer.wake_after;
+        let Some(watched) = self.games.get_mut(&key).and_then(|game| game.fall_asleep(key, offer, &self.registry))
+        else {
+            return;
+        };
+        let now = Instant::now();
+        self.deadlines.set((key, Deadline::MakeWay), now + KILL_AFTER);
+        // A table whose channels cannot be watched would never hear of a move.
+        if let Some(after) = if watched.is_ok() { wake_after } else { Some(Duration::ZERO) } {
+            self.deadlines.set((key, Deadline::Wake), now + after.max(SHORTEST_SLEEP));
+        }
+    }
+
+    /// A table's last process must be gone before its next starts, or it could still take a move from a channel.
+    fn replace_process(&mut self, key: TableKey) {
+        if self.games.get(&key).is_some_and(|game| game.child().is_some()) {
+            // It is most likely exiting, and its last words and status tell why.
+            self.deadlines.set((key, Deadline::MakeWay), Instant::now() + GRACE);
+        } else {
+            self.order_process(key);
+        }
+    }
+
+    /// Has a process come through [`Self::adopt_next`]: from the table's own parent, a spare one, or a new one.
     fn order_process(&mut self, key: TableKey) {
         let Some(game) = self.games.get(&key) else { return };
-        match self.spares.take(&game.spec) {
-            Some(spare) => self.started.post().send((key, Ok(spare))),
-            None => self.launcher.start(game.spec.clone(), key, self.started.post()),
+        if let Some(parent) = &game.parent {
+            self.launcher.wake(parent, game.spec.clone(), key, self.started.post());
+        } else if let Some(spare) = self.spares.take(&game.spec) {
+            self.started.post().send((key, Ok(spare)));
+        } else {
+            self.launcher.start(game.spec.clone(), key, self.started.post());
         }
     }
 
     fn forget_if_finished(&mut self, key: TableKey) {
-        if self.games.get(&key).is_some_and(Game::is_finished) {
+        if self.games.get(&key).is_some_and(|game| game.is_finished()) {
             self.games.remove(&key);
             for deadline in Deadline::ALL {
                 self.deadlines.cancel((key, deadline));
@@ -294,7 +395,7 @@ impl Games {
     }
 }
 
-/// The others are for the log and for the recovery from a crash, and [`Game`] has noted them.
-fn is_for_the_lobby(message: &FromGame) -> bool {
+/// The others make no news for a room and no work for the store.
+fn is_counted(message: &FromGame) -> bool {
     !matches!(message, FromGame::Log(_) | FromGame::KnowsResume | FromGame::Unsent(_))
 }

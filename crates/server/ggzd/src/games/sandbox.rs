@@ -167,6 +167,10 @@ fn original_folders(game: &GameDescription) -> Vec<PathBuf> {
     folders
 }
 
+pub(super) fn is_script(program: &Path) -> io::Result<bool> {
+    Ok(interpreter(program)?.is_some())
+}
+
 /// The program that a script's first line names.
 fn interpreter(script: &Path) -> io::Result<Option<PathBuf>> {
     let Some(file) = open_program(script)? else { return Ok(None) };

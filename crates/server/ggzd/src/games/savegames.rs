@@ -11,6 +11,7 @@ use nix::libc;
 use serde::Deserialize;
 
 /// A savegame, and the replay beside it.
+#[derive(Clone)]
 pub struct MatchFiles {
     savegame: PathBuf,
     replay: PathBuf,

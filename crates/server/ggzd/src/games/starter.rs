@@ -1,27 +1,24 @@
 //! Makes a process of a game's description: its command, limits and sandbox.
 
 use std::collections::HashMap;
-use std::ffi::{OsStr, OsString};
-use std::fs::{self, File};
+use std::ffi::OsString;
+use std::fs::File;
 use std::io::{self, PipeReader};
-use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
+use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use ggz_conf::{GameDescription, Interface, paths};
-use ggz_proto::control::Dialect;
-use ggz_sys::server::{Child, Confinement, Program, ResourceLimits, Spawner};
+use ggz_proto::control::{Dialect, FORK_VARIABLE, PARENT_VARIABLE};
+use ggz_sys::server::{Child, Confinement, Parent, Program, ResourceLimits, Spawner};
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 
 use super::dialect;
 use super::environment::environment;
-use super::sandbox::Secrets;
-
-/// A sandbox holds files and not their names, so it is made anew for any that have been replaced.
-const PREPARED_FOR: Duration = Duration::from_secs(10);
+use super::footing::Footing;
+use super::parents::ParentHandle;
+use super::sandbox::{Secrets, is_script};
 
 /// All that a process depends on, apart from files.
 #[derive(Clone, PartialEq)]
@@ -38,6 +35,26 @@ pub struct Process {
     /// Its standard output and error.
     pub output: PipeReader,
     pub dialect: Dialect,
+    /// What it was forked from, if it was.
+    pub parent: Option<ParentHandle>,
+}
+
+impl Process {
+    pub fn forked_from(parent: &mut Parent) -> io::Result<Self> {
+        Self::made_by(Dialect::New, |control, output| parent.fork(control, output))
+    }
+
+    /// `make` is given the process's ends of its control socket and its output.
+    fn made_by(
+        dialect: Dialect,
+        make: impl FnOnce(BorrowedFd<'_>, BorrowedFd<'_>) -> io::Result<Child>,
+    ) -> io::Result<Self> {
+        let (control, its_control) = UnixStream::pair()?;
+        let (output, its_output) = io::pipe()?;
+        fcntl(&output, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
+        let child = make(its_control.as_fd(), its_output.as_fd())?;
+        Ok(Self { child, control, output, dialect, parent: None })
+    }
 }
 
 pub struct ProcessStarter {
@@ -56,29 +73,7 @@ struct Prepared {
     game: Arc<GameDescription>,
     program: Program,
     dialect: Dialect,
-    made_at: Instant,
-    files: FileIdentities,
-}
-
-/// Changes when a game's program or its folder is replaced.
-#[derive(PartialEq)]
-struct FileIdentities {
-    /// Its inode and the time of its last change, if it is there.
-    program: Option<(u64, i64, i64)>,
-    folder: u64,
-}
-
-impl FileIdentities {
-    /// Makes the folder if it is missing.
-    fn read(program: &Path, folder: &Path) -> io::Result<Self> {
-        let folder = fs::metadata(folder).or_else(|_| {
-            fs::create_dir_all(folder)?;
-            fs::metadata(folder)
-        })?;
-        // A program that is missing is reported when it is started.
-        let program = fs::metadata(program).ok().map(|file| (file.ino(), file.ctime(), file.ctime_nsec()));
-        Ok(Self { program, folder: folder.ino() })
-    }
+    footing: Footing,
 }
 
 /// A game's working folder, which is its own to write in.
@@ -90,7 +85,7 @@ impl ProcessStarter {
     pub fn new(spawner: Spawner, data_dir: &Path, secrets: Secrets) -> io::Result<Self> {
         Ok(Self {
             spawner,
-            null: File::open("/dev/null")?,
+            null: File::options().read(true).write(true).open("/dev/null")?,
             data_dir: path::absolute(data_dir)?,
             secrets,
             hosts_folder: paths::own_folder().unwrap_or_default(),
@@ -99,54 +94,55 @@ impl ProcessStarter {
     }
 
     pub fn start(&mut self, spec: &ProcessSpec) -> io::Result<Process> {
-        let folder = game_folder(&self.data_dir, &spec.game);
-        let files = FileIdentities::read(&spec.game.program, &folder)?;
         let key = (spec.game.id.clone(), spec.arguments.clone());
-        self.prepared.retain(|_, prepared| prepared.made_at.elapsed() < PREPARED_FOR);
-        let prepared = match self.prepared.remove(&key) {
-            Some(prepared) if prepared.files == files && prepared.game == spec.game => prepared,
-            _ => self.prepare(spec, folder, files)?,
+        let kept = self.prepared.remove(&key).filter(|prepared| prepared.game == spec.game);
+        let prepared = match kept.and_then(|mut kept| kept.footing.is_current(&spec.game).then_some(kept)) {
+            Some(prepared) => prepared,
+            None => self.prepare(spec)?,
         };
         let Prepared { program, dialect, .. } = &*self.prepared.entry(key).or_insert(prepared);
-
-        let (control, its_control) = UnixStream::pair()?;
-        let (output, its_output) = io::pipe()?;
-        let child = self
-            .spawner
-            .spawn(program, [self.null.as_fd(), its_output.as_fd(), its_output.as_fd(), its_control.as_fd()])?;
-        fcntl(&output, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
-        Ok(Process { child, control, output, dialect: *dialect })
+        Process::made_by(*dialect, |control, output| {
+            self.spawner.spawn(program, [self.null.as_fd(), output, output, control])
+        })
     }
 
-    fn prepare(
-        &self,
-        ProcessSpec { game, arguments }: &ProcessSpec,
-        folder: PathBuf,
-        files: FileIdentities,
-    ) -> io::Result<Prepared> {
+    /// What a parent would print, the table that has offered it has printed.
+    pub fn start_parent(&mut self, spec: &ProcessSpec) -> io::Result<(Process, Footing)> {
+        let Prepared { mut program, dialect, footing, .. } = self.prepare(spec)?;
+        program.environment.push((PARENT_VARIABLE.into(), "1".into()));
+        let null = self.null.as_fd();
+        let process = Process::made_by(dialect, |orders, _| self.spawner.spawn(&program, [null, null, null, orders]))?;
+        Ok((process, footing))
+    }
+
+    fn prepare(&self, ProcessSpec { game, arguments }: &ProcessSpec) -> io::Result<Prepared> {
         let host = match game.interface {
             Interface::JsonLines => Some(self.hosts_folder.join("ggzd-jsonl")),
             Interface::Rules => Some(self.hosts_folder.join("ggzd-rules")),
             _ => None,
         };
-        let words = game.arguments.iter().chain(arguments).map(OsStr::new);
-        let command: Vec<_> = host.iter().chain([&game.program]).map(|path| path.as_os_str()).chain(words).collect();
+        let words = game.arguments.iter().chain(arguments).map(OsString::from);
+        let command = host.iter().chain([&game.program]).map(OsString::from).chain(words).collect();
+        let footing = Footing::read(game, command, game_folder(&self.data_dir, game), &self.secrets)?;
         let sandbox = &game.sandbox;
-        let confinement = sandbox.enabled.then(|| Confinement::new(&self.secrets.grants(game, &command, &folder)?));
         let mebibytes = |count: u32| (sandbox.enabled && count != 0).then_some(u64::from(count) << 20);
-        let program = Program {
-            path: command[0].into(),
-            arguments: command[1..].iter().map(OsString::from).collect(),
-            environment: environment(game, &folder),
-            folder,
+        let mut program = Program {
+            path: footing.command[0].clone().into(),
+            arguments: footing.command[1..].to_vec(),
+            environment: environment(game, &footing.folder),
+            folder: footing.folder.clone(),
             limits: ResourceLimits {
                 memory: mebibytes(sandbox.memory),
                 file_size: mebibytes(sandbox.file_size),
                 descriptors: (sandbox.descriptors != 0).then_some(sandbox.descriptors.into()),
             },
-            confinement: confinement.transpose()?.map(Arc::new),
+            confinement: footing.grants().map(Confinement::new).transpose()?.map(Arc::new),
         };
+        // A script around a game is there to do something for each table.
+        if game.fork && !is_script(&program.path)? {
+            program.environment.push((FORK_VARIABLE.into(), "1".into()));
+        }
         let dialect = game.dialect.map_or_else(|| dialect::of_executable(&program.path), Ok)?;
-        Ok(Prepared { game: Arc::clone(game), program, dialect, made_at: Instant::now(), files })
+        Ok(Prepared { game: Arc::clone(game), program, dialect, footing })
     }
 }

@@ -1,8 +1,12 @@
 //! The two forms that the lobby's messages take on a stream.
 
+use std::sync::Arc;
+
 use ggz_conf::{Limit, Limits};
+use ggz_lobby::Bulletin;
 use ggz_proto::lobby::{Code, Notice, Request, RequestDecoder, StreamError};
 use tungstenite::protocol::frame::coding::Data;
+use tungstenite::{Bytes, Message};
 
 use super::stream::Stream;
 use super::websocket::{self, WebSocket};
@@ -18,6 +22,11 @@ pub enum Codec {
     Json(Box<WebSocket>),
 }
 
+pub enum Decoded {
+    Request(Request),
+    ForChannel(Bytes),
+}
+
 /// Why a connection cannot go on.
 pub struct ProtocolError {
     pub code: Code,
@@ -26,11 +35,16 @@ pub struct ProtocolError {
     pub limit: Option<Limit>,
 }
 
-/// A notice in each form, made when the first client needs it.
+/// What is sent to several clients, in each form that one of them has needed.
 pub struct Encoded<'a> {
-    notice: &'a Notice,
-    xml: Option<String>,
-    json: Option<Vec<u8>>,
+    pub content: Content<'a>,
+    forms: [Option<Vec<u8>>; 2],
+}
+
+#[derive(Clone, Copy)]
+pub enum Content<'a> {
+    Notice(&'a Notice),
+    News(&'a [Arc<Bulletin>]),
 }
 
 impl Codec {
@@ -42,7 +56,13 @@ impl Codec {
         Self::Json(WebSocket::new(limits.message_size).into())
     }
 
-    pub fn read(&mut self, stream: &mut Stream, buffer: &mut [u8]) -> Result<Input<Request>, ProtocolError> {
+    /// Until a connection `has_channels`, a binary message is a request too.
+    pub fn read(
+        &mut self,
+        stream: &mut Stream,
+        buffer: &mut [u8],
+        has_channels: bool,
+    ) -> Result<Input<Decoded>, ProtocolError> {
         match self {
             Self::Xml { decoder, unread } => {
                 let held = std::mem::take(unread);
@@ -55,11 +75,13 @@ impl Codec {
                 }
                 let Some(request) = decoder.decode(&mut input)? else { return Ok(Input::Again) };
                 *unread = input.to_vec();
-                Ok(Input::Item(request))
+                Ok(Input::Item(Decoded::Request(request)))
             }
             Self::Json(socket) => match socket.read(stream)? {
+                Input::Item(Message::Binary(bytes)) if has_channels => Ok(Input::Item(Decoded::ForChannel(bytes))),
                 Input::Item(message) => {
-                    Request::from_json(message.to_text()?).map(Input::Item).map_err(ProtocolError::plain)
+                    let request = Request::from_json(message.to_text()?).map_err(ProtocolError::plain)?;
+                    Ok(Input::Item(Decoded::Request(request)))
                 }
                 other => Ok(other.without_item()),
             },
@@ -68,16 +90,33 @@ impl Codec {
 }
 
 impl<'a> Encoded<'a> {
-    pub fn new(notice: &'a Notice) -> Self {
-        Self { notice, xml: None, json: None }
+    pub fn new(content: Content<'a>) -> Self {
+        Self { content, forms: [None, None] }
     }
 
     pub fn bytes_for(&mut self, codec: &Codec) -> &[u8] {
-        match codec {
-            Codec::Xml { .. } => self.xml.get_or_insert_with(|| self.notice.to_xml()).as_bytes(),
-            Codec::Json(_) => {
-                self.json.get_or_insert_with(|| websocket::frame(Data::Text, self.notice.to_json().into()))
+        let (form, encode): (usize, fn(&Notice) -> Vec<u8>) = match codec {
+            Codec::Xml { .. } => (0, |notice| notice.to_xml().into()),
+            Codec::Json(_) => (1, |notice| websocket::frame(Data::Text, notice.to_json().into())),
+        };
+        self.forms[form].get_or_insert_with(|| match self.content {
+            Content::Notice(notice) => encode(notice),
+            Content::News(bulletins) => {
+                let mut bytes = Vec::new();
+                for bulletin in bulletins {
+                    bytes.extend_from_slice(bulletin.forms[form].get_or_init(|| encode(&bulletin.notice)));
+                }
+                bytes
             }
+        })
+    }
+}
+
+impl Content<'_> {
+    pub fn notices(&self) -> Vec<&Notice> {
+        match self {
+            Self::Notice(notice) => vec![notice],
+            Self::News(bulletins) => bulletins.iter().map(|bulletin| &bulletin.notice).collect(),
         }
     }
 }

@@ -3,18 +3,21 @@
 use std::io::{self, Write};
 use std::net::{IpAddr, TcpStream};
 use std::os::fd::OwnedFd;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ggz_conf::{Limit, Limits, ServerConfig};
-use ggz_lobby::{ConnectionId, Offence, Timers};
+use ggz_lobby::{Bulletin, ConnectionId, Offence, Timers};
 use ggz_proto::lobby::{Action, Code, Notice, Request};
 use ggz_proto::text::printable;
 use log::warn;
 use mio::Registry;
+use mio::event::Event;
 use rustc_hash::FxHashMap;
 use tungstenite::protocol::frame::coding::CloseCode;
 
-use super::codec::{Codec, Encoded, ProtocolError};
+use super::codec::{Codec, Content, Decoded, Encoded, ProtocolError};
+use super::inner::InnerChannels;
 use super::stream::Stream;
 use super::{Relays, tls};
 use crate::source::{Input, Source, unwatch};
@@ -35,6 +38,8 @@ pub struct Connections {
     /// Boxed, since up to half of a map's slots are empty.
     open: FxHashMap<ConnectionId, Box<Connection>>,
     parked: FxHashMap<ConnectionId, ParkedChannel>,
+    /// The connection that each parked inner channel is in.
+    parked_inside: FxHashMap<ConnectionId, ConnectionId>,
     /// Those that were sent something in this turn of the loop.
     unflushed: Vec<ConnectionId>,
     /// Those that broke, and which the lobby has yet to be told of.
@@ -56,12 +61,16 @@ pub enum Heard {
     Request(Request),
     /// Its TLS handshake is done.
     Secured,
+    /// It has opened a channel inside itself, which has this id.
+    Channel(ConnectionId),
 }
 
 struct Connection {
     stream: Stream,
     address: IpAddr,
     codec: Codec,
+    /// None until it opens one.
+    channels: Option<InnerChannels>,
     /// When it last took bytes, while more were waiting.
     took_at: Option<Instant>,
     /// Whether the lobby need not be told of a handshake any more.
@@ -91,6 +100,7 @@ impl Connections {
             tls,
             open: FxHashMap::default(),
             parked: FxHashMap::default(),
+            parked_inside: FxHashMap::default(),
             unflushed: Vec::new(),
             lost: Vec::new(),
             refusals: Vec::new(),
@@ -114,14 +124,28 @@ impl Connections {
     }
 
     pub fn add(&mut self, socket: TcpStream, address: IpAddr) -> io::Result<ConnectionId> {
-        self.insert(Stream::new(socket), Codec::xml(&self.limits), address)
+        let id = self.next_id();
+        Source::Connection(id).watch(&self.registry, &socket)?;
+        self.insert(id, Stream::new(socket), Codec::xml(&self.limits), address);
+        Ok(id)
     }
 
     /// Takes over a stream whose HTTP request has been granted a WebSocket.
     pub fn add_websocket(&mut self, stream: Stream, address: IpAddr) -> io::Result<ConnectionId> {
-        let id = self.insert(stream, Codec::json(&self.limits), address)?;
+        let id = self.next_id();
+        Source::Connection(id).take_over(&self.registry, &stream)?;
+        self.insert(id, stream, Codec::json(&self.limits), address);
+        // The grant goes out with the greeting.
+        self.unflushed.push(id);
         self.schedule_ping(id);
         Ok(id)
+    }
+
+    /// Says whether the connection had been congested, and may be no more.
+    pub fn note_event(&mut self, id: ConnectionId, event: &Event) -> bool {
+        let Some(connection) = self.open.get_mut(&id) else { return false };
+        connection.stream.readiness.note(event);
+        event.is_writable() && self.flush(id)
     }
 
     /// What a connection has brought next. At [`Input::End`] it has been closed.
@@ -134,20 +158,26 @@ impl Connections {
             connection.is_known_secure = true;
             return Input::Item(Heard::Secured);
         }
-        let Connection { stream, codec, closing, .. } = &mut **connection;
+        let Connection { stream, codec, channels, closing, .. } = &mut **connection;
         let backlog = stream.queued();
         // Once the session is over, the rest is noise.
         let input = if *closing {
             Ok(stream.receive(&mut self.buffer).without_item())
         } else {
-            codec.read(stream, &mut self.buffer)
+            codec.read(stream, &mut self.buffer, channels.is_some())
         };
+        if let (Ok(Input::Item(Decoded::ForChannel(message))), Some(channels)) = (&input, channels) {
+            channels.deliver(message, stream, &self.registry);
+        }
         // Reading can queue an answer of its own, to a WebSocket's ping.
         if stream.queued() > backlog {
             self.unflushed.push(id);
         }
         match input {
-            Ok(Input::Item(request)) => {
+            Ok(Input::Item(Decoded::Request(Request::OpenChannel(number)))) if matches!(codec, Codec::Json(_)) => {
+                Input::Item(Heard::Channel(self.open_inner_channel(id, number)))
+            }
+            Ok(Input::Item(Decoded::Request(request))) => {
                 if request == Request::StartTls
                     && !stream.is_secure()
                     && let (Some(tls), Codec::Xml { unread, .. }) = (&self.tls, codec)
@@ -173,9 +203,21 @@ impl Connections {
     }
 
     pub fn send(&mut self, to: &[ConnectionId], notice: &Notice) {
-        let mut encoded = Encoded::new(notice);
+        self.queue(to, Content::Notice(notice));
+    }
+
+    pub fn send_news(&mut self, to: &[ConnectionId], bulletins: &[Arc<Bulletin>]) {
+        self.queue(to, Content::News(bulletins));
+    }
+
+    fn queue(&mut self, to: &[ConnectionId], content: Content<'_>) {
+        let mut encoded = Encoded::new(content);
         for &id in to {
-            self.record(id, ">", || notice.redacted().to_xml());
+            if self.dump.is_some() {
+                for notice in encoded.content.notices() {
+                    self.record(id, ">", || notice.redacted().to_xml());
+                }
+            }
             let Some(connection) = self.open.get_mut(&id).filter(|connection| !connection.closing) else { continue };
             let backlog = connection.stream.queued();
             let bytes = encoded.bytes_for(&connection.codec);
@@ -213,6 +255,7 @@ impl Connections {
             connection.took_at = Some(Instant::now());
         }
         before > self.limits.outgoing_queue / CONGESTED_SHARE
+            || connection.channels.as_ref().is_some_and(|channels| channels.is_held_up(before))
     }
 
     pub fn take_refusals(&mut self) -> Vec<(IpAddr, Offence, String)> {
@@ -225,8 +268,12 @@ impl Connections {
 
     pub fn close(&mut self, id: ConnectionId) {
         self.parked.remove(&id);
+        self.close_inner_channel(id);
         self.pings.cancel(id);
-        if let Some(Connection { stream, codec, closing: false, .. }) = self.open.get_mut(&id).map(Box::as_mut) {
+        if let Some(Connection { stream, codec, channels, closing: false, .. }) =
+            self.open.get_mut(&id).map(Box::as_mut)
+        {
+            *channels = None;
             if let Codec::Json(socket) = codec {
                 socket.close(stream);
             }
@@ -249,12 +296,14 @@ impl Connections {
         self.flush(id);
         self.pings.cancel(id);
         let Some(Connection { stream, codec, .. }) = self.open.remove(&id).map(|boxed| *boxed) else { return };
-        if stream.queued() > 0 || unwatch(&self.registry, &stream).is_err() {
+        if stream.queued() > 0 {
             return;
         }
         match codec {
             Codec::Xml { unread, .. } if !stream.is_secure() => {
-                self.parked.insert(id, ParkedChannel { socket: stream.into_socket(), unread });
+                if unwatch(&self.registry, &stream).is_ok() {
+                    self.parked.insert(id, ParkedChannel { socket: stream.into_socket(), unread });
+                }
             }
             Codec::Xml { .. } => relays.park(id, stream, None),
             Codec::Json(socket) => relays.park(id, stream, Some(socket)),
@@ -265,7 +314,7 @@ impl Connections {
     pub fn take_channel(&mut self, id: ConnectionId, relays: &mut Relays) -> Option<OwnedFd> {
         let taken = match self.parked.remove(&id) {
             Some(ParkedChannel { socket, unread }) => bare_channel(socket, &unread),
-            None => relays.connect(id),
+            None => self.connect_inner_channel(id).unwrap_or_else(|| relays.connect(id)),
         };
         taken.inspect_err(|error| warn!("cannot pass on a channel: {error}")).ok()
     }
@@ -302,15 +351,17 @@ impl Connections {
         }
     }
 
-    fn insert(&mut self, stream: Stream, codec: Codec, address: IpAddr) -> io::Result<ConnectionId> {
+    fn next_id(&mut self) -> ConnectionId {
         self.last_id += 1;
-        let id = ConnectionId(self.last_id);
-        Source::Connection(id).watch(&self.registry, &stream)?;
+        ConnectionId(self.last_id)
+    }
+
+    fn insert(&mut self, id: ConnectionId, stream: Stream, codec: Codec, address: IpAddr) {
         // Behind a proxy, TLS on the last hop says nothing of the client.
         let is_known_secure = stream.is_secure();
-        self.open
-            .insert(id, Connection { stream, address, codec, took_at: None, is_known_secure, closing: false }.into());
-        Ok(id)
+        let connection =
+            Connection { stream, address, codec, channels: None, took_at: None, is_known_secure, closing: false };
+        self.open.insert(id, connection.into());
     }
 
     /// Deals with a queue that is over half full. The `latest` bytes do not count against the limit,
@@ -355,6 +406,59 @@ impl Connections {
             let line = format!("{} {direction} {}\n", id.0, printable(&xml().replace(">\n", ">")));
             // A dump is an aid, and no reason to fail a client.
             let _ = dump.write_all(line.as_bytes());
+        }
+    }
+}
+
+/// The channels inside connections.
+impl Connections {
+    pub fn note_inner_event(&mut self, owner: ConnectionId, event: &Event) {
+        if let Some(channels) = self.open.get_mut(&owner).and_then(|connection| connection.channels.as_mut()) {
+            channels.note_event(event);
+        }
+    }
+
+    /// Says whether there may be more.
+    pub fn pump_inner_channels(&mut self, owner: ConnectionId) -> bool {
+        let Some(Connection { stream, channels: Some(channels), .. }) = self.open.get_mut(&owner).map(Box::as_mut)
+        else {
+            return false;
+        };
+        let backlog = stream.queued();
+        let has_more = channels.pump(stream, &mut self.buffer, &self.registry);
+        if stream.queued() > backlog {
+            self.unflushed.push(owner);
+        }
+        has_more
+    }
+
+    fn open_inner_channel(&mut self, owner: ConnectionId, number: u8) -> ConnectionId {
+        let id = self.next_id();
+        if let Some(connection) = self.open.get_mut(&owner) {
+            connection.channels.get_or_insert_default().open(number, id);
+            self.parked_inside.insert(id, owner);
+        }
+        id
+    }
+
+    fn connect_inner_channel(&mut self, id: ConnectionId) -> Option<io::Result<OwnedFd>> {
+        let owner = *self.parked_inside.get(&id)?;
+        let channels = self.open.get_mut(&owner).and_then(|connection| connection.channels.as_mut());
+        let connected = channels.map(|channels| channels.connect(id, owner, &self.registry));
+        if !matches!(connected, Some(Ok(_))) {
+            self.close_inner_channel(id);
+        }
+        self.parked_inside.remove(&id);
+        connected
+    }
+
+    fn close_inner_channel(&mut self, id: ConnectionId) {
+        if let Some(owner) = self.parked_inside.remove(&id)
+            && let Some(Connection { stream, channels: Some(channels), .. }) =
+                self.open.get_mut(&owner).map(Box::as_mut)
+        {
+            channels.close(id, stream);
+            self.unflushed.push(owner);
         }
     }
 }

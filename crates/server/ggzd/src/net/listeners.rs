@@ -1,5 +1,6 @@
 //! The ports that the server listens on, and accepting connections from them.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream, ToSocketAddrs};
@@ -8,14 +9,15 @@ use anyhow::{Context, Result, anyhow};
 use mio::Registry;
 use mio::net::TcpListener;
 use nix::errno::Errno;
-use nix::sys::socket::{Backlog, getsockopt, listen, sockopt};
+use nix::sys::socket::{Backlog, getsockopt, listen, setsockopt, sockopt};
 
 use crate::source::Source;
 
 /// The sockets on which clients connect.
 #[derive(Default)]
 pub struct Listeners {
-    sockets: Vec<(Service, TcpListener)>,
+    /// By their numbers.
+    sockets: BTreeMap<u64, (Service, TcpListener)>,
     /// Given up when no descriptor is left, so that a client can be told so and need not wait.
     reserve: Option<File>,
 }
@@ -68,7 +70,7 @@ impl Listeners {
                     first = first.or(Some(listener.local_addr()?));
                     let takes_ipv4_too = address.ip() == Ipv6Addr::UNSPECIFIED
                         && getsockopt(&listener, sockopt::Ipv6V6Only) == Ok(false);
-                    self.sockets.push((service, listener));
+                    self.sockets.insert(self.sockets.len() as u64, (service, listener));
                     if takes_ipv4_too {
                         break;
                     }
@@ -83,26 +85,26 @@ impl Listeners {
     }
 
     pub fn watch(&self, registry: &Registry) -> io::Result<()> {
-        self.sockets.iter().try_for_each(|(_, listener)| Source::Listeners.watch(registry, listener))
+        self.sockets.iter().try_for_each(|(&number, (_, listener))| Source::Listener(number).watch(registry, listener))
     }
 
     pub fn addresses(&self) -> impl Iterator<Item = (Service, SocketAddr)> {
-        self.sockets.iter().filter_map(|(service, listener)| Some((*service, listener.local_addr().ok()?)))
+        self.sockets.values().filter_map(|(service, listener)| Some((*service, listener.local_addr().ok()?)))
     }
 
     pub fn close_to_players(&mut self) {
-        self.sockets.retain(|(service, _)| *service == Service::Metrics);
+        self.sockets.retain(|_, (service, _)| *service == Service::Metrics);
     }
 
-    /// The next client that waits, if any does.
-    pub fn accept(&mut self) -> io::Result<Option<Accepted>> {
+    /// The next client that waits at a socket, if any does.
+    pub fn accept(&mut self, number: u64) -> io::Result<Option<Accepted>> {
         self.fill_reserve();
         let is_exhausted = |error: &io::Error| {
             matches!(error.raw_os_error().map(Errno::from_raw), Some(Errno::EMFILE | Errno::ENFILE))
         };
-        match self.accept_any() {
+        match self.accept_at(number) {
             Err(error) if is_exhausted(&error) && self.reserve.take().is_some() => {
-                let accepted = self.accept_any();
+                let accepted = self.accept_at(number);
                 self.fill_reserve();
                 Ok(accepted?.map(|accepted| Accepted { is_surplus: true, ..accepted }))
             }
@@ -116,28 +118,16 @@ impl Listeners {
         }
     }
 
-    fn accept_any(&mut self) -> io::Result<Option<Accepted>> {
-        for _ in 0..self.sockets.len() {
-            // In turn, so that a rush on one port does not starve the others.
-            self.sockets.rotate_left(1);
-            let (service, listener) = &self.sockets[0];
-            match listener.accept() {
-                Ok((socket, address)) => {
-                    // We batch writes ourselves. Games inherit this too, and many write field by field.
-                    // Without it the connection is only slower.
-                    let _ = socket.set_nodelay(true);
-                    return Ok(Some(Accepted {
-                        service: *service,
-                        socket: socket.into(),
-                        address: address.ip().to_canonical(),
-                        is_surplus: false,
-                    }));
-                }
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
-                Err(error) => return Err(error),
+    fn accept_at(&self, number: u64) -> io::Result<Option<Accepted>> {
+        let Some((service, listener)) = self.sockets.get(&number) else { return Ok(None) };
+        match listener.accept() {
+            Ok((socket, address)) => {
+                let address = address.ip().to_canonical();
+                Ok(Some(Accepted { service: *service, socket: socket.into(), address, is_surplus: false }))
             }
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(None),
+            Err(error) => Err(error),
         }
-        Ok(None)
     }
 }
 
@@ -145,5 +135,7 @@ fn bind_one(address: SocketAddr) -> io::Result<TcpListener> {
     let listener = TcpListener::bind(address)?;
     // After a restart everyone reconnects at once.
     listen(&listener, Backlog::MAXALLOWABLE)?;
+    // Each connection inherits this. We batch writes ourselves, and many games write field by field.
+    setsockopt(&listener, sockopt::TcpNoDelay, &true)?;
     Ok(listener)
 }

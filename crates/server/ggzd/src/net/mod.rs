@@ -3,6 +3,7 @@
 mod codec;
 mod connections;
 pub mod http;
+mod inner;
 mod listeners;
 mod relays;
 mod stream;

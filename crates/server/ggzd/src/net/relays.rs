@@ -8,15 +8,16 @@ use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
 use ggz_lobby::{ConnectionId, Timers};
-use ggz_sys::Outbox;
 use log::warn;
 use mio::Registry;
+use mio::event::Event;
 use rustc_hash::FxHashMap;
 use tungstenite::protocol::frame::coding::Data;
 
 use super::stream::Stream;
 use super::websocket::{self, WebSocket};
 use crate::source::{Input, Source};
+use crate::watched::LocalSocket;
 
 /// With this much waiting for one side, the other is not read.
 const WINDOW_BYTES: usize = 64 << 10;
@@ -27,7 +28,7 @@ const LINGER: Duration = Duration::from_secs(2);
 
 pub struct Relays {
     registry: Registry,
-    relays: FxHashMap<ConnectionId, Relay>,
+    relays: FxHashMap<ConnectionId, Box<Relay>>,
     deadlines: Timers<ConnectionId>,
     pub keep_alive: Duration,
     /// When each WebSocket is next pinged.
@@ -40,8 +41,9 @@ struct Relay {
     /// Present if the game's bytes travel in its binary messages.
     websocket: Option<Box<WebSocket>>,
     /// None while the channel is parked.
-    game: Option<UnixStream>,
-    to_game: Outbox,
+    game: Option<LocalSocket>,
+    /// What the client has sent meanwhile.
+    early: Vec<u8>,
     client_has_ended: bool,
     game_has_ended: bool,
 }
@@ -53,23 +55,25 @@ impl Relays {
     }
 
     pub fn park(&mut self, id: ConnectionId, client: Stream, websocket: Option<Box<WebSocket>>) {
-        if let Err(error) = Source::Relay(id).watch(&self.registry, &client) {
+        if let Err(error) = Source::Relay(id).take_over(&self.registry, &client) {
             warn!("cannot keep a channel: {error}");
             return;
         }
         if websocket.is_some() {
             self.schedule_ping(id);
         }
-        let to_game = Outbox::default();
-        let relay = Relay { client, websocket, game: None, to_game, client_has_ended: false, game_has_ended: false };
-        self.relays.insert(id, relay);
+        let relay =
+            Relay { client, websocket, game: None, early: Vec::new(), client_has_ended: false, game_has_ended: false };
+        self.relays.insert(id, relay.into());
     }
 
     /// Gives the game's end of a parked channel. If its client has gone, the game finds it closed.
     pub fn connect(&mut self, id: ConnectionId) -> io::Result<OwnedFd> {
         let connected = UnixStream::pair().and_then(|(game, its_end)| {
             if let Some(relay) = self.relays.get_mut(&id) {
-                Source::Relay(id).watch(&self.registry, &game)?;
+                let mut game = LocalSocket::new(game, Source::RelayGame(id), &self.registry)?;
+                game.outbox.push(&std::mem::take(&mut relay.early));
+                game.flush(&self.registry)?;
                 relay.game = Some(game);
             }
             Ok(its_end.into())
@@ -86,18 +90,30 @@ impl Relays {
     }
 
     pub fn say_going_away(&mut self) {
-        for Relay { websocket, client, .. } in self.relays.values_mut() {
+        for Relay { websocket, client, .. } in self.relays.values_mut().map(Box::as_mut) {
             if let Some(socket) = websocket {
                 socket.go_away(client);
             }
         }
     }
 
+    pub fn note_client_event(&mut self, id: ConnectionId, event: &Event) {
+        if let Some(relay) = self.relays.get_mut(&id) {
+            relay.client.readiness.note(event);
+        }
+    }
+
+    pub fn note_game_event(&mut self, id: ConnectionId, event: &Event) {
+        if let Some(game) = self.relays.get_mut(&id).and_then(|relay| relay.game.as_mut()) {
+            game.readiness.note(event);
+        }
+    }
+
     /// Passes some bytes each way, and says whether there may be more.
     pub fn pump(&mut self, id: ConnectionId) -> bool {
         let Some(relay) = self.relays.get_mut(&id) else { return false };
-        let has_moved = relay.pump_to_game(&mut self.buffer) | relay.pump_to_client(&mut self.buffer);
-        if relay.client_has_ended && (relay.to_game.is_empty() || relay.game.is_none()) {
+        let has_moved = relay.pump_to_game(&mut self.buffer, &self.registry) | relay.pump_to_client(&mut self.buffer);
+        if relay.client_has_ended && relay.game.as_ref().is_none_or(|game| game.outbox.is_empty()) {
             self.remove(id);
         } else if relay.client_has_ended || relay.game_has_ended {
             self.deadlines.set_if_unset(id, Instant::now() + LINGER);
@@ -118,7 +134,7 @@ impl Relays {
             self.remove(id);
         }
         while let Some(id) = self.pings.pop_due(now) {
-            if let Some(Relay { websocket: Some(socket), client, .. }) = self.relays.get_mut(&id) {
+            if let Some(Relay { websocket: Some(socket), client, .. }) = self.relays.get_mut(&id).map(Box::as_mut) {
                 socket.ping(client);
                 // If the client has gone, its socket's next event says so.
                 let _ = client.send_queued();
@@ -142,14 +158,13 @@ impl Relays {
 
 /// Each way says whether anything has moved, in which case there may be more.
 impl Relay {
-    fn pump_to_game(&mut self, buffer: &mut [u8]) -> bool {
+    fn pump_to_game(&mut self, buffer: &mut [u8], registry: &Registry) -> bool {
         let has_read = self.read_client(buffer);
-        let before = self.to_game.len();
-        if self.game.as_ref().is_some_and(|game| self.to_game.flush(game).is_err()) {
-            // The game has closed its end, and reading it will show that.
-            self.to_game = Outbox::default();
-        }
-        has_read || self.to_game.len() < before
+        let Some(game) = &mut self.game else { return has_read };
+        let before = game.outbox.len();
+        // It fails if the game has closed its end, and reading it will show that.
+        let _ = game.flush(registry);
+        has_read || game.outbox.len() < before
     }
 
     fn pump_to_client(&mut self, buffer: &mut [u8]) -> bool {
@@ -162,17 +177,22 @@ impl Relay {
     }
 
     fn read_client(&mut self, buffer: &mut [u8]) -> bool {
-        if self.client_has_ended || self.to_game.len() >= WINDOW_BYTES {
+        let waiting = self.game.as_ref().map_or(self.early.len(), |game| game.outbox.len());
+        if self.client_has_ended || waiting >= WINDOW_BYTES {
             return false;
         }
+        let mut pass_on = |bytes: &[u8]| match &mut self.game {
+            Some(game) => game.outbox.push(bytes),
+            None => self.early.extend(bytes),
+        };
         let input = match &mut self.websocket {
             // Pings would otherwise make answers without end.
             Some(_) if self.client.queued() >= 2 * WINDOW_BYTES => Input::Idle,
             Some(socket) => {
                 let input = socket.read(&mut self.client).unwrap_or(Input::End);
-                input.map(|message| self.to_game.push(&message.into_data()))
+                input.map(|message| pass_on(&message.into_data()))
             }
-            None => self.client.receive(buffer).map(|count| self.to_game.push(&buffer[..count])),
+            None => self.client.receive(buffer).map(|count| pass_on(&buffer[..count])),
         };
         if matches!(input, Input::End) {
             self.client_has_ended = true;
@@ -182,17 +202,17 @@ impl Relay {
     }
 
     fn read_game(&mut self, buffer: &mut [u8]) -> bool {
-        let Some(game) = &self.game else { return false };
+        let Some(game) = &mut self.game else { return false };
         if self.game_has_ended || self.client_has_ended || self.client.queued() >= WINDOW_BYTES {
             return false;
         }
-        match ggz_sys::receive(game, buffer) {
-            Ok(count @ 1..) if self.websocket.is_some() => {
+        match game.receive(buffer) {
+            Input::Item(count) if self.websocket.is_some() => {
                 self.client.queue(&websocket::frame(Data::Binary, buffer[..count].to_vec()));
             }
-            Ok(count @ 1..) => self.client.queue(&buffer[..count]),
-            Err(error) if error.kind() == io::ErrorKind::WouldBlock => return false,
-            Ok(0) | Err(_) => {
+            Input::Item(count) => self.client.queue(&buffer[..count]),
+            Input::Idle | Input::Again => return false,
+            Input::End => {
                 self.game_has_ended = true;
                 self.end_client();
             }

@@ -9,6 +9,7 @@ use rustls::ServerConnection;
 
 use super::tls;
 use crate::source::Input;
+use crate::watched::Readiness;
 
 /// The first byte of every handshake.
 const HANDSHAKE_RECORD: u8 = 22;
@@ -19,8 +20,16 @@ pub struct Stream {
     /// Bytes that have left the socket, and that nobody has taken yet.
     unread: Vec<u8>,
     security: Security,
-    /// Whether the socket is to be shut down, once all is sent.
-    is_ending: bool,
+    writing: Writing,
+    pub readiness: Readiness,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Writing {
+    Open,
+    /// The socket is to be shut down, once all is sent.
+    Ending,
+    Ended,
 }
 
 enum Security {
@@ -40,7 +49,14 @@ struct Tls {
 
 impl Stream {
     pub fn new(socket: TcpStream) -> Self {
-        Self { socket, outbox: Outbox::default(), unread: Vec::new(), security: Security::Clear, is_ending: false }
+        Self {
+            socket,
+            outbox: Outbox::default(),
+            unread: Vec::new(),
+            security: Security::Clear,
+            writing: Writing::Open,
+            readiness: Readiness::default(),
+        }
     }
 
     /// Takes what comes next for a handshake, if it looks like one.
@@ -78,7 +94,7 @@ impl Stream {
             if !tls.connection.is_handshaking() {
                 tls.connection.writer().write_all(&std::mem::take(&mut tls.plain))?;
             }
-            if self.is_ending {
+            if self.writing != Writing::Open {
                 tls.connection.send_close_notify();
             }
             while tls.connection.wants_write() {
@@ -86,7 +102,8 @@ impl Stream {
             }
         }
         self.outbox.flush(&self.socket)?;
-        if self.is_ending && self.outbox.is_empty() {
+        if self.writing == Writing::Ending && self.outbox.is_empty() {
+            self.writing = Writing::Ended;
             // It fails only if the client has gone, which the next read shows.
             let _ = self.socket.shutdown(Shutdown::Write);
         }
@@ -95,12 +112,14 @@ impl Stream {
 
     /// Has the client see the end of the stream after what is queued.
     pub fn end(&mut self) {
-        self.is_ending = true;
+        if self.writing == Writing::Open {
+            self.writing = Writing::Ending;
+        }
     }
 
     /// Whether the client has closed its side, and left nothing unread.
     pub fn is_at_end(&self) -> bool {
-        matches!(ggz_sys::peek(&self.socket, &mut [0]), Ok(0))
+        self.readiness != Readiness::Drained && matches!(ggz_sys::peek(&self.socket, &mut [0]), Ok(0))
     }
 
     /// The socket itself, which is of use only without TLS.
@@ -119,7 +138,7 @@ impl Stream {
 
     fn read_bare(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.unread.is_empty() {
-            return ggz_sys::receive(&self.socket, buffer);
+            return self.readiness.receive(&self.socket, buffer);
         }
         let count = self.unread.as_slice().read(buffer)?;
         self.unread = self.unread.split_off(count);

@@ -20,14 +20,14 @@ use crate::web::Route;
 const ACCEPT_AGAIN_AFTER: Duration = Duration::from_millis(100);
 
 impl Server {
-    pub(super) fn accept(&mut self) -> bool {
-        match self.listeners.accept() {
+    pub(super) fn accept(&mut self, listener: u64) -> bool {
+        match self.listeners.accept(listener) {
             Ok(Some(accepted)) if accepted.is_surplus => self.turn_away(accepted),
             Ok(Some(accepted)) => self.admit(accepted),
             Ok(None) => return false,
             Err(error) => {
                 self.note_accept_failure(&error);
-                self.timers.set(Timer::Accept, Instant::now() + ACCEPT_AGAIN_AFTER);
+                self.timers.set(Timer::Accept(listener), Instant::now() + ACCEPT_AGAIN_AFTER);
                 return false;
             }
         }
@@ -95,7 +95,7 @@ impl Server {
     fn report(&self, path: &str) -> Response {
         match path {
             "/metrics" => {
-                let text = self.metrics.render(&self.lobby, self.workers.health.errors());
+                let text = self.metrics.render(&self.lobby, self.games.sleeping_count(), self.workers.health.errors());
                 Response::ok(metrics::CONTENT_TYPE, text.into_bytes())
             }
             "/health" => match self.workers.health.complaint().or((self.phase != Phase::Serving).then_some("draining"))

@@ -80,7 +80,8 @@ pub struct Server {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Timer {
-    Accept,
+    /// The listener with this number has rested.
+    Accept(u64),
     LogUpdate,
     Reload,
     ProbeDatabase,
@@ -110,7 +111,7 @@ impl Server {
 
         let dump = config.logs.dump.as_ref().map(log_sink::open).transpose()?;
         let mut games = Games::new(registry.try_clone()?, launcher, &waker, config.logs.game_type)?;
-        games.spares.follow(&files.catalog);
+        games.follow(&files.catalog);
         Ok(Self {
             connections: Connections::new(registry.try_clone()?, config, tls, dump),
             relays: Relays::new(registry.try_clone()?, config.web.keep_alive()),
@@ -139,6 +140,7 @@ impl Server {
         let mut events = Events::with_capacity(1024);
         self.schedule_update_line();
         self.tell_lobby(Event::Tick);
+        self.flush();
         while self.goes_on() {
             match self.poll.poll(&mut events, self.patience()) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -146,14 +148,7 @@ impl Server {
             }
             let woke_at = Instant::now();
             for event in &events {
-                match Source::from_token(event.token()) {
-                    Source::Connection(id) if event.is_writable() => {
-                        self.connections.flush(id);
-                    }
-                    Source::Control(key) if event.is_writable() => self.games.flush(key),
-                    _ => {}
-                }
-                self.ready.insert(event.token());
+                self.note_event(event);
             }
             for token in std::mem::take(&mut self.ready) {
                 self.serve(Source::from_token(token));
@@ -170,6 +165,25 @@ impl Server {
         self.games.stop_all();
         self.workers.finish_writes();
         Ok(())
+    }
+
+    /// Has the event's source be read in this turn, and writes to it if it has been waiting for that.
+    fn note_event(&mut self, event: &mio::event::Event) {
+        match Source::from_token(event.token()) {
+            Source::Connection(id) => {
+                let is_relieved = self.connections.note_event(id, event);
+                if is_relieved {
+                    self.mark(Source::InnerChannels(id));
+                }
+            }
+            Source::InnerChannels(id) => self.connections.note_inner_event(id, event),
+            Source::Control(key) => self.games.note_event(key, event),
+            Source::Relay(id) => self.relays.note_client_event(id, event),
+            Source::RelayGame(id) => self.relays.note_game_event(id, event),
+            Source::Http(id) => self.http.note_event(id, event),
+            _ => {}
+        }
+        self.ready.insert(event.token());
     }
 
     fn goes_on(&self) -> bool {
@@ -217,10 +231,15 @@ impl Server {
                 false
             }
             Source::Waker => self.take_finished_work(),
-            Source::Listeners => self.accept(),
+            Source::Listener(number) => self.accept(number),
             Source::Connection(id) => self.read_connection(id),
             Source::Control(key) => self.read_game(key),
-            Source::Relay(id) => self.relays.pump(id),
+            Source::Relay(id) | Source::RelayGame(id) => self.relays.pump(id),
+            Source::InnerChannels(id) => self.connections.pump_inner_channels(id),
+            Source::Sleeper(key) => {
+                self.games.wake(key);
+                false
+            }
             Source::Http(id) => self.serve_http(id),
             Source::Files => self.note_changed_files(),
             Source::Output(key) => matches!(self.games.read_output(key), Input::Again),
@@ -270,6 +289,7 @@ impl Server {
         let event = |heard| match heard {
             Heard::Request(request) => Event::Request(id, request),
             Heard::Secured => Event::Secured(id),
+            Heard::Channel(channel) => Event::ChannelOpened { owner: id, channel },
         };
         let has_more = self.pass_on(input, event, Event::Disconnected(id));
         if self.connections.take_swamping() {
@@ -320,6 +340,7 @@ impl Server {
         match effect {
             Effect::Send(to, notice) => self.connections.send(&[to], &notice),
             Effect::Broadcast(to, notice) => self.connections.send(&to, &notice),
+            Effect::News(to, bulletins) => self.connections.send_news(&to, &bulletins),
             Effect::Close(id) => {
                 self.connections.close(id);
                 self.relays.close_parked(id);
@@ -335,11 +356,10 @@ impl Server {
                 self.metrics.note_launch(key);
                 self.games.start(key, start);
             }
+            Effect::KeepDormant(key, start) => self.games.start_dormant(key, start),
             Effect::ToGame(key, message, channel) => {
                 let channel = channel.and_then(|id| self.connections.take_channel(id, &mut self.relays));
-                if self.games.send(key, message, channel) {
-                    self.mark(Source::Control(key));
-                }
+                self.games.send(key, message, channel);
             }
             Effect::ResumeTable(key) => self.mark(Source::Control(key)),
             Effect::StopTable(key, ending) => {
@@ -348,6 +368,7 @@ impl Server {
                     self.metrics.note_crash(self.games.name_of(key), false);
                 }
                 self.games.stop(key, ending);
+                self.mark(Source::Control(key));
             }
             Effect::Work(id, job) => self.workers.start(id, job),
         }
@@ -364,7 +385,7 @@ impl Server {
         }
         while let Some(timer) = self.timers.pop_due(now) {
             match timer {
-                Timer::Accept => self.mark(Source::Listeners),
+                Timer::Accept(listener) => self.mark(Source::Listener(listener)),
                 Timer::Reload => self.reloader.start(Cause::ChangedFile),
                 Timer::ProbeDatabase => {
                     self.workers.probe_database();
@@ -387,8 +408,12 @@ impl Server {
     /// Writes out the turn's notices. That can lose connections, which makes more to write.
     fn flush(&mut self) {
         loop {
+            for faulty in self.games.flush_all() {
+                self.mark(Source::Control(faulty));
+            }
             for relieved in self.connections.flush_all() {
                 self.mark(Source::Connection(relieved));
+                self.mark(Source::InnerChannels(relieved));
             }
             for (address, offence, words) in self.connections.take_refusals() {
                 self.note_refusal(Some(address), &offence, &words);

@@ -105,7 +105,7 @@ impl Server {
         self.tell_lobby(Event::Reconfigured(config.into()));
 
         self.site.follow(&catalog);
-        self.games.spares.follow(&catalog);
+        self.games.follow(&catalog);
         self.tell_lobby(Event::Reloaded(catalog));
         if let Cause::Order(Some(caller)) = cause {
             let [errors, warnings] = [Severity::Error, Severity::Warning].map(|severity| problems.of(severity));

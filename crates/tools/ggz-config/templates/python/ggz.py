@@ -158,19 +158,60 @@ def run(rules: type) -> None:
 
     signal.signal(signal.SIGALRM, give_up)
     # Standard input is a socket, so that what the game prints disturbs nothing.
-    with (
-        open(0, "rb", closefd=False) as calls,
-        open(0, "wb", closefd=False) as replies,
-    ):
+    with open(0, "rb", closefd=False) as calls:
         for line in calls:
+            call = json.loads(line)
+            if call["call"] == "fork":
+                _fork_on_order(call["system_calls"])
+                continue
             signal.alarm(int(patience))
             try:
-                reply = _answer(rules, json.loads(line))
+                reply = _answer(rules, call)
             except (Exception, _Hang) as error:  # noqa: BLE001
                 reply = _write(_describe_error(error))
             signal.alarm(0)
-            replies.write(reply.encode() + b"\n")
-            replies.flush()
+            unsent = reply.encode() + b"\n"
+            while unsent:
+                unsent = unsent[os.write(0, unsent) :]
+
+
+def _fork_on_order(system_calls: Json) -> None:
+    """Forks a process for each table, which so has the game's imports for free, and returns in each."""
+    import ctypes
+    import gc
+    import socket
+
+    if len(os.listdir("/proc/self/task")) > 1:
+        sys.exit("a process with threads cannot be forked")
+    # `os.fork` would make a child of this process, and the server must be able to end and reap it.
+    python = ctypes.PyDLL(None)
+    before, in_parent = python.PyOS_BeforeFork, python.PyOS_AfterFork_Parent
+    in_child, system_call = python.PyOS_AfterFork_Child, python.syscall
+    fork = [ctypes.c_long(word) for word in [*system_calls["fork"], 0, 0, 0]]
+    orders = socket.socket(fileno=os.dup(0))
+    orders.sendall(b"{}\n")
+    # A collection would otherwise write to every object, and so copy every page.
+    gc.freeze()
+
+    while descriptors := socket.recv_fds(orders, 1, 3)[1]:
+        calls, output, *ruleset = descriptors
+        before()
+        child = system_call(*fork)
+        if child == 0:
+            in_child()
+            os.close(orders.detach())
+            for number, descriptor in enumerate([calls, output, output]):
+                os.dup2(descriptor, number)
+            if ruleset and system_call(system_calls["confine"], ruleset[0], 0) != 0:
+                sys.exit("a table cannot be confined")
+        else:
+            in_parent()
+            orders.sendall(child.to_bytes(4, "big", signed=True) + bytes(4))
+        for descriptor in descriptors:
+            os.close(descriptor)
+        if child == 0:
+            return
+    sys.exit()
 
 
 class _Hang(BaseException):
@@ -204,7 +245,7 @@ _write_state = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 def _answer(rules: type, call: Json) -> str:
     kind, seats, ctx = call["call"], call["seats"], Context(call["key"])
     if kind == "describe":
-        return _write({"options": getattr(rules, "options", {})})
+        return _write({"options": getattr(rules, "options", {}), "can_fork": True})
     game = _load(rules, call.get("state", {}))
     if kind == "setup":
         game.setup(seats, Options(call["options"]), ctx)

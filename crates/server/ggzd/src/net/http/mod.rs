@@ -9,13 +9,14 @@ use std::time::{Duration, Instant};
 use ggz_conf::Limit;
 use ggz_lobby::{ConnectionCounts, Timers};
 use mio::Registry;
+use mio::event::Event;
 use rustc_hash::FxHashMap;
 
 pub use message::{Request, Response};
 
 use super::stream::Stream;
 use super::{Accepted, Service, tls};
-use crate::source::{Input, Source, unwatch};
+use crate::source::{Input, Source};
 
 const MAX_HEAD_BYTES: usize = 16 << 10;
 const MAX_HEADERS: usize = 64;
@@ -104,6 +105,12 @@ impl Http {
         Ok(!is_surplus)
     }
 
+    pub fn note_event(&mut self, id: ExchangeId, event: &Event) {
+        if let Some(exchange) = self.open.get_mut(&id) {
+            exchange.stream.readiness.note(event);
+        }
+    }
+
     /// Goes on with an exchange. Its request comes once, and needs [`respond`](Self::respond) or
     /// [`upgrade`](Self::upgrade).
     pub fn advance(&mut self, id: ExchangeId) -> Input<Request> {
@@ -154,14 +161,12 @@ impl Http {
         self.deadlines.set(id, Instant::now() + RESPONSE_WITHIN);
     }
 
-    /// Sends the response that grants a WebSocket, and gives up the stream.
+    /// Queues the response that grants a WebSocket, and gives up the stream, which is still watched.
     pub fn upgrade(&mut self, id: ExchangeId, grant: &http::Response<()>) -> Option<Stream> {
         let mut stream = self.remove(id)?.stream;
-        unwatch(&self.registry, &stream).ok()?;
         let mut head = Vec::new();
         tungstenite::handshake::server::write_response(&mut head, grant).ok()?;
         stream.queue(&head);
-        stream.send_queued().ok()?;
         Some(stream)
     }
 
