@@ -16,7 +16,7 @@ from .games import (
 )
 from .lobby import Lobby
 from .players import Match, Player, Progress
-from .server import Server
+from .server import SLEEP_AFTER_MS, Server
 
 GAMES_PER_ACCOUNT = 20
 # ggzd gives a table up at its third crash in a minute.
@@ -191,7 +191,12 @@ class Pair:
 
     def have_accident(self) -> bool:
         """Strikes, or not, while a move is on its way. Says whether it has dropped a client."""
+        if self.dice.random() < 0.3:
+            time.sleep(self.dice.random() * SLEEP_AFTER_MS * 3 / 1000)
         luck = self.dice.random()
+        game = self.dice.choice(["TicTacToe", "ConnectX"])
+        if luck > 0.99 and self.server.kill_parent_of(game):
+            self.run.count("parents")
         if luck < 0.2:
             time.sleep(self.dice.choice([0, 0.0002, 0.002]) * self.dice.random())
         if luck < 0.1:

@@ -19,6 +19,9 @@ from .faults import PATIENCE, Fault, require
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 
+# Players pause for about as long, so moves and accidents meet tables in every state.
+SLEEP_AFTER_MS = 3
+
 CONFIGURATION = """\
 [General]
 Interface = 127.0.0.1
@@ -41,13 +44,17 @@ class Server:
         self.binaries, self.folder = binaries, folder
         self.lock = threading.Lock()
         self.life = 0
+        self.sleeps = 0
         self.log: deque[str] = deque(maxlen=60)
         (folder / "ggzd.conf").write_text(CONFIGURATION)
         (folder / "games").mkdir()
         (folder / "rooms").mkdir()
         (folder / "rooms/entry.room").write_text("[RoomInfo]\nName = Entry\n")
         for game in ("tictactoe", "connectx"):
-            shutil.copy(REPOSITORY / f"dsc/{game}.dsc", folder / "games")
+            described = (REPOSITORY / f"dsc/{game}.dsc").read_text()
+            sleepy = f"[TableOptions]\nSleepAfter = {SLEEP_AFTER_MS}ms\n"
+            described = described.replace("[TableOptions]\n", sleepy)
+            (folder / f"games/{game}.dsc").write_text(described)
             shutil.copy(REPOSITORY / f"rooms/{game}.room", folder / "rooms")
         self.start()
 
@@ -55,10 +62,11 @@ class Server:
         self.port = 0
         self.table_of: dict[str, str] = {}
         self.process_of: dict[str, int] = {}
+        self.parents: dict[str, int] = {}
         self.process = subprocess.Popen(
             [self.binaries / "ggzd", "-F", "-f", "ggzd.conf"],
             cwd=self.folder,
-            env={"HOME": str(self.folder)},
+            env={"HOME": str(self.folder), "RUST_LOG": "notices=info,tables=debug,warn"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -83,6 +91,10 @@ class Server:
                     self.table_of[found[2]] = found[1]
                 elif found := re.search(r"table #(\d+).* as process (\d+)", line):
                     self.process_of[found[1]] = int(found[2])
+                elif found := re.search(r"the parent of (\w+) is process (\d+)", line):
+                    self.parents[found[1]] = int(found[2])
+                elif "falls asleep" in line:
+                    self.sleeps += 1
         has_spoken.set()
 
     def stop(self) -> None:
@@ -98,7 +110,12 @@ class Server:
             self.start()
 
     def kill_game_of(self, name: str) -> bool:
-        pid = self.process_of.get(self.table_of.get(name, ""))
+        return self.kill_child(self.process_of.get(self.table_of.get(name, "")))
+
+    def kill_parent_of(self, game: str) -> bool:
+        return self.kill_child(self.parents.get(game))
+
+    def kill_child(self, pid: int | None) -> bool:
         if pid is None:
             return False
         # The handle keeps the signal from another process that has been given the number since.
@@ -137,6 +154,9 @@ class Server:
                 kind = re.sub(r":\[\d+\]", "", os.readlink(link))
                 kinds[kind] += "data/ggzd." not in kind and "landlock" not in kind
         return kinds
+
+    def live_parents(self) -> int:
+        return len(self.processes() & set(self.parents.values()))
 
     def processes(self) -> set[int]:
         """All that run in the folder, and any that ggzd has yet to reap."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from .faults import eventually, require
@@ -64,9 +65,13 @@ def soak(server: Server, games: int, seconds: float, seed: int) -> Run:
         eventually(lambda: left_over("tables", len(visitor.listing("table"))))
     visitor.log_out()
     eventually(lambda: left_over("tables", server.query("SELECT * FROM saved_tables")))
-    # ggzd and its keeper have new numbers by now.
+    # ggzd and its keeper have new numbers by now, and each game may have a parent.
+    parents = server.live_parents()
+    processes += parents
+    descriptors += Counter({"socket": parents, "anon_inode:[pidfd]": parents})
     eventually(lambda: left_over("processes", len(server.processes()) - processes))
     eventually(lambda: left_over("descriptors", server.descriptors() - descriptors))
+    require(server.sleeps > 0, "no table has slept")
     server.stop()
     eventually(lambda: left_over("processes", server.processes()))
     return run

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::crashes::{bundled_with, matches};
 use crate::support::{Home, Outcome, Server, Setup, assert_has};
 
 /// The bundled Tic-Tac-Toe, in a room that takes five tables.
@@ -89,6 +90,30 @@ fn each_move_has_its_echo_and_games_reach_the_rankings() {
 
     let report = Report::of(&server, "rankings --samples 4");
     assert_eq!((report.samples("rankings"), report.value("ranked")), (4, 2.0));
+}
+
+#[test]
+fn whole_matches_are_played_beside_open_tables() {
+    let server = setup().start();
+    let report = Report::of(&server, "matches --samples 2 --tables 1 --overview");
+    assert_eq!((report.samples("start"), report.samples("move"), matches(&server)), (2, 18, 2));
+    assert!(report.value("cpu_per_match") > 0.0);
+}
+
+#[test]
+fn a_busy_room_is_visited() {
+    let report = Report::of(&setup().start(), "room 6 --tables 2 --visits 2");
+    assert_eq!(report.samples("launch"), 2);
+    assert!(report.value("cpu_per_arrival") > 0.0 && report.value("cpu_per_visit") > 0.0);
+}
+
+#[test]
+fn slow_matches_are_counted_without_processes_and_woken() {
+    let server = bundled_with(|description| description.replace("MoveTime = 10m", "MoveTime = 1d")).sleepy();
+    for options in ["--slow", ""] {
+        let report = Report::of(&server, &format!("sleep 2 {options}"));
+        assert_eq!((report.value("tables"), report.value("processes"), report.samples("wake")), (2.0, 1.0, 2));
+    }
 }
 
 #[test]

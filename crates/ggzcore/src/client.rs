@@ -61,6 +61,7 @@ pub struct Client {
     pub(crate) address: Address,
     pub(crate) security: Security,
     pub(crate) language: Option<String>,
+    pub(crate) has_overview: bool,
     pub(crate) identity: Option<Identity>,
     /// The table of an earlier connection, until the player is back at it.
     pub(crate) returning_to: Option<Whereabouts>,
@@ -91,6 +92,7 @@ impl Client {
             address: address.clone(),
             security: security.clone(),
             language: None,
+            has_overview: false,
             identity: None,
             returning_to: None,
             match_channel: None,
@@ -129,6 +131,21 @@ impl Client {
         self.returning_to = None;
         self.refresh(ListKind::Player)?;
         self.refresh(ListKind::Table)
+    }
+
+    /// In the rooms that it enters from now on, the view has only a few dozen players and tables, and those
+    /// that the player has to do with. [`View::census`] counts them all. A server without this sends everything.
+    pub fn ask_for_overview(&mut self) -> Result<(), Error> {
+        self.has_overview = self.offers(lobby::OVERVIEW_EXTENSION);
+        if self.has_overview { self.send(&Request::Overview) } else { Ok(()) }
+    }
+
+    /// Has the view include this room's tables at which someone sits, is awaited or watches.
+    pub fn look_up_tables_of(&mut self, player: &str) -> Result<(), Error> {
+        if !self.offers(lobby::OVERVIEW_EXTENSION) {
+            return Ok(());
+        }
+        self.ask(&Request::TablesOf(player.to_owned()), |notice| matches!(notice, Notice::Tables(..)).then_some(()))
     }
 
     /// The best players of a game, or none if the server is an original, which does not tell.

@@ -9,7 +9,9 @@ use crate::lobby::{Code, LoginKind, Request};
 use crate::whereabouts::Whereabouts;
 use crate::{Address, Client, Error, Goal, Security, Tls};
 
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
+const FIRST_PAUSE: Duration = Duration::from_millis(200);
+/// A restart for an upgrade is over within this time, so until then the pauses do not grow.
+const BLINK: Duration = Duration::from_secs(3);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 
 /// A server that has just started lists each restored table once its game is ready, which may take ten seconds.
@@ -18,7 +20,7 @@ const RESTORED_WITHIN: Duration = Duration::from_secs(12);
 /// Attempts to become the same player again, in the same room. They run on a thread of their own,
 /// with growing pauses between them, until this is dropped.
 ///
-/// The server's resume token is shown first. If the server no longer knows it, as after a restart,
+/// The server's resume token is shown first. If the server no longer knows it, as after a crash,
 /// the credentials of the login are. A connection that had TLS comes back only with TLS.
 #[derive(Debug)]
 pub struct Reconnection {
@@ -42,6 +44,7 @@ struct Attempts {
     address: Address,
     security: Security,
     language: Option<String>,
+    has_overview: bool,
     identity: Identity,
     whereabouts: Option<Whereabouts>,
 }
@@ -64,6 +67,7 @@ impl Reconnection {
             address: client.address.clone(),
             security,
             language: client.language.clone(),
+            has_overview: client.has_overview,
             identity,
             whereabouts: client.returning_to.clone().or_else(|| Whereabouts::of(client.view())),
         };
@@ -99,8 +103,11 @@ impl Attempts {
             }
             match self.attempt() {
                 Ok(resumed) => return Ok(resumed),
-                Err(error) if may_pass(&error) && started.elapsed() < patience => pause = LONGEST_PAUSE.min(2 * pause),
+                Err(error) if may_pass(&error) && started.elapsed() < patience => {}
                 Err(error) => return Err(Error::NotResumed(Box::new(error))),
+            }
+            if started.elapsed() > BLINK {
+                pause = LONGEST_PAUSE.min(2 * pause);
             }
         }
     }
@@ -109,6 +116,9 @@ impl Attempts {
         let mut client = Client::connect_with(&self.address, &self.security)?;
         if let Some(language) = &self.language {
             client.send(&Request::Language(language.clone()))?;
+        }
+        if self.has_overview {
+            client.ask_for_overview()?;
         }
         let Identity { name, credentials, token } = self.identity.clone();
         let resumed = client.authenticate(&name, LoginKind::Resume, Some(token), &credentials);

@@ -30,6 +30,8 @@ pub struct View {
     pub left_because: Option<LeaveReason>,
     /// What leaving the table would cost, if the server has said.
     leaving_cost: Option<LeavingCost>,
+    /// How many people and tables the room has, while the lists leave some out.
+    census: (usize, usize),
     /// Whether the room that they are in is listed only until they leave it.
     room_is_closed: bool,
 }
@@ -48,6 +50,11 @@ impl View {
             Some(cost) if is_seated => cost,
             _ => LeavingCost::Nothing,
         }
+    }
+
+    /// How many people and how many tables the room has. With an overview, the lists may have fewer.
+    pub fn census(&self) -> (usize, usize) {
+        (self.census.0.max(self.players.len()), self.census.1.max(self.tables.len()))
     }
 
     /// The game of a room.
@@ -94,6 +101,10 @@ impl View {
             Notice::Tables(room, tables) if is_here(room) => {
                 self.tables = tables.iter().map(|table| (table.id, table.clone())).collect()
             }
+            Notice::Census { room, players, tables } if is_here(room) => {
+                self.census = (*players, *tables);
+                self.count_heads();
+            }
             Notice::Player(room, change) if is_here(room) => self.change_player(change),
             Notice::Table { room, table, change, .. } if is_here(room) => self.change_table(*table, change),
             Notice::Room(RoomChange::Players { room, players }) => self.change_heads(Some(*room), |_| *players),
@@ -131,6 +142,7 @@ impl View {
         self.room = Some(room);
         self.players.clear();
         self.tables.clear();
+        self.census = (0, 0);
     }
 
     fn change_player(&mut self, change: &PlayerChange) {
@@ -185,7 +197,7 @@ impl View {
     }
 
     fn count_heads(&mut self) {
-        let here = self.players.len();
+        let (here, _) = self.census();
         self.change_heads(self.room, |_| here);
     }
 

@@ -29,6 +29,13 @@ impl Whereabouts {
         let room = client.view().rooms.values().find(|room| room.plain_name == self.room);
         client.enter(room.ok_or_else(|| Error::NoSuchRoom(self.room.clone()))?.id)?;
         let Some((table, place)) = &self.table else { return Ok(None) };
+        // Only the tables that name the player are sure to be listed.
+        let mut company = table.seats.iter().filter(|seat| matches!(seat, Seat::Player(_) | Seat::Reserved(_)));
+        if way_back(table, *place, client.view()).is_none()
+            && let Some(other) = company.find(|seat| !seat.name().eq_ignore_ascii_case(&client.view().name))
+        {
+            client.look_up_tables_of(other.name())?;
+        }
         let deadline = Instant::now() + patience;
         loop {
             if let Some(goal) = way_back(table, *place, client.view()) {

@@ -1,9 +1,9 @@
 //! Finished matches, and their replays.
 
-use std::io::Read;
+use std::io::{Read, Write};
 
-use flate2::Compression;
-use flate2::read::{DeflateDecoder, DeflateEncoder};
+use flate2::read::DeflateDecoder;
+use flate2::write::DeflateEncoder;
 use ggz_proto::Outcome;
 use ggz_proto::lobby::{PastMatch, PastPlayer, PlayerKind, RatingChange, StoredMatch};
 use rusqlite::{Connection, OptionalExtension, Row, params};
@@ -60,14 +60,32 @@ impl Store {
     }
 }
 
-pub(crate) fn insert_replay(connection: &Connection, id: i64, mut replay: &str) -> Result<()> {
-    let mut page = 0_u32;
-    while !replay.is_empty() {
-        let (text, rest) = replay.split_at(replay.floor_char_boundary(PAGE_BYTES));
-        let mut deflated = Vec::new();
-        DeflateEncoder::new(text.as_bytes(), Compression::fast()).read_to_end(&mut deflated)?;
+/// It is kept from one replay to the next, since making one costs more than a short match's compression.
+#[derive(Debug)]
+pub(crate) struct Compressor(DeflateEncoder<Vec<u8>>);
+
+impl Default for Compressor {
+    fn default() -> Self {
+        Self(DeflateEncoder::new(Vec::new(), flate2::Compression::fast()))
+    }
+}
+
+impl Compressor {
+    pub fn pages_of(&mut self, mut replay: &str) -> Result<Vec<Vec<u8>>> {
+        let mut pages = Vec::new();
+        while !replay.is_empty() {
+            let text;
+            (text, replay) = replay.split_at(replay.floor_char_boundary(PAGE_BYTES));
+            self.0.write_all(text.as_bytes())?;
+            pages.push(self.0.reset(Vec::new())?);
+        }
+        Ok(pages)
+    }
+}
+
+pub(crate) fn insert_replay(connection: &Connection, id: i64, pages: &[Vec<u8>]) -> Result<()> {
+    for (page, deflated) in (0_u32..).zip(pages) {
         connection.prepare_cached("INSERT INTO replay_pages VALUES (?, ?, ?)")?.execute(params![id, page, deflated])?;
-        (replay, page) = (rest, page + 1);
     }
     Ok(())
 }

@@ -106,6 +106,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub struct Store {
     connection: Connection,
     is_in_group: bool,
+    compressor: Option<history::Compressor>,
 }
 
 /// What a write outlasts once it has been committed.
@@ -193,8 +194,10 @@ impl Store {
         let connection = Connection::open_with_flags(path, access | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
         connection.busy_timeout(LOCK_WAIT)?;
         connection.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON")?;
+        // The journal of a write in a group would otherwise spill into a file of its own.
+        connection.execute_batch("PRAGMA temp_store = MEMORY")?;
         connection.set_prepared_statement_cache_capacity(64);
-        Ok(Self { connection, is_in_group: false })
+        Ok(Self { connection, is_in_group: false, compressor: None })
     }
 
     /// Makes one transaction of all that `work` writes, so that the disk is waited for once. Each write may

@@ -15,10 +15,11 @@ const KINDS: [(CompetitorKind, &str); 3] =
 impl Store {
     /// Keeps a match with its replay, forgets its table's savegame, and gives the standings that it changed.
     pub fn record_match(&mut self, finished: &MatchRecord, replay: &str) -> Result<Vec<(Competitor, Standing)>> {
+        let pages = self.compressor.get_or_insert_default().pages_of(replay)?;
         self.write(|transaction| {
             saved_tables::forget(transaction, finished.table)?;
             let id = insert_match(transaction, finished)?;
-            history::insert_replay(transaction, id, replay)?;
+            history::insert_replay(transaction, id, &pages)?;
             if finished.kept.any() { update_standings(transaction, id, finished) } else { Ok(Vec::new()) }
         })
     }

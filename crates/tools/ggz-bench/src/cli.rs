@@ -3,7 +3,9 @@
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 
-use crate::rows::{chat, launch, logins, moves, players, rankings, spawn, storm, tables};
+use crate::rows::{
+    chat, launch, logins, matches, moves, players, rankings, restart, room, sleep, spawn, storm, tables,
+};
 
 /// Puts a bounded load on a GGZ server, and reports medians and 99th percentiles.
 ///
@@ -42,6 +44,10 @@ pub struct Common {
     #[arg(long, global = true, help_heading = COMMON, value_name = "N", value_parser = clap::value_parser!(u8).range(1..255))]
     pub sources: Option<u8>,
 
+    /// Ask only for an overview of each room, as our own clients do
+    #[arg(long, global = true, help_heading = COMMON)]
+    pub overview: bool,
+
     /// Take the server for stalled after waiting this long
     #[arg(long, global = true, help_heading = COMMON, value_name = "SECONDS", default_value_t = 10, value_parser = seconds())]
     pub patience: u64,
@@ -71,6 +77,14 @@ pub enum Row {
     Logins(logins::Options),
     /// Time requests for a game's rankings
     Rankings(rankings::Options),
+    /// Play whole matches of Tic-Tac-Toe between new guests, and measure the server's CPU time for each
+    Matches(matches::Options),
+    /// Fill one room with people and tables, and measure the server's CPU time for each and for what follows
+    Room(room::Options),
+    /// Let many Tic-Tac-Toe tables fall asleep, and measure the memory of each and the time to wake one
+    Sleep(sleep::Options),
+    /// Have the server restarted under running matches, and time each player's way back to their seat
+    Restart(restart::Options),
     /// The other end of the echo in `moves`
     #[command(hide = true)]
     Echo,

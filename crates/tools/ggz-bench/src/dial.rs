@@ -26,6 +26,10 @@ impl Dialer {
         Ok(Self { server, sources, patience })
     }
 
+    pub fn server(&self) -> SocketAddr {
+        self.server
+    }
+
     /// All of one player's connections have one source, since a server may refuse a channel from another.
     pub fn connect(&self, player: usize) -> Result<TcpStream> {
         let stream = match self.sources {

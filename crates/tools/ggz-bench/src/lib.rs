@@ -1,11 +1,12 @@
 //! `ggz-bench`: puts a bounded load on a GGZ server, and reports medians and 99th percentiles.
 //!
-//! It needs no more of a server than protocol 10, so ours and the original can be compared.
+//! Most rows need no more of a server than protocol 10, so ours and the original can be compared.
 
 mod accounts;
 mod cli;
 mod crowd;
 mod dial;
+mod duel;
 mod echo;
 mod footprint;
 mod player;
@@ -57,6 +58,10 @@ fn measure(options: &Options) -> Result<()> {
         Row::Storm(options) => rows::storm::measure(&run, options),
         Row::Logins(options) => rows::logins::measure(&run, options),
         Row::Rankings(options) => rows::rankings::measure(&run, options),
+        Row::Matches(options) => rows::matches::measure(&run, options),
+        Row::Room(options) => rows::room::measure(&run, options),
+        Row::Sleep(options) => rows::sleep::measure(&run, options),
+        Row::Restart(options) => rows::restart::measure(&run, options),
         Row::Echo => return echo::serve(),
     }?;
     if run.was_cut_short() {

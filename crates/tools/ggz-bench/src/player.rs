@@ -27,6 +27,14 @@ pub fn launch_request(room: Room, bot: &str) -> Request {
     Request::Launch { game: room.game, description: "ggz-bench".into(), seats }
 }
 
+pub fn open_table_request(room: Room) -> Request {
+    Request::Launch { game: room.game, description: "ggz-bench".into(), seats: vec![Some(Seat::Open); 2] }
+}
+
+pub fn join_request(table: usize, spectator: bool) -> Request {
+    Request::Join { table: Some(table), seat: None, spectator }
+}
+
 pub fn chat_request(text: String) -> Request {
     Request::Chat { kind: ChatKind::Normal, to: None, text }
 }
@@ -80,12 +88,13 @@ impl Swarm<'_> {
 
     /// Launches a table and sits down. The time is from LAUNCH to the game's first byte.
     pub fn launch(&mut self, player: usize, room: Room, bot: &str) -> Result<Duration> {
-        self.run.knock(|| {
-            self.open_channel(player)?;
-            self.wait_for(player, "greeting", |news| matches!(news, News::ChannelAccepted).then_some(()))
-        })?;
-        self.wait_for(player, "channel", |news| matches!(news, News::ChannelOpen).then_some(()))?;
-        let start = self.send(player, &launch_request(room, bot))?;
+        self.time_to_game(player, &launch_request(room, bot))
+    }
+
+    /// Goes to a table. The time is from the request to the game's first byte.
+    pub fn time_to_game(&mut self, player: usize, request: &Request) -> Result<Duration> {
+        self.prepare_channel(player)?;
+        let start = self.send(player, request)?;
         let ((), at) =
             self.wait_for(player, "byte from the game", |news| matches!(news, News::GameSpoke).then_some(()))?;
         // The game's socket can overtake the lobby's.
@@ -93,6 +102,21 @@ impl Swarm<'_> {
             self.wait_for(player, "seat", |news| matches!(news, News::Notice(Notice::Joined { .. })).then_some(()))?;
         }
         Ok(at - start)
+    }
+
+    /// Sits down by a launch or a join, and gives the table's number.
+    pub fn take_seat(&mut self, player: usize, request: &Request) -> Result<usize> {
+        self.prepare_channel(player)?;
+        let joined = |notice| if let Notice::Joined { table, .. } = notice { Some(table) } else { None };
+        Ok(self.ask(player, request, joined)?.0)
+    }
+
+    fn prepare_channel(&mut self, player: usize) -> Result<()> {
+        self.run.knock(|| {
+            self.open_channel(player)?;
+            self.wait_for(player, "greeting", |news| matches!(news, News::ChannelAccepted).then_some(()))
+        })?;
+        self.wait_for(player, "channel", |news| matches!(news, News::ChannelOpen).then_some(())).map(drop)
     }
 
     /// Leaves the table, even in the middle of a game.

@@ -92,13 +92,13 @@ impl Unit {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{:20} {:>15} {:>15} {:>8}", "figure", "value or median", "99th percentile", "samples")?;
+        writeln!(f, "{:24} {:>15} {:>15} {:>8}", "figure", "value or median", "99th percentile", "samples")?;
         for &Figure { name, unit, ref amount } in &self.figures {
             match *amount {
-                Amount::Count { value } => writeln!(f, "{name:20} {value:>15}"),
-                Amount::Single { value } => writeln!(f, "{name:20} {:>15}", unit.show(value)),
+                Amount::Count { value } => writeln!(f, "{name:24} {value:>15}"),
+                Amount::Single { value } => writeln!(f, "{name:24} {:>15}", unit.show(value)),
                 Amount::Spread { median, p99, samples } => {
-                    writeln!(f, "{name:20} {:>15} {:>15} {samples:>8}", unit.show(median), unit.show(p99))
+                    writeln!(f, "{name:24} {:>15} {:>15} {samples:>8}", unit.show(median), unit.show(p99))
                 }
             }?;
         }

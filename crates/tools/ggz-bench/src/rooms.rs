@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use ggz_proto::lobby::{GameInfo, ListKind, Notice, Request};
 
+use crate::duel::ENGINE;
 use crate::run::Run;
 use crate::swarm::Swarm;
 
@@ -47,6 +48,12 @@ impl Rooms {
             let names: Vec<_> = self.games.iter().map(|game| game.name.as_str()).collect();
             format!("the server has no game {name}; choose with --game from: {}", names.join(", "))
         })
+    }
+
+    /// As [`of_game`](Self::of_game), for a row that makes moves.
+    pub fn of_tictactoe(&self, name: &str) -> Result<Vec<Room>> {
+        ensure!(self.game(name)?.engine == ENGINE, "moves can only play a game whose engine is {ENGINE}");
+        self.of_game(name)
     }
 
     /// The rooms of that game, of which there is at least one.

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use crate::cli::Common;
@@ -18,6 +18,7 @@ pub struct Run {
     pub dialer: Dialer,
     pub process: Option<Process>,
     pub game: String,
+    pub wants_overview: bool,
     pub patience: Duration,
     end: Instant,
     cut_short: AtomicBool,
@@ -31,6 +32,7 @@ impl Run {
             dialer: Dialer::new(&options.server, options.sources, patience)?,
             process: options.pid.map(Process::find).transpose()?,
             game: options.game.clone(),
+            wants_overview: options.overview,
             patience,
             end: Instant::now() + Duration::from_secs(options.time_limit),
             cut_short: AtomicBool::new(false),
@@ -43,6 +45,11 @@ impl Run {
         let is_over = Instant::now() >= self.end;
         self.cut_short.fetch_or(is_over, Ordering::Relaxed);
         !is_over
+    }
+
+    /// The process that a row cannot do without.
+    pub fn server(&self) -> Result<Process> {
+        self.process.context("this needs --pid")
     }
 
     pub fn was_cut_short(&self) -> bool {

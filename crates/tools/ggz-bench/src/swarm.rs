@@ -186,6 +186,9 @@ impl<'a> Swarm<'a> {
                     Notice::Greeting(greeting) => {
                         ensure!(!greeting.full, "the server is full");
                         write(stream, SESSION_START)?;
+                        if self.run.wants_overview {
+                            write(stream, &Request::Overview.to_xml())?;
+                        }
                     }
                     Notice::Joined { .. } => *is_seated = true,
                     Notice::Left(_) => *is_seated = false,

@@ -29,6 +29,10 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
         target.remember();
     }
     let room = target.room.as_deref().context("name a room; `ggz tables` lists the tables in all of them")?;
+    // A table that is named by its number may be in no overview.
+    if matches!(command, TableCommand::Play { .. } | TableCommand::Launch { .. }) && target.table.is_none() {
+        client.ask_for_overview()?;
+    }
     client.enter(client.view().find_room(room)?.id)?;
     let mut plan = plan(client, command, target.table)?;
     let signals = Signals::catch()?;

@@ -1,35 +1,28 @@
-// The second connection, which carries a game's own bytes.
-
-import { Link } from "./link.js";
+// A game's own bytes, which travel inside the lobby's connection.
 
 const MOST_BYTES_AT_ONCE = 16 * 1024;
 
+/** Numbers are used in turn, so that the last bytes of one table are not taken for the next one's. */
+let lastNumber = 0;
+
 export class Channel {
-  #link = new Link();
+  #link;
+  #number = (lastNumber = (lastNumber + 1) % 256);
+  #isOpen = true;
   /** @type {Uint8Array[]} The game's first bytes can overtake the lobby's word that we are seated. */
   #early = [];
+  /** @type {(bytes: Uint8Array) => void} */
+  #onBytes = (bytes) => this.#early.push(bytes);
+  #onClose = () => {};
 
   /**
-   * @param {Link} lobby
-   * @param {string} player
+   * Opens the channel for the next table. The server needs no time for that.
+   * @param {import("./link.js").Link} link
    */
-  static async open(lobby, player) {
-    const channel = new Channel();
-    const link = channel.#link;
-    link.onBytes = (bytes) => channel.#early.push(bytes);
-    try {
-      const [token] = await Promise.all([
-        lobby.ask("channel_token", undefined, "channel_token", "channel"),
-        link.greeting(),
-      ]);
-      link.send("channel", { player, token });
-      await link.ask("logout", undefined, "end", "channel");
-    } catch (error) {
-      link.close();
-      throw error;
-    }
-    link.allowSilence();
-    return channel;
+  constructor(link) {
+    this.#link = link;
+    link.channels.set(this.#number, (bytes) => this.#receive(bytes));
+    link.send("open_channel", this.#number);
   }
 
   /**
@@ -37,20 +30,38 @@ export class Channel {
    * @param {() => void} onClose
    */
   listen(onBytes, onClose) {
-    Object.assign(this.#link, { onBytes, onClose });
+    this.#onBytes = onBytes;
+    this.#onClose = onClose;
     this.#early.splice(0).forEach(onBytes);
-    if (!this.#link.isOpen) onClose();
+    if (!this.#isOpen) onClose();
   }
 
   /** @param {Uint8Array} bytes */
   send(bytes) {
     for (let start = 0; start < bytes.length; start += MOST_BYTES_AT_ONCE) {
-      this.#link.write(bytes.slice(start, start + MOST_BYTES_AT_ONCE));
+      this.#write(bytes.subarray(start, start + MOST_BYTES_AT_ONCE));
     }
   }
 
   close() {
-    this.#link.onClose = () => {};
-    this.#link.close();
+    this.#write(new Uint8Array());
+    this.#forget();
+  }
+
+  /** @param {Uint8Array} bytes none of which closes the channel */
+  #write(bytes) {
+    if (this.#isOpen) this.#link.write(Uint8Array.of(this.#number, ...bytes));
+  }
+
+  /** @param {Uint8Array} bytes */
+  #receive(bytes) {
+    if (bytes.length > 0) return this.#onBytes(bytes);
+    this.#forget();
+    this.#onClose();
+  }
+
+  #forget() {
+    if (this.#isOpen) this.#link.channels.delete(this.#number);
+    this.#isOpen = false;
   }
 }

@@ -20,8 +20,8 @@ const DEAD_AT_TICK = 5;
 export class Link {
   /** @type {(notice: Notice) => void} Gets every notice, except a result that `ask` waits for. */
   onNotice = () => {};
-  /** @type {(bytes: Uint8Array) => void} */
-  onBytes = () => {};
+  /** @type {Map<number, (bytes: Uint8Array) => void>} Who gets the bytes of each open channel. */
+  channels = new Map();
   onClose = () => {};
   isOpen = true;
 
@@ -37,7 +37,7 @@ export class Link {
     this.#socket.onmessage = ({ data }) => {
       this.#silentTicks = 0;
       if (typeof data === "string") this.#receive(JSON.parse(data));
-      else this.onBytes(new Uint8Array(data));
+      else this.channels.get(new Uint8Array(data)[0])?.(new Uint8Array(data, 1));
     };
   }
 
@@ -83,11 +83,6 @@ export class Link {
   ask(type, data, answer, ...actions) {
     this.send(type, data);
     return this.expect(answer, ...actions);
-  }
-
-  /** For a connection that is no longer a lobby session, where a ping has no place. */
-  allowSilence() {
-    clearInterval(this.#ticker);
   }
 
   /** Does not wait for the other side, which may never answer. */

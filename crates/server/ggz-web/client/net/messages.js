@@ -13,6 +13,7 @@
  * @typedef {PastMatch & {id: number, pages: number, ratings: RatingChange[]}} StoredMatch
  * @typedef {{action: string, code: string, detail: string | null}} Result
  * @typedef {{kind: string, from: string, text: string}} Chat
+ * @typedef {{room: number, players: number, tables: number}} Census
  * @typedef {{present: number, seats: number, bots_offered: boolean}} Waiting
  */
 
@@ -71,7 +72,7 @@
  * @property {{name: string, full: boolean}} greeting
  * @property {undefined} end
  * @property {Result} result
- * @property {string} channel_token
+ * @property {Census} census
  * @property {string} resume_token
  * @property {{text: string}} motd
  * @property {Game[]} games

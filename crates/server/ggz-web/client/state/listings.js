@@ -11,6 +11,7 @@ export function followListings({ type, data }) {
   else if (type === "rooms") state.rooms = data;
   else if (type === "room") changeRoom(data);
   else if (type === "motd") state.motd = data.text.replace(/%c\d/g, "").trim();
+  else if (type === "census" && data.room === here) state.census = data;
   else if (type === "players" && data[0] === here) state.players = data[1];
   else if (type === "player" && data[0] === here) changePlayer(data[1]);
   else if (type === "tables" && data[0] === here) state.tables = new Map(data[1].map((table) => [table.id, table]));

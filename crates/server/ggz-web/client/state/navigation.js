@@ -116,7 +116,7 @@ async function enter(chosen) {
   const room = chosen ?? state.rooms[0];
   await lobby().ask("enter", room.id, "result", "enter");
   if (room.plain_name !== state.room?.plain_name) update({ players: [], tables: new Map(), leaderboard: [], chat: [] });
-  update({ room, isHome: !chosen });
+  update({ room, isHome: !chosen, census: { players: 0, tables: 0 } });
   await Promise.all([
     lobby().ask("list", { kind: "player" }, "players", "list"),
     lobby().ask("list", { kind: "table" }, "tables", "list"),
@@ -130,6 +130,12 @@ async function fetchLeaderboard() {
 }
 
 /**
+ * A large room's list has only some of its tables, unless we ask for someone's.
+ * @param {string} name
+ */
+const fetchTablesOf = (name) => lobby().ask("tables_of", name, "tables", "list");
+
+/**
  * A table's number is soon used again, so the inviter must be there too.
  * @param {string} inviter
  * @param {number | undefined} number
@@ -137,6 +143,7 @@ async function fetchLeaderboard() {
 async function acceptInvitation(inviter, number) {
   const game = gameOf(state.room);
   if (!game || !canShow(game)) return;
+  await fetchTablesOf(inviter);
   const theirs = [...state.tables.values()].filter((table) =>
     peopleAt(table).some((name) => isSameName(name, inviter)),
   );
@@ -156,6 +163,7 @@ async function acceptInvitation(inviter, number) {
 async function returnTo(room, place, mayBeRestoring) {
   await enter(room);
   const spectator = place.seat === null;
+  if (place.company.length > 0) await fetchTablesOf(place.company[0]);
   const find = () => {
     const tables = [...state.tables.values()].sort(
       (a, b) => Number(b.id === place.table) - Number(a.id === place.table),

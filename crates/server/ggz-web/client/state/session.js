@@ -12,7 +12,8 @@ import { abandonArrival, followTables } from "./tables.js";
 
 /** @import { Notice } from "../net/messages.js" */
 
-const RETRY_MS = [500, 1000, 2000, 3000, 5000];
+/** A restart for an upgrade is over within a few seconds, so the first tries are close together. */
+const RETRY_MS = [...Array(12).fill(250), 500, 1000, 2000, 3000, 5000];
 
 let retryTimer = 0;
 
@@ -64,6 +65,7 @@ async function connect(kind, name, password, isGuest) {
     const greeting = await link.greeting();
     link.send("language", navigator.language.replace("-", "_"));
     link.send("table_events");
+    link.send("overview");
     await link.ask("login", { kind, name, password: password || null }, "result", "login");
     const [token] = await Promise.all([
       link.ask("resume_token", undefined, "resume_token", "resume"),
@@ -123,7 +125,7 @@ async function reconnect(failures) {
   const { name, token, isGuest } = session;
   try {
     await connect("resume", name, token, isGuest).catch((error) => {
-      // A server that has restarted knows no tokens.
+      // A server that has crashed knows no tokens.
       if (isGuest && error.code === "usr lookup") return connect("guest", name, "", true);
       throw error;
     });

@@ -34,6 +34,8 @@ export const state = {
   players: [],
   /** @type {Map<number, Table>} */
   tables: new Map(),
+  /** How many people and tables the room has, if it is too large for the lists to have them all. */
+  census: { players: 0, tables: 0 },
   /** @type {Ranking[]} */
   leaderboard: [],
   /** @type {(Chat & {id: number})[]} */

@@ -99,7 +99,7 @@ export function followTables({ type, data }) {
   else if (type === "left") state.sitting?.end(data);
   else if (type === "table_event") state.sitting?.hear(data);
   else if (type === "result" && data.code !== "ok" && data.action !== "protocol") {
-    if (data.action === "quickmatch" || data.action === "join") abandonArrival();
+    if (["quickmatch", "join", "channel"].includes(data.action)) abandonArrival();
     report(new Refusal(data));
   }
   if (type === "table" || type === "joined" || type === "left") rememberPlace();
@@ -113,7 +113,7 @@ export function followTables({ type, data }) {
  */
 async function withChannel(isHost, request) {
   if (state.arrival || state.sitting?.isAtTable) return;
-  state.arrival = { channel: await Channel.open(lobby(), state.name), isHost };
+  state.arrival = { channel: new Channel(lobby()), isHost };
   try {
     await request();
   } catch (error) {

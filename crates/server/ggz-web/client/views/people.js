@@ -13,5 +13,12 @@ export function people() {
       const notes = [kind !== "normal" && kind, atTables.has(name) && "at a table", kind !== "guest" && stats.rating];
       return h("li", { key: name }, personButton(name), h("span.muted", {}, notes.filter(Boolean).join(" · ")));
     });
-  return h("section.panel", { key: "people" }, h("h2", {}, `Here now (${rows.length})`), h("ul.people", {}, rows));
+  const present = Math.max(rows.length, state.census.players);
+  return h(
+    "section.panel",
+    { key: "people" },
+    h("h2", {}, `Here now (${present})`),
+    h("ul.people", {}, rows),
+    present > rows.length && h("p.muted", {}, `And ${present - rows.length} more.`),
+  );
 }

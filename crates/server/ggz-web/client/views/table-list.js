@@ -25,6 +25,7 @@ export function tableList(game) {
     {},
     h("h2", {}, "Tables"),
     tables.length > 0 ? list : h("p.muted", {}, "Nobody is playing yet."),
+    state.census.tables > tables.length && h("p.muted", {}, `And ${state.census.tables - tables.length} more.`),
   );
 }
 

@@ -72,8 +72,11 @@ function setPace(pace) {
 /** A channel's bytes may be split anywhere, which loopback never does. */
 function splitMessages() {
   const { set } = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage");
-  const pieces = (data) =>
-    typeof data === "string" ? [data] : [...new Uint8Array(data)].map((byte) => Uint8Array.of(byte).buffer);
+  const pieces = (data) => {
+    if (typeof data === "string" || data.byteLength === 1) return [data];
+    const [channel, ...bytes] = new Uint8Array(data);
+    return bytes.map((byte) => Uint8Array.of(channel, byte).buffer);
+  };
   Object.defineProperty(WebSocket.prototype, "onmessage", {
     set(handler) {
       set.call(this, handler && ((event) => pieces(event.data).forEach((data) => handler({ data }))));

@@ -10,6 +10,9 @@ use ggz_proto::control::{MANAGED_SAVEGAME_SUFFIX, MAX_REPLAY_BYTES, REPLAY_SUFFI
 use nix::libc;
 use serde::Deserialize;
 
+/// So much is read with one call.
+const USUAL_REPLAY_BYTES: usize = 8 << 10;
+
 /// A savegame, and the replay beside it.
 #[derive(Clone)]
 pub struct MatchFiles {
@@ -35,7 +38,7 @@ impl MatchFiles {
     pub fn read_replay(&self) -> String {
         // A link could lead to the database, and a pipe could keep the writer waiting.
         let file = File::options().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(&self.replay);
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(USUAL_REPLAY_BYTES);
         if file.and_then(|file| file.take(MAX_REPLAY_BYTES).read_to_end(&mut bytes)).is_err() {
             return String::new();
         }

@@ -3,9 +3,13 @@
 pub mod chat;
 pub mod launch;
 pub mod logins;
+pub mod matches;
 pub mod moves;
 pub mod players;
 pub mod rankings;
+pub mod restart;
+pub mod room;
+pub mod sleep;
 pub mod spawn;
 pub mod storm;
 pub mod tables;

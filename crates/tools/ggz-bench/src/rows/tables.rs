@@ -36,6 +36,8 @@ pub fn measure(run: &Run, options: &Options) -> Result<Report> {
         // One that ends meanwhile is no table.
         let games: Vec<_> = server.descendants()?.into_iter().filter_map(|game| game.memory().ok()).collect();
         report.count("processes", games.len());
+        let total = games.iter().map(|memory| memory.proportional).sum();
+        report.share("processes_pss_per_table", Unit::Kibibytes, total, running);
         report.spread("table_private", Unit::Kibibytes, games.iter().map(|memory| memory.private).collect());
         report.spread("table_pss", Unit::Kibibytes, games.iter().map(|memory| memory.proportional).collect());
     }

@@ -65,10 +65,11 @@ fn draw_lists(frame: &mut Frame<'_>, area: Rect, view: &View, focus: Option<Pane
         if view.room == Some(room.id) { row.bold().green() } else { row }
     });
     list(Pane::Rooms, "Rooms", left, rooms.collect(), 3);
+    let (people, tables) = view.census();
     let columns = usize::from(middle.width).saturating_sub(5);
     list(
         Pane::Tables,
-        "Tables",
+        &counted_title("Tables", view.tables.len(), tables),
         middle,
         view.tables.values().map(|table| table_row(table, view, columns)).collect(),
         0,
@@ -76,7 +77,7 @@ fn draw_lists(frame: &mut Frame<'_>, area: Rect, view: &View, focus: Option<Pane
     let figure_columns = view.players.values().map(|player| figure(player).len()).max().unwrap_or(0);
     list(
         Pane::Players,
-        "Players",
+        &counted_title("Players", view.players.len(), people),
         right,
         view.players.values().map(|player| player_row(player, view)).collect(),
         figure_columns as u16,
@@ -158,4 +159,9 @@ fn draw_chat(frame: &mut Frame<'_>, area: Rect, lobby: &mut Lobby) {
 
 fn pane_frame(title: &str, has_focus: bool) -> Block<'static> {
     framed(title).border_style(if has_focus { Style::new().cyan() } else { Style::new().dark_gray() })
+}
+
+/// A large room lists only some of its tables and people.
+fn counted_title(title: &str, listed: usize, all: usize) -> String {
+    if listed < all { format!("{title} ({listed} of {all})") } else { title.to_owned() }
 }

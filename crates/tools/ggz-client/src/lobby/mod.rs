@@ -146,6 +146,10 @@ impl Lobby {
         self.target.remember();
         self.dialog = None;
         self.focus = Pane::Rooms;
+        // A table that is named by its number may be in no overview.
+        if self.target.table.is_none() {
+            self.client()?.ask_for_overview()?;
+        }
         self.listen()?;
         if let Some(&first) = self.view()?.rooms.keys().next() {
             self.enter(first)?;
