@@ -110,8 +110,8 @@ fn a_busy_room_is_visited() {
 #[test]
 fn slow_matches_are_counted_without_processes_and_woken() {
     let server = bundled_with(|description| description.replace("MoveTime = 10m", "MoveTime = 1d")).sleepy();
-    for options in ["--slow", ""] {
-        let report = Report::of(&server, &format!("sleep 2 {options}"));
+    for row in ["sleep 2 --slow", "sleep 2"] {
+        let report = Report::of(&server, row);
         assert_eq!((report.value("tables"), report.value("processes"), report.samples("wake")), (2.0, 1.0, 2));
     }
 }
