@@ -1,6 +1,7 @@
 [GameInfo]
 Name = ConnectX
 Description = Drop pieces to make a line
+Help = connectx.txt
 Author = The GGZ project
 Version = 0.1.0
 
@@ -28,4 +29,5 @@ Ratings = 1
 
 [NamedBots]
 Plinko = easy
+Stacker = medium
 Gravity = hard

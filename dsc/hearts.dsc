@@ -1,6 +1,7 @@
 [GameInfo]
 Name = GGZCards-Hearts
 Description = Avoid the hearts and the queen of spades
+Help = hearts.txt
 Author = The GGZ project
 Version = 0.1.0
 
@@ -25,3 +26,8 @@ AfterHold = bot
 [Statistics]
 Records = 1
 Ratings = 1
+
+[NamedBots]
+Deuce = easy
+Knave = medium
+Cardsharp = hard

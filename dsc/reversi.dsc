@@ -1,6 +1,7 @@
 [GameInfo]
 Name = Reversi
 Description = Enclose discs to turn them over
+Help = reversi.txt
 Author = The GGZ project
 Version = 0.1.0
 
@@ -28,4 +29,5 @@ Ratings = 1
 
 [NamedBots]
 Flipper = easy
+Turncoat = medium
 Cornerstone = hard

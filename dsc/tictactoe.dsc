@@ -2,6 +2,7 @@
 Name = TicTacToe
 Description = Three in a row wins
 Description[de] = Drei in einer Reihe gewinnen
+Help = tictactoe.txt
 Author = The GGZ project
 Version = 0.1.0
 
@@ -25,7 +26,9 @@ AfterHold = forfeit
 
 [Statistics]
 Records = 1
+Ratings = 1
 
 [NamedBots]
 Alfred = easy
+Crossley = medium
 Tarantula = hard

@@ -8,9 +8,18 @@ macro_rules! files {
     };
 }
 
+macro_rules! games {
+    ($($id:literal),*) => {
+        &[
+            $(($id, include_str!(concat!("../../dsc/", $id, ".dsc"))),)*
+            $((concat!($id, ".txt"), include_str!(concat!("../../dsc/", $id, ".txt"))),)*
+        ]
+    };
+}
+
 /// The bundled games, their rooms and their clients, which need no installing or registering.
 pub const BUNDLE: Bundle = Bundle {
-    games: files!("dsc", ".dsc", "connectx", "hearts", "reversi", "spades", "tictactoe"),
+    games: games!("connectx", "hearts", "reversi", "spades", "tictactoe"),
     rooms: files!("rooms", ".room", "entry", "connectx", "hearts", "reversi", "spades", "tictactoe"),
     modules: files!("dsc/clients", ".dsc", "cards", "connectx", "json", "reversi", "tictactoe"),
 };

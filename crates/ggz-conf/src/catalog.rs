@@ -14,12 +14,23 @@ const ENTRY_ROOM: &str = "entry";
 /// Files that are compiled into a program, each as its name without the suffix and its text.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bundle {
-    /// `.dsc` files.
+    /// `.dsc` files, and under its whole name each `.txt` file that one of them names as its `Help`.
     pub games: &'static [(&'static str, &'static str)],
     /// `.room` files.
     pub rooms: &'static [(&'static str, &'static str)],
     /// `module.dsc` files, whose programs are beside the running one.
     pub modules: &'static [(&'static str, &'static str)],
+}
+
+impl Bundle {
+    /// The `.dsc` files.
+    pub fn descriptions(&self) -> Vec<(&'static str, &'static str)> {
+        self.games.iter().copied().filter(|(name, _)| !name.ends_with(".txt")).collect()
+    }
+
+    pub(crate) fn companion(&self, file: &Path) -> Option<&'static str> {
+        self.games.iter().find(|(name, _)| name.ends_with(".txt") && Path::new(name) == file).map(|&(_, text)| text)
+    }
 }
 
 /// All that a server offers.
@@ -41,7 +52,7 @@ impl Catalog {
 
     /// As [`load`](Self::load), except that a file with an error leaves its present definition in force.
     pub fn reload(&self, config: &ServerConfig, bundle: &Bundle, diagnostics: &mut Diagnostics) -> Self {
-        let games = Folder::scan(config.conf_dir.join("games"), "dsc", bundle.games, diagnostics);
+        let games = Folder::scan(config.conf_dir.join("games"), "dsc", &bundle.descriptions(), diagnostics);
         let rooms = Folder::scan(config.conf_dir.join("rooms"), "room", bundle.rooms, diagnostics);
         games.warn_of_idle_names(&config.games, "IgnoredGames", diagnostics);
         rooms.warn_of_idle_names(&config.rooms, "IgnoredRooms", diagnostics);
@@ -60,7 +71,7 @@ impl Catalog {
         for id in games.select(&config.games) {
             let present = self.games.iter().find(|game| game.id == id);
             let game = games.define(id, present, diagnostics, |source, diagnostics| {
-                catalog.read_game(source, &config.game_dirs, diagnostics)
+                catalog.read_game(source, bundle, &config.game_dirs, diagnostics)
             });
             catalog.games.extend(game);
         }
@@ -91,7 +102,7 @@ impl Catalog {
     ) -> Self {
         let mut catalog = Self::default();
         for source in games {
-            catalog.games.extend(catalog.read_game(source, game_dirs, diagnostics));
+            catalog.games.extend(catalog.read_game(source, &Bundle::default(), game_dirs, diagnostics));
         }
         for source in rooms {
             catalog.rooms.extend(catalog.read_room(source, diagnostics));
@@ -102,11 +113,12 @@ impl Catalog {
     fn read_game(
         &self,
         source: &Source,
+        bundle: &Bundle,
         game_dirs: &[PathBuf],
         diagnostics: &mut Diagnostics,
     ) -> Option<GameDescription> {
         let mut game = GameDescription::parse(source, diagnostics)?;
-        game.locate(game_dirs, source, diagnostics);
+        game.locate_with(bundle, game_dirs, source, diagnostics);
         if let Some(twin) = self.games.iter().find(|each| each.name.plain() == game.name.plain()) {
             let message = format!("{}.dsc has the same Name, and rooms will use that one", twin.id);
             diagnostics.add(Severity::Warning, source.path(), None, message);

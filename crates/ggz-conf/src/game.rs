@@ -11,10 +11,13 @@ use ggz_proto::NumberList;
 use ggz_proto::control::Dialect;
 
 use crate::fields::Fields;
-use crate::{Diagnostics, Localized, Sandbox, Severity, Source, paths};
+use crate::{Bundle, Diagnostics, Localized, Sandbox, Severity, Source, paths};
 
 /// The original's limit. The name also names a folder.
 const MAX_NAME_BYTES: usize = 64;
+
+/// Help is a page, and is sent whole.
+const MAX_HELP_BYTES: usize = 16 << 10;
 
 /// Each takes three descriptors, and the memory of a table.
 const MAX_SPARES: usize = 100;
@@ -29,6 +32,8 @@ pub struct GameDescription {
     pub name: Localized,
     /// What the game is.
     pub description: Localized,
+    /// How to play, as plain text. It is read from the file that `Help` names when the game is [located](Self::locate).
+    pub help: String,
     /// The server's version.
     pub version: String,
     /// Who wrote it.
@@ -86,6 +91,7 @@ pub struct GameDescription {
     /// The class of each named bot, by its name.
     pub named_bots: BTreeMap<String, String>,
     program_line: usize,
+    help_file: Option<PathBuf>,
 }
 
 /// What happens to a game whose player has not come back.
@@ -161,6 +167,8 @@ impl GameDescription {
             fork: fields.flag("Fork", true),
             name: read_name(fields.section("GameInfo")),
             description: fields.localized("Description", ""),
+            help: String::new(),
+            help_file: fields.written_path("Help"),
             version: fields.text("Version").unwrap_or_default(),
             author: fields.text("Author").unwrap_or_default(),
             homepage: fields.text("Homepage").unwrap_or_default(),
@@ -208,16 +216,28 @@ impl GameDescription {
 
     /// Looks for a relative program in each of `folders`, and reports a program that cannot be run
     /// as an error in `source`. The game stays usable, since the program may yet be installed.
-    /// A relative page is beside the program, or in the project in which Cargo has built it.
+    /// A relative page or help file is beside the program, or in the project in which Cargo has built it.
+    /// Help can also be beside `source`.
     pub fn locate(&mut self, folders: &[PathBuf], source: &Source, diagnostics: &mut Diagnostics) {
+        self.locate_with(&Bundle::default(), folders, source, diagnostics);
+    }
+
+    /// Help that is nowhere else may be in `bundle`.
+    pub(crate) fn locate_with(
+        &mut self,
+        bundle: &Bundle,
+        folders: &[PathBuf],
+        source: &Source,
+        diagnostics: &mut Diagnostics,
+    ) {
         let mut candidates = folders.iter().map(|folder| folder.join(&self.program));
         if let Some(program) = candidates.clone().find(|path| path.exists()).or_else(|| candidates.next()) {
             self.program = program;
         }
-        if let (Some(page), Some(folder)) = (&mut self.page, self.program.parent()) {
-            let project = folder.ancestors().find(|above| above.ends_with("target")).and_then(Path::parent);
-            let in_project = project.map(|project| project.join(&*page)).filter(|found| found.is_file());
-            *page = in_project.filter(|_| !folder.join(&*page).is_file()).unwrap_or_else(|| folder.join(&*page));
+        self.page = self.page.as_ref().map(|page| self.own_file(page));
+        match self.read_help(bundle, source) {
+            Ok(help) => self.help = help,
+            Err(message) => diagnostics.add(Severity::Warning, source.path(), None, message),
         }
         if let Some(page) = self.page.as_ref().filter(|page| !page.is_file()) {
             diagnostics.add(Severity::Warning, source.path(), None, format!("the Page {} is no file", page.display()));
@@ -230,6 +250,41 @@ impl GameDescription {
             let message = format!("cannot run {}: {cause}", self.program.display());
             diagnostics.add(Severity::Error, source.path(), Some(self.program_line), message);
         }
+    }
+
+    /// The file that `Help` names, as it is written.
+    pub fn help_file(&self) -> Option<&Path> {
+        self.help_file.as_deref()
+    }
+
+    fn own_file(&self, relative: &Path) -> PathBuf {
+        let Some(folder) = self.program.parent() else { return relative.to_owned() };
+        let project = folder.ancestors().find(|above| above.ends_with("target")).and_then(Path::parent);
+        match project.map(|project| project.join(relative)) {
+            Some(in_project) if in_project.is_file() && !folder.join(relative).is_file() => in_project,
+            _ => folder.join(relative),
+        }
+    }
+
+    fn read_help(&self, bundle: &Bundle, source: &Source) -> Result<String, String> {
+        let Some(written) = &self.help_file else { return Ok(String::new()) };
+        let own = self.own_file(written);
+        let found = [own.clone(), source.path().with_file_name(written)].into_iter().find(|path| path.exists());
+        let file = match (found, bundle.companion(written)) {
+            (None, Some(text)) => Source::new(written, text),
+            (found, _) => {
+                let path = found.unwrap_or(own);
+                Source::open(&path).map_err(|error| format!("cannot read the Help {}: {error}", path.display()))?
+            }
+        };
+        let help = file.lines().join("\n").trim().to_owned();
+        if help.len() > MAX_HELP_BYTES {
+            return Err(format!(
+                "the Help {} is left out, since it is longer than {MAX_HELP_BYTES} bytes",
+                file.path().display()
+            ));
+        }
+        Ok(help)
     }
 
     /// Whether a bot plays on for a player who has forfeited.

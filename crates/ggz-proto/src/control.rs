@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::referee::{self, FromReferee, ToReferee};
 use crate::wire::{DecodeError, Framing, Message, Reader, Writer};
 use crate::{MAX_SEATS, Outcome, Place, Seat, TableState};
 
@@ -113,6 +114,8 @@ pub enum ToGame {
         /// What that process left.
         memento: String,
     },
+    /// Something for the game's referee.
+    Referee(ToReferee),
 }
 
 /// A process's offer to end, and to have another take its place when there is something to do.
@@ -248,6 +251,8 @@ pub enum FromGame {
     CanFork,
     /// The table is idle.
     Sleep(Sleep),
+    /// Something from the game's referee.
+    Referee(FromReferee),
 }
 
 /// What a game says of a match before its first move.
@@ -325,6 +330,7 @@ impl Message for ToGame {
             Self::Unsent(piece) => piece.encode(out.int(6)),
             Self::Channel(place) => encode_place(out.int(7), *place),
             Self::Wake { slept, memento } => encode_duration(out.int(8), *slept).string(memento),
+            Self::Referee(order) => referee::encode(out.int(9), order),
         };
         if self.carries_channel() {
             out.char(0);
@@ -342,6 +348,7 @@ impl Message for ToGame {
             6 => Self::Unsent(Unsent::decode(input)?),
             7 => Self::Channel(decode_place(input)?),
             8 => Self::Wake { slept: decode_duration(input)?, memento: input.string()? },
+            9 => Self::Referee(referee::decode(input)?),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         };
         if message.carries_channel() {
@@ -413,6 +420,7 @@ impl Message for FromGame {
             Self::TimeLeft { seat, seconds } => out.int(13).count(*seat).count(*seconds),
             Self::CanFork => out.int(14),
             Self::Sleep(offer) => offer.encode(out.int(15)),
+            Self::Referee(news) => referee::encode(out.int(16), news),
         };
     }
 
@@ -434,6 +442,7 @@ impl Message for FromGame {
             13 => Self::TimeLeft { seat: input.count(MAX_SEATS - 1)?, seconds: input.count(usize::MAX)? },
             14 => Self::CanFork,
             15 => Self::Sleep(Sleep::decode(input)?),
+            16 => Self::Referee(referee::decode(input)?),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }

@@ -11,6 +11,7 @@ pub mod control;
 pub mod ggzmod;
 pub mod lobby;
 mod numbers;
+pub mod referee;
 mod table;
 pub mod text;
 pub mod wire;

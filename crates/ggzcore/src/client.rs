@@ -31,6 +31,8 @@ pub enum Credentials {
     Password(Secret),
     /// The password for a new account.
     Register(Secret),
+    /// What [`Client::remember`] has given on an earlier connection.
+    Token(Secret),
 }
 
 /// What it takes to be the same player again.
@@ -62,6 +64,8 @@ pub struct Client {
     pub(crate) security: Security,
     pub(crate) language: Option<String>,
     pub(crate) has_overview: bool,
+    pub(crate) is_personal: bool,
+    pub(crate) login_token: Option<Secret>,
     pub(crate) identity: Option<Identity>,
     /// The table of an earlier connection, until the player is back at it.
     pub(crate) returning_to: Option<Whereabouts>,
@@ -93,6 +97,8 @@ impl Client {
             security: security.clone(),
             language: None,
             has_overview: false,
+            is_personal: false,
+            login_token: None,
             identity: None,
             returning_to: None,
             match_channel: None,
@@ -120,6 +126,7 @@ impl Client {
             Credentials::Guest => (LoginKind::Guest, None),
             Credentials::Password(password) => (LoginKind::Normal, Some(password)),
             Credentials::Register(password) => (LoginKind::Register, Some(password)),
+            Credentials::Token(token) => (LoginKind::Token, Some(token)),
         };
         self.authenticate(name, kind, password, credentials)
     }
@@ -264,7 +271,13 @@ impl Client {
         credentials: &Credentials,
     ) -> Result<(), Error> {
         self.request(&Request::Login { kind, name: name.to_owned(), password, email: None })?;
-        name.clone_into(&mut self.view.name);
+        // Otherwise the server has said how it writes the name.
+        if !self.is_personal {
+            name.clone_into(&mut self.view.name);
+        }
+        if let Credentials::Token(token) = credentials {
+            self.login_token = Some(token.clone());
+        }
         if self.offers(lobby::TABLE_EVENTS_EXTENSION) {
             self.send(&Request::TableEvents)?;
         }
@@ -294,7 +307,7 @@ impl Client {
         self.send(request)?;
         // A launcher is joined without asking, and that can be refused too.
         let answers = |action| {
-            Some(action) == request.action() || action == Action::Join && matches!(request, Request::Launch { .. })
+            Some(action) == request.action() || action == Action::Join && request.action() == Some(Action::Launch)
         };
         self.wait_within(ANSWER_WITHIN, |notice| match notice {
             &Notice::Result { action, code, ref detail } if code != Code::Ok && answers(action) => {
@@ -381,6 +394,12 @@ impl Client {
                 }
                 Notice::Pong(Some(id)) if id == HEARTBEAT_ID => continue,
                 Notice::Joined { .. } => self.returning_to = None,
+                Notice::LoginToken(token) => {
+                    self.login_token = Some(token.clone());
+                    if let Some(identity) = &mut self.identity {
+                        identity.credentials = Credentials::Token(token.clone());
+                    }
+                }
                 _ => {}
             }
             self.view.apply(&notice);

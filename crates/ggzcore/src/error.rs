@@ -145,7 +145,7 @@ fn explain(action: Action, code: Code, detail: Option<&str>) -> String {
         (Action::Login, Code::WrongLoginType) => "that name needs a password",
         (Action::Login, Code::AlreadyLoggedIn) => "someone of that name is already logged in",
         (Action::Login, Code::TooLong) => "a name can have at most 16 characters",
-        (_, Code::BadUsername) => "a name can have only ASCII letters, digits and punctuation, without %, & or \\",
+        (_, Code::BadUsername) => "a name can have only letters, digits and punctuation, without spaces, %, & or \\",
         (_, Code::BadPassword) => "the server does not accept that password",
         (_, Code::UsernameTaken) => "that name is already registered",
         (_, Code::UserLookup) => "nobody of that name is here",

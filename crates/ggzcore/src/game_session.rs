@@ -8,8 +8,9 @@ use ggz_proto::ggzmod::{State, ToCore, ToGame};
 use crate::client::wait_readable;
 use crate::game_process::{GameProcess, Heard};
 use crate::lobby::{
-    Action, ChatKind, Code, LeaveReason, LeavingCost, Notice, Request, Reseat, Stats, TableEdit, TableInfo,
+    Action, ChatKind, Code, LeaveReason, LeavingCost, Notice, Request, Reseat, Stats, TableEdit, TableInfo, TablePlan,
 };
+use crate::table_commands::{TableCommands, Typed};
 use crate::{Client, Environment, Error, Module, Place, Seat, View};
 
 /// Enough for a JVM or a large toolkit on a slow disk.
@@ -35,6 +36,8 @@ pub enum Goal {
         /// Open, bot and reserved seats.
         seats: Vec<Seat>,
     },
+    /// A new one with options, privacy or a challenge. It needs [`Client::ask_for_personal`].
+    Open(TablePlan),
     /// A seat at the table with this number.
     Join(usize),
     /// A spectator's place at the table with this number.
@@ -60,6 +63,10 @@ pub struct GameSession {
     since: Instant,
     failure: Option<Error>,
     told: Told,
+    player: String,
+    /// In small letters.
+    muted: Vec<String>,
+    commands: TableCommands,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -101,7 +108,15 @@ impl GameSession {
             since: Instant::now(),
             failure: None,
             told: Told::default(),
+            player: client.view().name.clone(),
+            muted: Vec::new(),
+            commands: TableCommands::default(),
         })
+    }
+
+    /// Keeps these people's chat from the game client.
+    pub fn mute(&mut self, names: &[String]) {
+        self.muted = names.iter().map(|name| name.to_lowercase()).collect();
     }
 
     /// Serves the game until it is finished.
@@ -133,19 +148,23 @@ impl GameSession {
     /// Passes on a notice, if it is for the game.
     pub fn hear(&mut self, notice: &Notice) {
         let message = match notice {
+            Notice::Chat { from, .. } if self.muted.contains(&from.to_lowercase()) => return,
             Notice::Chat { kind: ChatKind::Table, from, text } => {
                 ToGame::Chat { from: from.clone(), text: text.clone() }
             }
             // A game client has no other way to learn why its request for a seat has had no effect.
-            &Notice::Result { action: action @ (Action::Reseat | Action::Update), code, ref detail }
+            &Notice::Result { action: action @ (Action::Reseat | Action::Update | Action::Act), code, ref detail }
                 if code != Code::Ok =>
             {
                 let refusal = Error::Refused { action, code, detail: detail.clone() };
-                ToGame::Chat { from: "[Server]".into(), text: refusal.to_string() }
+                from_server(refusal.to_string())
             }
             Notice::Info(players) => ToGame::Info(players.clone()),
             Notice::Rankings(rankings) => ToGame::Rankings(rankings.clone()),
-            _ => return,
+            _ => match self.commands.hear(notice, &self.told.table, &self.player) {
+                Some(words) => from_server(words),
+                None => return,
+            },
         };
         self.process.send(&message);
     }
@@ -237,8 +256,17 @@ impl GameSession {
             (ToCore::Bot(seat), _) => edit(TableEdit::Seats(vec![(seat, Some(Seat::Bot(String::new())))])),
             (ToCore::Open(seat), _) => edit(TableEdit::Seats(vec![(seat, Some(Seat::Open))])),
             (ToCore::Chat(text), _) => {
-                let text = ggz_proto::text::truncated(&text, client.greeting().chat_length).to_owned();
-                Request::Chat { kind: ChatKind::Table, to: None, text }
+                match self.commands.read(&text, &self.told.table, self.told.place.and_then(Place::seat)) {
+                    Typed::Act(act) => Request::Act(act),
+                    Typed::Answer(words) => {
+                        self.process.send(&from_server(words));
+                        return Ok(());
+                    }
+                    Typed::Chat => {
+                        let text = ggz_proto::text::truncated(&text, client.greeting().chat_length).to_owned();
+                        Request::Chat { kind: ChatKind::Table, to: None, text }
+                    }
+                }
             }
             (ToCore::Info(seat), _) => Request::Info(seat),
             (ToCore::Rankings, _) => Request::Rankings,
@@ -255,6 +283,7 @@ impl GameSession {
                 description,
                 seats: seats.into_iter().map(Some).collect(),
             },
+            Goal::Open(plan) => client.check_is_personal().map(|()| Request::OpenTable(plan))?,
             Goal::Join(table) | Goal::Watch(table) => Request::Join { table: Some(table), seat: None, spectator },
             Goal::Matched => {
                 self.enter(Stage::AtTable);
@@ -320,6 +349,10 @@ impl GameSession {
     fn fault(&self, cause: String) -> Error {
         Error::GameClient { name: self.name.clone(), cause }
     }
+}
+
+fn from_server(text: String) -> ToGame {
+    ToGame::Chat { from: "[Server]".into(), text }
 }
 
 /// The messages that take a game client from the table that it has `known` to the `table` as it is.

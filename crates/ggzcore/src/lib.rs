@@ -20,7 +20,9 @@
 //!
 //! TLS is used whenever the server offers it; [`Security`] changes that. After a lost connection, a
 //! [`Reconnection`] brings the player back to their room and table. A [`QuickMatch`] finds them opponents.
+//! [`Client::ask_for_personal`] adds lasting logins, one's own tables, challenges and reports.
 
+mod account;
 mod archive;
 mod channel;
 mod client;
@@ -33,6 +35,7 @@ mod modules;
 mod quick_match;
 mod reconnection;
 mod relay;
+mod table_commands;
 mod tcp;
 mod tls;
 mod trust;

@@ -45,6 +45,7 @@ struct Attempts {
     security: Security,
     language: Option<String>,
     has_overview: bool,
+    is_personal: bool,
     identity: Identity,
     whereabouts: Option<Whereabouts>,
 }
@@ -68,6 +69,7 @@ impl Reconnection {
             security,
             language: client.language.clone(),
             has_overview: client.has_overview,
+            is_personal: client.is_personal,
             identity,
             whereabouts: client.returning_to.clone().or_else(|| Whereabouts::of(client.view())),
         };
@@ -119,6 +121,9 @@ impl Attempts {
         }
         if self.has_overview {
             client.ask_for_overview()?;
+        }
+        if self.is_personal {
+            client.ask_for_personal()?;
         }
         let Identity { name, credentials, token } = self.identity.clone();
         let resumed = client.authenticate(&name, LoginKind::Resume, Some(token), &credentials);

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::lobby::{
-    GameInfo, LeaveReason, LeavingCost, Notice, PlayerChange, PlayerInfo, RoomChange, RoomInfo, TableChange,
-    TableEvent, TableInfo,
+    GameInfo, LeaveReason, LeavingCost, Notice, OwnTable, PlayerChange, PlayerInfo, PlayerKind, RoomChange, RoomInfo,
+    TableChange, TableEvent, TableInfo,
 };
 use crate::{Error, Place, Seat};
 
@@ -34,6 +34,9 @@ pub struct View {
     census: (usize, usize),
     /// Whether the room that they are in is listed only until they leave it.
     room_is_closed: bool,
+    own_tables: Vec<OwnTable>,
+    provisional: Vec<String>,
+    is_guest: bool,
 }
 
 impl View {
@@ -55,6 +58,22 @@ impl View {
     /// How many people and how many tables the room has. With an overview, the lists may have fewer.
     pub fn census(&self) -> (usize, usize) {
         (self.census.0.max(self.players.len()), self.census.1.max(self.tables.len()))
+    }
+
+    /// The tables in any room at which the player sits or is awaited, the most pressing first. Like the two
+    /// below, it needs [`Client::ask_for_personal`](crate::Client::ask_for_personal).
+    pub fn own_tables(&self) -> &[OwnTable] {
+        &self.own_tables
+    }
+
+    /// Whether a rating on the last leaderboard rests on few matches.
+    pub fn is_provisional(&self, name: &str) -> bool {
+        self.provisional.iter().any(|each| each == name)
+    }
+
+    /// Whether the player has no account.
+    pub fn is_guest(&self) -> bool {
+        self.is_guest
     }
 
     /// The game of a room.
@@ -115,6 +134,12 @@ impl View {
                 self.rooms.remove(room);
             }
             Notice::Room(RoomChange::Close(_) | RoomChange::Delete(_)) => self.room_is_closed = true,
+            Notice::Identity(identity) => {
+                self.name.clone_from(&identity.name);
+                self.is_guest = identity.kind == PlayerKind::Guest;
+            }
+            Notice::OwnTables(tables) => self.own_tables.clone_from(tables),
+            Notice::Provisional(names) => self.provisional.clone_from(names),
             Notice::Joined { table, .. } => {
                 self.table = Some(*table);
                 self.left_because = None;

@@ -56,6 +56,8 @@ fn way_back(old: &TableInfo, place: Place, view: &View) -> Option<Goal> {
     let likeness = |table: &TableInfo| {
         let is_held = match place.seat().map(|number| table.seats.get(number)) {
             Some(Some(seat)) if is_held_for(seat, &view.name) => true,
+            // The server has not noticed yet that the old connection is dead.
+            Some(Some(Seat::Player(name))) if *name == view.name => true,
             // A game that holds no seats leaves it open.
             Some(Some(Seat::Open)) | None => false,
             Some(_) => return None,

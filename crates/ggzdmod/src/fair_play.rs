@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use ggz_proto::control::{FromGame, MatchTerms};
+use ggz_proto::referee::{Awaited, FromReferee};
 use serde::{Deserialize, Serialize};
 
 use crate::Table;
@@ -16,6 +17,10 @@ pub(crate) struct FairPlay {
     game_notes_moves: bool,
     /// The seats whose first move in this match `ggzd` has been told of.
     have_moved: BTreeSet<usize>,
+    /// What `ggzd` was last told of whose move it is.
+    awaited: Awaited,
+    /// Whether someone's client has asked for the clocks and offers.
+    pub wants_panel: bool,
 }
 
 impl FairPlay {
@@ -61,6 +66,22 @@ impl Table {
     pub(crate) fn announce_time_left(&mut self, seat: usize, left: Duration) {
         if self.fair_play.is_on {
             self.to_server.push(FromGame::TimeLeft { seat, seconds: left.as_millis().div_ceil(1000) as usize });
+        }
+    }
+
+    pub(crate) fn tell_lobby(&mut self, news: FromReferee) {
+        if self.fair_play.is_on {
+            self.to_server.push(FromGame::Referee(news));
+        }
+    }
+
+    pub(crate) fn note_awaited(&mut self, awaited: Awaited) {
+        let told = &self.fair_play.awaited;
+        // The same deadline can be a second off when it is worked out again, and each change is stored.
+        let is_as_due = told.due.unwrap_or(0).abs_diff(awaited.due.unwrap_or(0)) < 5;
+        if told.seats != awaited.seats || !is_as_due {
+            self.fair_play.awaited = awaited.clone();
+            self.tell_lobby(FromReferee::Awaits(awaited));
         }
     }
 

@@ -1,5 +1,7 @@
 //! The callbacks that a game implements.
 
+use ggz_proto::referee::ToReferee;
+
 use crate::wire::Message;
 use crate::{Error, Seat, Table, TableState, Thought};
 
@@ -52,6 +54,10 @@ pub trait Game {
 
     /// The work that was given to [`Table::think`] has finished.
     fn on_thought(&mut self, table: &mut Table, thought: Thought) {}
+
+    /// Only the referee is sent these.
+    #[doc(hidden)]
+    fn on_order(&mut self, table: &mut Table, order: ToReferee) {}
 
     /// The table is idle. A game that gives a note here lets its process end, and another takes its place when
     /// a message, an arrival or a timer is due. The note has all that the game needs besides what it has

@@ -47,6 +47,7 @@ impl<G: Game> Session<G> {
             ToGame::Seat(number, seat) => self.change_seat(number, seat),
             ToGame::Spectator(number, name) => self.change_spectator(number, name),
             ToGame::Reseat { from, to } => self.reseat(from, to),
+            ToGame::Referee(order) => self.call(|game, table| game.on_order(table, order)),
             _ => {}
         }
         self.table.drop_surplus_seats();

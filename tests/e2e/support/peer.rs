@@ -108,6 +108,36 @@ impl Peer {
         self.request(&Request::Login { kind, name: name.to_owned(), password, email: None })
     }
 
+    /// Gets a login token.
+    #[track_caller]
+    pub fn remember(&mut self) -> String {
+        assert_eq!(self.request(&Request::Remember), Code::Ok);
+        self.next_token()
+    }
+
+    #[track_caller]
+    pub fn next_token(&mut self) -> String {
+        self.expect(
+            |notice| if let Notice::LoginToken(token) = notice { Some(token.expose().to_owned()) } else { None },
+        )
+    }
+
+    /// Waits for a list of its own tables that have these prospects.
+    #[track_caller]
+    pub fn own_tables(&mut self, wanted: &[Prospect]) -> Vec<OwnTable> {
+        self.expect(|notice| match notice {
+            Notice::OwnTables(list) if list.iter().map(|own| own.prospect).eq(wanted.iter().copied()) => {
+                Some(list.clone())
+            }
+            _ => None,
+        })
+    }
+
+    #[track_caller]
+    pub fn table_event(&mut self, wanted: &TableEvent) {
+        self.expect(|notice| matches!(notice, Notice::TableEvent(event) if event == wanted).then_some(()));
+    }
+
     #[track_caller]
     pub fn enter(&mut self, room: usize) {
         assert_eq!(self.request(&Request::Enter(Some(room))), Code::Ok);

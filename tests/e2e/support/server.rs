@@ -6,7 +6,7 @@ use std::net::{SocketAddr, TcpStream};
 use std::os::unix::net::UnixListener;
 use std::process::{Child, Command, ExitStatus, Stdio};
 
-use ggz_proto::lobby::{Code, LoginKind, Permissions};
+use ggz_proto::lobby::{Code, LoginKind, Permissions, Request};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use rusqlite::Connection;
@@ -160,6 +160,20 @@ impl Server {
 
     pub fn connect(&self) -> Peer {
         Peer::greeted(TcpStream::connect(self.address).unwrap())
+    }
+
+    /// A connection with our extensions, as the web client has.
+    pub fn personal(&self) -> Peer {
+        let mut peer = self.connect();
+        peer.write(&[Request::Personal.to_xml(), Request::TableEvents.to_xml()].concat());
+        peer
+    }
+
+    #[track_caller]
+    pub fn personal_login(&self, name: &str, kind: LoginKind, password: &str) -> Peer {
+        let mut peer = self.personal();
+        assert_eq!(peer.login(name, kind, password), Code::Ok);
+        peer
     }
 
     /// Logs in, with the password `secret` unless as a guest, and enters room 1.

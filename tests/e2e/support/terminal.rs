@@ -18,6 +18,7 @@ pub struct Terminal {
     pub process: Child,
     master: PtyMaster,
     emulator: vt100::Parser,
+    bells: usize,
 }
 
 impl Terminal {
@@ -29,7 +30,12 @@ impl Terminal {
         assert!(home.command("stty rows 24 cols 80").stdin(copy()).status().unwrap().success());
         let mut command = home.command(&format!("setsid --ctty {line}"));
         let process = command.env("TERM", "xterm").stdin(copy()).stdout(copy()).stderr(copy()).spawn().unwrap();
-        Self { process, master, emulator: vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0) }
+        Self {
+            process,
+            master,
+            emulator: vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0),
+            bells: 0,
+        }
     }
 
     pub fn press(&mut self, keys: &str) -> &mut Self {
@@ -44,6 +50,10 @@ impl Terminal {
             assert!(self.pump(deadline), "{text:?} is not on the screen:\n{}", self.screen());
         }
         self
+    }
+
+    pub fn bells(&self) -> usize {
+        self.bells
     }
 
     pub fn screen(&self) -> String {
@@ -74,6 +84,7 @@ impl Terminal {
         let is_ready = poll(&mut [PollFd::new(self.master.as_fd(), PollFlags::POLLIN)], timeout) == Ok(1);
         let count = if is_ready { self.master.read(&mut buffer).unwrap_or(0) } else { 0 };
         self.emulator.process(&buffer[..count]);
+        self.bells += buffer[..count].iter().filter(|&&byte| byte == 7).count();
         count > 0
     }
 }

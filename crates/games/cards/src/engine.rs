@@ -74,6 +74,17 @@ impl Match {
         self.turn = rules.first_seat(self);
     }
 
+    /// Deals the cards that a seat cannot see anew, among those who hold them.
+    pub fn redeal(&mut self, viewer: usize, ctx: &mut Context) {
+        let unseen: Vec<usize> = (0..self.seats.len()).filter(|&seat| !self.shows(Some(viewer), seat)).collect();
+        let mut pack = ctx.shuffled(unseen.iter().flat_map(|&seat| self.seats[seat].cards.clone()));
+        for seat in unseen {
+            let cards = &mut self.seats[seat].cards;
+            *cards = pack.split_off(pack.len() - cards.len());
+            cards.sort_by_key(|card| card.order());
+        }
+    }
+
     /// Whether the result may count: its options say so, and they show nobody a hand that is not theirs.
     pub fn may_be_rated(&self) -> bool {
         self.options.is_on("rated_game") && self.options.is_on("blind_spectators") && !self.options.is_on("open_hands")

@@ -7,6 +7,7 @@ mod adapter;
 pub mod card;
 mod client;
 pub mod engine;
+mod foresight;
 pub mod options;
 pub mod protocol;
 pub mod rules;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::card::{Bid, Card};
 use crate::engine::Match;
+use crate::foresight;
 use crate::options::{Options, Question};
 use crate::variants::{self, Bidding, Variant};
 
@@ -99,14 +100,7 @@ impl<V: Kind> GameRules for CardGame<V> {
     }
 
     fn redeal(&mut self, viewer: usize, ctx: &mut Context) {
-        let game = &mut self.game;
-        let unseen: Vec<usize> = (0..game.seats.len()).filter(|&seat| !game.shows(Some(viewer), seat)).collect();
-        let mut pack = ctx.shuffled(unseen.iter().flat_map(|&seat| game.seats[seat].cards.clone()));
-        for seat in unseen {
-            let cards = &mut game.seats[seat].cards;
-            *cards = pack.split_off(pack.len() - cards.len());
-            cards.sort_by_key(|card| card.order());
-        }
+        self.game.redeal(viewer, ctx);
     }
 
     /// Even an easy bot bids as the others do, since a random bid would lose the match for its partner.
@@ -115,8 +109,11 @@ impl<V: Kind> GameRules for CardGame<V> {
             return bidding.bot_bid(&self.game, &bidding.offers(&self.game)).map(Move::Bid);
         }
         let legal = self.game.legal_cards(&self.variant);
-        let card =
-            if level == Level::Easy { ctx.shuffled(legal).pop() } else { self.variant.bot_card(&self.game, &legal) };
+        let card = match level {
+            Level::Easy => ctx.shuffled(legal).pop(),
+            Level::Hard => foresight::best_card(&self.variant, &self.game, &legal, ctx),
+            _ => self.variant.bot_card(&self.game, &legal),
+        };
         card.map(Move::Card)
     }
 

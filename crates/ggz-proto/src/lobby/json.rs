@@ -1,10 +1,11 @@
 //! The same messages as JSON, in which every variant is `{"type": name, "data": its parts}`.
 //!
 //! Each variant spells its name out in a `serde` attribute, and `tests/released` pins every name and
-//! field that a release has had.
+//! field that a release has had. Our later messages have no XML of their own, and are [wrapped](wrap) there.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::xml_write::element;
 use super::{Notice, Permissions, Request};
 
 impl Request {
@@ -22,6 +23,13 @@ impl Notice {
         // Only a map with odd keys could fail, and a notice has none.
         serde_json::to_string(self).unwrap_or_default()
     }
+}
+
+/// Writes a message into an XML document as the text of a `JSON` element.
+pub(super) fn wrap(out: &mut String, message: &impl Serialize) {
+    element(out, "JSON", |tag| {
+        tag.text(&serde_json::to_string(message).unwrap_or_default());
+    });
 }
 
 impl Serialize for Permissions {

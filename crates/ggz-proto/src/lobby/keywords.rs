@@ -54,6 +54,10 @@ keywords! {
         History = "history",
         QuickMatch = "quickmatch",
         Replay = "replay",
+        Account = "account",
+        Report = "report",
+        Invitation = "invitation",
+        Act = "act",
     }
 }
 
@@ -92,12 +96,46 @@ keywords! {
 
 keywords! {
     /// How someone logs in: without an account, with one, by registering one, or, which is our own,
-    /// with a resume token in place of a password.
+    /// with a resume token or a login token in place of a password.
     LoginKind {
         Guest = "guest",
         Normal = "normal",
         Register = "first",
         Resume = "resume",
+        Token = "token",
+    }
+}
+
+keywords! {
+    /// Why a login has been ended from another connection.
+    SignOutCause {
+        LoggedOut = "logged_out",
+        PasswordChanged = "password_changed",
+        AccountDeleted = "account_deleted",
+    }
+}
+
+keywords! {
+    /// What a player can do besides moving. To make an offer that another has made is to accept it, and
+    /// `decline` says no to whatever is on offer.
+    Act {
+        Resign = "resign",
+        Draw = "draw",
+        TakeBack = "takeback",
+        Rematch = "rematch",
+        Decline = "decline",
+    }
+}
+
+keywords! {
+    /// How a table stands for someone who has a seat at it: they are asked to take that seat; it waits for other
+    /// people; it waits for their move, or for another's; or its players are all there, and see that for themselves.
+    Prospect {
+        Challenge = "challenge",
+        Gathering = "gathering",
+        YourMove = "your_move",
+        TheirMove = "their_move",
+        Playing = "playing",
     }
 }
 

@@ -12,6 +12,7 @@ mod notice;
 mod notice_decode;
 mod notice_encode;
 mod permissions;
+mod personal;
 mod request;
 mod request_decode;
 mod request_encode;
@@ -23,13 +24,16 @@ mod xml_write;
 
 pub use archive::{RatingChange, StoredMatch};
 pub use channel::open_channel;
-pub use keywords::{Action, AdminAction, ChatKind, Code, LeavingCost, ListKind, LoginKind, PlayerKind};
+pub use keywords::{
+    Act, Action, AdminAction, ChatKind, Code, LeavingCost, ListKind, LoginKind, PlayerKind, Prospect, SignOutCause,
+};
 pub use listings::{
     GameInfo, PastMatch, PastPlayer, PlayerDetails, PlayerInfo, Ranking, Record, RoomInfo, Stats, TableInfo,
 };
 pub use notice::{Greeting, LeaveReason, Notice, PlayerChange, RoomChange, TableChange};
 pub use notice_decode::NoticeDecoder;
 pub use permissions::Permissions;
+pub use personal::{About, Identity, OwnTable, Panel, Report, TablePlan};
 pub use request::{MatchStep, Request, Reseat, Secret, TableEdit};
 pub use request_decode::RequestDecoder;
 pub use table_event::TableEvent;
@@ -71,3 +75,6 @@ pub const OVERVIEW_EXTENSION: &str = "overview";
 
 /// The extension that carries channels inside a WebSocket: [`Request::OpenChannel`].
 pub const INNER_CHANNELS_EXTENSION: &str = "inner-channels";
+
+/// The extension with lasting logins, one's own tables, challenges and reports: [`Request::Personal`] and all that follow it.
+pub const PERSONAL_EXTENSION: &str = "personal";

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Action, ChatKind, Code, GameInfo, PastMatch, Permissions, PlayerDetails, PlayerInfo, PlayerKind, Ranking, RoomInfo,
-    Secret, Stats, StoredMatch, TableEvent, TableInfo,
+    About, Action, ChatKind, Code, GameInfo, Identity, OwnTable, Panel, PastMatch, Permissions, PlayerDetails,
+    PlayerInfo, PlayerKind, Ranking, Report, RoomInfo, Secret, SignOutCause, Stats, StoredMatch, TableEvent, TableInfo,
 };
 use crate::{Place, Seat, TableState};
 
@@ -149,6 +149,45 @@ pub enum Notice {
         /// How many tables it has.
         tables: usize,
     },
+    /// Who the client is. This comes before the result of its login, and whenever it changes. Like all that
+    /// follow, it is for a client that has sent [`Request::Personal`](super::Request::Personal).
+    #[serde(rename = "identity")]
+    Identity(Identity),
+    /// The token for later logins. It comes when it is asked for, and when a change of the account has ended the last.
+    #[serde(rename = "login_token")]
+    LoginToken(Secret),
+    /// Why the session is about to end. Its token is of no more use.
+    #[serde(rename = "signed_out")]
+    SignedOut(SignOutCause),
+    /// Answers a request for an export, with lines of JSON. There are none after the last page.
+    #[serde(rename = "export")]
+    Export(String),
+    /// All the person's tables, the most pressing first. This comes after a login, and whenever they change.
+    #[serde(rename = "own_tables")]
+    OwnTables(Vec<OwnTable>),
+    /// Answers a request for the table that has an invitation.
+    #[serde(rename = "invitation")]
+    Invitation {
+        /// Its room.
+        room: usize,
+        /// Its number there.
+        table: usize,
+    },
+    /// Answers a request for what a room's game is like.
+    #[serde(rename = "about")]
+    About(About),
+    /// How the clocks and offers stand at the client's table.
+    #[serde(rename = "panel")]
+    Panel(Panel),
+    /// A match that the person has played or is watching has been stored.
+    #[serde(rename = "recorded")]
+    Recorded(StoredMatch),
+    /// Before a leaderboard: the names on it whose ratings rest on few matches.
+    #[serde(rename = "provisional")]
+    Provisional(Vec<String>),
+    /// The open reports, the latest first. A moderator also gets them unasked when they change.
+    #[serde(rename = "reports")]
+    Reports(Vec<Report>),
 }
 
 impl Notice {
@@ -160,7 +199,7 @@ impl Notice {
     /// A copy in which tokens are blanked out.
     pub fn redacted(&self) -> Self {
         let mut copy = self.clone();
-        if let Self::ChannelToken(secret) | Self::ResumeToken(secret) = &mut copy {
+        if let Self::ChannelToken(secret) | Self::ResumeToken(secret) | Self::LoginToken(secret) = &mut copy {
             *secret = Secret::new("[hidden]");
         }
         copy

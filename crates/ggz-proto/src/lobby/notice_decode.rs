@@ -77,6 +77,7 @@ fn decoder_for(tag: &str) -> Option<Decode<Notice>> {
                 tables: element.number("TABLES")?,
             })
         },
+        "JSON" => |element| serde_json::from_str(&element.text).ok(),
         "TABLEEVENT" => |element| TableEvent::read_xml(element).map(Notice::TableEvent),
         "MATCHES" => |element| {
             Some(Notice::Matches(

@@ -3,7 +3,7 @@
 use super::xml_write::{Tag, element};
 use super::{
     Action, Code, GameInfo, Greeting, LeaveReason, ListKind, Notice, PastMatch, Permissions, PlayerChange, PlayerInfo,
-    Ranking, RoomChange, RoomInfo, SESSION_START, Stats, StoredMatch, TableChange, TableInfo,
+    Ranking, RoomChange, RoomInfo, SESSION_START, Stats, StoredMatch, TableChange, TableInfo, json,
 };
 use crate::{Place, Seat};
 
@@ -104,6 +104,17 @@ impl Notice {
                     .child("MATCH", |tag| StoredMatch::write_xml(tag, about))
                     .text_child("TEXT", Some(text));
             }),
+            Self::Identity(_)
+            | Self::LoginToken(_)
+            | Self::SignedOut(_)
+            | Self::Export(_)
+            | Self::OwnTables(_)
+            | Self::Invitation { .. }
+            | Self::About(_)
+            | Self::Panel(_)
+            | Self::Recorded(_)
+            | Self::Provisional(_)
+            | Self::Reports(_) => json::wrap(out, self),
         }
         xml
     }

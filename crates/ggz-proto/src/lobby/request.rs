@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Action, AdminAction, ChatKind, ListKind, LoginKind, Permissions};
+use super::{Act, Action, AdminAction, ChatKind, ListKind, LoginKind, Permissions, TablePlan};
 use crate::Seat;
 
 /// From a core client to the server.
@@ -189,6 +189,74 @@ pub enum Request {
     /// with this number. It has no answer unless it is refused.
     #[serde(rename = "open_channel")]
     OpenChannel(u8),
+    /// Before a login: lets the person have several connections, and asks for what concerns them, from
+    /// [`Notice::Identity`](super::Notice::Identity) on. It has no answer.
+    #[serde(rename = "personal")]
+    Personal,
+    /// Logs in with no name, only to look and watch.
+    #[serde(rename = "visit")]
+    Visit,
+    /// Asks for a token with which to log in for days to come, in place of the one that this connection has shown.
+    #[serde(rename = "remember")]
+    Remember,
+    /// Logs out: makes this connection's login token useless, and ends each connection that has shown it.
+    #[serde(rename = "forget")]
+    Forget {
+        /// Whether that goes for all of the person's tokens and other connections.
+        #[serde(default)]
+        everywhere: bool,
+    },
+    /// Changes the account's password, and ends its other logins.
+    #[serde(rename = "change_password")]
+    ChangePassword {
+        /// The present one.
+        old: Secret,
+        /// The next.
+        new: Secret,
+    },
+    /// Makes an account with this password for a guest, who stays where they are.
+    #[serde(rename = "become_account")]
+    BecomeAccount(Secret),
+    /// Asks for the page with this number, from 0, of all that is stored about the account.
+    #[serde(rename = "export")]
+    Export(usize),
+    /// Deletes the account, whose password this is.
+    #[serde(rename = "delete_account")]
+    DeleteAccount(Secret),
+    /// As [`Launch`](Self::Launch), with options and privacy.
+    #[serde(rename = "open_table")]
+    OpenTable(TablePlan),
+    /// Asks which table has this invitation. Asked in that table's room, it also admits the client to it.
+    #[serde(rename = "invitation")]
+    Invitation(String),
+    /// Turns down the seat that is reserved for the player.
+    #[serde(rename = "decline")]
+    Decline {
+        /// The table's room.
+        room: usize,
+        /// Its number there.
+        table: usize,
+    },
+    /// Does what the table's [`Panel`](super::Panel) allows. It has no answer unless it is refused.
+    #[serde(rename = "act")]
+    Act(Act),
+    /// Asks what the game of the room with this number is like.
+    #[serde(rename = "about")]
+    About(usize),
+    /// Complains of someone to the moderators.
+    #[serde(rename = "report")]
+    Report {
+        /// Of whom.
+        player: String,
+        /// Why.
+        reason: String,
+    },
+    /// For a moderator: asks for the open reports.
+    #[serde(rename = "reports")]
+    Reports,
+    /// For a moderator: says that the report with this number has been dealt with.
+    #[serde(rename = "close_report")]
+    CloseReport(usize),
     /// A request of this kind that lacks a part or has a meaningless one. It is never written.
     #[serde(skip)]
     Malformed(Action),
@@ -268,19 +336,25 @@ impl Request {
     /// The action under which a result answers this request, if one ever does.
     pub fn action(&self) -> Option<Action> {
         Some(match self {
-            Self::Language(_) | Self::Logout | Self::StartTls | Self::Ping(_) | Self::TableEvents | Self::Overview => {
+            Self::Language(_)
+            | Self::Logout
+            | Self::StartTls
+            | Self::Ping(_)
+            | Self::TableEvents
+            | Self::Overview
+            | Self::Personal => {
                 return None;
             }
             Self::ResumeToken => Action::Resume,
-            Self::Login { .. } => Action::Login,
+            Self::Login { .. } | Self::Visit => Action::Login,
             Self::ChannelToken | Self::Channel { .. } | Self::OpenChannel(_) => Action::Channel,
             Self::Motd => Action::Motd,
-            Self::List { .. } | Self::TablesOf(_) => Action::List,
+            Self::List { .. } | Self::TablesOf(_) | Self::About(_) => Action::List,
             Self::Enter(_) => Action::Enter,
             Self::Chat { .. } => Action::Chat,
             Self::Pong => Action::Pong,
             Self::Admin { .. } | Self::SetPermission { .. } => Action::Admin,
-            Self::Launch { .. } => Action::Launch,
+            Self::Launch { .. } | Self::OpenTable(_) => Action::Launch,
             Self::Join { .. } => Action::Join,
             Self::Leave { .. } => Action::Leave,
             Self::Reseat(_) => Action::Reseat,
@@ -290,6 +364,15 @@ impl Request {
             Self::History(_) | Self::Matches(_) => Action::History,
             Self::Replay { .. } => Action::Replay,
             Self::QuickMatch(_) => Action::QuickMatch,
+            Self::Remember
+            | Self::Forget { .. }
+            | Self::ChangePassword { .. }
+            | Self::BecomeAccount(_)
+            | Self::Export(_)
+            | Self::DeleteAccount(_) => Action::Account,
+            Self::Invitation(_) | Self::Decline { .. } => Action::Invitation,
+            Self::Act(_) => Action::Act,
+            Self::Report { .. } | Self::Reports | Self::CloseReport(_) => Action::Report,
             Self::Malformed(action) => *action,
         })
     }
@@ -297,8 +380,14 @@ impl Request {
     /// A copy in which passwords and tokens are blanked out.
     pub fn redacted(&self) -> Self {
         let mut copy = self.clone();
-        if let Self::Login { password: Some(secret), .. } | Self::Channel { token: Some(secret), .. } = &mut copy {
-            *secret = Secret::new("[hidden]");
+        let hidden = || Secret::new("[hidden]");
+        match &mut copy {
+            Self::Login { password: Some(secret), .. }
+            | Self::Channel { token: Some(secret), .. }
+            | Self::BecomeAccount(secret)
+            | Self::DeleteAccount(secret) => *secret = hidden(),
+            Self::ChangePassword { old, new } => (*old, *new) = (hidden(), hidden()),
+            _ => {}
         }
         copy
     }

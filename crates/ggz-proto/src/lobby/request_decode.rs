@@ -64,6 +64,7 @@ fn decoder_for(tag: &str) -> Option<Decode<Request>> {
         "OVERVIEW" => |_| Some(Request::Overview),
         "TABLESOF" => |element| Some(Request::TablesOf(element.string("PLAYER"))),
         "OPENCHANNEL" => |element| or_malformed(element.number("NUM").map(Request::OpenChannel), Action::Channel),
+        "JSON" => |element| or_malformed(Request::from_json(&element.text).ok(), Action::Protocol),
         "NAME" | "PASSWORD" | "EMAIL" | "REASON" => |_| Some(Request::Malformed(Action::Protocol)),
         _ => return None,
     })

@@ -2,7 +2,7 @@
 
 use super::notice_encode::seat;
 use super::xml_write::{Tag, element};
-use super::{MatchStep, Request, Reseat, Secret, TableEdit};
+use super::{MatchStep, Request, Reseat, Secret, TableEdit, json};
 use crate::Seat;
 
 impl Request {
@@ -103,6 +103,22 @@ impl Request {
             Self::OpenChannel(number) => element(out, "OPENCHANNEL", |tag| {
                 tag.attr("NUM", number);
             }),
+            Self::Personal
+            | Self::Visit
+            | Self::Remember
+            | Self::Forget { .. }
+            | Self::ChangePassword { .. }
+            | Self::BecomeAccount(_)
+            | Self::Export(_)
+            | Self::DeleteAccount(_)
+            | Self::OpenTable(_)
+            | Self::Invitation(_)
+            | Self::Decline { .. }
+            | Self::Act(_)
+            | Self::About(_)
+            | Self::Report { .. }
+            | Self::Reports
+            | Self::CloseReport(_) => json::wrap(out, self),
             Self::Malformed(_) => {}
         }
         xml

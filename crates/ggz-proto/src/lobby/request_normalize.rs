@@ -4,7 +4,7 @@
 //! server should not have to know which way a request came, so this is settled here. A property
 //! test holds the outcome equal to that of the XML decoder.
 
-use super::{Action, LoginKind, MatchStep, Request, Reseat, Secret, TableEdit};
+use super::{Action, LoginKind, MatchStep, Request, Reseat, Secret, TableEdit, TablePlan};
 use crate::text::is_forbidden;
 use crate::{MAX_SEATS, Seat};
 
@@ -28,8 +28,7 @@ fn normalize(request: Request) -> Option<Request> {
             Request::Login { kind, name: filled(name)?, password, email: email.and_then(filled) }
         }
         Request::Channel { player, token } => {
-            let token = token.map(|token| Secret::new(text(token.expose().to_owned())));
-            Request::Channel { player: text(player), token }
+            Request::Channel { player: text(player), token: token.as_ref().map(secret) }
         }
         Request::Enter(room) => Request::Enter(room.and_then(number)),
         Request::Chat { kind, to, text: said } => Request::Chat { kind, to: to.map(text), text: text(said) },
@@ -63,6 +62,14 @@ fn normalize(request: Request) -> Option<Request> {
         Request::Matches(player) => Request::Matches(text(player)),
         Request::Replay { id, page } => Request::Replay { id: number(id)?, page: number(page).unwrap_or(0) },
         Request::TablesOf(player) => Request::TablesOf(text(player)),
+        Request::ChangePassword { old, new } => Request::ChangePassword { old: secret(&old), new: secret(&new) },
+        Request::BecomeAccount(password) => Request::BecomeAccount(secret(&password)),
+        Request::DeleteAccount(password) => Request::DeleteAccount(secret(&password)),
+        Request::Export(page) => Request::Export(number(page)?),
+        Request::OpenTable(plan) => Request::OpenTable(table_plan(plan)?),
+        Request::Invitation(code) => Request::Invitation(text(code)),
+        Request::Report { player, reason } => Request::Report { player: text(player), reason: text(reason) },
+        Request::CloseReport(id) => Request::CloseReport(number(id)?),
         // These have neither text nor numbers that could be too large.
         Request::Logout
         | Request::StartTls
@@ -78,6 +85,14 @@ fn normalize(request: Request) -> Option<Request> {
         | Request::TableEvents
         | Request::Overview
         | Request::OpenChannel(_)
+        | Request::Personal
+        | Request::Visit
+        | Request::Remember
+        | Request::Forget { .. }
+        | Request::Decline { .. }
+        | Request::Act(_)
+        | Request::About(_)
+        | Request::Reports
         | Request::Malformed(_) => request,
     })
 }
@@ -96,6 +111,22 @@ fn table_edit(edit: TableEdit) -> Option<TableEdit> {
         TableEdit::Boot(names) if names.is_empty() => None,
         TableEdit::Boot(names) => Some(TableEdit::Boot(names.into_iter().map(text).collect())),
     }
+}
+
+fn table_plan(TablePlan { description, seats, options, is_private }: TablePlan) -> Option<TablePlan> {
+    if seats.len() > MAX_SEATS {
+        return None;
+    }
+    Some(TablePlan {
+        description: text(description),
+        seats: seats.into_iter().map(seat).collect(),
+        options: options.into_iter().map(|(key, choice)| (text(key), text(choice))).collect(),
+        is_private,
+    })
+}
+
+fn secret(secret: &Secret) -> Secret {
+    Secret::new(text(secret.expose().to_owned()))
 }
 
 fn seat(seat: Seat) -> Seat {

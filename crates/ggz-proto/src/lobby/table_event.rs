@@ -76,6 +76,21 @@ pub enum TableEvent {
         /// The player.
         name: String,
     },
+    /// Someone has turned down the seat that was reserved for them.
+    #[serde(rename = "declined")]
+    Declined {
+        /// Who.
+        name: String,
+    },
+    /// The client's own player has come to this table on another connection, which takes the place of this one.
+    #[serde(rename = "moved_elsewhere")]
+    MovedElsewhere,
+    /// The table is private. This comes on arrival.
+    #[serde(rename = "private")]
+    Private {
+        /// What admits others to it.
+        invitation: String,
+    },
 }
 
 impl TableEvent {
@@ -111,6 +126,15 @@ impl TableEvent {
             Self::OutOfTime { name } => {
                 tag.attr("TYPE", "out_of_time").attr("NAME", name);
             }
+            Self::Declined { name } => {
+                tag.attr("TYPE", "declined").attr("NAME", name);
+            }
+            Self::MovedElsewhere => {
+                tag.attr("TYPE", "moved_elsewhere");
+            }
+            Self::Private { invitation } => {
+                tag.attr("TYPE", "private").attr("INVITATION", invitation);
+            }
         }
     }
 
@@ -128,6 +152,9 @@ impl TableEvent {
             "host" => Some(Self::Host { name: name? }),
             "time_short" => Some(Self::TimeShort { name: name?, seconds: element.number("SECONDS")? }),
             "out_of_time" => Some(Self::OutOfTime { name: name? }),
+            "declined" => Some(Self::Declined { name: name? }),
+            "moved_elsewhere" => Some(Self::MovedElsewhere),
+            "private" => Some(Self::Private { invitation: element.attr("INVITATION")?.to_owned() }),
             _ => None,
         }
     }

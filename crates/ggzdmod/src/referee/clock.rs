@@ -3,9 +3,8 @@
 use std::fmt;
 use std::time::{Duration, SystemTime};
 
+use ggz_proto::referee::{CLOCK_UNITS, clock_time};
 use serde::{Deserialize, Serialize};
-
-const UNITS: [(char, u64); 4] = [('d', 86_400), ('h', 3600), ('m', 60), ('s', 1)];
 
 /// How much time players have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -24,7 +23,7 @@ impl TimeControl {
     /// Reads `none`, a time for each move such as `30s` or `3d`, or a bank with an increment such as `5m+3s`.
     pub fn parse(text: &str) -> Option<Self> {
         let time = |text: &str| {
-            let (unit, seconds) = UNITS.into_iter().find(|&(unit, _)| text.ends_with(unit))?;
+            let (unit, seconds) = CLOCK_UNITS.into_iter().find(|&(unit, _)| text.ends_with(unit))?;
             Some(Duration::from_secs(seconds * u64::from(text.strip_suffix(unit)?.parse::<u16>().ok()?)))
         };
         let control = match text.split_once('+') {
@@ -50,16 +49,10 @@ impl TimeControl {
 
 impl fmt::Display for TimeControl {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let time = |time: &Duration| {
-            let seconds = time.as_secs();
-            let fitting = UNITS.into_iter().find(|&(_, length)| seconds >= length && seconds.is_multiple_of(length));
-            let (unit, length) = fitting.unwrap_or(('s', 1));
-            format!("{}{unit}", seconds / length)
-        };
         match self {
             Self::Unlimited => f.write_str("none"),
-            Self::PerMove(limit) => f.write_str(&time(limit)),
-            Self::Bank { start, increment } => write!(f, "{}+{}", time(start), time(increment)),
+            Self::PerMove(limit) => f.write_str(&clock_time(*limit)),
+            Self::Bank { start, increment } => write!(f, "{}+{}", clock_time(*start), clock_time(*increment)),
         }
     }
 }
@@ -116,6 +109,15 @@ impl Clocks {
     pub fn most_urgent(&self) -> Option<(usize, Duration)> {
         let seat = self.running.iter().copied().min_by_key(|&seat| self.left[seat])?;
         Some((seat, Duration::from_millis(self.left[seat])))
+    }
+
+    /// When that time runs out, in Unix seconds.
+    pub fn due(&self) -> Option<u64> {
+        Some(self.as_of + self.most_urgent()?.1.as_secs())
+    }
+
+    pub fn running_seats(&self) -> &[usize] {
+        &self.running
     }
 
     pub fn note_move(&mut self, seat: usize) {

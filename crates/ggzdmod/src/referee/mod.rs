@@ -52,6 +52,7 @@ mod calls;
 mod clock;
 mod context;
 mod json;
+mod lobby;
 mod matches;
 mod offers;
 mod options;
@@ -70,8 +71,8 @@ use std::process::ExitCode;
 
 pub use bots::{Level, bot_move};
 pub use context::Context;
+pub use ggz_proto::lobby::Act;
 pub use json::{Json, MAX_VIEW_BYTES};
-pub use offers::Act;
 pub use options::{Options, TableOption};
 pub use play::Play;
 pub use protocol::{AfterMatch, Event, Intent, Protocol, Refusal};

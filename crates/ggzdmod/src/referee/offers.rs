@@ -1,25 +1,9 @@
-//! What players can do besides moving, and the offers that wait for an answer.
+//! The offers that wait for an answer.
 
 use std::collections::BTreeSet;
 
+use ggz_proto::lobby::Act;
 use serde::{Deserialize, Serialize};
-
-/// What a player can do besides moving. To make an offer that another has made is to accept it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Act {
-    /// Gives the match up.
-    Resign,
-    /// Offers a draw.
-    Draw,
-    /// Asks to take their last move back, in a match that is not rated.
-    TakeBack,
-    /// Asks for another match.
-    Rematch,
-    /// Says no to whatever is on offer.
-    Decline,
-}
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Offers {

@@ -82,7 +82,8 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
                 current.say(format!("@{seat} resigns."));
             }
             Act::Draw => {
-                if current.offers.agree(act, seat, &contenders).is_some() {
+                let is_agreed = current.offers.agree(act, seat, &contenders).is_some();
+                if is_agreed {
                     current.cut_short = Some(CutShort::DrawAgreed);
                     current.say("A draw is agreed.".into());
                 }
@@ -96,7 +97,7 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
                 }
             }
             Act::Decline => current.offers.open = None,
-            Act::Rematch => {}
+            _ => {}
         }
         self.save_and_go_on(table);
     }

@@ -4,6 +4,7 @@ use std::env;
 use std::time::Duration;
 
 use ggz_proto::control::{MOVE_TIME_VARIABLE, RECORDS_VARIABLE, REPLAYS_VARIABLE, STAND_IN_VARIABLE};
+use ggz_proto::referee::USUAL_CLOCKS;
 use serde_json::Value;
 
 use super::options::plain;
@@ -12,8 +13,6 @@ use super::{Options, TableOption, TimeControl};
 /// The options that every game has.
 pub(super) const CLOCK: &str = "clock";
 pub(super) const RATED: &str = "rated";
-
-const USUAL_CLOCKS: [&str; 4] = ["30s", "3m+2s", "5m+3s", "15m+10s"];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use ggz_proto::referee::{FromReferee, ToReferee};
+
 use super::matches::{Match, SAVEGAME_START};
 use super::play::Phase;
 use super::settings::{RATED, Settings};
@@ -99,6 +101,7 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
         self.run_clocks(table);
         self.run_bots(table);
         self.tell(table, Event::Changed);
+        self.inform_lobby(table);
     }
 
     /// Goes on after a change to the match, which nobody may hear of before it is saved.
@@ -237,7 +240,7 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
     }
 
     /// Brings the clocks up to now, and acts on any that has run out. Says whether one has.
-    fn check_clocks(&mut self, table: &mut Table) -> bool {
+    pub(super) fn check_clocks(&mut self, table: &mut Table) -> bool {
         let Some(current) = self.play.current_mut() else { return false };
         let Some((seat, before)) = current.clocks.most_urgent() else {
             current.clocks.charge(table.now);
@@ -294,6 +297,7 @@ impl<G: GameRules, P: Protocol<G>> Game for Referee<G, P> {
         if old != TableState::Created {
             return;
         }
+        table.tell_lobby(FromReferee::Present);
         self.read_settings();
         self.restore(table);
         self.tell(table, Event::Opened);
@@ -302,6 +306,7 @@ impl<G: GameRules, P: Protocol<G>> Game for Referee<G, P> {
         if self.play.current().is_some_and(|current| current.clocks.control.is_slow()) {
             self.run_bots(table);
         }
+        self.inform_lobby(table);
     }
 
     fn on_join(&mut self, table: &mut Table, seat: usize, _old: &Seat) {
@@ -351,6 +356,10 @@ impl<G: GameRules, P: Protocol<G>> Game for Referee<G, P> {
             self.save(table);
             self.run_clocks(table);
         }
+    }
+
+    fn on_order(&mut self, table: &mut Table, order: ToReferee) {
+        self.follow_order(table, order);
     }
 
     fn on_sleep(&mut self, table: &mut Table) -> Option<String> {

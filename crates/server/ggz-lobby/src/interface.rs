@@ -137,6 +137,8 @@ pub enum Ending {
     Aborted,
     /// The operator closed it.
     Closed,
+    /// The one whom it waited for has said no.
+    Declined,
     /// Nobody came to sit at it.
     Unattended,
 }
@@ -158,6 +160,7 @@ impl fmt::Display for Ending {
             Self::Forfeited => f.write_str("a player forfeited"),
             Self::Aborted => f.write_str("its match was called off"),
             Self::Closed => f.write_str("the operator closed it"),
+            Self::Declined => f.write_str("its challenge was declined"),
             Self::Unattended => f.write_str("nobody sat at it"),
         }
     }

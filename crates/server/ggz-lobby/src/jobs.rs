@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use ggz_conf::{GameDescription, KeptStatistics};
-use ggz_proto::lobby::{Code, Permissions, Secret, StoredMatch};
+use ggz_proto::lobby::{Code, Permissions, Report, Secret, StoredMatch};
 use ggz_records::{Account, Competitor, KeptLogin, MatchRecord, Sanction, SavedTable, Standing, TableKey};
 use rustc_hash::FxHashMap;
 
 use crate::matches::{HistoryForm, RankingsRequest};
-use crate::people::{Login, Measure};
-use crate::{ConnectionId, Effect, Lobby};
+use crate::people::{AccountChange, Login, Measure};
+use crate::{AccountJob, ConnectionId, Effect, Lobby, ReportJob};
 
 /// Pairs an answer with its job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,8 +20,13 @@ pub struct JobId(u64);
 /// [`Answer::Failed`]. Those that write must be done in order, and be durable when answered.
 #[derive(Clone, Debug)]
 pub enum Job {
-    /// Gives `Done`, or `Refused` if an account has this name.
-    AdmitGuest(String),
+    /// Gives `Done`, or `Refused` if the name is an account's or stays another guest's.
+    AdmitGuest {
+        /// The guest's name.
+        name: String,
+        /// How they stand to an earlier guest of that name.
+        claim: NameClaim,
+    },
     /// Gives `Account` or `Refused`.
     Authenticate {
         /// The account's name.
@@ -41,6 +46,17 @@ pub enum Job {
         email: String,
         /// Whether it needs no confirmation.
         confirmed: bool,
+        /// How it stands to an earlier guest of that name.
+        claim: NameClaim,
+    },
+    /// Work on what is stored under this name.
+    Account(String, AccountJob),
+    /// Gives `Reports`.
+    Reports {
+        /// What is done first.
+        job: ReportJob,
+        /// How many to give.
+        most: usize,
     },
     /// Gives `Done`.
     SetPermission {
@@ -66,6 +82,8 @@ pub enum Job {
         game: String,
         /// Its figures, which decide the order.
         kept: KeptStatistics,
+        /// Whether guests and bots are left out.
+        only_accounts: bool,
         /// How many to give.
         most: usize,
     },
@@ -83,7 +101,7 @@ pub enum Job {
         /// The page that is wanted.
         page: usize,
     },
-    /// Gives `Standings` for those who played, after the match. The replay beside its savegame is stored with it.
+    /// Gives `Recorded`. The replay beside its savegame is stored with it.
     RecordMatch(Arc<GameDescription>, MatchRecord),
     /// Gives `Done`.
     SaveTable(SavedTable),
@@ -111,6 +129,17 @@ pub enum Job {
     },
 }
 
+/// What becomes of the login tokens that a guest has for a name which someone wants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NameClaim {
+    /// That guest is who wants it.
+    Own,
+    /// If there are any, the name is refused with [`Code::AlreadyLoggedIn`].
+    IfUnclaimed,
+    /// They are forgotten.
+    Displace,
+}
+
 /// How a job ended.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
@@ -122,6 +151,12 @@ pub enum Answer {
     Account(Account),
     /// With these competitors' standings.
     Standings(Vec<(Competitor, Standing)>),
+    /// With a match as it has been stored, and the standings that it has changed.
+    Recorded(StoredMatch, Vec<(Competitor, Standing)>),
+    /// With these lines of JSON.
+    Export(String),
+    /// With the open reports, the latest first, each with what the person whom it is about may do.
+    Reports(Vec<(Report, Permissions)>),
     /// With these matches, the latest first.
     History(Vec<StoredMatch>),
     /// With a match, and a page of its replay.
@@ -135,6 +170,8 @@ pub enum Answer {
 /// What the lobby does with an answer.
 pub(crate) enum Purpose {
     Login(ConnectionId, Login),
+    Account(ConnectionId, AccountChange),
+    Reports { asker: ConnectionId, changes_list: bool },
     Motd { reader: ConnectionId, asked: bool },
     Moderate(ConnectionId, Measure),
     Rankings(ConnectionId, RankingsRequest),
@@ -159,6 +196,8 @@ impl Purpose {
     fn waiter(&self) -> Waiter {
         match *self {
             Self::Login(asker, _)
+            | Self::Account(asker, _)
+            | Self::Reports { asker, .. }
             | Self::Moderate(asker, _)
             | Self::History(asker, ..)
             | Self::Replay(asker, _)
@@ -232,6 +271,8 @@ impl Lobby {
         }
         match purpose {
             Purpose::Login(connection, login) => self.finish_login(connection, login, answer),
+            Purpose::Account(asker, change) => self.finish_account_change(asker, change, answer),
+            Purpose::Reports { asker, changes_list } => self.finish_report_job(asker, changes_list, answer),
             Purpose::Motd { reader, asked } => self.people.send_motd(&mut self.cx, reader, asked, answer),
             Purpose::Moderate(host, measure) => self.finish_measure(host, measure, &answer),
             Purpose::Rankings(reader, request) => self.send_rankings(reader, request, answer),

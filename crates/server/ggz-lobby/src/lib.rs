@@ -5,10 +5,10 @@
 //!
 //! | module | owns |
 //! |---|---|
-//! | `people` | connections, logins, limits and sanctions |
+//! | `people` | connections, logins, accounts, limits, reports and sanctions |
 //! | `rooms` | the games on offer, who is in which room, chat and quick match |
 //! | `news` | what a room's members hear of its people and tables |
-//! | `tables` | a table from its launch to its end, its seats and its host |
+//! | `tables` | a table from its launch to its end, its seats, its host and who is invited |
 //! | `matches` | who started a match, what going costs, and results |
 //! | `durability` | the promise that no acknowledged move or result is lost |
 //!
@@ -36,9 +36,9 @@ use ggz_conf::{Catalog, ServerConfig};
 use ggz_records::{Remembered, TableKey};
 
 pub use interface::{ConnectionId, Effect, Ending, Event, Offence, TableStart};
-pub use jobs::{Answer, Job, JobId};
+pub use jobs::{Answer, Job, JobId, NameClaim};
 pub use news::Bulletin;
-pub use people::{ConnectionCounts, Ledger, Origin, Rate};
+pub use people::{AccountJob, ConnectionCounts, Ledger, Origin, Rate, ReportJob};
 pub use timers::Timers;
 
 use context::Context;
@@ -77,6 +77,8 @@ enum Timer {
     QuickMatch(RoomId),
     /// The news that has waited goes out.
     News(Feed),
+    /// Those whose tables have changed are sent the list.
+    OwnTables,
     ForgetAgain(TableKey),
     RecordAgain,
     /// The time for a table's game to get ready.
@@ -126,7 +128,10 @@ impl Lobby {
             Event::GameEnded(table) => self.receive_from_game(table, GameOutput::End),
             Event::Answered(job, answer) => self.finish_job(job, answer),
             Event::Ordered(order) => self.follow_order(order),
-            Event::Draining => self.is_draining = true,
+            Event::Draining => {
+                self.is_draining = true;
+                self.send_visitors_away();
+            }
             Event::Stopping => {
                 self.retry_all_results();
                 self.keep_logins();
@@ -154,7 +159,7 @@ impl Lobby {
         self.people.connection_count()
     }
 
-    /// How many players are logged in.
+    /// How many people are logged in, with however many connections. Visitors are not.
     pub fn player_count(&self) -> usize {
         self.people.player_count()
     }
@@ -184,6 +189,7 @@ impl Lobby {
             Timer::Hold(table, seat) => self.expire_hold(table, seat),
             Timer::QuickMatch(room) => self.match_seekers(room),
             Timer::News(feed) => self.cx.deliver_news(feed),
+            Timer::OwnTables => self.send_changed_own_tables(),
             Timer::ForgetAgain(table) => self.forget_saved_table(table),
             Timer::RecordAgain => self.retry_next_result(),
             Timer::Launch(table) => self.end_table(table, Ending::NotReady),

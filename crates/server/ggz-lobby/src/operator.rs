@@ -1,16 +1,17 @@
 //! What the server's operator sees of the lobby, and does to it.
 
 use ggz_admin::{Order, PlayerRow, TableRow};
-use ggz_records::{Name, SERVER_NAME, Sanction, Subject, TableKey};
+use ggz_proto::lobby::SignOutCause;
+use ggz_records::{Name, SERVER_NAME, TableKey};
 
 use crate::tables::Table;
 use crate::{Ending, Lobby};
 
 impl Lobby {
-    /// Everyone who is logged in, by name.
+    /// Each login but the visitors', by name.
     pub fn player_rows(&self) -> Vec<PlayerRow> {
         let mut rows = Vec::new();
-        for (connection, player) in self.people.players() {
+        for (connection, player) in self.people.players().filter(|(_, player)| !player.is_visitor()) {
             let Some(session) = self.people.session(connection) else { continue };
             rows.push(PlayerRow {
                 name: player.name.clone(),
@@ -53,7 +54,7 @@ impl Lobby {
             Order::Lift(subject, sanction) => self.people.sanctions.lift(&subject, sanction),
             Order::Register(name) => {
                 // The account's owner may have been quicker than this order.
-                if !self.people.find(&name).is_ok_and(|(_, player)| !player.is_guest) {
+                if !self.people.find(&name).is_ok_and(|(_, player)| !player.is_guest()) {
                     self.lock_out(&name, "This name belongs to an account now.");
                     self.forget_account_at_tables(&name);
                 }
@@ -61,22 +62,23 @@ impl Lobby {
             Order::CloseTable(key) => self.end_table(TableKey(key), Ending::Closed),
             Order::Permit(name, permissions) => {
                 // A guest of that name has nothing to do with the account.
-                if self.people.find(&name).is_ok_and(|(_, player)| !player.is_guest) {
+                if self.people.find(&name).is_ok_and(|(_, player)| !player.is_guest()) {
                     self.change_permissions(&name, |held| *held = permissions);
                 }
             }
             Order::ChangePassword(name) => {
                 // They can log in with the new one and play on.
-                if let Ok((connection, _)) = self.people.find(&name) {
+                for connection in self.people.connections_of(&Name::new(&name)) {
                     self.hold_seat(connection);
                 }
+                self.sign_out_personal(&name, SignOutCause::PasswordChanged);
                 self.lock_out(&name, "The password of your account has been changed.");
                 self.people.usage.forget_failed_logins(&Name::new(&name));
             }
             Order::Delete(name) => {
+                self.sign_out_personal(&name, SignOutCause::AccountDeleted);
                 self.lock_out(&name, "Your account has been deleted.");
-                self.forget_account_at_tables(&name);
-                self.people.sanctions.lift(&Subject::Name(name), Sanction::Gag);
+                self.note_account_deleted(name);
             }
         }
     }
@@ -94,7 +96,14 @@ impl Lobby {
         }
     }
 
-    /// Ends a player's connection, and sees that they cannot resume it.
+    /// Other clients have no word for this, and are [locked out](Self::lock_out).
+    fn sign_out_personal(&mut self, name: &str, cause: SignOutCause) {
+        if self.people.find(name).is_ok_and(|(connection, _)| self.people.is_personal(connection)) {
+            self.sign_out(name, cause, |_, _| true);
+        }
+    }
+
+    /// Ends a player's connections, and sees that they cannot resume it.
     fn lock_out(&mut self, name: &str, reason: &str) {
         self.kick(SERVER_NAME, name, reason.into());
         self.people.forget_departure(&mut self.cx, &Name::new(name));

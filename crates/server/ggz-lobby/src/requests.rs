@@ -7,7 +7,7 @@ use ggz_proto::lobby::{self, Action, Code, Notice, Request};
 
 use crate::matches::HistoryForm;
 use crate::refusal::Handled;
-use crate::{ConnectionId, Effect, Lobby};
+use crate::{ConnectionId, Effect, Lobby, ReportJob};
 
 /// Our additions to the protocol, as the greeting names them.
 pub(crate) const EXTENSIONS: &[&str] = &[
@@ -16,6 +16,7 @@ pub(crate) const EXTENSIONS: &[&str] = &[
     lobby::INNER_CHANNELS_EXTENSION,
     lobby::LEADERBOARD_EXTENSION,
     lobby::OVERVIEW_EXTENSION,
+    lobby::PERSONAL_EXTENSION,
     lobby::QUICK_MATCH_EXTENSION,
     lobby::REPLAYS_EXTENSION,
     lobby::RESUME_EXTENSION,
@@ -62,6 +63,7 @@ impl Lobby {
     }
 
     fn route(&mut self, from: ConnectionId, request: Request) -> Handled {
+        self.check_not_barred_as_visitor(from, &request)?;
         match request {
             // People
             Request::Language(locale) => self.people.set_language(from, &locale),
@@ -80,8 +82,22 @@ impl Lobby {
             Request::SetPermission { player, permission, granted } => {
                 self.set_permission(from, &player, permission, granted)?;
             }
+            Request::Report { player, reason } => self.report(from, player, reason)?,
+            Request::Reports => self.review_reports(from, ReportJob::List)?,
+            Request::CloseReport(id) => self.review_reports(from, ReportJob::Close(id))?,
+
+            // One's own login and account
+            Request::Personal => self.people.make_personal(from),
+            Request::Visit => self.visit(from)?,
+            Request::Remember => self.remember(from)?,
+            Request::Forget { everywhere } => self.forget(from, everywhere)?,
+            Request::ChangePassword { old, new } => self.change_password(from, old, new)?,
+            Request::BecomeAccount(password) => self.become_account(from, password)?,
+            Request::Export(page) => self.export(from, page)?,
+            Request::DeleteAccount(password) => self.delete_account(from, password)?,
 
             // Rooms
+            Request::About(room) => self.describe_game(from, room)?,
             Request::List { kind, full } => self.list(from, kind, full)?,
             Request::Overview => self.people.limit_to_overview(from),
             Request::TablesOf(name) => self.list_tables_of(from, &name)?,
@@ -91,6 +107,10 @@ impl Lobby {
 
             // Tables
             Request::Launch { game, description, seats } => self.launch(from, game, &description, seats)?,
+            Request::OpenTable(plan) => self.open_table(from, plan)?,
+            Request::Invitation(code) => self.follow_invitation(from, &code)?,
+            Request::Decline { room, table } => self.decline(from, room, table)?,
+            Request::Act(act) => self.act_at_table(from, act)?,
             Request::Join { table, seat, spectator } => self.join(from, table, seat, spectator)?,
             Request::Leave { force, .. } => self.leave(from, force)?,
             Request::Reseat(reseat) => self.reseat(from, reseat)?,

@@ -10,6 +10,7 @@ use std::fmt;
 
 use ggz_conf::KeptStatistics;
 use ggz_proto::lobby::{Permissions, Record, Stats};
+use ggz_proto::referee::Awaited;
 use ggz_proto::{Outcome, Seat};
 
 pub use name::{Name, SERVER_NAME};
@@ -17,6 +18,11 @@ pub use penalty::{Penalty, Sanction, Subject};
 
 /// Room for any passphrase.
 pub const MAX_PASSWORD_BYTES: usize = 1024;
+
+const PROVISIONAL_BELOW: u32 = 10;
+
+/// The SHA-256 of a token, which is all that is stored of it.
+pub type Digest = [u8; 32];
 
 /// Names a table on the whole server, and across restarts. Clients know only its number in its room.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,17 +48,19 @@ pub struct Remembered {
 /// Someone who was logged in when the server stopped.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct KeptLogin {
-    /// Their name.
+    /// Their name, as [`Name::as_str`] gives it.
     pub name: String,
     /// Whether they have no account.
     pub is_guest: bool,
     /// The SHA-256 of their resume token.
-    pub digest: [u8; 32],
+    pub digest: Digest,
 }
 
 /// What the lobby needs of an account.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Account {
+    /// Its name, as it was registered.
+    pub name: String,
     /// What its holder may do.
     pub permissions: Permissions,
     /// Its holder's real name, if they gave one.
@@ -93,15 +101,22 @@ pub struct Standing {
     pub rating: f64,
     /// Their best score.
     pub highscore: i32,
+    /// How many matches have counted.
+    pub played: u32,
 }
 
 impl Default for Standing {
     fn default() -> Self {
-        Self { record: Record::default(), rating: 1500.0, highscore: 0 }
+        Self { record: Record::default(), rating: 1500.0, highscore: 0, played: 0 }
     }
 }
 
 impl Standing {
+    /// Whether the rating rests on too few matches to say much.
+    pub fn is_provisional(&self) -> bool {
+        self.played < PROVISIONAL_BELOW
+    }
+
     /// The figures that clients are shown.
     pub fn shown(&self, kept: KeptStatistics) -> Stats {
         Stats {
@@ -164,6 +179,10 @@ pub struct SavedTable {
     pub savegame: String,
     /// Whether its players go away between moves.
     pub is_slow: bool,
+    /// Whose move it is, if it is slow.
+    pub awaited: Awaited,
+    /// What admits people to it, if it is private.
+    pub invitation: Option<String>,
 }
 
 /// Someone who sat down to the match of a [`SavedTable`]. If a bot has their seat, they have gone.

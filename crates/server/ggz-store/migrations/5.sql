@@ -9,9 +9,3 @@ CREATE TABLE kept_logins (
     digest BLOB NOT NULL,
     kept_at INTEGER NOT NULL
 ) WITHOUT ROWID;
-
--- The operator can change accounts while the server is down.
-CREATE TRIGGER new_password_ends_login AFTER UPDATE OF password ON accounts WHEN old.password IS NOT new.password
-BEGIN DELETE FROM kept_logins WHERE name = new.name; END;
-CREATE TRIGGER deletion_ends_login AFTER DELETE ON accounts
-BEGIN DELETE FROM kept_logins WHERE name = old.name; END;

@@ -16,6 +16,7 @@ const PAGE_BYTES: usize = 64 << 10;
 impl Store {
     /// The latest matches of the account with this name or, if there is none, of guests who used it.
     pub fn history(&self, name: &str, most: usize) -> Result<Vec<StoredMatch>> {
+        let name = self.spelling(name)?.unwrap_or(name.to_owned());
         let mut matches = self.connection.prepare_cached(
             "SELECT * FROM matches WHERE id IN (
                 SELECT DISTINCT match_id FROM match_players
@@ -30,8 +31,7 @@ impl Store {
     /// The match with this number, and one page of its replay, which is empty if it has no such page.
     pub fn replay(&self, id: usize, page: usize) -> Result<Option<(StoredMatch, String)>> {
         let (id, page) = (id as i64, page as i64);
-        let mut matches = self.connection.prepare_cached("SELECT * FROM matches WHERE id = ?")?;
-        let Some(stored) = matches.query_row([id], |row| self.stored_match(row)).optional()? else { return Ok(None) };
+        let Some(stored) = self.match_numbered(id)? else { return Ok(None) };
         let mut pages =
             self.connection.prepare_cached("SELECT deflated FROM replay_pages WHERE match_id = ? AND page = ?")?;
         let mut text = String::new();
@@ -39,6 +39,11 @@ impl Store {
             DeflateDecoder::new(&deflated[..]).read_to_string(&mut text)?;
         }
         Ok(Some((stored, text)))
+    }
+
+    pub(crate) fn match_numbered(&self, id: i64) -> Result<Option<StoredMatch>> {
+        let mut matches = self.connection.prepare_cached("SELECT * FROM matches WHERE id = ?")?;
+        Ok(matches.query_row([id], |row| self.stored_match(row)).optional()?)
     }
 
     fn stored_match(&self, row: &Row<'_>) -> rusqlite::Result<StoredMatch> {

@@ -4,6 +4,7 @@
 //! the method returns, unless it is one of several that are written [`together`](Store::together).
 
 mod accounts;
+mod export;
 mod folder;
 mod history;
 mod import;
@@ -12,6 +13,7 @@ mod maintenance;
 pub mod password;
 mod penalties;
 mod ratings;
+mod reports;
 mod saved_tables;
 mod schema;
 mod standings;
@@ -26,6 +28,7 @@ use ggz_records::Remembered;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 pub use folder::STAMP_NAME;
+pub use logins::TokenHolder;
 pub use maintenance::AccountRow;
 pub use penalties::PenaltyRow;
 
@@ -136,7 +139,9 @@ impl Store {
             // In one transaction, so that a start that fails half-way leaves all of it to the next.
             news = store.write(|transaction| {
                 let found = schema::migrate(transaction)?;
-                import::accounts(transaction, folder, legacy.digest, found)
+                let news = import::accounts(transaction, folder, legacy.digest, found)?;
+                accounts::add_missing_keys(transaction)?;
+                Ok(news)
             })?;
         }
         folder::stamp(folder)?;

@@ -1,14 +1,83 @@
-//! The logins that outlast a restart of the server.
+//! The tokens with which people log in again: for days, or only across a restart of the server.
 
-use ggz_records::KeptLogin;
-use rusqlite::params;
+use ggz_records::{Digest, KeptLogin, Name};
+use rusqlite::{OptionalExtension, params};
 
 use crate::{Result, Store};
 
 /// A server that stays down for longer was not merely restarted.
 const KEPT_FOR_SECONDS: u32 = 15 * 60;
 
+const DAY_SECONDS: u32 = 24 * 60 * 60;
+
+/// How long a login token lasts after it was last used.
+const TOKEN_SECONDS: u32 = 90 * DAY_SECONDS;
+
+/// One more ends the one that was used longest ago.
+const MAX_TOKENS_FOR_A_NAME: u32 = 20;
+
+/// Whose a login token is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenHolder {
+    /// The account's.
+    Account,
+    /// A guest's.
+    Guest,
+}
+
 impl Store {
+    /// Keeps a login token for the account with this name, or else for the guest.
+    pub fn add_token(&mut self, name: &str, holder: TokenHolder, digest: &Digest) -> Result<()> {
+        let (key, account) = (Name::new(name), self.spelling(name)?);
+        // The account may have been made or deleted since its holder asked.
+        if account.is_some() != (holder == TokenHolder::Account) {
+            return Ok(());
+        }
+        self.write(|transaction| {
+            transaction.prepare_cached("DELETE FROM login_tokens WHERE expires_at <= unixepoch()")?.execute([])?;
+            let surplus = "DELETE FROM login_tokens WHERE digest IN (
+                SELECT digest FROM login_tokens WHERE key = ? ORDER BY expires_at DESC LIMIT -1 OFFSET ?)";
+            transaction.prepare_cached(surplus)?.execute(params![key.as_str(), MAX_TOKENS_FOR_A_NAME - 1])?;
+            let insert = "INSERT INTO login_tokens VALUES (?, ?, ?, unixepoch(), unixepoch() + ?)";
+            transaction.prepare_cached(insert)?.execute(params![digest, key.as_str(), account, TOKEN_SECONDS])?;
+            Ok(())
+        })
+    }
+
+    /// Whose a token is, if it is good for this name. Using it makes it last.
+    pub fn redeem_token(&mut self, name: &str, digest: &Digest) -> Result<Option<TokenHolder>> {
+        let query = "SELECT account, expires_at - unixepoch() FROM login_tokens
+                     WHERE digest = ? AND key = ? AND expires_at > unixepoch()";
+        let found: Option<(Option<String>, u32)> = (self.connection.prepare_cached(query)?)
+            .query_row(params![digest, Name::new(name).as_str()], |row| Ok((row.get(0)?, row.get(1)?)))
+            .optional()?;
+        // Two imported accounts can share a key.
+        let Some((account, seconds_left)) = found else { return Ok(None) };
+        if account != self.spelling(name)? {
+            return Ok(None);
+        }
+        // Once a day is enough, and spares a crowd that comes back at once from waiting for the disk.
+        if seconds_left < TOKEN_SECONDS - DAY_SECONDS {
+            let update = "UPDATE login_tokens SET expires_at = unixepoch() + ? WHERE digest = ?";
+            self.connection.execute(update, params![TOKEN_SECONDS, digest])?;
+            self.note_login(name, None)?;
+        }
+        Ok(Some(if account.is_some() { TokenHolder::Account } else { TokenHolder::Guest }))
+    }
+
+    /// Whether somebody can log in under this name with a token.
+    pub fn has_tokens(&self, name: &str) -> Result<bool> {
+        let query = "SELECT * FROM login_tokens WHERE key = ? AND expires_at > unixepoch()";
+        Ok(self.connection.prepare_cached(query)?.exists([Name::new(name).as_str()])?)
+    }
+
+    /// Makes one of a name's tokens useless, or else all.
+    pub fn revoke_tokens(&mut self, name: &str, only: Option<&Digest>) -> Result<()> {
+        let delete = "DELETE FROM login_tokens WHERE key = ?1 AND (?2 IS NULL OR digest = ?2)";
+        self.connection.prepare_cached(delete)?.execute(params![Name::new(name).as_str(), only])?;
+        Ok(())
+    }
+
     /// Keeps these logins, and no others.
     pub fn keep_logins(&mut self, logins: &[KeptLogin]) -> Result<()> {
         self.write(|transaction| {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use ggz_proto::lobby::Permissions;
+use ggz_records::Name;
 use rusqlite::params;
 use serde::Serialize;
 
@@ -44,6 +45,7 @@ impl Store {
                 (SELECT count(*) FROM match_players WHERE name = accounts.name AND kind = 'account')
              FROM accounts WHERE ?1 IS NULL OR name = ?1 ORDER BY name",
         )?;
+        let name = name.map(|name| self.spelling(name).map(|found| found.unwrap_or(name.to_owned()))).transpose()?;
         let rows = query.query_map([name], |row| {
             Ok(AccountRow {
                 name: row.get(0)?,
@@ -61,18 +63,22 @@ impl Store {
 
     /// Gives an account a new password.
     pub fn set_password(&mut self, name: &str, hash: &Hash) -> Result<()> {
-        self.connection.execute("UPDATE accounts SET password = ? WHERE name = ?", [&hash.0, name])?;
+        self.connection
+            .execute("UPDATE accounts SET password = ? WHERE name = ?", params![hash.0, self.spelling(name)?])?;
+        self.connection.execute("DELETE FROM kept_logins WHERE name = ?", [Name::new(name).as_str()])?;
         Ok(())
     }
 
     /// Accepts an account that awaits that.
     pub fn confirm(&mut self, name: &str) -> Result<()> {
-        self.connection.execute("UPDATE accounts SET confirmed = 1 WHERE name = ?", [name])?;
+        self.connection.execute("UPDATE accounts SET confirmed = 1 WHERE name = ?", [self.spelling(name)?])?;
         Ok(())
     }
 
     /// Deletes an account with its standings. Its matches are others' too, and stay without its name.
     pub fn delete_account(&mut self, name: &str) -> Result<()> {
+        let Some(name) = self.spelling(name)? else { return Ok(()) };
+        let name = name.as_str();
         self.write(|transaction| {
             let anonymize = "UPDATE match_players SET name = ?, kind = 'guest' WHERE name = ? AND kind = 'account'";
             transaction.execute(anonymize, [DELETED_NAME, name])?;
@@ -83,6 +89,8 @@ impl Store {
             transaction.execute("DELETE FROM standings WHERE name = ? AND kind = 'account'", [name])?;
             // A ban keeps the name out of use. A gag would only silence its next owner.
             transaction.execute("DELETE FROM sanctions WHERE name = ? AND kind = 'gag'", [name])?;
+            transaction.execute("DELETE FROM reports WHERE name = ?1 OR reporter = ?1", [name])?;
+            transaction.execute("DELETE FROM kept_logins WHERE name = ?", [Name::new(name).as_str()])?;
             transaction.execute("DELETE FROM accounts WHERE name = ?", [name])?;
             Ok(())
         })?;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ggz_records::{Penalty, Sanction, Subject};
+use ggz_records::{Name, Penalty, Sanction, Subject};
 use rusqlite::params;
 
 use crate::{Result, Store};
@@ -27,7 +27,7 @@ impl Store {
         match subject {
             Subject::Name(name) => self.connection.execute(
                 "REPLACE INTO sanctions VALUES (?, ?, ?, unixepoch(), unixepoch() + ?)",
-                params![name, sanction.to_string(), grounds, seconds],
+                params![self.sanctioned_spelling(name)?, sanction.to_string(), grounds, seconds],
             ),
             Subject::Network(network) => self.connection.execute(
                 "REPLACE INTO address_bans VALUES (?, ?, unixepoch(), unixepoch() + ?)",
@@ -42,7 +42,7 @@ impl Store {
         let lifted = match subject {
             Subject::Name(name) => {
                 let delete = "DELETE FROM sanctions WHERE name = ? AND kind = ?";
-                self.connection.execute(delete, [name, &sanction.to_string()])?
+                self.connection.execute(delete, [&self.sanctioned_spelling(name)?, &sanction.to_string()])?
             }
             Subject::Network(network) => {
                 self.connection.execute("DELETE FROM address_bans WHERE network = ?", [network.to_string()])?
@@ -75,6 +75,18 @@ impl Store {
             })
         })?;
         Ok(rows.collect::<rusqlite::Result<_>>()?)
+    }
+
+    /// All of a name's sanctions are kept under one spelling of it.
+    fn sanctioned_spelling(&self, name: &str) -> Result<String> {
+        let mut query = self.connection.prepare("SELECT name FROM sanctions")?;
+        for sanctioned in query.query_map([], |row| row.get::<_, String>(0))? {
+            let sanctioned = sanctioned?;
+            if Name::is_same(&sanctioned, name) {
+                return Ok(sanctioned);
+            }
+        }
+        Ok(self.spelling(name)?.filter(|found| !found.eq_ignore_ascii_case(name)).unwrap_or(name.to_owned()))
     }
 
     pub(crate) fn penalties(&self) -> Result<Vec<Penalty>> {

@@ -10,13 +10,14 @@ use crate::{Result, Store};
 impl Store {
     /// Keeps a table, in place of what was kept of it before.
     pub fn save_table(&mut self, table: &SavedTable) -> Result<()> {
-        let SavedTable { key, game, room, host, seats, players, savegame, is_slow } = table;
+        let SavedTable { key, game, room, host, seats, players, savegame, is_slow, awaited, invitation } = table;
+        let awaited = serde_json::to_string(awaited).ok().filter(|_| *is_slow);
         let id = key.0.cast_signed();
         self.write(|transaction| {
             forget(transaction, *key)?;
             transaction
-                .prepare_cached("INSERT INTO saved_tables VALUES (?, ?, ?, ?, ?, ?)")?
-                .execute(params![id, game, room, host, savegame, is_slow])?;
+                .prepare_cached("INSERT INTO saved_tables VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?
+                .execute(params![id, game, room, host, savegame, is_slow, invitation, awaited])?;
             let mut insert = transaction.prepare_cached("INSERT INTO saved_seats VALUES (?, ?, ?, ?)")?;
             for (position, seat) in (0_u32..).zip(seats) {
                 insert.execute(params![id, position, seat.keyword(), seat.name()])?;
@@ -52,6 +53,7 @@ impl Store {
             let seats = seats.query_map([id], |seat| {
                 Ok(Seat::from_keyword(&seat.get::<_, String>(0)?, &seat.get::<_, String>(1)?).unwrap_or_default())
             });
+            let awaited: Option<String> = row.get("awaited")?;
             Ok(SavedTable {
                 key: TableKey(id.cast_unsigned()),
                 game: row.get("game")?,
@@ -61,6 +63,8 @@ impl Store {
                 players: players.query_map([id], saved_player)?.collect::<rusqlite::Result<_>>()?,
                 savegame: row.get("savegame")?,
                 is_slow: row.get("is_slow")?,
+                awaited: awaited.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default(),
+                invitation: row.get("invitation")?,
             })
         })?;
         Ok(rows.collect::<rusqlite::Result<_>>()?)

@@ -2,7 +2,7 @@
 
 use ggz_conf::KeptStatistics;
 use ggz_proto::Outcome;
-use ggz_proto::lobby::Record;
+use ggz_proto::lobby::{Record, StoredMatch};
 use ggz_records::{Competitor, CompetitorKind, MatchPlayer, MatchRecord, Standing};
 use rusqlite::{Connection, OptionalExtension, Row, params};
 
@@ -13,20 +13,42 @@ const KINDS: [(CompetitorKind, &str); 3] =
     [(CompetitorKind::Account, "account"), (CompetitorKind::Guest, "guest"), (CompetitorKind::Bot, "bot")];
 
 impl Store {
-    /// Keeps a match with its replay, forgets its table's savegame, and gives the standings that it changed.
-    pub fn record_match(&mut self, finished: &MatchRecord, replay: &str) -> Result<Vec<(Competitor, Standing)>> {
+    /// Keeps a match with its replay, and forgets its table's savegame. Gives it as it is stored, and the standings
+    /// that it changed.
+    pub fn record_match(
+        &mut self,
+        finished: &MatchRecord,
+        replay: &str,
+    ) -> Result<(StoredMatch, Vec<(Competitor, Standing)>)> {
         let pages = self.compressor.get_or_insert_default().pages_of(replay)?;
-        self.write(|transaction| {
+        let (id, standings) = self.write(|transaction| {
             saved_tables::forget(transaction, finished.table)?;
             let id = insert_match(transaction, finished)?;
             history::insert_replay(transaction, id, &pages)?;
-            if finished.kept.any() { update_standings(transaction, id, finished) } else { Ok(Vec::new()) }
-        })
+            Ok((id, if finished.kept.any() { update_standings(transaction, id, finished)? } else { Vec::new() }))
+        })?;
+        // An error now must not pass for a failure to write, which would have the match counted again.
+        Ok((self.match_numbered(id).ok().flatten().unwrap_or_default(), standings))
     }
 
     /// A game's best competitors: by highscore if it keeps that, else by rating, else by wins less
     /// losses. A guest whose name has since been registered is left out, so as not to pass for its holder.
     pub fn rank(&self, game: &str, kept: KeptStatistics, most: usize) -> Result<Vec<(Competitor, Standing)>> {
+        self.rank_where("(kind != 'guest' OR name NOT IN (SELECT name FROM accounts))", game, kept, most)
+    }
+
+    /// As [`rank`](Self::rank), without guests and bots.
+    pub fn rank_accounts(&self, game: &str, kept: KeptStatistics, most: usize) -> Result<Vec<(Competitor, Standing)>> {
+        self.rank_where("kind = 'account'", game, kept, most)
+    }
+
+    fn rank_where(
+        &self,
+        condition: &str,
+        game: &str,
+        kept: KeptStatistics,
+        most: usize,
+    ) -> Result<Vec<(Competitor, Standing)>> {
         let order = match kept {
             KeptStatistics { highscores: true, .. } => "highscore",
             KeptStatistics { ratings: true, .. } => "rating",
@@ -34,9 +56,7 @@ impl Store {
             _ => return Ok(Vec::new()),
         };
         let mut query = self.connection.prepare_cached(&format!(
-            "SELECT * FROM standings
-             WHERE game = ? AND (kind != 'guest' OR name NOT IN (SELECT name FROM accounts))
-             ORDER BY {order} DESC, name LIMIT ?"
+            "SELECT * FROM standings WHERE game = ? AND {condition} ORDER BY {order} DESC, name LIMIT ?"
         ))?;
         let rows = query.query_map(params![game, most as u32], |row| Ok((competitor(row)?, standing(row)?)))?;
         Ok(rows.collect::<rusqlite::Result<_>>()?)
@@ -86,6 +106,7 @@ fn update_standings(connection: &Connection, id: i64, finished: &MatchRecord) ->
         let mut standing = load(connection, &finished.game, &player.competitor)?;
         let before = standing.shown(finished.kept).rating;
         standing.rating += change;
+        standing.played = standing.played.saturating_add(1);
         connection
             .prepare_cached(
                 "UPDATE match_players SET rating_before = ?, rating_after = ? WHERE match_id = ? AND position = ?",
@@ -120,8 +141,8 @@ fn load(connection: &Connection, game: &str, competitor: &Competitor) -> Result<
 }
 
 fn save(connection: &Connection, game: &str, competitor: &Competitor, standing: &Standing) -> Result<()> {
-    let Standing { record: Record { wins, losses, ties, forfeits }, rating, highscore } = standing;
-    let mut replace = connection.prepare_cached("REPLACE INTO standings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+    let Standing { record: Record { wins, losses, ties, forfeits }, rating, highscore, played } = standing;
+    let mut replace = connection.prepare_cached("REPLACE INTO standings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
     replace.execute(params![
         competitor.name,
         kind_word(competitor),
@@ -131,7 +152,8 @@ fn save(connection: &Connection, game: &str, competitor: &Competitor, standing: 
         ties,
         forfeits,
         rating,
-        highscore
+        highscore,
+        played
     ])?;
     Ok(())
 }
@@ -143,7 +165,7 @@ fn standing(row: &Row<'_>) -> rusqlite::Result<Standing> {
         ties: row.get("ties")?,
         forfeits: row.get("forfeits")?,
     };
-    Ok(Standing { record, rating: row.get("rating")?, highscore: row.get("highscore")? })
+    Ok(Standing { record, rating: row.get("rating")?, highscore: row.get("highscore")?, played: row.get("played")? })
 }
 
 pub(crate) fn competitor(row: &Row<'_>) -> rusqlite::Result<Competitor> {

@@ -5,6 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 
 use ggz_conf::KeptStatistics;
 use ggz_proto::lobby::Permissions;
+use ggz_proto::referee::Awaited;
 use ggz_proto::{Outcome, Seat};
 use ggz_records::TableKey;
 use ggz_records::{Competitor, CompetitorKind, KeptLogin, MatchPlayer, MatchRecord, SavedPlayer, SavedTable};
@@ -31,6 +32,8 @@ fn saved_table() -> SavedTable {
     let seats = vec![Seat::Reserved("o'hara".into()), Seat::Bot(String::new()), Seat::Open];
     SavedTable {
         is_slow: true,
+        awaited: Awaited::new(vec![0], Some(1_800_000_000)),
+        invitation: Some("c0ffee".into()),
         key: TableKey(7),
         game: "Go".into(),
         room: "go".into(),
@@ -91,7 +94,7 @@ fn a_match_is_all_or_nothing_and_ends_its_savegame() {
     assert_eq!(store.remembered().unwrap().tables, [saved_table()]);
 
     other.execute_batch("DROP TRIGGER fault").unwrap();
-    assert_eq!(store.record_match(&finished, "").unwrap()[1].1.record.losses, 1);
+    assert_eq!(store.record_match(&finished, "").unwrap().1[1].1.record.losses, 1);
     assert_eq!((matches().unwrap(), store.remembered().unwrap().tables), (1, vec![]));
 }
 

@@ -1,8 +1,9 @@
-// Draws the page whenever the state changes, and picks up a session that a reload interrupted.
+// Draws the page whenever the state changes, and connects.
 
 import { render } from "./dom.js";
+import { drawAttention } from "./state/attention.js";
 import { followAddress } from "./state/navigation.js";
-import { resumeSession, retryNow } from "./state/session.js";
+import { followOtherTabs, retryNow, startSession } from "./state/session.js";
 import { changed, onChange } from "./state/store.js";
 import { app, title } from "./views/app.js";
 
@@ -11,11 +12,13 @@ const root = /** @type {HTMLElement} */ (document.getElementById("app"));
 onChange(() => {
   render(root, app());
   document.title = title();
+  drawAttention();
 });
 addEventListener("hashchange", followAddress);
 addEventListener("online", retryNow);
+addEventListener("storage", followOtherTabs);
 // A phone drops the connection of a page that is out of sight.
 document.addEventListener("visibilitychange", retryNow);
 
-resumeSession();
+startSession();
 changed();

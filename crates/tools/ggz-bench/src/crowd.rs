@@ -86,6 +86,7 @@ impl Crowd {
             match outcome {
                 Ok(false) => continue,
                 Ok(true) => {
+                    swarm.note_arrived(player);
                     crowd.players.push(player);
                     crowd.took = start.elapsed();
                     bar.inc(1);

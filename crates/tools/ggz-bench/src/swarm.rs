@@ -19,6 +19,8 @@ pub struct Swarm<'a> {
     players: Vec<Player>,
     events: VecDeque<Event>,
     buffer: Vec<u8>,
+    /// Whether those who have [arrived](Self::note_arrived) no longer decode what they are sent.
+    pub skims: bool,
 }
 
 pub struct Event {
@@ -46,6 +48,7 @@ struct Player {
     lobby: Option<(TcpStream, NoticeDecoder)>,
     channel: Option<(TcpStream, Channel)>,
     is_seated: bool,
+    is_skimming: bool,
 }
 
 enum Channel {
@@ -65,6 +68,7 @@ impl<'a> Swarm<'a> {
             players: Vec::new(),
             events: VecDeque::new(),
             buffer: vec![0; 64 << 10],
+            skims: false,
         })
     }
 
@@ -72,7 +76,7 @@ impl<'a> Swarm<'a> {
     pub fn connect(&mut self, name: String) -> Result<usize> {
         let player = self.players.len();
         let lobby = Some((self.dial(player, Token(2 * player))?, NoticeDecoder::default()));
-        self.players.push(Player { name, lobby, channel: None, is_seated: false });
+        self.players.push(Player { name, lobby, channel: None, is_seated: false, is_skimming: false });
         Ok(player)
     }
 
@@ -91,6 +95,10 @@ impl<'a> Swarm<'a> {
         stream.set_nonblocking(false)?;
         stream.set_read_timeout(Some(self.run.patience))?;
         Ok(stream)
+    }
+
+    pub fn note_arrived(&mut self, player: usize) {
+        self.players[player].is_skimming = self.skims;
     }
 
     pub fn hang_up(&mut self, player: usize) {
@@ -173,8 +181,16 @@ impl<'a> Swarm<'a> {
     }
 
     fn read_lobby(&mut self, player: usize) -> Result<()> {
-        let Player { lobby: Some((stream, decoder)), is_seated, .. } = &mut self.players[player] else { return Ok(()) };
+        let Player { lobby: Some((stream, decoder)), is_seated, is_skimming, .. } = &mut self.players[player] else {
+            return Ok(());
+        };
         while let Some(count) = received(stream.read(&mut self.buffer))? {
+            if *is_skimming {
+                if String::from_utf8_lossy(&self.buffer[..count]).contains("<PING") {
+                    write(stream, &Request::Pong.to_xml())?;
+                }
+                continue;
+            }
             let at = Instant::now();
             let mut input = &self.buffer[..count];
             while let Some(notice) = decoder.decode(&mut input)? {

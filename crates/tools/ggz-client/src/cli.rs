@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Parser, Subcommand};
+use clap::{Args, Parser, Subcommand};
 
 use crate::seats::SeatChoice;
 
@@ -76,6 +76,36 @@ pub enum Command {
     #[command(flatten)]
     List(ListCommand),
 
+    /// List your games and challenges, those that wait for you first
+    Mine,
+
+    /// Turn a challenge down
+    Decline {
+        /// Whose; by default the first
+        #[arg(value_name = "NAME")]
+        challenger: Option<String>,
+    },
+
+    /// Show how to play a game, and its clocks
+    Rules {
+        /// The game or its room
+        game: String,
+    },
+
+    /// Tell the moderators about someone
+    Report {
+        /// About whom
+        #[arg(value_name = "NAME")]
+        player: String,
+        /// What happened
+        #[arg(required = true)]
+        reason: Vec<String>,
+    },
+
+    /// Stay logged in, log out, or change, export or delete your account
+    #[command(subcommand)]
+    Account(AccountCommand),
+
     /// List a player's latest matches
     History {
         /// The player; by default you
@@ -141,10 +171,29 @@ pub enum TableCommand {
         /// Words for the table list
         #[arg(short, long, default_value = "", hide_default_value = true, value_name = "TEXT")]
         description: String,
+        /// Let only those see it who have a reserved seat or its invitation
+        #[arg(long)]
+        private: bool,
+        #[command(flatten)]
+        terms: Terms,
     },
 
-    /// Sit down at a table
+    /// Ask someone who is logged in to play, and wait for them
+    Challenge {
+        /// Whom
+        #[arg(value_name = "NAME")]
+        opponent: String,
+        /// The game or its room
+        game: String,
+        #[command(flatten)]
+        terms: Terms,
+    },
+
+    /// Sit down at a table. With no room, go to the first of your games and challenges
     Join {
+        /// The invitation to a private table, or its link
+        #[arg(long, value_name = "CODE", conflicts_with_all = ["room", "table"])]
+        invitation: Option<String>,
         /// The room
         room: Option<String>,
         /// The table's number; by default the first with a seat for you
@@ -158,6 +207,54 @@ pub enum TableCommand {
         /// The table's number; by default the first
         table: Option<usize>,
     },
+}
+
+#[derive(Debug, Default, Args)]
+pub struct Terms {
+    /// Such as 5m+3s, or 3d for three days a move; `ggz rules` lists a game's clocks
+    #[arg(long)]
+    pub clock: Option<String>,
+    /// One of the game's options, such as rated=false
+    #[arg(long = "option", value_name = "KEY=VALUE", value_parser = option)]
+    pub options: Vec<(String, String)>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum AccountCommand {
+    /// Stay logged in, so that no later command needs your password. The lobby does this by itself
+    Login,
+    /// End that. A guest forfeits their unfinished games
+    Logout {
+        /// End the logins on all your devices
+        #[arg(long)]
+        everywhere: bool,
+    },
+    /// Make an account of the guest that you are, and keep your games
+    Create {
+        /// Read the password from the first line of this file
+        #[arg(long, value_name = "PATH")]
+        new_password_file: Option<PathBuf>,
+    },
+    /// Change your password, and end your other logins
+    Password {
+        /// Read the new one from the first line of this file
+        #[arg(long, value_name = "PATH")]
+        new_password_file: Option<PathBuf>,
+    },
+    /// Print all that the server keeps of your account, as lines of JSON
+    Export,
+    /// Delete your account
+    Delete {
+        /// Yes, for good
+        #[arg(long)]
+        yes: bool,
+    },
+}
+
+fn option(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(key, choice)| (key.to_owned(), choice.to_owned()))
+        .ok_or("an option looks like KEY=VALUE")
 }
 
 #[derive(Debug, Subcommand)]
@@ -187,13 +284,22 @@ impl Command {
     /// The argument that names a room, and which may be a URI.
     pub fn room(&self) -> Option<&str> {
         match self {
-            Self::Table(TableCommand::Play { game: room, .. } | TableCommand::Launch { room, .. }) => Some(room),
+            Self::Table(
+                TableCommand::Play { game: room, .. }
+                | TableCommand::Launch { room, .. }
+                | TableCommand::Challenge { game: room, .. },
+            )
+            | Self::Rules { game: room } => Some(room),
             Self::Table(TableCommand::Join { room, .. } | TableCommand::Watch { room, .. })
             | Self::List(
                 ListCommand::Tables { room } | ListCommand::Players { room } | ListCommand::Rankings { game: room },
             )
             | Self::Say { room, .. } => room.as_deref(),
             Self::List(ListCommand::Rooms | ListCommand::Games)
+            | Self::Mine
+            | Self::Decline { .. }
+            | Self::Report { .. }
+            | Self::Account(_)
             | Self::History { .. }
             | Self::Replay { .. }
             | Self::Ping { .. } => None,

@@ -1,12 +1,16 @@
 //! `ggz`, the core client: a full-screen lobby, and the same for scripts.
 
+mod account;
 mod cli;
 mod game_clients;
 mod history;
 mod lists;
 mod lobby;
 mod login;
+mod logins;
 mod memory;
+mod muted;
+mod own_tables;
 mod play;
 mod replay;
 mod seats;
@@ -21,7 +25,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use clap::{CommandFactory, Parser};
 use ggz_conf::Bundle;
-use ggz_terminal::{reason, safe};
+use ggz_terminal::{reason, safe, wrap};
 use ggzcore::Error;
 use ggzcore::lobby::{ChatKind, Request};
 
@@ -31,6 +35,8 @@ use login::Target;
 
 /// A server that takes longer to answer a ping is in trouble.
 const SLOW: Duration = Duration::from_secs(1);
+
+const TEXT_COLUMNS: usize = 80;
 
 /// The command line, for man pages and completions.
 pub fn command() -> clap::Command {
@@ -60,6 +66,21 @@ fn run(options: Options, bundle: &Bundle) -> Result<ExitCode> {
         Some(Command::List(list)) => {
             target.session(|client| lists::print(client, &list, target.room.as_deref(), options.json))?
         }
+        Some(Command::Mine) => target.session(|client| own_tables::print(client, options.json))?,
+        Some(Command::Decline { challenger }) => {
+            target.session(|client| own_tables::decline(client, challenger.as_deref()))?
+        }
+        Some(Command::Rules { .. }) => target.session(|client| {
+            let about = client.about(client.view().find_room(target.room.as_deref().unwrap_or_default())?.id)?;
+            let lines = words::rules(&about);
+            lists::print_lines(&Vec::from_iter(lines.lines().flat_map(|line| wrap(&safe(line), TEXT_COLUMNS))))
+        })?,
+        Some(Command::Report { player, reason }) => {
+            target.session(|client| {
+                Ok(client.request_personal(&Request::Report { player, reason: reason.join(" ") })?)
+            })?;
+        }
+        Some(Command::Account(command)) => target.session_as_named(|client| account::run(client, &command, &target))?,
         Some(Command::History { player }) => {
             target.session(|client| history::print(client, player.as_ref().unwrap_or(&target.name), options.json))?
         }

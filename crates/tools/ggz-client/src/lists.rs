@@ -56,7 +56,8 @@ pub fn print(client: &mut Client, command: &ListCommand, room: Option<&str>, as_
                 if let Some(game) = view.game_of(room)
                     && seen.insert(game.id)
                 {
-                    rows.extend(rankings(client, room)?.iter().map(|ranking| ranking_row(game, ranking)));
+                    let best = rankings(client, room)?;
+                    rows.extend(best.iter().map(|ranking| ranking_row(game, ranking, client.view())));
                 }
             }
             (&["GAME", "RANK", "PLAYER", "RATING", "W-L-T", "HIGHSCORE"], rows)
@@ -118,6 +119,10 @@ pub fn columns(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Vec<
 }
 
 pub fn print_json(value: &Value) -> Result<()> {
+    Ok(writeln!(io::stdout(), "{}", escaped_for_terminal(&format!("{value:#}")))?)
+}
+
+pub fn escaped_for_terminal(json: &str) -> String {
     // JSON itself lets through the control characters above U+001F, which can steer a terminal too.
     let escape = |c: char| {
         if c == '\n' || safe(c.encode_utf8(&mut [0; 4])).len() == c.len_utf8() {
@@ -126,10 +131,10 @@ pub fn print_json(value: &Value) -> Result<()> {
             format!("\\u{:04x}", c as u32)
         }
     };
-    Ok(writeln!(io::stdout(), "{}", format!("{value:#}").chars().map(escape).collect::<String>())?)
+    json.chars().map(escape).collect()
 }
 
-pub fn figures(stats: &Stats) -> [String; 3] {
+fn figures(stats: &Stats) -> [String; 3] {
     [optional(stats.rating), words::record(stats), optional(stats.highscore)]
 }
 
@@ -200,9 +205,19 @@ fn player_row(room: &RoomInfo, player: &PlayerInfo) -> Row {
     with_figures(vec![room.name.clone(), name.clone(), kind.to_string(), optional(*table)], json, stats)
 }
 
-fn ranking_row(game: &GameInfo, Ranking { position, name, stats, .. }: &Ranking) -> Row {
-    let json = json!({ "game": game.name, "position": position, "name": name });
-    with_figures(vec![game.name.clone(), position.to_string(), words::ranked_name(name).into()], json, stats)
+fn ranking_row(game: &GameInfo, ranking: &Ranking, view: &View) -> Row {
+    let Ranking { position, name, stats, .. } = ranking;
+    let json =
+        json!({ "game": game.name, "position": position, "name": name, "provisional": view.is_provisional(name) });
+    let json = with_figures(Vec::new(), json, stats).json;
+    Row { cells: [vec![game.name.clone()], ranking_cells(ranking, view)].concat(), json }
+}
+
+/// A rating that rests on few matches has a question mark.
+pub fn ranking_cells(Ranking { position, name, stats, .. }: &Ranking, view: &View) -> Vec<String> {
+    let [rating, record, highscore] = figures(stats);
+    let mark = if view.is_provisional(name) { "?" } else { "" };
+    vec![position.to_string(), words::ranked_name(name).into(), rating + mark, record, highscore]
 }
 
 fn with_figures(mut cells: Vec<String>, mut json: Value, stats: &Stats) -> Row {

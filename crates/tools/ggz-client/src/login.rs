@@ -2,6 +2,7 @@
 
 use std::env;
 use std::io::{self, IsTerminal};
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -11,7 +12,7 @@ use ggzcore::{Address, Client, Credentials, Error, Reconnection, Security, Tls, 
 
 use crate::cli::{Command, Options};
 use crate::memory::Memory;
-use crate::tls_servers;
+use crate::{logins, tls_servers};
 
 /// Leaves room for the digits that make a taken name free.
 const STEM_CHARS: usize = 12;
@@ -49,7 +50,10 @@ impl Target {
         let given_name = uri.name.or(options.name.clone());
         let name = given_name.clone().or(memory.name).unwrap_or_else(login_name);
         let credentials = match (password(options, uri.password, &name)?, options.register) {
-            (Some(password), true) => Credentials::Register(password),
+            (Some(password), true) => {
+                warn_if_weak(&password, &name);
+                Credentials::Register(password)
+            }
             (Some(password), false) => Credentials::Password(password),
             (None, _) => Credentials::Guest,
         };
@@ -114,8 +118,40 @@ impl Target {
             logged_in => logged_in?,
         };
         let outcome = work(&mut client);
-        client.logout();
+        self.part_from(client);
         outcome
+    }
+
+    /// As [`session`](Self::session), for work on the name itself, so that no similar one will do.
+    pub fn session_as_named(&self, work: impl FnOnce(&mut Client) -> Result<()>) -> Result<()> {
+        Self { name_is_given: true, ..self.clone() }.session(work)
+    }
+
+    /// Ends a connection. A guest who has slow games needs a token to come back to them.
+    pub fn part_from(&self, mut client: Client) {
+        if client.view().is_guest()
+            && client.login_token().is_none()
+            && client.view().own_tables().iter().any(|own| own.is_slow)
+        {
+            self.stay_logged_in(&mut client);
+        }
+        client.logout();
+    }
+
+    /// This is a convenience, so failing is no error: the next login asks for the password.
+    pub fn stay_logged_in(&self, client: &mut Client) {
+        if client.is_personal() && client.login_token().is_none() && client.remember().is_ok() {
+            self.keep_token(client);
+        }
+    }
+
+    /// Keeps the token that the server has last given, if it has given any.
+    pub fn keep_token(&self, client: &Client) {
+        if let Some(token) = client.login_token()
+            && let Err(error) = logins::keep(&self.address, &client.view().name, Some(token))
+        {
+            eprintln!("ggz: cannot keep the login: {error}");
+        }
     }
 
     /// Logs in on a new connection.
@@ -123,7 +159,16 @@ impl Target {
         self.login_as(&self.name)
     }
 
-    /// Makes this server and name the defaults. That is for a person's logins, and not for a script's.
+    /// Makes this server and name the defaults, and has an account stay logged in. That is for a person's logins, and not for a script's.
+    pub fn remember_with(&self, client: &mut Client) {
+        self.remember();
+        // Two terminals of one guest should still be two players.
+        if !client.view().is_guest() {
+            self.stay_logged_in(client);
+        }
+    }
+
+    /// The same, without staying logged in.
     pub fn remember(&self) {
         Memory { server: Some(self.address.to_string()), name: Some(self.name.clone()) }.keep();
     }
@@ -136,6 +181,19 @@ impl Target {
             .find(|locale| !locale.is_empty())
         {
             client.send(&Request::Language(locale))?;
+        }
+        let is_personal = client.ask_for_personal()?;
+        if let Credentials::Guest = self.credentials
+            && let Some(token) = logins::token(&self.address, name).filter(|_| is_personal)
+        {
+            match client.login(name, &Credentials::Token(token)) {
+                Err(error) if error.code() == Some(Code::UserLookup) => {
+                    // If it cannot be forgotten, it is only refused again.
+                    let _ = logins::keep(&self.address, name, None);
+                    eprintln!("ggz: {}", crate::words::sentence(&error));
+                }
+                other => return other.map(|()| client),
+            }
         }
         client.login(name, &self.credentials)?;
         Ok(client)
@@ -151,10 +209,7 @@ fn login_name() -> String {
 
 fn password(options: &Options, in_uri: Option<Secret>, name: &str) -> Result<Option<Secret>> {
     if let Some(path) = &options.password_file {
-        let line =
-            password::read_file(path).with_context(|| format!("cannot read the password from {}", path.display()))?;
-        ensure!(!line.is_empty(), "there is no password on the first line of {}", path.display());
-        return Ok(Some(Secret::new(line)));
+        return read_password_file(path).map(Some);
     }
     let known = in_uri.or_else(|| env::var("GGZ_PASSWORD").ok().filter(|text| !text.is_empty()).map(Secret::new));
     if options.ask_password || options.register && known.is_none() {
@@ -167,7 +222,20 @@ fn password(options: &Options, in_uri: Option<Secret>, name: &str) -> Result<Opt
     Ok(known)
 }
 
-fn prompt(name: &str) -> Result<Secret> {
+pub fn read_password_file(path: &Path) -> Result<Secret> {
+    let line =
+        password::read_file(path).with_context(|| format!("cannot read the password from {}", path.display()))?;
+    ensure!(!line.is_empty(), "there is no password on the first line of {}", path.display());
+    Ok(Secret::new(line))
+}
+
+pub fn warn_if_weak(new: &Secret, name: &str) {
+    if let Some(warning) = password::warning(new.expose(), name) {
+        eprintln!("ggz: warning: {warning}");
+    }
+}
+
+pub fn prompt(name: &str) -> Result<Secret> {
     match password::ask(&format!("Password for {}: ", safe(name))) {
         Ok(typed) => Ok(Secret::new(typed)),
         Err(_) => bail!("cannot ask for a password without a terminal; use --password-file or GGZ_PASSWORD"),

@@ -1,4 +1,4 @@
-//! The last server and name. Passwords are never kept.
+//! The last server and name. Passwords are never kept, and tokens are kept [elsewhere](crate::logins).
 
 use std::fs;
 use std::path::PathBuf;

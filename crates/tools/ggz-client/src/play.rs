@@ -2,14 +2,15 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 use ggz_terminal::{SavedModes, Signals, is_interactive};
-use ggzcore::lobby::{LeaveReason, Notice};
+use ggzcore::lobby::{LeaveReason, Notice, TablePlan};
 use ggzcore::{Client, Error, GameSession, Goal, Module, QuickMatch, Resumed, Seat, View};
 
-use crate::cli::TableCommand;
+use crate::cli::{TableCommand, Terms};
 use crate::game_clients::GameClients;
 use crate::login::Target;
+use crate::muted::Muted;
 use crate::seats::{self, SeatChoice};
 use crate::{waiting, words};
 
@@ -26,15 +27,15 @@ pub enum Plan {
 
 pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_clients: &GameClients) -> Result<()> {
     if is_interactive() {
-        target.remember();
+        target.remember_with(client);
     }
-    let room = target.room.as_deref().context("name a room; `ggz tables` lists the tables in all of them")?;
     // A table that is named by its number may be in no overview.
-    if matches!(command, TableCommand::Play { .. } | TableCommand::Launch { .. }) && target.table.is_none() {
+    if !matches!(command, TableCommand::Join { .. } | TableCommand::Watch { .. }) && target.table.is_none() {
         client.ask_for_overview()?;
     }
-    client.enter(client.view().find_room(room)?.id)?;
-    let mut plan = plan(client, command, target.table)?;
+    let table = enter_room(client, command, target)?;
+    let mut plan = plan(client, command, table)?;
+    let muted = Muted::recall();
     let signals = Signals::catch()?;
     let mut has_been_at_table = false;
     loop {
@@ -46,7 +47,7 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
         };
         let was_waiting = goal.is_err();
         let played = match goal {
-            Ok(Some(goal)) => in_foreground(client, &module, goal, &signals, |_| {}),
+            Ok(Some(goal)) => in_foreground(client, &module, goal, &signals, &muted, |_| {}),
             // The player has stopped waiting.
             Ok(None) => Ok(()),
             Err(error) => Err(error),
@@ -83,16 +84,34 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
     }
 }
 
+/// Gives the table, if that is settled by the way to the room.
+fn enter_room(client: &mut Client, command: &TableCommand, target: &Target) -> Result<Option<usize>> {
+    let own = client.view().own_tables().first().map(|own| (own.room, own.table));
+    let (room, table) = match (command, &target.room, own) {
+        (TableCommand::Join { invitation: Some(link), .. }, ..) => {
+            return Ok(Some(client.follow_invitation(link.rsplit('/').next().unwrap_or(link))?));
+        }
+        (_, Some(room), _) => (client.view().find_room(room)?.id, target.table),
+        (TableCommand::Join { .. }, None, Some((room, table))) => (room, Some(table)),
+        _ => bail!("name a room; `ggz tables` lists the tables in all of them"),
+    };
+    client.enter(room)?;
+    Ok(table)
+}
+
 /// Lets a game client have the terminal until it is finished.
 pub fn in_foreground(
     client: &mut Client,
     module: &Module,
     goal: Goal,
     signals: &Signals,
+    muted: &Muted,
     mut hear: impl FnMut(&Notice),
 ) -> Result<()> {
     let _modes = SavedModes::save();
-    let outcome = GameSession::start(client, module, goal)?.run_while(client, |notice| {
+    let mut session = GameSession::start(client, module, goal)?;
+    session.mute(muted.names());
+    let outcome = session.run_while(client, |notice| {
         if let Some(notice) = notice {
             hear(notice);
         }
@@ -109,6 +128,41 @@ pub fn launch_goal(view: &View, choices: &[SeatChoice], description: &str) -> Re
     Ok(Goal::Launch { description: description.to_owned(), seats: seats::resolve(choices, view.game()?, &view.name)? })
 }
 
+/// A launch on the launcher's terms. With none, it is one that any server knows.
+pub fn goal_on_terms(
+    view: &View,
+    choices: &[SeatChoice],
+    description: &str,
+    terms: &Terms,
+    is_private: bool,
+) -> Result<Goal> {
+    let mut plan = TablePlan::new(description.to_owned(), seats::resolve(choices, view.game()?, &view.name)?);
+    plan.options.extend(terms.options.iter().cloned().chain(terms.clock.clone().map(|clock| ("clock".into(), clock))));
+    plan.is_private = is_private;
+    if plan.options.is_empty() && !is_private { launch_goal(view, choices, description) } else { Ok(Goal::Open(plan)) }
+}
+
+/// A table for more than two stays public, so that others can fill it.
+pub fn challenge_goal(client: &mut Client, opponent: &str, terms: &Terms) -> Result<Goal> {
+    check_clock(client, terms)?;
+    let view = client.view();
+    let mut choices = seats::for_people(view.game()?);
+    *choices.get_mut(1).context("that game is played alone")? = SeatChoice::Other(Seat::Reserved(opponent.to_owned()));
+    Ok(match goal_on_terms(view, &choices, "", terms, choices.len() == 2)? {
+        Goal::Launch { description, seats } => Goal::Open(TablePlan::new(description, seats)),
+        goal => goal,
+    })
+}
+
+/// The referee would only say so in the table's chat, and play on with its usual clock.
+fn check_clock(client: &mut Client, terms: &Terms) -> Result<()> {
+    let (Some(clock), Some(room)) = (&terms.clock, client.view().room) else { return Ok(()) };
+    let clocks = client.about(room)?.clocks;
+    ensure!(!clocks.is_empty(), "no clock can be chosen in this room");
+    ensure!(clocks.contains(clock), "the clock can be {}, and not {clock}", clocks.join(", "));
+    Ok(())
+}
+
 /// A game with whoever else wants one. Without quick match, that is a waiting table or else a new one.
 pub fn with_people(client: &Client, size: Option<usize>) -> Result<Plan> {
     let (view, game) = (client.view(), client.view().game()?);
@@ -122,7 +176,10 @@ pub fn with_people(client: &Client, size: Option<usize>) -> Result<Plan> {
     }))
 }
 
-fn plan(client: &Client, command: &TableCommand, table_in_uri: Option<usize>) -> Result<Plan> {
+fn plan(client: &mut Client, command: &TableCommand, table_in_uri: Option<usize>) -> Result<Plan> {
+    if let TableCommand::Launch { terms, .. } = command {
+        check_clock(client, terms)?;
+    }
     let (view, game) = (client.view(), client.view().game()?);
     Ok(Plan::Go(match command {
         TableCommand::Play { bot: Some(bot), seats: None, .. } => {
@@ -135,10 +192,11 @@ fn plan(client: &Client, command: &TableCommand, table_in_uri: Option<usize>) ->
             Some(table) => Goal::Join(table),
             None => return with_people(client, *seats),
         },
-        TableCommand::Launch { seats, description, .. } if seats.is_empty() => {
-            launch_goal(view, &seats::for_people(game), description)?
+        TableCommand::Launch { seats, description, private, terms, .. } => {
+            let choices = if seats.is_empty() { &seats::for_people(game) } else { seats };
+            goal_on_terms(view, choices, description, terms, *private)?
         }
-        TableCommand::Launch { seats, description, .. } => launch_goal(view, seats, description)?,
+        TableCommand::Challenge { opponent, terms, .. } => challenge_goal(client, opponent, terms)?,
         TableCommand::Join { table, .. } => {
             let first = view.tables.values().find(|table| table.seat_for(&view.name).is_some()).map(|table| table.id);
             Goal::Join(table.or(table_in_uri).or(first).context("no table in that room has a seat for you")?)
@@ -149,6 +207,6 @@ fn plan(client: &Client, command: &TableCommand, table_in_uri: Option<usize>) ->
 
 pub fn watch_goal(view: &View, table: Option<usize>) -> Result<Goal> {
     let game = view.game()?;
-    anyhow::ensure!(game.spectators, "{} does not allow spectators", game.name);
+    ensure!(game.spectators, "{} does not allow spectators", game.name);
     table.or(view.tables.keys().next().copied()).map(Goal::Watch).context("there is no table in that room")
 }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use ggz_terminal::reason;
-use ggzcore::lobby::Stats;
+use ggzcore::lobby::{About, Stats};
 use ggzcore::{Error, MatchProgress, Seat, TableState};
 
 pub const RECONNECTED: &str = "You are connected again.";
@@ -47,6 +47,11 @@ pub fn waiting(progress: Option<MatchProgress>) -> String {
         Some(MatchProgress { seats: 2, .. }) => "Waiting for an opponent.".into(),
         Some(MatchProgress { present, seats, .. }) => format!("Waiting for players: {present} of {seats}."),
     }
+}
+
+pub fn rules(about: &About) -> String {
+    let help = if about.help.is_empty() { "The game's author has not written how to play it." } else { &about.help };
+    if about.clocks.is_empty() { help.to_owned() } else { format!("{help}\n\nClocks: {}", about.clocks.join(", ")) }
 }
 
 pub fn seat(seat: &Seat) -> String {

@@ -34,6 +34,11 @@ impl Screen {
         self.0.draw(draw).map(drop)
     }
 
+    /// Rings the terminal's bell.
+    pub fn ring(&mut self) -> io::Result<()> {
+        io::stdout().write_all(b"\x07").and_then(|()| io::stdout().flush())
+    }
+
     /// The next key that has been pressed, without waiting for one.
     pub fn next_key(&mut self) -> io::Result<Option<KeyEvent>> {
         // With no time at all, crossterm would not even look.

@@ -21,7 +21,7 @@ pub fn run(server: &Server, command: UserCommand) -> Result<Output> {
             if let Some(game) = server.game_with_bot(&name) {
                 bail!("{name} is the name of a bot of {game}");
             }
-            let hash = prompt::password(&password)?;
+            let hash = prompt::password(&password, &name)?;
             let mut store = server.store()?;
             ensure!(
                 store.register(&name, &hash, &email.unwrap_or_default(), true)?,
@@ -35,7 +35,7 @@ pub fn run(server: &Server, command: UserCommand) -> Result<Output> {
             ))
         }
         UserCommand::Passwd { name, password } => {
-            let hash = prompt::password(&password)?;
+            let hash = prompt::password(&password, &name)?;
             let mut store = server.store()?;
             store.set_password(&find(&store, &name)?.name, &hash)?;
             server.tell(Order::ChangePassword(name.clone()))?;
@@ -121,7 +121,7 @@ fn find(store: &Store, name: &str) -> Result<AccountRow> {
 pub fn check_name(name: &str) -> Result<()> {
     ensure!(
         Name::checked(name).is_ok(),
-        "nobody could log in as {name:?}: a name has 1 to 16 ASCII characters, and no space, %, & or \\"
+        "nobody could log in as {name:?}: a name has 1 to 16 letters, digits or signs, and no emoji, space, %, & or \\"
     );
     Ok(())
 }

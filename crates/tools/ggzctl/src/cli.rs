@@ -73,6 +73,13 @@ pub enum Command {
     Ungag { name: String },
     /// List the bans and gags
     Bans,
+    /// List what players have reported of each other
+    Reports,
+    /// Forget a report that has been dealt with
+    CloseReport {
+        /// As `reports` lists it
+        id: usize,
+    },
     /// End a table without a result
     CloseTable {
         /// As `tables` lists it

@@ -7,6 +7,7 @@ mod cli;
 mod live;
 mod output;
 mod prompt;
+mod reports;
 mod server;
 
 use std::path::PathBuf;
@@ -71,6 +72,8 @@ fn run(options: Options, bundle: &Bundle) -> Result<Output> {
         Command::Gag { name, reason, term } => bans::impose(&server, Sanction::Gag, &name, &reason, term.time),
         Command::Ungag { name } => bans::lift(&server, Sanction::Gag, &name),
         Command::Bans => bans::list(&server),
+        Command::Reports => reports::list(&server),
+        Command::CloseReport { id } => reports::close(&server, id),
         Command::User(command) => accounts::run(&server, command),
         Command::Backup { path } => backup::write(&server, &path),
         Command::Restore { path, yes } => backup::restore(&server, &path, yes),

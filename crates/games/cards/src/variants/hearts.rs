@@ -47,6 +47,10 @@ impl Variant for Hearts {
         1 + i8::from(options.is_on("num_decks"))
     }
 
+    fn lowest_wins(&self) -> bool {
+        true
+    }
+
     fn first_seat(&self, game: &Match) -> usize {
         (0..game.seats.len()).min_by_key(|&seat| lowest_club(&game.seats[seat].cards).unwrap_or(i8::MAX)).unwrap_or(0)
     }

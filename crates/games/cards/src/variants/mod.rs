@@ -44,6 +44,11 @@ pub trait Variant: Sync {
     /// Which of the `legal` cards a bot plays.
     fn bot_card(&self, game: &Match, legal: &[Card]) -> Option<Card>;
 
+    /// Whether points are to be avoided.
+    fn lowest_wins(&self) -> bool {
+        false
+    }
+
     /// Its bidding, if it has any.
     fn bidding(&self) -> Option<&dyn Bidding> {
         None

@@ -54,7 +54,7 @@ impl Lobby {
     }
 
     pub(crate) fn finish_storing_result(&mut self, game: Arc<GameDescription>, result: MatchRecord, answer: Answer) {
-        let Answer::Standings(standings) = answer else {
+        let Answer::Recorded(stored, standings) = answer else {
             if self.unstored_results.0.len() < MAX_UNSTORED {
                 self.unstored_results.0.push_back((game, result));
             }
@@ -62,6 +62,7 @@ impl Lobby {
             return;
         };
         self.publish_standings(&result.game, standings);
+        self.tell_of_recorded(&result, stored);
         // A late result has made the store forget a match that its table has begun since.
         self.save_table(result.table);
         self.retry_next_result();

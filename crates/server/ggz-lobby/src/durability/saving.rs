@@ -45,7 +45,7 @@ impl StoredTable {
 impl Lobby {
     /// Starts a table from before a restart. One that cannot come back now stays stored for the next start.
     pub(crate) fn restore_table(&mut self, saved: SavedTable) {
-        let SavedTable { key, game, room, host, seats, players, savegame, is_slow } = saved;
+        let SavedTable { key, game, room, host, seats, players, savegame, is_slow, awaited, invitation } = saved;
         let is_its_game = |id| self.games[id].name.plain() == game && self.games[id].allow_restore;
         let Some(home) =
             self.rooms.iter().find(|each| each.description.id == room && each.game.is_some_and(is_its_game))
@@ -54,7 +54,8 @@ impl Lobby {
             return;
         };
         let started_for = StartedFor::Restoration { savegame, players, is_slow };
-        let table = NewTable { key, room: home.id, host, description: String::new(), seats, started_for };
+        let mut table = NewTable::new(key, home.id, host, seats, started_for);
+        (table.referee.awaited, table.invitation) = (awaited, invitation);
         if let Err(refusal) = self.start_table(table) {
             warn!("{key} is not restored: {}", refusal.detail.unwrap_or_default());
         }
@@ -110,6 +111,8 @@ impl Lobby {
             players: table.players_to_save(),
             savegame: savegame.to_owned(),
             is_slow: table.matches.is_slow(),
+            awaited: table.referee.awaited.clone(),
+            invitation: table.invitation.clone(),
         };
         let owed_acks = table.durability.stored.owed_acks();
         table.durability.stored = StoredTable::Writing { is_stale: false, owed_acks };

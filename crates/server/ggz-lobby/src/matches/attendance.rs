@@ -41,6 +41,13 @@ impl Entrant {
         Self { competitor: Competitor { kind: CompetitorKind::Bot, name }, counts: true }
     }
 
+    /// One whose account has been deleted does not get the next of that name.
+    pub fn gain_account(&mut self) {
+        if self.counts {
+            self.competitor.kind = CompetitorKind::Account;
+        }
+    }
+
     pub fn lose_account(&mut self) {
         self.competitor.kind = CompetitorKind::Guest;
         self.counts = false;
@@ -80,12 +87,8 @@ impl Attendance {
         self.bots_seen.insert((seat, name.to_owned()));
     }
 
-    pub(super) fn note_account_deleted(&mut self, name: &Name) {
-        for entrants in [&mut self.have_sat, &mut self.have_left] {
-            if let Some(entrant) = entrants.get_mut(name) {
-                entrant.lose_account();
-            }
-        }
+    pub(super) fn entrants_called(&mut self, name: &Name) -> impl Iterator<Item = &mut Entrant> {
+        self.have_sat.get_mut(name).into_iter().chain(self.have_left.get_mut(name))
     }
 
     /// The last person of this name to have taken a seat.

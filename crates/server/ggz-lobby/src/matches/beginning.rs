@@ -116,6 +116,7 @@ impl Lobby {
         let Some(current) = table.matches.current() else { return };
         let (event, words) = describe(table, current);
         self.announce_at_table(key, event, words);
+        self.review_table(key);
         self.tell_leaving_costs(key);
     }
 

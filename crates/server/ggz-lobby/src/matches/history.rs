@@ -1,6 +1,7 @@
 //! Finished matches, and their replays.
 
-use ggz_proto::lobby::{Action, Code, Notice};
+use ggz_proto::lobby::{Action, Code, Notice, StoredMatch};
+use ggz_records::MatchRecord;
 
 use crate::jobs::Purpose;
 use crate::refusal::{Handled, Refusal};
@@ -32,6 +33,20 @@ impl Lobby {
             }
             _ => self.cx.refuse(reader, Action::History, Refusal::store_failed()),
         }
+    }
+
+    /// Tells those who played a match, wherever they are, and those who are at its table.
+    pub(crate) fn tell_of_recorded(&mut self, result: &MatchRecord, stored: StoredMatch) {
+        let mut audience = self.tables.get(result.table).map(|table| table.seats.connections()).unwrap_or_default();
+        for competitor in result.players.iter().map(|player| &player.competitor) {
+            let logins = self.people.all_called(&competitor.name);
+            audience
+                .extend(logins.filter(|(_, player)| player.competitor().kind == competitor.kind).map(|(each, _)| each));
+        }
+        audience.retain(|&each| self.people.is_personal(each));
+        audience.sort_unstable();
+        audience.dedup();
+        self.cx.broadcast(audience, Notice::Recorded(stored));
     }
 
     pub(crate) fn request_replay(&mut self, reader: ConnectionId, id: usize, page: usize) -> Handled {

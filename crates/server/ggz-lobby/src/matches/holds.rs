@@ -24,11 +24,24 @@ impl Lobby {
     /// long they are expected back.
     pub(crate) fn hold_seat(&mut self, connection: ConnectionId) -> Option<Duration> {
         let (table, place) = self.place_of(connection)?;
-        let seat = SeatId::of(place)?;
+        let (key, usual_time) = (table.key, table.game.hold_seat);
+        let name = self.people.player(connection).ok()?.name.clone();
         if !table.holds_seats() {
             return None;
         }
-        let key = table.key;
+        let time = self.hold_in_silence(key, SeatId::of(place)?);
+        if let Some(time) = time {
+            let seconds = time.as_millis().div_ceil(1000) as u64;
+            let words = format!("{name} has lost the connection. The seat is held for {seconds} seconds.");
+            self.announce_at_table(key, TableEvent::SeatHeld { name, seconds }, words);
+        }
+        self.replace_host_if(key, connection);
+        Some(time.unwrap_or(usual_time))
+    }
+
+    /// Takes its player from a seat and keeps it for them. Gives for how long, unless the match is slow.
+    pub(crate) fn hold_in_silence(&mut self, key: TableKey, seat: SeatId) -> Option<Duration> {
+        let place = seat.place();
         let name = self.vacate(key, place, Departure::Left)?.name;
 
         let table = self.tables.get_mut(key)?;
@@ -37,16 +50,9 @@ impl Lobby {
             person.presence = Presence::Away { since: self.cx.now };
         }
         self.cx.tell_game(key, table.seats.news_of(place));
-        let hold_seat = table.game.hold_seat;
         let time = self.start_hold(key, seat);
-        self.publish(key, TableChange::Seat(seat.number(), Seat::Reserved(name.clone())));
-        if let Some(time) = time {
-            let seconds = time.as_millis().div_ceil(1000) as u64;
-            let words = format!("{name} has lost the connection. The seat is held for {seconds} seconds.");
-            self.announce_at_table(key, TableEvent::SeatHeld { name, seconds }, words);
-        }
-        self.replace_host_if(key, connection);
-        Some(time.unwrap_or(hold_seat))
+        self.publish(key, TableChange::Seat(seat.number(), Seat::Reserved(name)));
+        time
     }
 
     /// Starts the time of everyone who is away from a match that has just begun or been restored.
@@ -128,13 +134,28 @@ impl Lobby {
 
     /// Ends the holds for an account that is no more, since anyone can take its name now.
     pub(crate) fn forget_account_at_tables(&mut self, name: &str) {
-        let mut held = Vec::new();
+        let key = Name::new(name);
         for table in self.tables.iter_mut() {
-            table.matches.note_account_deleted(&Name::new(name));
-            held.extend(table.seats.seat_held_for(name).map(|seat| (table.key, seat)));
+            table.matches.note_account_deleted(&key);
         }
-        for (key, seat) in held {
-            self.cx.set_timer(Timer::Hold(key, seat), Duration::ZERO);
+        self.give_up_held_seats(name);
+    }
+
+    /// Ends the holds for someone who cannot come back, so that nobody inherits a seat with the name.
+    pub(crate) fn give_up_held_seats(&mut self, name: &str) {
+        for table in self.tables.naming(name) {
+            if let Some(seat) = table.seats.seat_held_for(name) {
+                self.cx.set_timer(Timer::Hold(table.key, seat), Duration::ZERO);
+            }
+        }
+    }
+
+    pub(crate) fn note_guest_registered(&mut self, name: &str) {
+        for key in Vec::from_iter(self.tables.naming(name).map(|table| table.key)) {
+            if let Some(table) = self.tables.get_mut(key) {
+                table.matches.note_guest_registered(name);
+            }
+            self.save_table(key);
         }
     }
 

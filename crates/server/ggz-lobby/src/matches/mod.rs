@@ -83,9 +83,23 @@ impl Matches {
 
     /// Sees that a result that is yet to come does not pass to whoever registers the name next.
     fn note_account_deleted(&mut self, name: &Name) {
-        self.attendance.note_account_deleted(name);
+        for entrant in self.attendance.entrants_called(name) {
+            entrant.lose_account();
+        }
         if let Some(current) = self.current_mut() {
             current.note_account_deleted(name);
+        }
+    }
+
+    /// A guest has made an account, which gets the result of the match that they are in.
+    fn note_guest_registered(&mut self, name: &str) {
+        for entrant in self.attendance.entrants_called(&Name::new(name)) {
+            entrant.gain_account();
+        }
+        if let Some(current) = self.current_mut()
+            && let Some(person) = current.seat_of(name).and_then(|seat| current.person_mut(seat))
+        {
+            person.entrant.gain_account();
         }
     }
 

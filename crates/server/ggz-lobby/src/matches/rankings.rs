@@ -1,7 +1,7 @@
 //! What comes of results: standings and rankings.
 
 use ggz_proto::lobby::{Action, Code, Notice, PlayerChange, Ranking, Stats};
-use ggz_records::{Competitor, Standing};
+use ggz_records::{Competitor, Name, Standing};
 
 use crate::jobs::Purpose;
 use crate::refusal::{Handled, Refusal};
@@ -17,7 +17,7 @@ const LEADERBOARD_LENGTH: usize = 100;
 pub(crate) enum RankingsRequest {
     /// The original's short list, for the game at their table.
     AtTable(GameId),
-    /// Our longer one, with everyone's figures.
+    /// Our longer one, of accounts, with their figures.
     Leaderboard(GameId),
 }
 
@@ -43,7 +43,8 @@ impl Lobby {
             RankingsRequest::AtTable(game) => (&self.games[game], RANKINGS_LENGTH),
             RankingsRequest::Leaderboard(game) => (&self.games[game], LEADERBOARD_LENGTH),
         };
-        let job = Job::Rank { game: game.name.plain().to_owned(), kept: game.statistics, most };
+        let only_accounts = matches!(request, RankingsRequest::Leaderboard(_));
+        let job = Job::Rank { game: game.name.plain().to_owned(), kept: game.statistics, only_accounts, most };
         self.start_job(job, Purpose::Rankings(reader, request));
     }
 
@@ -55,6 +56,10 @@ impl Lobby {
         match request {
             RankingsRequest::Leaderboard(game) => {
                 let kept = self.games[game].statistics;
+                if self.people.is_personal(reader) {
+                    let new = standings.iter().filter(|(_, standing)| kept.ratings && standing.is_provisional());
+                    self.cx.send(reader, Notice::Provisional(new.map(|(each, _)| each.name.clone()).collect()));
+                }
                 self.cx.send(reader, Notice::Leaderboard(ranked(standings, |standing| standing.shown(kept))));
             }
             // They may have lost their place while the store worked.
@@ -68,19 +73,31 @@ impl Lobby {
     /// Takes over the standings that a result has changed, and tells the rooms of that game.
     pub(crate) fn publish_standings(&mut self, game_name: &str, standings: Vec<(Competitor, Standing)>) {
         for (competitor, standing) in standings {
-            let Some((connection, player)) = self.people.find_mut(&competitor.name) else { continue };
-            // A guest and an account of one name are two competitors.
-            if player.competitor().kind != competitor.kind {
-                continue;
+            for connection in self.people.connections_of(&Name::new(&competitor.name)) {
+                self.take_standing(connection, game_name, &competitor, standing);
             }
-            player.set_standing(game_name, standing);
-            if let Some(room) = player.room
-                && let Some(game) = self.rooms[room].game
-                && self.games[game].name.plain() == game_name
-            {
-                let change = PlayerChange::Stats(player.name.clone(), player.stats(&self.games[game]));
-                self.tell_of_player(connection, change);
-            }
+        }
+    }
+
+    fn take_standing(
+        &mut self,
+        connection: ConnectionId,
+        game_name: &str,
+        competitor: &Competitor,
+        standing: Standing,
+    ) {
+        let Ok(player) = self.people.player_mut(connection) else { return };
+        // A guest and an account of one name are two competitors.
+        if player.competitor().kind != competitor.kind {
+            return;
+        }
+        player.set_standing(game_name, standing);
+        if let Some(room) = player.room
+            && let Some(game) = self.rooms[room].game
+            && self.games[game].name.plain() == game_name
+        {
+            let change = PlayerChange::Stats(player.name.clone(), player.stats(&self.games[game]));
+            self.tell_of_player(connection, change);
         }
     }
 }

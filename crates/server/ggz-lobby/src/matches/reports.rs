@@ -110,6 +110,7 @@ impl Lobby {
         }
         let everyone = table.seats.connections();
         self.send_table_event(everyone, event);
+        self.review_table(key);
     }
 }
 

@@ -120,7 +120,7 @@ impl Match {
 
     /// The seat in which the person with this name started.
     pub fn seat_of(&self, name: &str) -> Option<SeatId> {
-        self.people().find(|(_, person)| person.name().eq_ignore_ascii_case(name)).map(|(seat, _)| seat)
+        self.people().find(|(_, person)| Name::is_same(person.name(), name)).map(|(seat, _)| seat)
     }
 
     /// Whether this person may take this seat: to come back to it, or as the first to have it.

@@ -5,7 +5,7 @@
 //! much of it, and is sent without what has cancelled out meanwhile ([`digest`]).
 //!
 //! Someone also *follows* the tables that name them and the people whom they have sat with. They hear of
-//! those at once, whether or not their feed shows them.
+//! those at once, whether or not their feed shows them. A private table is in no feed, and has only followers.
 
 mod digest;
 mod journal;
@@ -19,6 +19,7 @@ use rustc_hash::FxHashMap;
 pub use journal::Bulletin;
 pub(crate) use journal::Journals;
 
+use crate::people::Player;
 use crate::rooms::RoomId;
 use crate::tables::{Table, TableNumber};
 use crate::{ConnectionId, Lobby};
@@ -92,6 +93,10 @@ impl Coverage {
         &mut (if let Topic::Player(_) = like { &mut self.players } else { &mut self.tables })[scope as usize]
     }
 
+    pub fn is_following(&self, follower: ConnectionId, topic: Topic) -> bool {
+        self.followers.get(&topic).is_some_and(|all| all.contains(&follower))
+    }
+
     /// Says whether that is new.
     pub fn add_follower(&mut self, topic: Topic, follower: ConnectionId) -> bool {
         self.followed.entry(follower).or_default().insert(topic);
@@ -113,7 +118,9 @@ impl Lobby {
     pub(crate) fn start_news(&mut self, room: RoomId, reader: ConnectionId) {
         let scope = self.people.session(reader).map(|session| session.scope).unwrap_or_default();
         self.cx.subscribe(reader, Feed { room, scope });
-        self.rooms[room].coverage.add_follower(Topic::Player(reader), reader);
+        if let Some(own) = self.topic_of(reader) {
+            self.rooms[room].coverage.add_follower(own, reader);
+        }
     }
 
     pub(crate) fn stop_news(&mut self, room: RoomId, reader: ConnectionId) {
@@ -162,8 +169,10 @@ impl Lobby {
     }
 
     pub(crate) fn tell_of_player(&mut self, player: ConnectionId, change: PlayerChange) {
-        if let Ok((_, room)) = self.people.player_in_room(player) {
-            self.tell_of(room, Topic::Player(player), &Notice::Player(room.number(), change));
+        if let Ok((Player { listed_as: Some(entry), .. }, room)) = self.people.player_in_room(player)
+            && self.rooms[room].bearer_of(*entry) == Some(player)
+        {
+            self.tell_of(room, Topic::Player(*entry), &Notice::Player(room.number(), change));
         }
     }
 
@@ -237,8 +246,8 @@ impl Lobby {
     }
 
     fn introduction(&self, room: RoomId, topic: Topic, from: Option<RoomId>) -> Option<Notice> {
-        if let Topic::Player(connection) = topic {
-            let info = self.player_info(self.people.player(connection).ok()?);
+        if let Topic::Player(entry) = topic {
+            let info = self.player_info(room, entry)?;
             return Some(Notice::Player(room.number(), PlayerChange::Add(info, from.map(RoomId::number))));
         }
         let table = self.table_of(room, topic)?;

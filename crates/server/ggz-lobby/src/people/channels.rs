@@ -51,15 +51,24 @@ impl People {
     }
 
     fn accept_channel(&mut self, channel: ConnectionId, name: &str, token: Option<&Secret>) -> Handled {
-        let (owner, player) = self.find(name)?;
+        self.find(name)?;
         let address_of = |connection| self.session(connection).map(|session| session.address);
-        if address_of(channel) != address_of(owner) {
+        let nearby: Vec<_> =
+            self.all_called(name).filter(|&(each, _)| address_of(each) == address_of(channel)).collect();
+        if nearby.is_empty() {
             return Err(Refusal::because(Code::NoPermission, "a channel must come from its player's address"));
         }
-        let next_proof = match (&player.channel_proof, token) {
-            (ChannelProof::Address, _) => ChannelProof::Address,
-            (ChannelProof::Token(issued), Some(shown)) if issued.is(shown) => ChannelProof::NextToken,
-            _ => return Err(Refusal::because(Code::NoPermission, "this player's channels need a fresh token")),
+        let by_token = nearby.iter().find(|(_, player)| match (&player.channel_proof, token) {
+            (ChannelProof::Token(issued), Some(shown)) => issued.is(shown),
+            _ => false,
+        });
+        let by_address = nearby.iter().find(|(_, player)| matches!(player.channel_proof, ChannelProof::Address));
+        let (owner, next_proof) = match (by_token, by_address) {
+            (Some(&(owner, _)), _) => (owner, ChannelProof::NextToken),
+            (None, Some(&(owner, _))) => (owner, ChannelProof::Address),
+            (None, None) => {
+                return Err(Refusal::because(Code::NoPermission, "this player's channels need a fresh token"));
+            }
         };
         self.player_mut(owner)?.channel_proof = next_proof;
         if let Some(session) = self.session_mut(channel) {

@@ -1,8 +1,11 @@
 //! People: their connections, who they are logged in as, and what they may do.
 //!
-//! Every connection has a [`Session`]. One that logs in has a [`Player`] as well.
+//! Every connection has a [`Session`]. One that logs in has a [`Player`] as well. A person whose
+//! clients have all asked for the `personal` extension can have several, which are called *twins*.
 
+mod accounts;
 mod channels;
+mod complaints;
 mod lag;
 mod limits;
 mod login;
@@ -13,6 +16,7 @@ mod resume;
 mod sanctions;
 mod sessions;
 mod token;
+mod visitors;
 
 use std::collections::{HashMap, HashSet};
 
@@ -20,6 +24,9 @@ use ggz_proto::lobby::Code;
 use ggz_records::Name;
 use rustc_hash::FxHashMap;
 
+pub(crate) use accounts::AccountChange;
+pub use accounts::AccountJob;
+pub use complaints::ReportJob;
 pub(crate) use limits::NAMES_PER_ADDRESS;
 pub use limits::{ConnectionCounts, Ledger, Origin, Rate};
 pub(crate) use login::Login;
@@ -30,6 +37,7 @@ pub(crate) use sessions::Session;
 use crate::ConnectionId;
 use crate::refusal::Handled;
 use crate::rooms::RoomId;
+use complaints::Complaints;
 use limits::Usage;
 use resume::Departures;
 use sanctions::Sanctions;
@@ -40,7 +48,11 @@ pub(crate) struct People {
     sessions: FxHashMap<ConnectionId, Box<Session>>,
     /// The sessions that have logged in. Both are boxed, since up to half of a map's slots are empty.
     players: FxHashMap<ConnectionId, Box<Player>>,
-    online: HashMap<Name, ConnectionId>,
+    /// Each name's connections, the oldest first.
+    online: HashMap<Name, Vec<ConnectionId>>,
+    /// How many of those names are visitors'.
+    visitors: usize,
+    complaints: Complaints,
     departures: Departures,
     /// Names whose accounts are being made, and which no guest may take meanwhile.
     registering: HashSet<Name>,
@@ -54,7 +66,7 @@ impl People {
     }
 
     pub fn player_count(&self) -> usize {
-        self.players.len()
+        self.online.len() - self.visitors
     }
 
     /// Whether no trace of any connection is left.
@@ -62,6 +74,7 @@ impl People {
         self.sessions.is_empty()
             && self.players.is_empty()
             && self.online.is_empty()
+            && self.visitors == 0
             && self.departures.is_empty()
             && self.registering.is_empty()
             && self.usage.connections.is_empty()
@@ -96,18 +109,29 @@ impl People {
         self.players.iter().map(|(&connection, player)| (connection, player.as_ref()))
     }
 
-    /// Whoever is logged in under this name, in any letter case.
+    /// Whether a connection has asked for the `personal` extension.
+    pub fn is_personal(&self, connection: ConnectionId) -> bool {
+        self.session(connection).is_some_and(|session| session.is_personal)
+    }
+
+    /// Whoever is logged in under this name, in any spelling. Of twins it gives the oldest.
     pub fn find(&self, name: &str) -> Handled<(ConnectionId, &Player)> {
-        let connection = *self.online.get(&Name::new(name)).ok_or(Code::UserLookup)?;
-        Ok((connection, self.player(connection)?))
+        self.all_called(name).next().ok_or(Code::UserLookup.into())
     }
 
-    pub fn connection_of(&self, name: &Name) -> Option<ConnectionId> {
-        self.online.get(name).copied()
+    /// Each login with this name.
+    pub fn all_called(&self, name: &str) -> impl Iterator<Item = (ConnectionId, &Player)> + use<'_> {
+        let connections = self.online.get(&Name::new(name)).into_iter().flatten();
+        connections.filter_map(|&connection| Some((connection, self.player(connection).ok()?)))
     }
 
-    pub fn find_mut(&mut self, name: &str) -> Option<(ConnectionId, &mut Player)> {
-        let connection = *self.online.get(&Name::new(name))?;
-        Some((connection, self.players.get_mut(&connection)?))
+    pub fn connections_of(&self, name: &Name) -> Vec<ConnectionId> {
+        self.online.get(name).cloned().unwrap_or_default()
+    }
+
+    /// The same person's other logins.
+    pub fn twins_of(&self, connection: ConnectionId) -> impl Iterator<Item = (ConnectionId, &Player)> {
+        let all = self.player(connection).into_iter().flat_map(|player| self.all_called(&player.name));
+        all.filter(move |&(other, _)| other != connection)
     }
 }

@@ -29,11 +29,12 @@ impl Lobby {
         name: &str,
         reason: Option<String>,
     ) -> Handled {
-        let (moderator, _) = self.people.player_in_room(connection)?;
+        let moderator = self.people.player(connection)?;
+        require(moderator.room.is_some() || self.people.is_personal(connection), Code::NotInRoom)?;
         let by = moderator.name.clone();
         let permissions = moderator.account.permissions;
         require(permissions.is_host(), Code::NoPermission)?;
-        require(!by.eq_ignore_ascii_case(name), Code::UserLookup)?;
+        require(!Name::is_same(&by, name), Code::UserLookup)?;
 
         // A sanction outlasts the connection, so it can be lifted from someone who is away.
         let lifts_a_sanction = match action {
@@ -46,7 +47,7 @@ impl Lobby {
                 Ok((_, target)) => Some(target.account.permissions),
                 // Logging out at once must not put a troll out of reach.
                 Err(_) if matches!(action, Some(AdminAction::Gag | AdminAction::Ban)) => {
-                    self.people.sanctions.permissions_of_leaver(&Name::new(name))
+                    self.people.permissions_of_absent(&Name::new(name))
                 }
                 Err(_) => None,
             };
@@ -89,8 +90,8 @@ impl Lobby {
     ) -> Handled {
         let admin = self.people.player(connection)?;
         require(admin.account.permissions.is_admin(), Code::NoPermission)?;
-        let (target, player) = self.people.find(name)?;
-        require(target != connection && !player.is_guest, Code::BadOptions)?;
+        let (_, player) = self.people.find(name)?;
+        require(player.name != admin.name && !player.is_guest(), Code::BadOptions)?;
         let kind = MeasureKind::Permit { permission: permission.ok_or(Code::BadOptions)?, granted };
         self.start_measure(connection, Measure { by: admin.name.clone(), target: name.to_owned(), kind });
         Ok(())
@@ -149,21 +150,28 @@ impl Lobby {
             (Subject::Name(name), Sanction::Ban) => self.kick(by, name, reason),
             (Subject::Network(_), _) => {
                 for connection in self.people.banned_sessions(self.cx.now) {
-                    match self.people.player(connection).map(|player| player.name.clone()) {
-                        Ok(name) => self.kick(by, &name, reason.clone()),
-                        Err(_) => self.hang_up(connection),
+                    if self.people.is_logged_in(connection) {
+                        self.kick_connection(by, connection, reason.clone());
+                    } else {
+                        self.hang_up(connection);
                     }
                 }
             }
         }
     }
 
-    /// Ends the connection of whoever has this name, if anyone has.
+    /// Ends the connections of whoever has this name, if anyone has.
     pub(crate) fn kick(&mut self, by: &str, name: &str, reason: String) {
-        let Ok((connection, player)) = self.people.find(name) else { return };
-        info!(target: "admin", "{by} kicked {name}: {reason}");
+        for connection in self.people.connections_of(&Name::new(name)) {
+            self.kick_connection(by, connection, reason.clone());
+        }
+    }
+
+    fn kick_connection(&mut self, by: &str, connection: ConnectionId, reason: String) {
+        let Ok(player) = self.people.player(connection) else { return };
+        info!(target: "admin", "{by} kicked {}: {reason}", player.name);
         // Chat crashes a C client that is in no room.
-        if player.room.is_some() {
+        if player.room.is_some() || self.people.is_personal(connection) {
             self.cx.send(connection, Notice::Chat { kind: ChatKind::Private, from: by.to_owned(), text: reason });
         }
         // Without the closing tag, our clients would take this for a lost connection and come back.
@@ -175,10 +183,13 @@ impl Lobby {
     }
 
     /// Changes what the player with this name may do, if they are logged in, and tells their room.
-    pub(crate) fn change_permissions(&mut self, name: &str, change: impl FnOnce(&mut Permissions)) {
-        let Some((connection, player)) = self.people.find_mut(name) else { return };
-        change(&mut player.account.permissions);
-        let news = PlayerChange::Permissions(player.name.clone(), player.kind(), player.account.permissions);
-        self.tell_of_player(connection, news);
+    pub(crate) fn change_permissions(&mut self, name: &str, change: impl Fn(&mut Permissions)) {
+        for connection in self.people.connections_of(&Name::new(name)) {
+            let Ok(player) = self.people.player_mut(connection) else { continue };
+            change(&mut player.account.permissions);
+            let news = PlayerChange::Permissions(player.name.clone(), player.kind(), player.account.permissions);
+            self.tell_of_player(connection, news);
+            self.tell_identity(connection);
+        }
     }
 }

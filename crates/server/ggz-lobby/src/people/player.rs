@@ -1,22 +1,24 @@
 //! Someone who has logged in.
 
 use ggz_conf::GameDescription;
-use ggz_proto::lobby::{Permissions, PlayerKind, Stats};
+use ggz_proto::lobby::{Identity, Permissions, PlayerKind, Stats};
 use ggz_records::{Account, Competitor, CompetitorKind, Standing, TableKey};
 
 use super::channels::ChannelProof;
 use super::lag::Lag;
-use super::token::Token;
+use super::token::{Token, TokenDigest};
 use crate::ConnectionId;
 use crate::rooms::{GameId, RoomId};
 use crate::tables::SeatId;
 
 pub(crate) struct Player {
-    /// As they typed it at login.
+    /// As their account has it, or as an original client or a guest has typed it.
     pub name: String,
-    pub is_guest: bool,
+    pub role: Role,
     pub account: Account,
     pub room: Option<RoomId>,
+    /// Their entry in that room's list of people, if they have one.
+    pub listed_as: Option<ConnectionId>,
     /// The table that they are at, or that is starting for them.
     pub table: Option<TableKey>,
     pub lag: Lag,
@@ -25,6 +27,16 @@ pub(crate) struct Player {
     pub(super) parked_channel: Option<ConnectionId>,
     pub(super) channel_proof: ChannelProof,
     pub(super) resume_token: Option<Token>,
+    /// The lasting token that this connection has shown or been given.
+    pub(super) login_token: Option<TokenDigest>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Account,
+    Guest,
+    /// They have chosen no name, and only look and watch.
+    Visitor,
 }
 
 /// What a player's client has been told. An original client crashes on news that does not fit it.
@@ -36,6 +48,8 @@ pub(crate) struct ClientKnowledge {
     pub outgrown_table: Option<(TableKey, usize)>,
     /// The last change of any room's population that it knows of.
     pub head_counts_as_of: u64,
+    /// A hash of the last list of its own tables.
+    pub own_tables: Option<u64>,
 }
 
 impl ClientKnowledge {
@@ -56,19 +70,34 @@ impl ClientKnowledge {
 }
 
 impl Player {
-    pub(super) fn new(name: String, is_guest: bool, account: Account, resume_token: Option<Token>) -> Self {
+    pub(super) fn new(name: String, role: Role, account: Account) -> Self {
         Self {
             name,
-            is_guest,
+            role,
             account,
             room: None,
+            listed_as: None,
             table: None,
             lag: Lag::default(),
             knows: ClientKnowledge::default(),
             parked_channel: None,
             channel_proof: ChannelProof::Address,
-            resume_token,
+            resume_token: None,
+            login_token: None,
         }
+    }
+
+    /// Whether they have no account.
+    pub fn is_guest(&self) -> bool {
+        self.role != Role::Account
+    }
+
+    pub fn is_visitor(&self) -> bool {
+        self.role == Role::Visitor
+    }
+
+    pub fn identity(&self) -> Identity {
+        Identity::new(self.name.clone(), self.kind(), self.is_visitor())
     }
 
     pub fn may(&self, permission: Permissions) -> bool {
@@ -77,7 +106,7 @@ impl Player {
 
     /// Whether their client would come back by itself after losing its connection.
     pub fn can_resume(&self) -> bool {
-        self.resume_token.is_some()
+        self.resume_token.is_some() || self.login_token.is_some() || self.is_visitor()
     }
 
     /// Whether their client has shown that it is none of the original's.
@@ -96,7 +125,7 @@ impl Player {
 
     pub fn kind(&self) -> PlayerKind {
         let permissions = self.account.permissions;
-        if self.is_guest {
+        if self.is_guest() {
             PlayerKind::Guest
         } else if permissions.contains(Permissions::CHAT_BOT) {
             PlayerKind::Bot
@@ -110,13 +139,13 @@ impl Player {
     }
 
     pub fn competitor(&self) -> Competitor {
-        let kind = if self.is_guest { CompetitorKind::Guest } else { CompetitorKind::Account };
+        let kind = if self.is_guest() { CompetitorKind::Guest } else { CompetitorKind::Account };
         Competitor { kind, name: self.name.clone() }
     }
 
     /// Whether results change their standing. An account can be exempt.
     pub fn results_count(&self) -> bool {
-        self.is_guest || !self.may(Permissions::NO_STATS)
+        self.is_guest() || !self.may(Permissions::NO_STATS)
     }
 
     /// The figures that others see in a room of `game`.

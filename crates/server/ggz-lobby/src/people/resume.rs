@@ -29,6 +29,7 @@ pub(super) struct Departures {
 
 struct Departure {
     token: Option<TokenDigest>,
+    login_token: Option<TokenDigest>,
     is_guest: bool,
     /// Where a guest with a held seat was. Nobody from elsewhere can take the name without the token.
     guarded_from: Option<Origin>,
@@ -39,6 +40,7 @@ struct Departure {
 /// Who a good token belongs to.
 pub(super) struct Resumed {
     pub token: Token,
+    pub login_token: Option<TokenDigest>,
     pub is_guest: bool,
 }
 
@@ -53,9 +55,15 @@ impl Departures {
         origin.is_some_and(|origin| origin != address.into())
     }
 
+    /// Whether a token that was good a moment ago has not been withdrawn since.
+    pub fn still_honours(&self, name: &Name, token: Token) -> bool {
+        self.redeem(name, &token.secret()).is_some()
+    }
+
     fn redeem(&self, name: &Name, shown: &Secret) -> Option<Resumed> {
         let departure = self.by_name.get(name)?;
-        Some(Resumed { token: departure.token?.redeem(shown)?, is_guest: departure.is_guest })
+        let Departure { token, login_token, is_guest, .. } = *departure;
+        Some(Resumed { token: token?.redeem(shown)?, login_token, is_guest })
     }
 
     fn add(&mut self, cx: &mut Context, name: Name, departure: Departure, awaited_for: Duration) {
@@ -90,17 +98,21 @@ impl People {
     /// Remembers a player who has a token to come back with, or a name that needs guarding.
     fn note_departure(&mut self, cx: &mut Context, connection: ConnectionId, seat_held_for: Option<Duration>) {
         let (Ok(player), Some(session)) = (self.player(connection), self.session(connection)) else { return };
-        let needs_guard = player.is_guest && seat_held_for.is_some();
-        if !player.can_resume() && !needs_guard {
+        // A login token guards a name better than an address does.
+        let needs_guard = player.is_guest() && player.login_token.is_none() && seat_held_for.is_some();
+        if player.resume_token.is_none() && !needs_guard {
             return;
         }
         let name = Name::new(&player.name);
         let departure = Departure {
             token: player.resume_token.map(TokenDigest::of),
-            is_guest: player.is_guest,
+            login_token: player.login_token,
+            is_guest: player.is_guest(),
             guarded_from: needs_guard.then(|| session.address.into()),
             number: cx.next_number(),
         };
+        // It may be a twin's.
+        self.forget_departure(cx, &name);
         self.departures.add(cx, name, departure, seat_held_for.unwrap_or(RESUME_WITHIN));
     }
 }
@@ -116,8 +128,8 @@ impl Lobby {
                 && table.is_none_or(|table| table.is_restored_at_once() || !table.game.allow_restore)
             {
                 logins.push(KeptLogin {
-                    name: player.name.clone(),
-                    is_guest: player.is_guest,
+                    name: Name::new(&player.name).as_str().to_owned(),
+                    is_guest: player.is_guest(),
                     digest: TokenDigest::of(token).0,
                 });
             }
@@ -141,8 +153,9 @@ impl Lobby {
         }
         for KeptLogin { name, is_guest, digest } in logins {
             let number = self.cx.next_number();
-            let departure = Departure { token: Some(TokenDigest(digest)), is_guest, guarded_from: None, number };
-            self.people.departures.add(&mut self.cx, Name::new(&name), departure, RESUME_WITHIN);
+            let departure =
+                Departure { token: Some(TokenDigest(digest)), login_token: None, is_guest, guarded_from: None, number };
+            self.people.departures.add(&mut self.cx, Name::from_key(name), departure, RESUME_WITHIN);
         }
     }
 
@@ -155,9 +168,9 @@ impl Lobby {
 
     pub(super) fn redeem_resume_token(&mut self, name: &str, shown: &Secret) -> Handled<Resumed> {
         // A client often notices that its connection is dead before the server does.
-        if let Ok((old, player)) = self.people.find(name)
-            && player.resume_token.is_some_and(|token| token.is(shown))
-        {
+        let old =
+            self.people.all_called(name).find(|(_, player)| player.resume_token.is_some_and(|token| token.is(shown)));
+        if let Some((old, _)) = old {
             self.lose_connection(old);
             self.cx.send(old, Notice::End);
             self.cx.emit(Effect::Close(old));

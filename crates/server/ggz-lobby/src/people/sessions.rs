@@ -31,6 +31,7 @@ pub(crate) struct Session {
     pub connected_at: Instant,
     pub last_heard: Instant,
     pub wants_table_events: bool,
+    pub(super) is_personal: bool,
     /// What it wants to hear of the rooms that it enters.
     pub scope: Scope,
     pub backlog: Backlog<Request>,
@@ -50,6 +51,15 @@ impl People {
     pub fn subscribe_to_table_events(&mut self, connection: ConnectionId) {
         if let Some(session) = self.session_mut(connection) {
             session.wants_table_events = true;
+        }
+    }
+
+    /// After a login it is too late, since that has settled whether the person may have twins.
+    pub fn make_personal(&mut self, connection: ConnectionId) {
+        if !self.is_logged_in(connection)
+            && let Some(session) = self.session_mut(connection)
+        {
+            session.is_personal = true;
         }
     }
 
@@ -82,6 +92,7 @@ impl People {
             connected_at: cx.now,
             last_heard: cx.now,
             wants_table_events: false,
+            is_personal: false,
             scope: Scope::default(),
             backlog: Backlog::default(),
             language: String::new(),

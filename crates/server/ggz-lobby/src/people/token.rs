@@ -1,4 +1,4 @@
-//! The secrets with which a client resumes its session or claims a channel.
+//! The secrets with which a client logs in again or claims a channel.
 
 use ggz_proto::lobby::Secret;
 use rand::RngExt;
@@ -15,6 +15,12 @@ impl Token {
         Self(random.random())
     }
 
+    /// The token that has been shown, if it has the form of one.
+    pub fn read(shown: &Secret) -> Option<Self> {
+        let token = Self(u128::from_str_radix(shown.expose(), 16).ok()?.to_be_bytes());
+        token.is(shown).then_some(token)
+    }
+
     pub fn secret(self) -> Secret {
         Secret::new(format!("{:032x}", u128::from_be_bytes(self.0)))
     }
@@ -25,8 +31,8 @@ impl Token {
     }
 }
 
-/// What is kept of a resume token once its connection has gone. It is of no use to whoever reads it.
-#[derive(Clone, Copy)]
+/// What is kept of a token for a later login. It is of no use to whoever reads it.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct TokenDigest(pub [u8; 32]);
 
 impl TokenDigest {
@@ -36,7 +42,6 @@ impl TokenDigest {
 
     /// The token, if it is the one that has been shown.
     pub fn redeem(self, shown: &Secret) -> Option<Token> {
-        let token = Token(u128::from_str_radix(shown.expose(), 16).ok()?.to_be_bytes());
-        (token.is(shown) && bool::from(Self::of(token).0.ct_eq(&self.0))).then_some(token)
+        Token::read(shown).filter(|&token| Self::of(token).0.ct_eq(&self.0).into())
     }
 }

@@ -15,7 +15,7 @@ impl Lobby {
     pub(crate) fn chat(&mut self, sender: ConnectionId, kind: ChatKind, to: Option<&str>, text: String) -> Handled {
         let (player, room) = self.people.player_in_room(sender)?;
         let mut audience = match kind {
-            ChatKind::Private | ChatKind::Beep => vec![self.private_listener(player, to.ok_or(Code::BadOptions)?)?],
+            ChatKind::Private | ChatKind::Beep => self.private_listeners(player, to.ok_or(Code::BadOptions)?)?,
             ChatKind::Announce => {
                 require(player.may(Permissions::CHAT_ANNOUNCE), Code::NoPermission)?;
                 self.rooms.everyone()
@@ -33,9 +33,10 @@ impl Lobby {
             return Err(Refusal::over_limit(Limit::ChatLength, Code::TooLong, allowed));
         }
         self.count_as_chat(sender)?;
+        let is_private = matches!(kind, ChatKind::Private | ChatKind::Beep);
+        self.people.note_chat(&from, to.filter(|_| is_private), &text);
         if self.is_gagged(&from) {
             // A gagged player is not told, and can still appeal to a moderator.
-            let is_private = matches!(kind, ChatKind::Private | ChatKind::Beep);
             let moderates =
                 |listener| self.people.player(listener).is_ok_and(|each| each.account.permissions.is_host());
             audience.retain(|&listener| listener == sender || (is_private && moderates(listener)));
@@ -62,12 +63,15 @@ impl Lobby {
         self.cx.broadcast(self.rooms.everyone(), notice);
     }
 
-    fn private_listener(&self, speaker: &Player, name: &str) -> Handled<ConnectionId> {
-        let (connection, listener) = self.people.find(name)?;
-        require(listener.room.is_some(), Code::UserLookup)?;
+    fn private_listeners(&self, speaker: &Player, name: &str) -> Handled<Vec<ConnectionId>> {
+        let (_, listener) = self.people.find(name)?;
+        let in_rooms = self.people.all_called(name).filter(|(_, each)| each.room.is_some());
+        let audience: Vec<ConnectionId> = in_rooms.map(|(connection, _)| connection).collect();
+        require(!audience.is_empty(), Code::UserLookup)?;
         // Partners at a table could otherwise tell each other their cards.
         let is_exempt = speaker.may(Permissions::EDIT_PRIVMSG) || listener.may(Permissions::EDIT_PRIVMSG);
-        require(is_exempt || (speaker.table.is_none() && listener.table.is_none()), Code::AtTable)?;
-        Ok(connection)
+        let mut both = self.people.all_called(&speaker.name).chain(self.people.all_called(name));
+        require(is_exempt || both.all(|(_, each)| each.table.is_none()), Code::AtTable)?;
+        Ok(audience)
     }
 }

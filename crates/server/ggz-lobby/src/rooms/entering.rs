@@ -1,10 +1,9 @@
 //! Entering and leaving rooms, and their head counts.
 
 use ggz_conf::EntryRestriction;
-use ggz_proto::lobby::{Action, Code, Notice, Permissions, PlayerChange, RoomChange};
+use ggz_proto::lobby::{Action, Code, Notice, Permissions, RoomChange};
 
 use super::{Room, RoomId};
-use crate::news::Topic;
 use crate::people::Player;
 use crate::refusal::{Handled, require};
 use crate::{ConnectionId, Lobby, Timer};
@@ -20,13 +19,14 @@ impl Lobby {
         if from != Some(to) {
             self.check_entry(room, player)?;
             self.leave_room(connection, Some(to));
-            self.people.player_mut(connection)?.room = Some(to);
-            self.place_topic(to, Topic::Player(connection), from);
+            let player = self.people.player_mut(connection)?;
+            player.room = Some(to);
+            if !player.is_visitor() {
+                self.show_in_room(connection, from);
+            }
             self.start_news(to, connection);
             self.follow_tables_of(connection, &self.people.player(connection)?.name.clone(), usize::MAX);
-            let room = &mut self.rooms[to];
-            room.members.insert(connection);
-            room.changed_at = self.cx.next_number();
+            self.rooms[to].members.insert(connection);
         }
         self.cx.confirm(connection, Action::Enter);
         Ok(())
@@ -39,12 +39,10 @@ impl Lobby {
         let room = &mut self.rooms[id];
         room.members.remove(&connection);
         room.seekers.remove(&connection);
-        room.changed_at = self.cx.next_number();
         self.stop_news(id, connection);
         self.drop_from_table(connection);
         self.end_tables_left_behind(id, connection, &name);
-        self.tell_of_player(connection, PlayerChange::Delete(name, to.map(RoomId::number)));
-        self.drop_topic(id, Topic::Player(connection));
+        self.hide_in_room(connection, to);
         self.delete_room_if_done(id);
     }
 
@@ -63,7 +61,7 @@ impl Lobby {
         let Ok(player) = self.people.player(connection) else { return };
         for room in self.rooms.iter() {
             if room.changed_at > player.knows.head_counts_as_of && room.is_open() && player.knows.game(room.game) {
-                let change = RoomChange::Players { room: room.id.number(), players: room.members.len() };
+                let change = RoomChange::Players { room: room.id.number(), players: room.head_count() };
                 self.cx.send(connection, Notice::Room(change));
             }
         }
@@ -82,7 +80,8 @@ impl Lobby {
             EntryRestriction::Admin => Permissions::ROOMS_ADMIN,
         };
         require(player.may(needed), Code::NoPermission)?;
-        let has_space = room.members.len() < room.description.max_players;
+        let is_there = self.people.all_called(&player.name).any(|(_, twin)| twin.room == Some(room.id));
+        let has_space = is_there || room.head_count() < room.description.max_players;
         require(has_space || self.holds_seat_for(room, player), Code::RoomFull)
     }
 

@@ -4,6 +4,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use ggz_conf::GameDescription;
+use ggz_records::Name;
 
 /// Names a game. Only [`Games`] makes one, and no game is ever removed, so it is always good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +41,7 @@ impl Games {
     /// Named bots count as registered, so that nobody poses as one.
     pub fn has_bot_named(&self, name: &str) -> bool {
         let mut bots = self.0.iter().flat_map(|game| game.description.named_bots.keys());
-        bots.any(|bot| bot.eq_ignore_ascii_case(name))
+        bots.any(|bot| Name::is_same(bot, name))
     }
 
     /// How many there have been, the retired ones too.

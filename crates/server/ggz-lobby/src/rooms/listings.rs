@@ -1,12 +1,13 @@
 //! The lists of games, rooms, players and tables, as clients are told them.
 
-use ggz_conf::GameDescription;
-use ggz_proto::lobby::{GameInfo, ListKind, Notice, PlayerInfo, RoomInfo, Stats};
+use ggz_conf::{GameDescription, Interface};
+use ggz_proto::lobby::{About, Code, GameInfo, ListKind, Notice, PlayerInfo, RoomInfo, Stats};
+use ggz_proto::referee::{USUAL_CLOCKS, clock_time};
+use ggz_records::Name;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::{GameId, Room, RoomId};
 use crate::news::Topic;
-use crate::people::Player;
 use crate::refusal::Handled;
 use crate::tables::Table;
 use crate::{ConnectionId, Lobby};
@@ -54,8 +55,10 @@ impl Lobby {
 
     /// For someone who is about to get the list of tables.
     pub(super) fn follow_tables_of(&mut self, follower: ConnectionId, name: &str, most: usize) {
-        let Ok((_, room)) = self.people.player_in_room(follower) else { return };
-        for number in self.tables.naming(name).filter(|table| table.room == room).filter_map(Table::number).take(most) {
+        let Ok((player, room)) = self.people.player_in_room(follower) else { return };
+        let is_own = Name::is_same(&player.name, name);
+        let visible = self.tables.naming(name).filter(|table| table.room == room && (is_own || !table.is_private()));
+        for number in visible.filter_map(Table::number).take(most) {
             self.rooms[room].coverage.add_follower(Topic::Table(number), follower);
         }
     }
@@ -63,8 +66,8 @@ impl Lobby {
     fn list_players(&mut self, reader: ConnectionId, room: RoomId) {
         let mut players = Vec::new();
         for topic in self.topics_known_to(reader) {
-            if let Topic::Player(member) = topic {
-                players.extend(self.people.player(member).map(|player| self.player_info(player)));
+            if let Topic::Player(entry) = topic {
+                players.extend(self.player_info(room, entry));
             }
         }
         self.send_census(reader);
@@ -78,17 +81,44 @@ impl Lobby {
         self.cx.send(reader, Notice::Tables(room.number(), tables));
     }
 
-    pub(crate) fn player_info(&self, player: &Player) -> PlayerInfo {
-        let table = player.table.and_then(|key| self.tables.get(key)?.number());
-        let game = player.room.and_then(|room| self.rooms[room].game);
-        PlayerInfo {
+    pub(crate) fn describe_game(&mut self, reader: ConnectionId, room: usize) -> Handled {
+        self.people.player(reader)?;
+        let room = self.rooms.find(room).ok_or(Code::BadOptions)?;
+        let game = &self.games[room.game.ok_or(Code::BadOptions)?];
+        // Only the referee has these options, and nothing else has a use for `MoveTime`.
+        let has_referee =
+            game.interface == Interface::Rules || (game.interface == Interface::Control && !game.move_time.is_zero());
+        let may_choose = |option: &str| {
+            let fixing = format!("--option={option}:");
+            has_referee
+                && !game.arguments.iter().chain(&room.description.arguments).any(|each| each.starts_with(&fixing))
+        };
+        let mut about = About::default();
+        (about.room, about.help) = (room.id.number(), game.help.clone());
+        about.may_be_rated = game.statistics.any() && may_choose("rated");
+        if may_choose("clock") {
+            let usual = if game.move_time.is_zero() { "none".to_owned() } else { clock_time(game.move_time) };
+            about.clocks = USUAL_CLOCKS.into_iter().filter(|&clock| clock != usual).map(String::from).collect();
+            about.clocks.insert(0, usual);
+        }
+        self.cx.send(reader, Notice::About(about));
+        Ok(())
+    }
+
+    /// What a room's list has under an entry.
+    pub(crate) fn player_info(&self, room: RoomId, entry: ConnectionId) -> Option<PlayerInfo> {
+        let player = self.people.player(self.rooms[room].bearer_of(entry)?).ok()?;
+        let their_tables = self.people.all_called(&player.name).filter_map(|(_, each)| self.tables.get(each.table?));
+        let table = their_tables.filter(|table| table.room == room && !table.is_private()).find_map(Table::number);
+        let game = self.rooms[room].game;
+        Some(PlayerInfo {
             name: player.name.clone(),
             kind: player.kind(),
             table: table.map(|number| number.0),
             permissions: player.account.permissions,
             lag: player.lag.class(),
             stats: game.map_or_else(Stats::default, |game| player.stats(&self.games[game])),
-        }
+        })
     }
 }
 
@@ -99,7 +129,7 @@ impl Room {
             name: self.description.name.get(language).to_owned(),
             plain_name: self.description.name.plain().to_owned(),
             game: self.game.map(GameId::number),
-            players: self.members.len(),
+            players: self.head_count(),
             description: only_if(full, self.description.description.get(language)),
         }
     }

@@ -4,6 +4,7 @@ mod chat;
 mod entering;
 mod games;
 mod listings;
+mod presence;
 mod quick_match;
 mod reload;
 
@@ -12,6 +13,7 @@ use std::ops::{Index, IndexMut};
 
 use ggz_conf::RoomDescription;
 use ggz_records::TableKey;
+use rustc_hash::FxHashMap;
 
 pub(crate) use chat::CHAT_LENGTH;
 pub(crate) use games::{GameId, Games};
@@ -43,12 +45,18 @@ pub(crate) struct Room {
     pub game: Option<GameId>,
     state: RoomState,
     members: BTreeSet<ConnectionId>,
-    /// Those of them who wait for a quick match.
+    /// Each entry in its list of people, with the member who stands for it now.
+    listed_people: FxHashMap<ConnectionId, ConnectionId>,
+    /// Those of its members who wait for a quick match.
     seekers: BTreeMap<ConnectionId, Seeker>,
     /// The tables that clients know of.
     listed_tables: BTreeMap<TableNumber, TableKey>,
     /// The numbers that were in use and are not. With those that are, they count from 1 without a gap.
     free_numbers: BTreeSet<TableNumber>,
+    /// Those of them at which quick match may seat somebody.
+    pub inviting_tables: BTreeSet<TableKey>,
+    /// Those of them that cost no process for most of the time, and so count against no limit on tables.
+    pub slow_tables: BTreeSet<TableKey>,
     pub coverage: Coverage,
     /// How many tables' games are not ready yet.
     starting_tables: usize,
@@ -87,9 +95,12 @@ impl Rooms {
             game,
             state: RoomState::Open,
             members: BTreeSet::new(),
+            listed_people: FxHashMap::default(),
             seekers: BTreeMap::new(),
             listed_tables: BTreeMap::new(),
             free_numbers: BTreeSet::new(),
+            inviting_tables: BTreeSet::new(),
+            slow_tables: BTreeSet::new(),
             coverage: Coverage::default(),
             starting_tables: 0,
             changed_at: 0,
@@ -125,6 +136,21 @@ impl Room {
         self.members.iter().copied().collect()
     }
 
+    /// How many people it has. Twins count once, and visitors only while they watch.
+    pub fn head_count(&self) -> usize {
+        self.listed_people.len()
+    }
+
+    /// The member who stands for an entry in its list of people.
+    pub fn bearer_of(&self, entry: ConnectionId) -> Option<ConnectionId> {
+        self.listed_people.get(&entry).copied()
+    }
+
+    /// How many tables count against `MaxTables`.
+    pub fn live_table_count(&self) -> usize {
+        self.table_count() - self.slow_tables.len()
+    }
+
     /// How many tables are listed or starting.
     pub fn table_count(&self) -> usize {
         self.listed_tables.len() + self.starting_tables
@@ -152,7 +178,10 @@ impl Room {
     }
 
     pub fn unlist_table(&mut self, number: TableNumber) {
-        self.listed_tables.remove(&number);
+        if let Some(key) = self.listed_tables.remove(&number) {
+            self.inviting_tables.remove(&key);
+            self.slow_tables.remove(&key);
+        }
         self.free_numbers.insert(number);
     }
 }

@@ -1,7 +1,8 @@
 //! Quick match: finding players a table, and each other.
 //!
 //! Whoever asks becomes a [`Seeker`] in their room. Each second the seekers are grouped by rating,
-//! within a spread that widens as they wait, and a table is started for each full group.
+//! within a spread that widens as they wait, and a table is started for each full group. Whoever is left
+//! over is seated at a table that somebody has opened, if one fits.
 
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -9,16 +10,18 @@ use std::time::{Duration, Instant};
 use ggz_conf::GameDescription;
 use ggz_proto::Seat;
 use ggz_proto::lobby::{Action, Code, MatchStep, Notice, Permissions};
-use ggz_records::TableKey;
+use ggz_records::{Name, TableKey};
 
 use super::RoomId;
 use crate::refusal::{Handled, Refusal, require};
-use crate::tables::{NewTable, StartedFor, check_seat_counts};
+use crate::tables::{NewTable, StartedFor, Table, check_seat_counts};
 use crate::{ConnectionId, Ending, Lobby, Timer};
 
 /// How far apart ratings may be at once, and how much further with each second of waiting.
 const NEAR: f64 = 100.0;
 const WIDENING: f64 = 50.0;
+/// Bounds the work of one look, in a room with very many.
+const MOST_TABLES_CONSIDERED: usize = 100;
 const OFFER_BOTS_AFTER: Duration = Duration::from_secs(10);
 const LOOK_AGAIN_AFTER: Duration = Duration::from_secs(1);
 
@@ -31,6 +34,13 @@ pub(crate) struct Seeker {
     rating: f64,
     since: Instant,
     last_told: Option<Prospect>,
+}
+
+impl Seeker {
+    /// How far from their own a rating may be by now.
+    fn reach(&self, now: Instant) -> f64 {
+        NEAR + WIDENING * (now - self.since).as_secs_f64()
+    }
 }
 
 /// How a seeker's wait stands.
@@ -62,6 +72,9 @@ impl Lobby {
         for seats in sizes {
             while let Some(group) = closest_group(&self.candidates(room, seats), seats, self.cx.now) {
                 self.start_table_for(room, group, seats);
+            }
+            for seeker in self.candidates(room, seats) {
+                self.seat_at_open_table(room, seeker);
             }
             self.tell_seekers(room, seats);
         }
@@ -103,6 +116,15 @@ impl Lobby {
         }
         let rating = player.standing_in(game).rating;
         self.check_share_of_tables(connection)?;
+        // Nobody is matched with themselves.
+        let twin = self.people.twins_of(connection).find(|(twin, _)| self.rooms[room].seekers.contains_key(twin));
+        if let Some((twin, _)) = twin {
+            self.rooms[room].seekers.remove(&twin);
+            self.turn_away(
+                twin,
+                Refusal::because(Code::InTransit, "you are looking for a match on another connection"),
+            );
+        }
         let seeker = Seeker { connection, seats, rating, since: self.cx.now, last_told: None };
         self.rooms[room].seekers.insert(connection, seeker);
         self.cx.confirm(connection, Action::QuickMatch);
@@ -143,6 +165,28 @@ impl Lobby {
         Ok(())
     }
 
+    fn seat_at_open_table(&mut self, room: RoomId, seeker: Seeker) {
+        let Ok(player) = self.people.player(seeker.connection) else { return };
+        let is_near = |table: &Table, other: ConnectionId| {
+            self.people.player(other).is_ok_and(|other| {
+                let distance = (other.standing_in(&table.game).rating - seeker.rating).abs();
+                !other.lag.is_worst() && distance <= seeker.reach(self.cx.now)
+            })
+        };
+        let fits = |table: &&Table| {
+            table.seats.len() == seeker.seats
+                && !table.seats.names().any(|name| Name::is_same(name, &player.name))
+                && table.host.check_not_booted(&player.name, self.cx.now).is_ok()
+                && table.seats.players().all(|(_, other)| is_near(table, other.connection))
+        };
+        let open = self.rooms[room].inviting_tables.iter().take(MOST_TABLES_CONSIDERED);
+        let Some(key) = open.filter_map(|&key| self.tables.get(key)).find(fits).map(|table| table.key) else { return };
+        self.rooms[room].seekers.remove(&seeker.connection);
+        if let Err(refusal) = self.seat_first_player(seeker.connection, key) {
+            self.turn_away(seeker.connection, refusal);
+        }
+    }
+
     /// Those who wait for a table of this size and seem to be there, by rating.
     fn candidates(&self, room: RoomId, seats: usize) -> Vec<Seeker> {
         let mut found = Vec::new();
@@ -170,14 +214,8 @@ impl Lobby {
 
         // A reload may have changed the game since they asked.
         let allowed = self.game_of(room).map_or(Ok(()), |game| check_seat_counts(game, &seats));
-        let table = NewTable {
-            key,
-            room,
-            host: seats[0].name().to_owned(),
-            description: String::new(),
-            seats,
-            started_for: StartedFor::QuickMatch(group.clone()),
-        };
+        let host = seats[0].name().to_owned();
+        let table = NewTable::new(key, room, host, seats, StartedFor::QuickMatch(group.clone()));
         if let Err(refusal) = allowed.and_then(|()| self.start_table(table)) {
             for seeker in group {
                 self.turn_away(seeker.connection, refusal.clone());
@@ -218,8 +256,7 @@ fn people_with_bots(game: &GameDescription, seats: usize, present: usize) -> Opt
 /// Of the groups that are near enough by now, the one whose ratings are nearest.
 fn closest_group(by_rating: &[Seeker], seats: usize, now: Instant) -> Option<Vec<Seeker>> {
     let spread = |group: &[Seeker]| group[group.len() - 1].rating - group[0].rating;
-    let reach = |seeker: &Seeker| NEAR + WIDENING * (now - seeker.since).as_secs_f64();
     let near_enough =
-        by_rating.windows(seats).filter(|group| group.iter().any(|seeker| spread(group) <= reach(seeker)));
+        by_rating.windows(seats).filter(|group| group.iter().any(|seeker| spread(group) <= seeker.reach(now)));
     near_enough.min_by(|a, b| spread(a).total_cmp(&spread(b))).map(<[Seeker]>::to_vec)
 }

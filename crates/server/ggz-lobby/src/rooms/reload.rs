@@ -43,7 +43,7 @@ impl Lobby {
             self.tell_of_room(id, RoomChange::Add(self.rooms[id].info("", true)));
         }
 
-        // Asking for a resume token is how a client says that it takes lists unasked.
+        // Having a token to come back with is how a client says that it takes lists unasked.
         let followers = self.people.players().filter(|(_, player)| player.can_resume());
         let followers: Vec<_> = followers.map(|(connection, _)| connection).collect();
         for follower in followers {

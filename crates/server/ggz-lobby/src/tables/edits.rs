@@ -4,7 +4,7 @@ use ggz_conf::GameDescription;
 use ggz_proto::lobby::{Action, Code, LeaveReason, Notice, Permissions, TableChange, TableEdit};
 use ggz_proto::text::truncated;
 use ggz_proto::{Place, Seat};
-use ggz_records::TableKey;
+use ggz_records::{Name, TableKey};
 
 use super::launch::{MAX_DESCRIPTION_BYTES, check_seat};
 use super::{Departure, SeatId, SeatState, Table};
@@ -108,7 +108,7 @@ impl Lobby {
     }
 
     pub(crate) fn erase_descriptions_by(&mut self, writer: &str) {
-        let written = self.tables.iter().filter(|table| table.described_by.eq_ignore_ascii_case(writer));
+        let written = self.tables.iter().filter(|table| Name::is_same(&table.described_by, writer));
         let keys: Vec<TableKey> =
             written.filter(|table| !table.description.is_empty()).map(|table| table.key).collect();
         for key in keys {

@@ -26,6 +26,7 @@ impl Lobby {
         }
         let room = table.room;
         if table.is_listed() {
+            self.note_own_table_changed(key);
             self.send_everyone_away(key, ending);
         }
         match self.tables.set_phase(key, Phase::Ended(ending)) {

@@ -33,6 +33,7 @@ impl Lobby {
             FromGame::MatchBegins(terms) => self.note_terms(key, terms),
             FromGame::FirstMove(seat) => self.note_first_move(key, SeatId(seat)),
             FromGame::TimeLeft { seat, seconds } => self.announce_time_left(key, SeatId(seat), seconds),
+            FromGame::Referee(news) => self.hear_referee(key, news),
             FromGame::TellsMoves => {
                 if let Some(table) = self.tables.get_mut(key) {
                     table.matches.note_game_tells_moves();

@@ -34,11 +34,18 @@ impl Host {
         self.booted_until.insert(Name::new(name), now + BOOTED_FOR);
     }
 
+    /// The host stays who they are when they change connections.
+    pub(super) fn note_takeover(&mut self, old: ConnectionId, new: ConnectionId) {
+        if self.person == Some(old) {
+            self.person = Some(new);
+        }
+    }
+
     pub(super) fn pardon(&mut self, name: &str) {
         self.booted_until.remove(&Name::new(name));
     }
 
-    pub(super) fn check_not_booted(&self, name: &str, now: Instant) -> Handled {
+    pub(crate) fn check_not_booted(&self, name: &str, now: Instant) -> Handled {
         match self.booted_until.get(&Name::new(name)) {
             Some(&until) if until > now => {
                 let seconds = (until - now).as_secs() + 1;
@@ -53,12 +60,12 @@ impl Host {
 }
 
 impl Table {
+    pub(super) fn was_launched_by(&self, name: &str) -> bool {
+        Name::is_same(&self.host.launcher, name)
+    }
+
     pub(super) fn is_hosted_by(&self, connection: ConnectionId, name: &str) -> bool {
-        if self.holds_seats() {
-            self.host.person == Some(connection)
-        } else {
-            self.host.launcher.eq_ignore_ascii_case(name)
-        }
+        if self.holds_seats() { self.host.person == Some(connection) } else { self.was_launched_by(name) }
     }
 }
 

@@ -5,13 +5,15 @@ use std::time::Duration;
 
 use ggz_conf::{GameDescription, Limit};
 use ggz_proto::Seat;
-use ggz_proto::lobby::{Action, Code, Permissions};
+use ggz_proto::lobby::{Action, Code, Permissions, TablePlan};
 use ggz_proto::text::truncated;
 use ggz_records::TableKey;
 use log::info;
 
 use super::ending::UNATTENDED_FOR;
 use super::host::Host;
+use super::invitations::new_invitation;
+use super::referee::RefereeLink;
 use super::seats::Seats;
 use super::table::{Listing, Phase};
 use super::{StartedFor, Table};
@@ -19,7 +21,7 @@ use crate::context::is_reached;
 use crate::durability::TableDurability;
 use crate::matches::{Match, Matches};
 use crate::refusal::{Handled, Refusal, require};
-use crate::rooms::{GameId, RoomId};
+use crate::rooms::{GameId, Room, RoomId};
 use crate::{ConnectionId, Effect, Lobby, TableStart, Timer};
 
 /// Enough for a JVM on a busy machine.
@@ -38,6 +40,16 @@ pub(crate) struct NewTable {
     pub description: String,
     pub seats: Vec<Seat>,
     pub started_for: StartedFor,
+    pub invitation: Option<String>,
+    pub referee: RefereeLink,
+}
+
+impl NewTable {
+    /// A public one, with no description and the game's usual options.
+    pub fn new(key: TableKey, room: RoomId, host: String, seats: Vec<Seat>, started_for: StartedFor) -> Self {
+        let (description, invitation, referee) = Default::default();
+        Self { key, room, host, description, seats, started_for, invitation, referee }
+    }
 }
 
 impl Lobby {
@@ -49,6 +61,31 @@ impl Lobby {
         description: &str,
         seats: Vec<Option<Seat>>,
     ) -> Handled {
+        let table = self.plan_table(launcher, game, description, seats)?;
+        self.start_table(table)
+    }
+
+    /// A launch with options and privacy, whose reserved seats are challenges.
+    pub(crate) fn open_table(&mut self, launcher: ConnectionId, plan: TablePlan) -> Handled {
+        let (_, room) = self.people.player_in_room(launcher)?;
+        let game = self.rooms[room].game.map(GameId::number);
+        let mut table =
+            self.plan_table(launcher, game, &plan.description, plan.seats.into_iter().map(Some).collect())?;
+        table.referee = RefereeLink::with_options(plan.options)?;
+        table.invitation = plan.is_private.then(|| new_invitation(&mut self.cx.random));
+        let challenged = self.admit_challenges(launcher, &mut table.seats)?;
+        self.start_table(table)?;
+        self.tell_challenged(launcher, challenged);
+        Ok(())
+    }
+
+    fn plan_table(
+        &mut self,
+        launcher: ConnectionId,
+        game: Option<usize>,
+        description: &str,
+        seats: Vec<Option<Seat>>,
+    ) -> Handled<NewTable> {
         require(self.people.player(launcher)?.may(Permissions::LAUNCH_TABLE), Code::NoPermission)?;
         let (player, room) = self.people.player_in_room(launcher)?;
         require(player.table.is_none(), Code::LaunchFail)?;
@@ -66,21 +103,18 @@ impl Lobby {
             seats = seats.into_iter().map(|seat| self.without_free_text(seat, game)).collect();
         }
 
-        let table = NewTable {
-            key: TableKey(self.cx.next_number()),
-            room,
-            host: player.name.clone(),
-            description: description.to_owned(),
-            seats,
-            started_for: StartedFor::Launcher(launcher),
-        };
-        self.start_table(table)
+        let key = TableKey(self.cx.next_number());
+        let table = NewTable::new(key, room, player.name.clone(), seats, StartedFor::Launcher(launcher));
+        Ok(NewTable { description: description.to_owned(), ..table })
     }
 
     /// Has a table's game started, if the room and the server have space for it.
     pub(crate) fn start_table(&mut self, new: NewTable) -> Handled {
-        let NewTable { key, room, host, description, seats, started_for } = new;
-        self.check_table_limits(room, seats.len())?;
+        let NewTable { key, room, host, description, seats, started_for, invitation, referee } = new;
+        let is_slow = matches!(started_for, StartedFor::Restoration { is_slow: true, .. });
+        if !is_slow {
+            self.check_table_limits(room, seats.len())?;
+        }
         let game_id = self.rooms[room].game.ok_or(Code::NotInRoom)?;
         if !self.rooms[room].is_open() || self.games.is_retired(game_id) {
             return Err(Refusal::because(Code::LaunchFail, "this room is closing"));
@@ -98,7 +132,6 @@ impl Lobby {
         for connection in started_for.players() {
             self.set_table_of(connection, Some(key));
         }
-        let is_slow = matches!(started_for, StartedFor::Restoration { is_slow: true, .. });
         let launcher = started_for.players().first().copied();
         let table = Table {
             key,
@@ -112,6 +145,8 @@ impl Lobby {
                 .and_then(|launcher| self.people.session(launcher))
                 .map(|session| session.address.into()),
             description,
+            invitation,
+            referee,
             started_at: self.cx.now,
             seats: Seats::new(seats.clone()),
             matches: Matches::new(&seats, restored_match, is_slow),
@@ -166,12 +201,12 @@ impl Lobby {
 
     fn check_table_limits(&self, room: RoomId, seats: usize) -> Handled {
         let in_room = self.rooms[room].description.max_tables;
-        if self.rooms[room].table_count() >= in_room {
+        if self.rooms[room].live_table_count() >= in_room {
             let allowed = format_args!("the room allows {in_room} tables");
             return Err(Refusal::over_limit(Limit::MaxTables, Code::RoomFull, allowed));
         }
         let on_server = self.cx.config.max_tables;
-        if is_reached(on_server, self.table_count()) {
+        if is_reached(on_server, self.rooms.iter().map(Room::live_table_count).sum()) {
             let allowed = format_args!("the server allows {on_server} tables");
             return Err(Refusal::over_limit(Limit::MaxTables, Code::RoomFull, allowed));
         }

@@ -5,14 +5,18 @@ mod ending;
 mod game;
 mod host;
 mod index;
+mod invitations;
 mod launch;
 mod news;
+mod own;
+mod referee;
 mod seating;
 mod seats;
 mod shares;
 mod table;
+mod takeover;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ggz_proto::{Place, TableState};
 use ggz_records::{Name, TableKey};
@@ -35,13 +39,21 @@ pub(crate) struct Tables {
     by_name: Index<Name>,
     /// Those that have not ended, by where they were launched from.
     by_origin: Index<Origin>,
+    /// The private ones that have not ended.
+    by_invitation: Index<String>,
+    /// Those who are logged in, and whose tables have changed since they were sent the list.
+    changed_for: BTreeSet<ConnectionId>,
     /// How many wait for players. Each login asks, so it is not counted anew.
     waiting: usize,
 }
 
 impl Tables {
     pub fn is_empty(&self) -> bool {
-        self.by_key.is_empty() && self.by_name.is_empty() && self.by_origin.is_empty() && self.waiting == 0
+        self.by_key.is_empty()
+            && self.by_name.is_empty()
+            && self.by_origin.is_empty()
+            && self.by_invitation.is_empty()
+            && self.waiting == 0
     }
 
     pub fn waiting_count(&self) -> usize {
@@ -78,6 +90,9 @@ impl Tables {
         if let Some(origin) = table.launched_from {
             self.by_origin.add(origin, table.key);
         }
+        if let Some(code) = &table.invitation {
+            self.by_invitation.add(code.clone(), table.key);
+        }
         self.by_key.insert(table.key, table.into());
     }
 
@@ -111,6 +126,9 @@ impl Tables {
         if table.has_ended() {
             if let Some(origin) = table.launched_from {
                 self.by_origin.remove(origin, key);
+            }
+            if let Some(code) = &table.invitation {
+                self.by_invitation.remove(code.clone(), key);
             }
             self.index_names(key);
         }

@@ -1,5 +1,7 @@
 //! What a table's room, and the people at it, are told of it.
 
+use std::collections::BTreeSet;
+
 use ggz_proto::Place;
 use ggz_proto::lobby::{ChatKind, Notice, PlayerDetails, TableChange, TableEvent};
 use ggz_records::{SERVER_NAME, TableKey};
@@ -30,15 +32,22 @@ impl Lobby {
 
     /// Sees that a table which is new or has changed is known to all who should know of it.
     pub(crate) fn review_table(&mut self, key: TableKey) {
-        let Some((room, number)) = self.tables.get(key).and_then(|table| Some((table.room, table.number()?))) else {
-            return;
-        };
-        self.place_topic(room, Topic::Table(number), None);
+        let Some(table) = self.tables.get(key) else { return };
+        let Some(number) = table.number() else { return };
+        let room = table.room;
+        keep_in(&mut self.rooms[room].inviting_tables, key, table.invites_strangers());
+        keep_in(&mut self.rooms[room].slow_tables, key, table.sleeps_for_days());
+        if !table.is_private() {
+            self.place_topic(room, Topic::Table(number), None);
+        }
+        // Before the index changes, for the sake of those whom the table no longer names.
+        self.note_own_table_changed(key);
         for name in self.tables.index_names(key) {
-            if let Some(named) = self.people.connection_of(&name) {
+            for named in self.people.connections_of(&name) {
                 self.follow(room, Topic::Table(number), named);
             }
         }
+        self.note_own_table_changed(key);
     }
 
     /// Has someone who has taken a place hear of the table's players, and those hear of a new one.
@@ -47,11 +56,15 @@ impl Lobby {
         let room = table.room;
         let others = table.seats.occupants().map(|(place, occupant)| (place, occupant.connection));
         for (their_place, other) in Vec::from_iter(others.filter(|&(_, other)| other != newcomer)) {
-            if !their_place.is_spectator() {
-                self.follow(room, Topic::Player(other), newcomer);
+            if !their_place.is_spectator()
+                && let Some(topic) = self.topic_of(other)
+            {
+                self.follow(room, topic, newcomer);
             }
-            if !place.is_spectator() {
-                self.follow(room, Topic::Player(newcomer), other);
+            if !place.is_spectator()
+                && let Some(topic) = self.topic_of(newcomer)
+            {
+                self.follow(room, topic, other);
             }
         }
     }
@@ -106,7 +119,7 @@ impl Lobby {
         for (seat, occupant) in table.seats.players() {
             let player = self.people.player(occupant.connection)?;
             // Of a guest there is nothing to tell but the address.
-            if only.is_some_and(|only| only != seat.number()) || (player.is_guest && !shows_addresses) {
+            if only.is_some_and(|only| only != seat.number()) || (player.is_guest() && !shows_addresses) {
                 continue;
             }
             let host = match self.people.session(occupant.connection) {
@@ -149,6 +162,14 @@ impl Lobby {
         self.cx.broadcast(onlookers.clone(), deleted);
         self.cx.broadcast(onlookers, added);
         self.tables.set_phase(key, Phase::Listed(Listing { has_grown: true, ..listing }));
+    }
+}
+
+fn keep_in(set: &mut BTreeSet<TableKey>, key: TableKey, belongs: bool) {
+    if belongs {
+        set.insert(key);
+    } else {
+        set.remove(&key);
     }
 }
 

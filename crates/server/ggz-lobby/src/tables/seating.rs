@@ -10,6 +10,7 @@ use log::info;
 use super::seats::Occupant;
 use super::{READY_WITHIN, SeatId, Table};
 use crate::context::is_reached;
+use crate::people::Player;
 use crate::refusal::{Handled, Refusal, require};
 use crate::{ConnectionId, Effect, Ending, Lobby, Timer};
 
@@ -44,7 +45,8 @@ impl Lobby {
         require(player.may(Permissions::JOIN_TABLE), Code::NoPermission)?;
         require(spectator || player.has_channel(), Code::NoChannel)?;
 
-        let Some(key) = player.room.and_then(|room| self.rooms[room].find_table(table?)) else {
+        let found = player.room.and_then(|room| self.rooms[room].find_table(table?));
+        let Some(key) = found.filter(|&key| self.is_admitted(joiner, key)) else {
             self.people.close_parked_channel(&mut self.cx, joiner);
             return Err(Code::NoTable.into());
         };
@@ -53,14 +55,21 @@ impl Lobby {
             Some(number) => Wish::Seat(SeatId(number)),
             None => Wish::AnySeat,
         };
+        let wish = match self.take_over_from_twin(joiner, key, spectator) {
+            Ok(freed) => freed.map_or(wish, Wish::Seat),
+            Err(refusal) => {
+                self.people.close_parked_channel(&mut self.cx, joiner);
+                return Err(refusal);
+            }
+        };
         let (place, channel) = self.claim_place(joiner, key, wish)?;
         self.cx.confirm(joiner, Action::Join);
         self.hand_to_game(joiner, key, place, channel);
         Ok(())
     }
 
-    /// Seats someone whom a table was started for.
-    pub(super) fn seat_first_player(&mut self, player: ConnectionId, key: TableKey) -> Handled {
+    /// Seats someone whom a table was started or found for.
+    pub(crate) fn seat_first_player(&mut self, player: ConnectionId, key: TableKey) -> Handled {
         self.set_table_of(player, None);
         let (place, channel) = self.claim_place(player, key, Wish::AnySeat)?;
         self.hand_to_game(player, key, place, channel);
@@ -173,6 +182,9 @@ impl Lobby {
         self.set_table_of(occupant.connection, None);
         info!(target: "tables", "{key}: {} leaves {place:?}", occupant.name);
         self.publish(key, TableChange::Leave(place, occupant.name.clone()));
+        if self.people.player(occupant.connection).is_ok_and(Player::is_visitor) {
+            self.hide_in_room(occupant.connection, None);
+        }
         Some(occupant)
     }
 
@@ -214,6 +226,8 @@ impl Lobby {
     fn welcome(&mut self, key: TableKey, newcomer: ConnectionId) {
         self.introduce_host(key, newcomer);
         self.welcome_to_match(key, newcomer);
+        self.share_invitation(key, newcomer);
+        self.ask_for_panel(key);
     }
 
     fn find_place(&self, person: ConnectionId, key: TableKey, wish: Wish) -> Handled<Place> {
@@ -253,6 +267,10 @@ impl Lobby {
 
     /// Puts someone in a free place, and tells the room.
     fn occupy(&mut self, key: TableKey, place: Place, connection: ConnectionId) {
+        // An original client expects to know whoever a table's news names.
+        if self.people.player(connection).is_ok_and(Player::is_visitor) {
+            self.show_in_room(connection, None);
+        }
         if let Some(seat) = SeatId::of(place) {
             self.end_hold(key, seat);
             self.cx.timers.cancel(Timer::Unattended(key));

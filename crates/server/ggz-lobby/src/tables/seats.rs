@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use ggz_proto::control::ToGame;
 use ggz_proto::{Place, Seat};
+use ggz_records::Name;
 
 use super::lowest_free;
 use crate::ConnectionId;
@@ -80,7 +81,7 @@ impl SeatState {
     }
 
     fn is_kept_for(&self, person: &str) -> bool {
-        matches!(self, Self::Reserved(name) | Self::Held { name, .. } if name.eq_ignore_ascii_case(person))
+        matches!(self, Self::Reserved(name) | Self::Held { name, .. } if Name::is_same(name, person))
     }
 
     fn is_open_to_all(&self) -> bool {
@@ -170,7 +171,7 @@ impl Seats {
     }
 
     /// Everyone who is here, and everyone for whom a seat is kept.
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
         let awaited = self.states.iter().filter_map(|state| match state {
             SeatState::Reserved(name) | SeatState::Held { name, .. } => Some(name.as_str()),
             _ => None,
@@ -184,6 +185,14 @@ impl Seats {
 
     pub fn seat_held_for(&self, name: &str) -> Option<SeatId> {
         self.states.iter().position(|state| state.is_held() && state.is_kept_for(name)).map(SeatId)
+    }
+
+    /// The seat that someone is in, or that is kept for them.
+    pub fn seat_of(&self, name: &str) -> Option<(SeatId, &SeatState)> {
+        self.iter().find(|(_, state)| match state {
+            SeatState::Taken(player) => Name::is_same(&player.name, name),
+            _ => state.is_kept_for(name),
+        })
     }
 
     /// The message that tells the game who has `place` now.
@@ -219,9 +228,9 @@ impl Seats {
         self.occupants().find(|(_, occupant)| occupant.connection == connection).map(|(place, _)| place)
     }
 
-    /// The person with this name, in any letter case.
+    /// The person with this name, in any spelling.
     pub(super) fn find(&self, name: &str) -> Option<(Place, &Occupant)> {
-        self.occupants().find(|(_, occupant)| occupant.name.eq_ignore_ascii_case(name))
+        self.occupants().find(|(_, occupant)| Name::is_same(&occupant.name, name))
     }
 
     pub(super) fn is_free_for(&self, seat: SeatId, name: &str) -> bool {

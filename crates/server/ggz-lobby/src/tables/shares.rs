@@ -9,6 +9,10 @@ use crate::people::NAMES_PER_ADDRESS;
 use crate::refusal::{Handled, Refusal};
 use crate::{ConnectionId, Lobby};
 
+/// Slow matches count against no other limit, since they have a process only for a moment after each move.
+const SLOW_TABLES_OF_A_PERSON: usize = 100;
+const SLOW_TABLES_ON_THE_SERVER: usize = 100_000;
+
 impl Lobby {
     /// Refuses another table to someone whose tables could keep others from playing.
     pub(crate) fn check_share_of_tables(&self, launcher: ConnectionId) -> Handled {
@@ -19,12 +23,27 @@ impl Lobby {
         let name = &self.people.player(launcher)?.name;
         let address = self.people.session(launcher).ok_or(Code::NotLoggedIn)?.address;
 
-        let is_empty = |table: &&Table| table.is_listed() && !table.seats.has_players();
-        let from_address = self.tables.launched_from(address.into()).count();
-        let empty_from_address = self.tables.launched_from(address.into()).filter(is_empty).count();
-        let own = self.tables.naming(name).filter(|table| table.host.launcher.eq_ignore_ascii_case(name));
-        let own_empty = own.filter(is_empty).count();
+        let (slow, live): (Vec<&Table>, Vec<&Table>) =
+            self.tables.launched_from(address.into()).partition(|table| table.sleeps_for_days());
+        let (own_slow, own_live): (Vec<&Table>, Vec<&Table>) = self
+            .tables
+            .naming(name)
+            .filter(|table| table.was_launched_by(name))
+            .partition(|table| table.sleeps_for_days());
+        let all_slow: usize = self.rooms.iter().map(|room| room.slow_tables.len()).sum();
+        if own_slow.len() >= SLOW_TABLES_OF_A_PERSON
+            || slow.len() >= SLOW_TABLES_OF_A_PERSON * NAMES_PER_ADDRESS as usize
+        {
+            let allowed =
+                format_args!("the server allows you to have started {SLOW_TABLES_OF_A_PERSON} slow matches at a time");
+            return Err(Refusal::over_limit(Limit::EmptyTables, Code::RoomFull, allowed));
+        }
 
+        // Beyond what the server is made for, slow matches count like any other.
+        let is_empty = |table: &&&Table| table.is_listed() && !table.seats.has_players();
+        let surplus = if all_slow >= SLOW_TABLES_ON_THE_SERVER { own_slow.len() } else { 0 };
+        let own_empty = own_live.iter().filter(is_empty).count() + surplus;
+        let (from_address, empty_from_address) = (live.len(), live.iter().filter(is_empty).count());
         let most_empty_from_address = most_empty.saturating_mul(NAMES_PER_ADDRESS as usize);
         if own_empty >= most_empty || empty_from_address >= most_empty_from_address {
             let allowed = format_args!(

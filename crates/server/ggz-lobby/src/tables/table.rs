@@ -9,7 +9,8 @@ use ggz_proto::lobby::{Notice, TableChange, TableInfo};
 use ggz_records::{Name, SavedPlayer, TableKey};
 
 use super::host::Host;
-use super::seats::Seats;
+use super::referee::RefereeLink;
+use super::seats::{SeatState, Seats};
 use crate::durability::TableDurability;
 use crate::matches::{Match, Matches};
 use crate::rooms::{GameId, RoomId, Seeker};
@@ -33,6 +34,9 @@ pub(crate) struct Table {
     pub described_by: String,
     /// Where its launcher connected from, if somebody launched it.
     pub launched_from: Option<Origin>,
+    /// What admits people to it, if it is private.
+    pub invitation: Option<String>,
+    pub referee: RefereeLink,
     pub started_at: Instant,
     pub seats: Seats,
     pub matches: Matches,
@@ -96,6 +100,23 @@ impl Table {
 
     pub fn is_starting_for_quick_match(&self) -> bool {
         matches!(self.phase, Phase::Starting(StartedFor::QuickMatch(_)))
+    }
+
+    pub fn is_private(&self) -> bool {
+        self.invitation.is_some()
+    }
+
+    /// Whether it is as a quick match would be, and waits for anybody to begin its first match.
+    pub(super) fn invites_strangers(&self) -> bool {
+        let is_usual = self.holds_seats() && !self.is_private() && self.referee.options.is_empty();
+        let is_new = !self.matches.is_under_way() && !self.matches.is_finished() && !self.awaits_resumption();
+        let is_plain = self.seats.iter().all(|(_, seat)| matches!(seat, SeatState::Open | SeatState::Taken(_)));
+        is_usual && is_new && is_plain && self.seats.has_players() && self.seats.has_open_seat()
+    }
+
+    /// Whether it has a slow match, between whose moves it needs no process.
+    pub(super) fn sleeps_for_days(&self) -> bool {
+        self.matches.is_slow() && self.is_restored_at_once() && !self.game.sleep_after.is_zero()
     }
 
     pub fn is_listed(&self) -> bool {

@@ -344,7 +344,7 @@ impl World {
                     (true, _) => "played out with a forfeit",
                     (false, _) => "forfeited",
                 });
-                return Answer::Standings(Vec::new());
+                return Answer::Recorded(Default::default(), Vec::new());
             }
             _ => {}
         }

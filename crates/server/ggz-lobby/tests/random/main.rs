@@ -8,13 +8,14 @@ mod crowd;
 mod fairness;
 mod honest_game;
 mod replica;
+mod twins;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::Ipv4Addr;
 use std::time::{Duration, Instant};
 
 use ggz_conf::{Catalog, Diagnostics, ServerConfig, Source};
-use ggz_lobby::{Answer, ConnectionId, Effect, Event, Job, JobId, Lobby};
+use ggz_lobby::{AccountJob, Answer, ConnectionId, Effect, Event, Job, JobId, Lobby};
 use ggz_proto::control::{FromGame, MatchTerms, ReportRow};
 use ggz_proto::lobby::{
     Action, AdminAction, ChatKind, ListKind, LoginKind, MatchStep, Notice, Permissions, Request, Reseat, Secret,
@@ -125,6 +126,10 @@ impl World {
 
     fn act_as(&mut self, client: ConnectionId) {
         let request = self.request(client);
+        self.send(client, request);
+    }
+
+    fn send(&mut self, client: ConnectionId, request: Request) {
         // Were it held back, its answer could not be told from the one that a table's end brings.
         if matches!(request, Request::Leave { .. } | Request::Launch { .. } | Request::QuickMatch(_))
             && self.lobby.session_waits(client)
@@ -223,7 +228,17 @@ impl World {
                 permissions: Permissions::all() - Permissions::NO_STATS,
                 ..Account::default()
             }),
-            Job::RecordMatch(_, finished) => Answer::Standings(
+            Job::Authenticate { name, .. } | Job::Account(name, AccountJob::RedeemToken(_)) if name != "cy" => {
+                Answer::Account(Account {
+                    name: name.to_lowercase(),
+                    permissions: Permissions::REGISTERED,
+                    confirmed: true,
+                    ..Account::default()
+                })
+            }
+            Job::Reports { .. } => Answer::Reports(Vec::new()),
+            Job::RecordMatch(_, finished) => Answer::Recorded(
+                Default::default(),
                 finished.players.into_iter().map(|row| (row.competitor, Standing::default())).collect(),
             ),
             Job::Rank { .. } => Answer::Standings(Vec::new()),
@@ -235,7 +250,8 @@ impl World {
     fn connect(&mut self) -> ConnectionId {
         self.connections += 1;
         let id = ConnectionId(self.connections);
-        self.clients.insert(id, Replica::default());
+        let meets_twins = self.clients.values().any(|client| client.meets_twins);
+        self.clients.entry(id).or_default().meets_twins = meets_twins;
         self.tell(Event::Connected(id, Ipv4Addr::LOCALHOST.into()));
         id
     }

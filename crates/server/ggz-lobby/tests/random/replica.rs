@@ -18,6 +18,8 @@ pub struct Replica {
     /// Whether its room is so crowded that it may not know the table of everyone whom it knows.
     pub is_crowded: bool,
     pub has_overview: bool,
+    /// Whether people may be at several tables, on several connections.
+    pub meets_twins: bool,
     pub heard: usize,
     /// The last result, if what follows it may be unasked.
     last_result: Option<(Action, bool)>,
@@ -60,7 +62,9 @@ impl Replica {
                     listed,
                     "the updates add up to the list"
                 );
-                for (player, tables) in players.iter().zip(self.tables.iter().filter(|_| !self.is_crowded).cycle()) {
+                for (player, tables) in
+                    players.iter().zip(self.tables.iter().filter(|_| !self.is_crowded && !self.meets_twins).cycle())
+                {
                     assert_eq!(
                         player.table,
                         tables.values().find(|table| table.place_of(&player.name).is_some()).map(|table| table.id)
@@ -70,7 +74,7 @@ impl Replica {
             Notice::Rooms(_) | Notice::Games(_) => _ = self.answered(Action::List),
             Notice::Player(room, change) => self.hear_of_player(*room, change),
             Notice::Table { room, table, seats, change } => self.hear_of_table(*room, *table, *seats, change),
-            Notice::Chat { .. } => assert!(self.room.is_some(), "chat before entering a room"),
+            Notice::Chat { .. } => assert!(self.room.is_some() || self.meets_twins, "chat before entering a room"),
             Notice::Joined { table, .. } => assert_eq!(self.table.replace(*table), None, "joined twice"),
             Notice::Left(LeaveReason::GameError) if !matches!(last_result, Some((Action::Leave, _))) => {
                 _ = self.answered(Action::Reseat)
@@ -91,6 +95,7 @@ impl Replica {
         }
         match (self.answered(action), code) {
             (Request::Login { name, .. }, Code::Ok) => self.name = Some(name),
+            (Request::Visit, Code::Ok) => self.name = Some(String::new()),
             (Request::Enter(room), Code::Ok) if room != self.room => {
                 (self.room, self.tables, self.players) = (room, None, None)
             }
@@ -134,7 +139,12 @@ impl Replica {
             return assert_eq!(tables.insert(id, table.clone()), None);
         }
         if let TableChange::Join(_, name) = change {
-            assert!(tables.values().all(|table| table.place_of(name).is_none()), "{name} has two places");
+            let mut tables_without = tables.values().filter(|table| !self.meets_twins || table.id == id);
+            assert!(tables_without.all(|table| table.place_of(name).is_none()), "{name} has two places");
+            assert!(
+                self.has_overview || self.players.as_ref().is_none_or(|all| all.contains(name)),
+                "{name} is unknown"
+            );
         }
         let table = tables.get_mut(&id).expect("news of a table that was not added");
         match change {

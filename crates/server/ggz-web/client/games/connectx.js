@@ -188,6 +188,7 @@ export class ConnectX {
 
   /** @param {number} column */
   #drop(column) {
+    this.#sitting.narrate(nextMover(this.#cells), `played column ${column + 1}`);
     this.#last = this.#cells.findIndex((owner, cell) => owner === EMPTY && cell % this.#size.width === column);
     this.#cells[this.#last] = nextMover(this.#cells);
   }

@@ -114,6 +114,7 @@ export class Reversi {
     if (square < 0 && square !== PASS) return 0;
     this.turn = 1 - mover;
     this.#news = square === PASS ? `${who} had no move, and passed` : `${who} played ${nameOf(square)}`;
+    this.#sitting.narrate(mover, square === PASS ? "passed" : `played ${nameOf(square)}`);
     if (square === PASS) return PASS_MS;
     [square, ...flips(this.#cells, square, mover)].forEach((cell) => (this.#cells[cell] = mover));
     this.#last = square;

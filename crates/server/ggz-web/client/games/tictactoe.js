@@ -85,6 +85,7 @@ export class TicTacToe {
    * @param {number} square
    */
   #mark(seat, square) {
+    this.#sitting.narrate(seat, `marked row ${Math.floor(square / 3) + 1}, column ${(square % 3) + 1}`);
     this.#cells[square] = seat;
     this.#last = square;
   }

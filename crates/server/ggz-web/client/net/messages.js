@@ -15,6 +15,31 @@
  * @typedef {{kind: string, from: string, text: string}} Chat
  * @typedef {{room: number, players: number, tables: number}} Census
  * @typedef {{present: number, seats: number, bots_offered: boolean}} Waiting
+ * @typedef {{name: string, kind: string, is_visitor: boolean}} Identity
+ * @typedef {{room: number, help: string, clocks: string[], may_be_rated: boolean}} About
+ * @typedef {{id: number, by: string, name: string, reason: string, lines: string[], made_at: number}} Report
+ * @typedef {{seats: Seat[], description?: string, options?: Record<string, string>, is_private?: boolean}} Plan
+ */
+
+/**
+ * @typedef {object} OwnTable
+ * @property {number} room
+ * @property {number} table
+ * @property {"challenge" | "gathering" | "your_move" | "their_move" | "playing"} prospect
+ * @property {string[]} company
+ * @property {Record<string, string>} options
+ * @property {boolean} is_slow
+ * @property {number | null} due
+ */
+
+/**
+ * @typedef {object} PanelNews
+ * @property {number[]} clocks
+ * @property {number[]} running
+ * @property {string[][]} acts
+ * @property {string | null} offer
+ * @property {number[]} agreed
+ * @property {string} ending
  */
 
 /**
@@ -56,14 +81,16 @@
  */
 
 /**
- * @typedef {Variant<{add: [Player], delete: [string], stats: [string, Stats]}>} PlayerChange
+ * @typedef {Variant<{add: [Player], delete: [string], stats: [string, Stats],
+ *   permissions: [string, string]}>} PlayerChange
  * @typedef {Variant<{players: {room: number, players: number}, add: Room, delete: number}>} RoomChange
  * @typedef {Variant<{add: Table, resize: Table, join: [Place, string], leave: [Place, string],
  *   seat: [number, Seat], state: Table["state"], describe: string, delete: undefined}>} TableChange
  * @typedef {Variant<{normal: undefined, boot: string, game_over: undefined, game_error: undefined}>} LeaveReason
  * @typedef {Variant<{seat_held: {name: string, seconds: number}, bot_took_seat: {name: string},
  *   forfeited: {name: string}, match_under_way: {rated: boolean}, match_over: undefined, match_aborted: undefined,
- *   leaving_cost: {cost: LeavingCost}, host: {name: string}}>} TableEvent
+ *   leaving_cost: {cost: LeavingCost}, host: {name: string}, declined: {name: string}, moved_elsewhere: undefined,
+ *   private: {invitation: string}}>} TableEvent
  * @typedef {"nothing" | "no_result" | "forfeit" | "rated_forfeit"} LeavingCost
  */
 
@@ -73,7 +100,17 @@
  * @property {undefined} end
  * @property {Result} result
  * @property {Census} census
- * @property {string} resume_token
+ * @property {Identity} identity
+ * @property {string} login_token
+ * @property {"logged_out" | "password_changed" | "account_deleted"} signed_out
+ * @property {string} export
+ * @property {OwnTable[]} own_tables
+ * @property {{room: number, table: number}} invitation
+ * @property {About} about
+ * @property {PanelNews} panel
+ * @property {StoredMatch} recorded
+ * @property {string[]} provisional
+ * @property {Report[]} reports
  * @property {{text: string}} motd
  * @property {Game[]} games
  * @property {Room[]} rooms

@@ -9,7 +9,8 @@ const SENTENCES = {
   "login user not found": "No account has that name.",
   "login too long": "A name can have 16 characters at most.",
   "already logged in": "Someone is using that name right now. Try another.",
-  "bad username": "A name can have A to Z, digits and most punctuation, but no spaces, %, & or \\.",
+  "bad username":
+    "A name can have letters of any script, digits and most punctuation, but no spaces, emoji, %, & or \\.",
   "wrong login type": "That name is taken. If it is yours, enter its password.",
   "username already taken": "That name is taken. Try another.",
   "bad password": "Choose a password.",
@@ -22,6 +23,7 @@ const SENTENCES = {
   "no permission": "You are not allowed to do that.",
   "enter no permission": "That room is not open to you. It may need an account.",
   "update no permission": "Only the table's host can do that.",
+  "admin usr lookup": "That person is not here, or has no such sanction.",
   "chat at table": "Private messages cannot go to or from a table.",
 };
 

@@ -10,6 +10,8 @@ export function followListings({ type, data }) {
   if (type === "games") state.games = data;
   else if (type === "rooms") state.rooms = data;
   else if (type === "room") changeRoom(data);
+  else if (type === "about") state.about.set(data.room, data);
+  else if (type === "provisional") state.provisional = data;
   else if (type === "motd") state.motd = data.text.replace(/%c\d/g, "").trim();
   else if (type === "census" && data.room === here) state.census = data;
   else if (type === "players" && data[0] === here) state.players = data[1];
@@ -32,8 +34,9 @@ function changePlayer({ type, data }) {
   const without = (/** @type {string} */ name) => state.players.filter((player) => player.name !== name);
   if (type === "add") state.players = [...without(data[0].name), data[0]];
   else if (type === "delete") state.players = without(data[0]);
-  else if (type === "stats") {
-    state.players = state.players.map((player) => (player.name === data[0] ? { ...player, stats: data[1] } : player));
+  else if (type === "stats" || type === "permissions") {
+    const change = type === "stats" ? { stats: data[1] } : { kind: data[1] };
+    state.players = state.players.map((player) => (player.name === data[0] ? { ...player, ...change } : player));
   }
 }
 

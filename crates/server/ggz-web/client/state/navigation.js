@@ -2,14 +2,14 @@
 
 import { canShow } from "../games/index.js";
 import { isSameName } from "../words.js";
-import { currentAddress, hashOf, showAddress } from "./address.js";
+import { currentAddress, hashOf, isOfTable, showAddress } from "./address.js";
 import { openReplay } from "./replay.js";
-import { hasSeatFor, isReservedFor, peopleAt } from "./seats.js";
+import { hasOwnSeat, hasSeatFor, peopleAt } from "./seats.js";
 import { savedPlace } from "./storage.js";
-import { gameOf, lobby, report, state, toast, update } from "./store.js";
+import { gameOf, lobby, report, roomNumbered, state, toast, update } from "./store.js";
 import { cancelSearch, join, leave } from "./tables.js";
 
-/** @import { Room } from "../net/messages.js" */
+/** @import { Room, Table } from "../net/messages.js" */
 
 /** A server that has just started needs a moment to restore its tables. */
 const RESTORED_WITHIN_MS = 5000;
@@ -42,6 +42,12 @@ export function does(step) {
   };
 }
 
+/**
+ * Takes a step after those that are under way, and leaves its failure to the caller.
+ * @param {() => Promise<unknown>} step
+ */
+export const inTurn = (step) => new Promise((resolve, reject) => enqueue(() => step().then(resolve, reject)));
+
 export function followAddress() {
   if (!state.link) return update({});
   enqueue(async () => {
@@ -52,26 +58,24 @@ export function followAddress() {
       showAddress(sitting.address);
       return toast("You are in a game. Choose Leave to give up your seat.");
     }
+    update({ dialog: null });
     if (state.search) await cancelSearch();
     await leave();
     await goToAddress();
   });
 }
 
-/**
- * The first step after logging in.
- * @param {boolean} isNewSession
- */
-export function arrive(isNewSession) {
+/** The first step after logging in. */
+export function arrive() {
   return enqueue(async () => {
     const place = savedPlace.get();
     const room = roomCalled(place?.room ?? state.sitting?.room.plain_name);
     if (room && !place) return enter(room); // The last position of a finished game stays on show.
     if (room && place) {
-      await returnTo(room, place, isNewSession).catch(report);
+      await returnTo(room, place).catch(report);
       if (state.sitting?.isAtTable || !state.link) return;
       toast("Your table has closed.");
-      if (isSameName(currentAddress().inviter, state.name)) showAddress({ room: place.room });
+      if (isOfTable(currentAddress())) showAddress({ room: place.room });
     }
     await leave();
     await goToAddress();
@@ -79,9 +83,27 @@ export function arrive(isNewSession) {
 }
 
 export async function backToRoom() {
+  update({ dialog: null });
   await leave();
   showAddress({ room: state.room?.plain_name });
   await fetchLeaderboard();
+}
+
+/**
+ * Leaves for a room, unless that would break off a game.
+ * @param {Room} room
+ */
+export async function goToRoom(room) {
+  if (state.sitting?.isInPlay) throw new Error("You are in a game. Finish or leave it first.");
+  if (state.search) await cancelSearch();
+  await leave();
+  showAddress({ room: room.plain_name });
+  await goToAddress();
+}
+
+/** @param {number} room */
+export async function fetchAbout(room) {
+  if (!state.about.has(room)) await lobby().ask("about", room, "about", "list");
 }
 
 /** @param {string | undefined} name */
@@ -89,10 +111,11 @@ const roomCalled = (name) => state.rooms.find((room) => isSameName(room.plain_na
 
 async function goToAddress() {
   const address = currentAddress();
-  const room = roomCalled(address.room);
-  if (address.replay === undefined) update({ replay: null });
+  let room = roomCalled(address.room);
+  update({ inviter: "", replay: address.replay === undefined ? null : state.replay });
   try {
     if (address.replay !== undefined) await openReplay(address.replay);
+    if (address.invitation) room = roomNumbered((await showInvitation(address.invitation)).room);
     if (address.room && !room) throw new Error("There is no such room on this server.");
     await enter(room);
   } catch (error) {
@@ -102,13 +125,19 @@ async function goToAddress() {
     update({ replay: null });
     return enter(undefined);
   }
-  if (!room) await lobby().ask("list", { kind: "room", full: true }, "rooms", "list");
-  if (!address.inviter) return;
+  if (!room) await refreshHome();
+  if (!isOfTable(address)) return;
   try {
-    await acceptInvitation(address.inviter, address.table);
+    const table = await tableAt(address);
+    if (table) await acceptInvitation(table);
   } finally {
-    if (!state.sitting && state.link) showAddress({ room: address.room });
+    if (!state.sitting && !state.inviter && state.link) showAddress({ room: room?.plain_name });
   }
+}
+
+async function refreshHome() {
+  await lobby().ask("list", { kind: "room", full: true }, "rooms", "list");
+  if (!state.isVisitor) update({ pastMatches: (await lobby().ask("matches", state.name, "matches", "history"))[1] });
 }
 
 /** @param {Room | undefined} chosen */
@@ -121,6 +150,7 @@ async function enter(chosen) {
     lobby().ask("list", { kind: "player" }, "players", "list"),
     lobby().ask("list", { kind: "table" }, "tables", "list"),
     fetchLeaderboard(),
+    room.game !== null && fetchAbout(room.id),
   ]);
 }
 
@@ -136,21 +166,32 @@ async function fetchLeaderboard() {
 const fetchTablesOf = (name) => lobby().ask("tables_of", name, "tables", "list");
 
 /**
- * A table's number is soon used again, so the inviter must be there too.
- * @param {string} inviter
- * @param {number | undefined} number
+ * Shown in its table's room, it also has the server tell us of that table.
+ * @param {string} invitation
  */
-async function acceptInvitation(inviter, number) {
-  const game = gameOf(state.room);
-  if (!game || !canShow(game)) return;
+const showInvitation = (invitation) => lobby().ask("invitation", invitation, "invitation", "invitation");
+
+/**
+ * A table's number is soon used again, so the inviter must be there too.
+ * @param {import("./address.js").Address} address
+ */
+async function tableAt({ invitation, inviter = "", table: number }) {
+  if (invitation) return state.tables.get((await showInvitation(invitation)).table);
   await fetchTablesOf(inviter);
   const theirs = [...state.tables.values()].filter((table) =>
     peopleAt(table).some((name) => isSameName(name, inviter)),
   );
-  const table = theirs.find(({ id }) => id === number) ?? theirs[0];
-  if (!table)
-    return toast(isSameName(inviter, state.name) ? "You have left that table." : `${inviter} has left that table.`);
+  if (theirs.length === 0)
+    toast(isSameName(inviter, state.name) ? "You have left that table." : `${inviter} has left that table.`);
+  return theirs.find(({ id }) => id === number) ?? theirs[0];
+}
+
+/** @param {Table} table */
+async function acceptInvitation(table) {
+  const game = gameOf(state.room);
+  if (!game || !canShow(game)) return;
   const mustWatch = !hasSeatFor(table, state.name) && game.spectators;
+  if (state.isVisitor && !mustWatch) return update({ inviter: peopleAt(table)[0] ?? "Somebody" });
   await join(table.id, { spectator: mustWatch });
   if (mustWatch) toast("All seats are taken, so you are watching.");
 }
@@ -158,25 +199,28 @@ async function acceptInvitation(inviter, number) {
 /**
  * @param {Room} room
  * @param {import("./storage.js").SavedPlace} place
- * @param {boolean} mayBeRestoring
  */
-async function returnTo(room, place, mayBeRestoring) {
+async function returnTo(room, place) {
   await enter(room);
   const spectator = place.seat === null;
-  if (place.company.length > 0) await fetchTablesOf(place.company[0]);
+  const { invitation } = currentAddress();
+  // The table may have ended, which shows below.
+  if (invitation) await showInvitation(invitation).catch(() => {});
+  else if (place.company.length > 0) await fetchTablesOf(place.company[0]);
+  const hasCompany = (/** @type {Table} */ table) => peopleAt(table).some((name) => place.company.includes(name));
+  const likeness = (/** @type {Table} */ table) => 2 * Number(hasCompany(table)) + Number(table.id === place.table);
   const find = () => {
-    const tables = [...state.tables.values()].sort(
-      (a, b) => Number(b.id === place.table) - Number(a.id === place.table),
-    );
-    const held = spectator ? undefined : tables.find((table) => isReservedFor(table, state.name));
-    return held ?? tables.find((table) => peopleAt(table).some((name) => place.company.includes(name)));
+    const tables = [...state.tables.values()].sort((a, b) => likeness(b) - likeness(a));
+    const isOurs = (/** @type {Table} */ table) =>
+      hasOwnSeat(table, state.name) && (hasCompany(table) || place.company.length === 0);
+    return (spectator ? undefined : tables.find(isOurs)) ?? tables.find(hasCompany);
   };
-  const patience = mayBeRestoring && state.phase === "lost" ? RESTORED_WITHIN_MS : 0;
+  const patience = state.phase === "lost" ? RESTORED_WITHIN_MS : 0;
   for (let waited = 0; !find() && waited < patience; waited += LOOK_EVERY_MS) {
     await new Promise((resolve) => setTimeout(resolve, LOOK_EVERY_MS));
   }
   const table = find();
   if (!table) return;
-  const seat = isReservedFor(table, state.name) ? null : place.seat;
-  await join(table.id, { spectator, seat, isHost: place.isHost });
+  const isOwn = hasOwnSeat(table, state.name);
+  await join(table.id, { spectator: spectator && !isOwn, seat: isOwn ? null : place.seat, isHost: place.isHost });
 }

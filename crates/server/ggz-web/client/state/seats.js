@@ -27,10 +27,28 @@ export const isReservedFor = (table, name) =>
   table.seats.some((seat) => seat.type === "reserved" && isSameName(seat.data, name));
 
 /**
+ * Whether a seat is kept for them, or they are in it in another tab.
  * @param {Table} table
  * @param {string} name
  */
-export const hasSeatFor = (table, name) => isReservedFor(table, name) || table.seats.some(isOpen);
+export const hasOwnSeat = (table, name) =>
+  isReservedFor(table, name) || table.seats.some((seat) => seat.type === "player" && isSameName(seat.data, name));
+
+/**
+ * @param {Table} table
+ * @param {string} name
+ */
+export const hasSeatFor = (table, name) => hasOwnSeat(table, name) || table.seats.some(isOpen);
+
+/**
+ * Words for an open seat. Where four play in pairs, partners sit opposite each other.
+ * @param {Seat[]} seats
+ * @param {number} number
+ */
+export function seatInWords(seats, number) {
+  const opposite = seats.length === 4 && nameOn(seats, (number + 2) % 4);
+  return opposite ? `Sit opposite ${opposite}` : `Take seat ${number + 1}`;
+}
 
 /**
  * Those who sit, are awaited or watch.
@@ -42,15 +60,17 @@ export function peopleAt(table) {
 }
 
 /**
- * The name on a seat, which is empty if it is open. Nameless bots are numbered.
+ * The name on a seat, which is empty if it is open. Bots of one name are numbered.
  * @param {Seat[]} seats
  * @param {number} number
  */
 export function nameOn(seats, number) {
-  const isNameless = (/** @type {Seat} */ seat) => seat.type === "bot" && (!seat.data || seat.data === "AI");
   if (isClosed(seats[number])) return "";
-  if (!isNameless(seats[number])) return seats[number].data ?? "";
-  return seats.filter(isNameless).length > 1 ? `Bot ${seats.slice(0, number + 1).filter(isNameless).length}` : "Bot";
+  if (seats[number].type !== "bot") return seats[number].data ?? "";
+  const botName = (/** @type {Seat} */ seat) => (!seat.data || seat.data === "AI" ? "Bot" : seat.data);
+  const name = botName(seats[number]);
+  const isNamesake = (/** @type {Seat} */ seat) => seat.type === "bot" && botName(seat) === name;
+  return seats.filter(isNamesake).length > 1 ? `${name} ${seats.slice(0, number + 1).filter(isNamesake).length}` : name;
 }
 
 /**

@@ -1,13 +1,15 @@
-// Logging in and out, and becoming the same player again after a reload or a lost connection.
+// Looking around as a visitor, logging in and out, and being the same player again on the next visit.
 
 import { Link } from "../net/link.js";
 import { Refusal } from "../net/refusal.js";
 import { showAddress } from "./address.js";
 import { hear } from "./chat.js";
 import { followListings } from "./listings.js";
-import { arrive } from "./navigation.js";
-import { savedName, savedPlace, savedSession } from "./storage.js";
-import { changed, state, update } from "./store.js";
+import { arrive, does } from "./navigation.js";
+import { weaknessOf } from "./passwords.js";
+import { followPersonal } from "./personal.js";
+import { savedLogin, savedName, savedPlace } from "./storage.js";
+import { changed, state, update, wordsOf } from "./store.js";
 import { abandonArrival, followTables } from "./tables.js";
 
 /** @import { Notice } from "../net/messages.js" */
@@ -15,7 +17,17 @@ import { abandonArrival, followTables } from "./tables.js";
 /** A restart for an upgrade is over within a few seconds, so the first tries are close together. */
 const RETRY_MS = [...Array(12).fill(250), 500, 1000, 2000, 3000, 5000];
 
+const FAREWELLS = {
+  logged_out: "You have been logged out.",
+  password_changed: "Your password has been changed. Log in with the new one.",
+  account_deleted: "Your account has been deleted.",
+};
+
 let retryTimer = 0;
+/** Counts the tries to connect. Only the latest may succeed. */
+let tries = 0;
+/** @type {(() => Promise<unknown>) | null} What a visitor has asked for, and needs a name to do. */
+let wish = null;
 
 /**
  * @param {typeof state.entry.kind} kind
@@ -23,63 +35,76 @@ let retryTimer = 0;
  * @param {string} password
  */
 export async function logIn(kind, name, password) {
-  if (state.isBusy) return;
-  update({ isBusy: true, entry: { kind, problem: "" } });
+  if (state.isLoggingIn) return;
+  const weakness = kind === "first" && weaknessOf(password, name);
+  if (weakness) return update({ entry: { kind, problem: weakness } });
+  update({ isLoggingIn: true, entry: { kind, problem: "" } });
   try {
-    await connect(kind, name, password, kind === "guest");
-    savedName.set(name);
+    await connect({ kind, name, password: password || null });
+    savedName.set(state.name);
+    if (wish) does(wish)();
+    wish = null;
   } catch (error) {
     const needsPassword = error instanceof Refusal && error.code === "wrong login type";
-    const problem = error instanceof Error ? error.message : String(error);
-    update({ isBusy: false, entry: { kind: needsPassword ? "normal" : kind, problem } });
+    update({ entry: { kind: needsPassword ? "normal" : kind, problem: wordsOf(error) } });
+    if (!state.link && state.phase !== "entry") reconnect(0);
   }
+  update({ isLoggingIn: false });
 }
 
-export function logOut() {
-  state.link?.send("logout");
-  savedPlace.set(null);
-  showAddress({});
-  showEntry("");
+/**
+ * A button's handler for a step that a visitor can take only after choosing a name.
+ * @param {() => Promise<unknown>} step
+ */
+export function asPlayer(step) {
+  return (/** @type {Partial<UIEvent>} */ event = {}) => {
+    if (!state.isVisitor) return does(step)(event);
+    wish = step;
+    update({ dialog: null, entry: { ...state.entry, problem: "Choose a name first. That is all it takes." } });
+    // After the dialog has gone, which would keep the focus.
+    setTimeout(() => document.getElementById("own-name")?.focus());
+  };
 }
 
-export function resumeSession() {
-  if (!savedSession.get()) return;
-  update({ phase: "resuming" });
-  reconnect(0);
-}
+export const startSession = () => reconnect(0);
 
 export function retryNow() {
   if (retryTimer && !document.hidden) reconnect(0);
 }
 
-/**
- * @param {string} kind
- * @param {string} name
- * @param {string} password
- * @param {boolean} isGuest
- */
-async function connect(kind, name, password, isGuest) {
-  const link = new Link();
-  link.onNotice = followListings;
+/** A login in one tab is one in all. The server tells each of a logout. */
+export function followOtherTabs() {
+  if (savedLogin.get() && state.isVisitor && !state.isLoggingIn && state.phase !== "connecting") reconnect(0);
+  changed();
+}
+
+/** @param {{kind: string, name: string, password: string | null} | null} login none for a visitor */
+async function connect(login) {
+  const [link, ownTry] = [new Link(), ++tries];
+  /** @type {Notice[]} Nothing changes until this connection has taken the place of any other. */
+  const early = [];
+  link.onNotice = (notice) => early.push(notice);
   try {
     const greeting = await link.greeting();
     link.send("language", navigator.language.replace("-", "_"));
-    link.send("table_events");
-    link.send("overview");
-    await link.ask("login", { kind, name, password: password || null }, "result", "login");
-    const [token] = await Promise.all([
-      link.ask("resume_token", undefined, "resume_token", "resume"),
+    ["table_events", "overview", "personal"].forEach((extension) => link.send(extension));
+    await link.ask(login ? "login" : "visit", login ?? undefined, "result", "login");
+    await Promise.all([
+      login && login.kind !== "token" && link.ask("remember", undefined, "result", "account"),
       link.ask("list", { kind: "game", full: true }, "games", "list"),
       link.ask("list", { kind: "room", full: true }, "rooms", "list"),
     ]);
-    savedSession.set({ name, isGuest, token });
-    update({ link, name, isGuest, serverName: greeting.name });
+    if (ownTry !== tries) return link.close();
+    disconnect();
+    update({ link, serverName: greeting.name, inviter: "", about: new Map() });
   } catch (error) {
     link.close();
-    throw error;
+    if (ownTry === tries) throw error;
+    return;
   }
   listenTo(link);
-  await arrive(kind !== "resume");
+  early.forEach(link.onNotice);
+  await arrive();
   if (link.isOpen) update({ phase: "online" });
 }
 
@@ -90,69 +115,79 @@ function listenTo(link) {
   link.onNotice = (notice) => {
     // An end that follows a protocol error, such as too long a silence, only counts as a loss.
     const isCutOff = previous?.type === "result" && previous.data.action === "protocol";
-    if (notice.type === "end" && !isCutOff) return showEntry(whyEnded(previous));
+    if (notice.type === "signed_out") return startOver(FAREWELLS[notice.data]);
+    if (notice.type === "end" && !isCutOff) return endSession(previous);
     previous = notice;
     if (notice.type === "chat") hear(notice.data);
     followListings(notice);
+    followPersonal(notice);
     followTables(notice);
     changed();
   };
   link.onClose = () => {
-    abandonArrival();
-    state.sitting?.suspend();
-    update({
-      link: null,
-      phase: state.phase === "online" || state.phase === "lost" ? "lost" : "resuming",
-      dialog: null,
-    });
+    disconnect();
+    update({ phase: state.phase === "online" || state.phase === "lost" ? "lost" : "connecting", dialog: null });
     retryTimer = setTimeout(() => reconnect(1), RETRY_MS[0]);
   };
-}
-
-/** @param {Notice | null} last A kick's reason comes just before the end. */
-function whyEnded(last) {
-  return last?.type === "chat" && last.data.kind === "private"
-    ? `${last.data.from} ended your session: ${last.data.text}`
-    : "Your session has ended here. It may have moved to another tab.";
 }
 
 /** @param {number} failures */
 async function reconnect(failures) {
   clearTimeout(retryTimer);
   retryTimer = 0;
-  const session = savedSession.get();
-  if (!session) return;
-  const { name, token, isGuest } = session;
+  const saved = savedLogin.get();
   try {
-    await connect("resume", name, token, isGuest).catch((error) => {
-      // A server that has crashed knows no tokens.
-      if (isGuest && error.code === "usr lookup") return connect("guest", name, "", true);
-      throw error;
-    });
+    await connect(saved && { kind: "token", name: saved.name, password: saved.token });
   } catch (error) {
-    if (error instanceof Refusal && error.code !== "room full") {
-      return showEntry(error.code === "usr lookup" ? "Please enter your password again." : error.message);
-    }
-    retryTimer = setTimeout(() => reconnect(failures + 1), RETRY_MS[failures] ?? RETRY_MS.at(-1));
+    if (!(error instanceof Refusal) || ["room full", "server error"].includes(error.code)) {
+      retryTimer = setTimeout(() => reconnect(failures + 1), RETRY_MS[failures] ?? RETRY_MS.at(-1));
+    } else if (saved && error.code === "usr lookup") startOver(error.message);
+    else showEntry(saved || error.code !== "wrong login type" ? error.message : state.entry.problem, !saved);
   }
 }
 
-/** @param {string} problem */
-function showEntry(problem) {
+/** @param {Notice | null} last A kick's reason comes just before the end. */
+function endSession(last) {
+  const isKick = last?.type === "chat" && last.data.kind === "private";
+  showEntry(isKick ? `${last.data.from} ended your session: ${last.data.text}` : "The server has ended your session.");
+}
+
+/**
+ * Goes on as a visitor, since the token is of no more use.
+ * @param {string} reason
+ */
+function startOver(reason) {
+  const kind = savedLogin.get()?.isGuest === false ? "normal" : "guest";
+  savedLogin.set(null);
+  if (state.sitting) showAddress({});
+  forgetPerson();
+  update({ phase: "connecting", entry: { kind, problem: reason } });
+  reconnect(0);
+}
+
+/**
+ * @param {string} problem
+ * @param {boolean} needsAccount
+ */
+function showEntry(problem, needsAccount = false) {
+  const kind = needsAccount || savedLogin.get()?.isGuest === false ? "normal" : "guest";
+  forgetPerson();
+  update({ phase: "entry", entry: { kind, problem } });
+}
+
+function forgetPerson() {
+  disconnect();
+  savedPlace.set(null);
+  update({ isVisitor: true, isModerator: false, ownTables: [], pastMatches: [], reports: [] });
+  update({ room: null, sitting: null, replay: null, dialog: null, chat: [] });
+}
+
+function disconnect() {
+  clearTimeout(retryTimer);
+  retryTimer = 0;
   if (state.link) state.link.onClose = () => {};
   state.link?.close();
   abandonArrival();
   state.sitting?.suspend();
-  const kind = savedSession.get()?.isGuest === false ? "normal" : "guest";
-  savedSession.set(null);
-  update({
-    phase: "entry",
-    entry: { kind, problem },
-    link: null,
-    room: null,
-    sitting: null,
-    replay: null,
-    dialog: null,
-    chat: [],
-  });
+  update({ link: null });
 }

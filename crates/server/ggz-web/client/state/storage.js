@@ -8,11 +8,16 @@
 function stored(area, key) {
   /** @type {Value | null} */
   let value = null;
-  try {
-    value = JSON.parse(window[area].getItem(key) ?? "null");
-  } catch {
-    // It starts empty.
-  }
+  const read = () => {
+    try {
+      value = JSON.parse(window[area].getItem(key) ?? "null");
+    } catch {
+      // It stays as it was.
+    }
+  };
+  read();
+  // Another tab has changed it.
+  addEventListener("storage", read);
   return {
     get: () => value,
     /** @param {Value | null} next */
@@ -32,11 +37,18 @@ function stored(area, key) {
  * @typedef {{room: string, table: number, seat: number | null, isHost: boolean, company: string[]}} SavedPlace
  */
 
-/** @type {ReturnType<typeof stored<{name: string, isGuest: boolean, token: string}>>} */
-export const savedSession = stored("sessionStorage", "ggz.session");
+/**
+ * It is no cookie, so it goes nowhere unasked. A game's own page has another origin, and cannot read it.
+ * @type {ReturnType<typeof stored<{name: string, isGuest: boolean, token: string}>>}
+ */
+export const savedLogin = stored("localStorage", "ggz.login");
 /** @type {ReturnType<typeof stored<SavedPlace>>} */
 export const savedPlace = stored("sessionStorage", "ggz.place");
 /** @type {ReturnType<typeof stored<string>>} */
 export const savedName = stored("localStorage", "ggz.name");
 /** @type {ReturnType<typeof stored<number>>} A factor on the pauses between moves. */
 export const savedPace = stored("localStorage", "ggz.pace");
+/** @type {ReturnType<typeof stored<boolean>>} */
+export const savedSilence = stored("localStorage", "ggz.silence");
+/** @type {ReturnType<typeof stored<string[]>>} The people whom the player does not want to hear. */
+export const savedMuted = stored("localStorage", "ggz.muted");

@@ -2,7 +2,7 @@
 
 /** @import { Link } from "../net/link.js" */
 /** @import { Channel } from "../net/channel.js" */
-/** @import { Chat, Game, Player, Ranking, Room, Table, Waiting } from "../net/messages.js" */
+/** @import { About, Chat, Game, OwnTable, Player, Ranking, Report, Room, StoredMatch, Table, Waiting } from "../net/messages.js" */
 /** @import { Sitting } from "./sitting.js" */
 
 import { Disconnected } from "../net/refusal.js";
@@ -10,16 +10,27 @@ import { Disconnected } from "../net/refusal.js";
 const TOAST_MS = 6000;
 
 export const state = {
-  /** @type {"entry" | "resuming" | "online" | "lost"} */
-  phase: "entry",
+  /** @type {"connecting" | "entry" | "online" | "lost"} The entry is for those whom the server does not let look. */
+  phase: "connecting",
   /** @type {{kind: "guest" | "normal" | "first", problem: string}} The login form. */
   entry: { kind: "guest", problem: "" },
+  /** Who has invited a visitor to a table with a free seat. */
+  inviter: "",
   /** @type {Link | null} */
   link: null,
   /** Whether a step that must not be taken twice is under way. */
   isBusy: false,
+  isLoggingIn: false,
   name: "",
   isGuest: true,
+  isVisitor: true,
+  isModerator: false,
+  /** @type {OwnTable[]} */
+  ownTables: [],
+  /** @type {StoredMatch[]} The player's own, the latest first. */
+  pastMatches: [],
+  /** @type {Report[]} */
+  reports: [],
   serverName: "",
   motd: "",
   /** @type {Game[]} */
@@ -38,6 +49,10 @@ export const state = {
   census: { players: 0, tables: 0 },
   /** @type {Ranking[]} */
   leaderboard: [],
+  /** @type {string[]} Those on the leaderboard whose ratings rest on few matches. */
+  provisional: [],
+  /** @type {Map<number, About>} By room. */
+  about: new Map(),
   /** @type {(Chat & {id: number})[]} */
   chat: [],
   /** @type {{channel: Channel, isHost: boolean} | null} A seat that has been asked for. */
@@ -88,8 +103,11 @@ export function toast(text) {
 export function report(error) {
   // A lost connection has a banner of its own.
   if (error instanceof Disconnected && state.phase !== "online") return;
-  toast(error instanceof Error ? error.message : String(error));
+  toast(wordsOf(error));
 }
+
+/** @param {unknown} error */
+export const wordsOf = (error) => (error instanceof Error ? error.message : String(error));
 
 export function lobby() {
   if (!state.link) throw new Disconnected();
@@ -98,3 +116,12 @@ export function lobby() {
 
 /** @param {Room | null} room */
 export const gameOf = (room) => state.games.find((game) => game.id === room?.game);
+
+/** @param {number} id */
+export const roomNumbered = (id) => state.rooms.find((room) => room.id === id);
+
+/**
+ * What the lobby calls the game with this name.
+ * @param {string} game
+ */
+export const titleOf = (game) => state.rooms.find((room) => gameOf(room)?.name === game)?.name ?? game;

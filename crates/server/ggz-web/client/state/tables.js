@@ -8,15 +8,11 @@ import { Sitting } from "./sitting.js";
 import { savedPlace } from "./storage.js";
 import { gameOf, lobby, report, state, update } from "./store.js";
 
-/** @import { Notice, Seat } from "../net/messages.js" */
+/** @import { Notice, Plan, Seat } from "../net/messages.js" */
 
-/**
- * @param {Seat[]} seats
- * @param {string} [description]
- */
-export function launch(seats, description = "") {
-  const request = { game: state.room?.game, description, seats };
-  return withChannel(true, () => lobby().ask("launch", request, "joined", "launch", "join"));
+/** @param {Plan} plan */
+export function launch(plan) {
+  return withChannel(true, () => lobby().ask("open_table", plan, "joined", "launch", "join"));
 }
 
 /**
@@ -45,7 +41,7 @@ export async function leave() {
   }
   sitting?.suspend();
   savedPlace.set(null);
-  update({ sitting: null, dialog: null });
+  update({ sitting: null });
 }
 
 /**
@@ -69,7 +65,12 @@ export async function rematch(sitting) {
   if (sitting.isAtTable) await lobby().ask("leave", {}, "left", "leave");
   const offer = rematchOffer(sitting.names);
   if (offer) return join(offer.id);
-  await launch(/** @type {Seat[]} */ ([...seats.slice(1), seats[0]]), sitting.table.description);
+  await launch({
+    seats: /** @type {Seat[]} */ ([...seats.slice(1), seats[0]]),
+    description: sitting.table.description,
+    options: sitting.options,
+    is_private: Boolean(sitting.address.invitation),
+  });
   // If two asked at the same moment, the later table gives way.
   const earlier = rematchOffer(sitting.names);
   if (earlier) await moveTo(earlier.id);
@@ -80,6 +81,9 @@ export async function moveTo(table) {
   await leave();
   await join(table);
 }
+
+/** @param {number} seat */
+export const changeSeat = (seat) => lobby().ask("reseat", { type: "move", data: seat }, "result", "reseat");
 
 /** @param {Sitting} sitting */
 export async function fillWithBots({ table }) {
@@ -98,6 +102,8 @@ export function followTables({ type, data }) {
   else if (type === "joined") sitDown(data.table, data.spectator);
   else if (type === "left") state.sitting?.end(data);
   else if (type === "table_event") state.sitting?.hear(data);
+  else if (type === "panel") state.sitting?.panel.follow(data);
+  else if (type === "own_tables") state.sitting?.findAmong(data);
   else if (type === "result" && data.code !== "ok" && data.action !== "protocol") {
     if (["quickmatch", "join", "channel"].includes(data.action)) abandonArrival();
     report(new Refusal(data));
@@ -147,6 +153,7 @@ function sitDown(number, isSpectator) {
   state.sitting?.suspend();
   const sitting = new Sitting({ room, game, table, seat, isHost, channel: arrival.channel });
   update({ sitting, arrival: null, search: null, dialog: null });
+  sitting.findAmong(state.ownTables);
   showAddress(sitting.address);
 }
 

@@ -1,15 +1,18 @@
 // The page as a whole: which screen it shows, and what lies over it.
 
 import { h } from "../dom.js";
+import { calls } from "../state/attention.js";
 import { retryNow } from "../state/session.js";
 import { state, update } from "../state/store.js";
-import { entry } from "./entry.js";
+import { entry, welcome } from "./entry.js";
 import { home } from "./home.js";
-import { avatar, logo } from "./parts.js";
+import { showReports } from "./moderation.js";
+import { challenges, movesElsewhere } from "./own-games.js";
+import { avatar, logo, soundButton } from "./parts.js";
 import { showProfile } from "./profile.js";
 import { replay } from "./replay.js";
 import { room } from "./room.js";
-import { isOurTurn, table } from "./table.js";
+import { table } from "./table.js";
 
 export function app() {
   const isLost = state.phase === "lost";
@@ -24,31 +27,48 @@ export function app() {
       ),
     h("div.screen", { inert: isLost }, screen()),
     state.dialog && dialog(state.dialog()),
-    h("div.toasts", { "aria-live": "polite" }, state.toast && h("p.toast", { key: state.toast }, state.toast)),
+    h("div.toasts", { role: "status" }, state.toast && h("p.toast", { key: state.toast }, state.toast)),
   ];
 }
 
 export function title() {
-  const { sitting, room } = state;
-  const place = !state.isHome && room?.name;
-  return [sitting && isOurTurn(sitting) && "● Your turn", place, "GGZ Gaming Zone"].filter(Boolean).join(" · ");
+  const [first, ...more] = calls();
+  const call = first && `● ${first.title}${more.length > 0 ? ` (${more.length + 1})` : ""}`;
+  return [call, !state.isHome && state.room?.name, "GGZ Gaming Zone"].filter(Boolean).join(" · ");
 }
 
 function screen() {
-  if (state.phase === "entry") return entry();
-  if (state.phase === "resuming")
-    return h("main.entry", {}, h("p.line", { role: "status" }, h("span.spinner"), "Connecting…"));
+  if (state.phase === "entry" || (state.inviter && state.isVisitor)) return entry();
+  if (state.phase === "connecting")
+    return h("main.entry", {}, h("h1.line.connecting", {}, h("span.spinner"), "Connecting…"));
   if (state.sitting) return table(state.sitting);
-  if (state.replay) return [header(), replay(state.replay)];
-  return [header(), state.room && !state.isHome ? room(state.room) : home()];
+  if (state.replay) return [header(), welcome(), challenges(), replay(state.replay)];
+  return [header(), welcome(), challenges(), state.room && !state.isHome ? room(state.room) : home()];
 }
 
 function header() {
+  const own = [
+    (!state.isHome || state.replay) && movesElsewhere(),
+    state.isModerator &&
+      h(
+        "button.button.quiet",
+        { onclick: showReports },
+        "Reports",
+        state.reports.length > 0 && h("span.tag.urgent", {}, state.reports.length),
+      ),
+    soundButton(),
+    h(
+      "button.button.quiet.me",
+      { "aria-label": state.name, onclick: () => showProfile(state.name) },
+      avatar(state.name),
+      h("bdi", {}, state.name),
+    ),
+  ];
   return h(
     "header.bar",
     {},
-    h("a.brand", { href: "#/", "aria-label": "All games" }, logo(), h("b", {}, state.serverName)),
-    h("button.button.quiet.me", { onclick: () => showProfile(state.name) }, avatar(state.name), state.name),
+    h("a.brand", { href: "#/", title: "All games" }, logo(), h("b", {}, state.serverName)),
+    !state.isVisitor && h("div.tools", {}, own),
   );
 }
 

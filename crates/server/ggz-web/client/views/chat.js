@@ -2,13 +2,15 @@
 
 import { h, submits } from "../dom.js";
 import { SERVER, say } from "../state/chat.js";
+import { isMuted } from "../state/personal.js";
 import { report, state } from "../state/store.js";
+import { showProfile } from "./profile.js";
 
 /** @param {string} title */
 export function chat(title) {
   // At a table the room's talk would distract, and away from one the table's is stale.
-  const muted = state.sitting?.isAtTable ? "normal" : !state.sitting && "table";
-  const lines = state.chat.filter(({ kind }) => kind !== muted && kind !== "beep").map(line);
+  const hidden = state.sitting?.isAtTable ? "normal" : !state.sitting && "table";
+  const lines = state.chat.filter(({ kind, from }) => kind !== hidden && kind !== "beep" && !isMuted(from)).map(line);
   const onsubmit = submits((field, form) => {
     const text = field("text").trim();
     if (text) say(text).catch(report);
@@ -27,11 +29,11 @@ export function chat(title) {
     h("h2", {}, title),
     h(
       "div.scroller",
-      {},
+      { tabindex: lines.length > 0 ? 0 : null },
       h("div", { role: "log", "aria-label": title }, lines),
       lines.length === 0 && h("p.muted", {}, "No messages yet."),
     ),
-    h("form.line", { onsubmit }, input, h("button.button", {}, "Send")),
+    !state.isVisitor && h("form.line", { onsubmit }, input, h("button.button", {}, "Send")),
   );
 }
 
@@ -39,6 +41,11 @@ export function chat(title) {
 function line({ id, kind, from, text }) {
   if (from === SERVER) return h("p.muted", { key: id }, text);
   const isAside = kind === "private" || kind === "announce";
-  const name = h("b", { class: from === state.name && "mine" }, from);
+  // A whisper of our own has two names.
+  const name = h(
+    "button.speaker",
+    { class: from === state.name && "mine", onclick: () => showProfile(from.split(" → ").at(-1) ?? from) },
+    h("bdi", {}, from),
+  );
   return h("p", { key: id }, isAside && [h("span.tag", {}, kind), " "], name, " ", h("bdi", {}, text));
 }

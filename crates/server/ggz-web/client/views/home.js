@@ -5,10 +5,14 @@ import { canShow, pictureOf } from "../games/index.js";
 import { hashOf } from "../state/address.js";
 import { gameOf, state } from "../state/store.js";
 import { chat } from "./chat.js";
+import { matchList } from "./matches.js";
+import { ownGames } from "./own-games.js";
 import { heading } from "./parts.js";
 import { people } from "./people.js";
 
 /** @import { Room } from "../net/messages.js" */
+
+const MATCHES_SHOWN = 5;
 
 export function home() {
   const rooms = state.rooms.filter((room, index) => index > 0 || room.game !== null).sort((a, b) => rank(a) - rank(b));
@@ -18,8 +22,16 @@ export function home() {
     h(
       "div.stack",
       {},
+      ownGames(),
       heading("Pick a game"),
       h("ul.games", {}, rooms.map(tile)),
+      state.pastMatches.length > 0 &&
+        h(
+          "section.panel",
+          { key: "past" },
+          h("h2", {}, "Your last matches"),
+          matchList(state.pastMatches.slice(0, MATCHES_SHOWN), state.name),
+        ),
       state.motd && h("section.panel", {}, h("h2", {}, "Message of the day"), h("pre.motd", {}, state.motd)),
     ),
     h("aside.stack", {}, chat("Lobby chat"), people()),

@@ -37,7 +37,7 @@ export function invitation({ address, table }) {
       "p",
       {},
       table.seats.some(isOpen)
-        ? "Send this link. Your friend only has to type a name."
+        ? `Send this link. Your friend only has to type a name.${address.invitation ? " Nobody else can see this table." : ""}`
         : "The seats are taken, so a friend with this link can watch.",
     ),
     h(

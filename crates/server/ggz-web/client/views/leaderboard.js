@@ -19,16 +19,16 @@ const COLUMNS = [
 ];
 
 export function leaderboard() {
-  // A bot without a name is kept under its seat's number, and is nobody to beat.
-  const rows = state.leaderboard
-    .filter(({ name }) => !/^\d+\|AI$/.test(name))
-    .map((row, index) => ({ ...row, position: index + 1 }));
+  const rows = state.leaderboard;
   return h(
     "section.panel",
     { key: "leaderboard", "aria-label": "Leaderboard" },
     h("h2", {}, "Leaderboard"),
-    rows.length > 0 ? figures(rows.slice(0, AT_FIRST)) : h("p.muted", {}, "No results yet."),
+    rows.length > 0
+      ? figures(rows.slice(0, AT_FIRST))
+      : h("p.muted", {}, "No results yet. Players with an account are ranked here."),
     rows.length > AT_FIRST && h("details", {}, h("summary", {}, "More"), figures(rows.slice(AT_FIRST))),
+    state.provisional.length > 0 && h("small.muted", {}, "? A provisional rating, from fewer than 10 matches"),
   );
 }
 
@@ -42,7 +42,14 @@ function figures(rows) {
       { class: isSameName(name, state.name) && "mine" },
       h("td", {}, position),
       h("th", { scope: "row" }, personButton(name)),
-      columns.map(([, figure]) => h("td", {}, figure(stats))),
+      columns.map(([title, figure]) =>
+        h(
+          "td",
+          {},
+          figure(stats),
+          title === "Rating" && state.provisional.includes(name) && h("abbr", { title: "provisional" }, "?"),
+        ),
+      ),
     ),
   );
   return h("table.figures.ranks", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, body));

@@ -14,10 +14,11 @@ export function plate(sitting, number, lines = [], role = "") {
   const { board, table } = sitting;
   const seat = table.seats[number] ?? { type: "open" };
   const name = (isAwaited(seat) ? seat.data : sitting.name(number)) ?? "";
-  const absence = isAwaited(seat) ? "awaited" : name && "left";
+  const absence = isAwaited(seat) ? (sitting.isSlow ? "away" : "awaited") : name && "left";
+  const clock = !board.winners && sitting.panel.clock(number);
   const note = isFilled(seat) ? (number === sitting.seat ? "you" : role) : absence;
   const isToMove = board.awaits?.(number) ?? board.turn === number;
-  const isActive = board.winners ? board.winners.includes(number) : isToMove && sitting.isFull;
+  const isActive = board.winners ? board.winners.includes(number) : isToMove && sitting.isRunning;
   return h(
     "div.plate",
     { class: [isActive && (board.winners ? "winner" : "active"), !isFilled(seat) && "vacant"] },
@@ -34,5 +35,6 @@ export function plate(sitting, number, lines = [], role = "") {
         {},
         lines.map((line) => h("small", {}, line)),
       ),
+    clock && h("span.clock", { role: "timer" }, clock),
   );
 }

@@ -1,24 +1,18 @@
-// The dialog with a player's recent matches.
+// The dialog about one person: their ratings and matches, and what can be done about them.
 
 import { h } from "../dom.js";
-import { hashOf } from "../state/address.js";
-import { logOut } from "../state/session.js";
-import { changed, gameOf, lobby, state, update } from "../state/store.js";
-import { ago, isSameName, listed } from "../words.js";
+import { isMuted, toggleMuted } from "../state/personal.js";
+import { changed, lobby, state, update } from "../state/store.js";
+import { isSameName } from "../words.js";
+import { accountButtons } from "./account.js";
+import { showChallenge } from "./launch.js";
+import { matchList, ratingGraphs } from "./matches.js";
+import { sanctionButtons, showReportForm } from "./moderation.js";
 import { avatar, dialogTitle } from "./parts.js";
 
 /** @import { StoredMatch } from "../net/messages.js" */
 
-/** @type {Record<string, string>} */
-export const OUTCOMES = { win: "Won", loss: "Lost", tie: "Drew", forfeit: "Forfeited", none: "Played" };
-
-const MATCHES_SHOWN = 20;
-
-/**
- * What the lobby calls the game with this name.
- * @param {string} game
- */
-export const titleOf = (game) => state.rooms.find((room) => gameOf(room)?.name === game)?.name ?? game;
+const MATCHES_AT_FIRST = 10;
 
 /** @param {string} name */
 export const personButton = (name) =>
@@ -29,21 +23,14 @@ export async function showProfile(name) {
   /** @type {StoredMatch[]} */
   let matches = [];
   let placeholder = "Loading…";
-  const isMine = isSameName(name, state.name);
   const dialog = () => [
     dialogTitle(avatar(name), name),
-    isMine &&
-      state.isGuest &&
-      h("p.muted", {}, "You are a guest, so anyone can use this name after you. An account keeps it yours."),
+    !state.isVisitor && (isSameName(name, state.name) ? accountButtons() : personButtons(name)),
+    ratingGraphs(matches, name),
     h("h3", {}, "Recent matches"),
-    matches.length > 0
-      ? h(
-          "ul.matches",
-          {},
-          matches.slice(0, MATCHES_SHOWN).map((match) => row(match, name)),
-        )
-      : h("p.muted", {}, placeholder),
-    isMine && !state.sitting && h("button.button", { onclick: logOut }, "Log out"),
+    matches.length > 0 ? matchList(matches.slice(0, MATCHES_AT_FIRST), name) : h("p.muted", {}, placeholder),
+    matches.length > MATCHES_AT_FIRST &&
+      h("details", {}, h("summary", {}, "Earlier matches"), matchList(matches.slice(MATCHES_AT_FIRST), name)),
   ];
   update({ dialog });
   try {
@@ -55,29 +42,16 @@ export async function showProfile(name) {
   changed();
 }
 
-/**
- * @param {StoredMatch} match
- * @param {string} name
- */
-function row({ id, pages, game, ended_at, players }, name) {
-  const own = players.find((player) => isSameName(player.name, name));
-  const others = players
-    .filter((player) => player !== own)
-    .map((player) => (player.name === "AI" ? "a bot" : player.name));
-  const outcome = own?.outcome ?? "none";
-  const company = others.length > 1 && others.every((other) => other === "a bot") ? "bots" : listed(others);
-  return h(
-    "li",
-    {},
-    h("span.tag", { class: outcome === "win" && "live" }, OUTCOMES[outcome]),
+/** @param {string} name */
+function personButtons(name) {
+  return [
     h(
-      "span",
+      "div.actions",
       {},
-      h("b", {}, titleOf(game)),
-      company && ` with ${company}`,
-      " ",
-      pages > 0 && h("a.link", { href: hashOf({ replay: id }) }, "Replay"),
+      !state.sitting?.isInPlay && h("button.button.primary", { onclick: () => showChallenge(name) }, "Challenge"),
+      h("button.button", { onclick: () => toggleMuted(name) }, isMuted(name) ? "Unmute" : "Mute"),
+      h("button.button", { onclick: () => showReportForm(name) }, "Report"),
     ),
-    h("span.muted", {}, ago(ended_at)),
-  );
+    state.isModerator && h("div.actions", {}, sanctionButtons(name, ["kick", "gag", "ban", "ungag", "unban"])),
+  ];
 }

@@ -4,10 +4,10 @@ import { h } from "../dom.js";
 import { log } from "../games/generic/controls.js";
 import { draw, still } from "../games/generic/pieces.js";
 import { labelOf, listOf } from "../games/generic/values.js";
-import { changed } from "../state/store.js";
+import { OUTCOMES } from "../state/personal.js";
+import { changed, titleOf } from "../state/store.js";
 import { ago } from "../words.js";
 import { heading } from "./parts.js";
-import { OUTCOMES, titleOf } from "./profile.js";
 import { stepper } from "./stepper.js";
 
 /** @import { Frame, Replay } from "../state/replay.js" */
@@ -40,7 +40,7 @@ export function replay(shown) {
   return h(
     "main.columns.table",
     { key: about.id, onkeydown },
-    h("div.play", {}, heading(titleOf(about.game)), steps),
+    h("div.play.replay", {}, heading(titleOf(about.game)), steps),
     h(
       "aside.stack",
       {},

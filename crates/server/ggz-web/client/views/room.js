@@ -4,11 +4,13 @@ import { h } from "../dom.js";
 import { canShow, pictureOf } from "../games/index.js";
 import { does } from "../state/navigation.js";
 import { usualSeats, usualSize } from "../state/seats.js";
+import { asPlayer } from "../state/session.js";
 import { gameOf, state } from "../state/store.js";
 import { acceptBots, cancelSearch, launch, quickMatch } from "../state/tables.js";
 import { capitalised } from "../words.js";
 import { chat } from "./chat.js";
-import { showLaunch } from "./launch.js";
+import { helpButton } from "./help.js";
+import { showChallenge, showLaunch } from "./launch.js";
 import { leaderboard } from "./leaderboard.js";
 import { heading, icon } from "./parts.js";
 import { people } from "./people.js";
@@ -29,9 +31,10 @@ export function room(room) {
       h("a.link", { href: "#/" }, icon("back"), "All games"),
       heading(room.name),
       h("p.muted", {}, room.description),
+      helpButton(room),
     ),
   );
-  const main = game ? [ways(game), tableList(game), leaderboard()] : chat("Chat");
+  const main = game ? [ways(room, game), tableList(game), leaderboard()] : chat("Chat");
   return h(
     "main.columns",
     { key: room.id },
@@ -40,36 +43,46 @@ export function room(room) {
   );
 }
 
-/** @param {Game} game */
-function ways(game) {
+/**
+ * @param {Room} room
+ * @param {Game} game
+ */
+function ways(room, game) {
   if (!canShow(game)) return otherClient(game);
   if (state.search) return search(game, state.search);
-  const alone = does(() => launch(usualSeats(game, { type: "open" })));
-  if (usualSize(game) === 1) return h("div.starts", {}, h("button.button.primary", { onclick: alone }, "Play"));
-  return h(
-    "div.starts",
-    {},
-    h("button.button.primary", { onclick: does(quickMatch) }, icon("bolt"), "Quick match"),
-    h("button.button", { onclick: alone }, icon("link"), "Invite a friend"),
-    bots(game),
-    h("button.button", { onclick: () => showLaunch(game) }, icon("sliders"), "Custom table"),
-  );
+  const open = (/** @type {boolean} */ is_private) =>
+    asPlayer(() => launch({ seats: usualSeats(game, { type: "open" }), is_private }));
+  if (usualSize(game) === 1) return h("div.starts", {}, h("button.button.primary", { onclick: open(false) }, "Play"));
+  return [
+    h(
+      "div.starts",
+      {},
+      h("button.button.primary", { onclick: asPlayer(quickMatch) }, icon("bolt"), "Quick match"),
+      h("button.button", { onclick: open(true) }, icon("link"), "Invite a friend"),
+      h("button.button", { onclick: asPlayer(async () => showChallenge("")) }, icon("swords"), "Challenge"),
+      h("button.button", { onclick: asPlayer(async () => showLaunch(room, game)) }, icon("sliders"), "Custom table"),
+    ),
+    game.bots_allowed.includes(usualSize(game) - 1) && h("div.bots", {}, bots(game)),
+  ];
 }
 
 /** @param {Game} game */
 function bots(game) {
-  const needed = usualSize(game) - 1;
-  if (!game.bots_allowed.includes(needed)) return null;
+  const isOne = usualSize(game) === 2;
   const button = (/** @type {string} */ name, /** @type {string} */ label) =>
     h(
       "button.button",
-      { onclick: does(() => launch(usualSeats(game, { type: "bot", data: name }))) },
+      { onclick: asPlayer(() => launch({ seats: usualSeats(game, { type: "bot", data: name }) })) },
       icon("bot"),
       label,
     );
-  const levels = ["easy", "hard"].map((level) => Object.entries(game.named_bots).find(([, each]) => each === level));
-  if (levels.includes(undefined)) return button("", needed === 1 ? "Play a bot" : "Play bots");
-  return levels.map((bot) => bot && button(bot[0], `${capitalised(bot[1])} bot`));
+  const nameOf = (/** @type {string} */ level) =>
+    Object.keys(game.named_bots).find((name) => game.named_bots[name] === level);
+  if (!nameOf("easy") || !nameOf("hard")) return button("", isOne ? "Play a bot" : "Play bots");
+  // A bot with no name plays at the medium level.
+  return ["easy", "medium", "hard"].map((level) =>
+    button(nameOf(level) ?? "", `${capitalised(level)} ${isOne ? "bot" : "bots"}`),
+  );
 }
 
 /**

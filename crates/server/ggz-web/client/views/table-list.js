@@ -3,7 +3,19 @@
 import { h } from "../dom.js";
 import { canShow } from "../games/index.js";
 import { does } from "../state/navigation.js";
-import { hasSeatFor, isAwaited, isClosed, isFilled, isReservedFor, nameOn } from "../state/seats.js";
+import { isMuted } from "../state/personal.js";
+import {
+  hasOwnSeat,
+  hasSeatFor,
+  isAwaited,
+  isClosed,
+  isFilled,
+  isOpen,
+  nameOn,
+  peopleAt,
+  seatInWords,
+} from "../state/seats.js";
+import { asPlayer } from "../state/session.js";
 import { state } from "../state/store.js";
 import { cancelSearch, join } from "../state/tables.js";
 import { seatAvatar } from "./parts.js";
@@ -13,7 +25,7 @@ import { seatAvatar } from "./parts.js";
 /** @param {Game} game */
 export function tableList(game) {
   const urgency = (/** @type {Table} */ table) =>
-    Number(isReservedFor(table, state.name)) + Number(hasSeatFor(table, state.name));
+    Number(hasOwnSeat(table, state.name)) + Number(hasSeatFor(table, state.name));
   const tables = [...state.tables.values()].sort((a, b) => urgency(b) - urgency(a) || a.id - b.id);
   const list = h(
     "ul.tables",
@@ -35,19 +47,30 @@ export function tableList(game) {
  */
 function row(game, table) {
   const watchers = Object.keys(table.spectators).length;
+  const isOwn = hasOwnSeat(table, state.name);
+  const go = async (/** @type {Parameters<typeof join>[1]} */ how) => {
+    if (state.search) await cancelSearch();
+    await join(table.id, how);
+  };
+  const isUnderWay =
+    table.state === "playing" || table.seats.every((seat) => seat.type === "reserved" || seat.type === "bot");
+  const hasChoice = canShow(game) && !isOwn && table.seats.filter(isOpen).length > 1;
   const seats = table.seats.map((seat, number) => {
     const name = nameOn(table.seats, number);
-    const label = isAwaited(seat) ? `For ${name}` : name || (isClosed(seat) ? "Closed" : "Open");
+    if (hasChoice && isOpen(seat)) {
+      return h(
+        "li.line",
+        {},
+        seatAvatar(seat, name),
+        h("button.link", { onclick: asPlayer(() => go({ seat: number })) }, seatInWords(table.seats, number)),
+      );
+    }
+    const label = isAwaited(seat) && !isUnderWay ? `For ${name}` : name || (isClosed(seat) ? "Closed" : "Open");
     return h("li.line", { class: !isFilled(seat) && "muted" }, seatAvatar(seat, name), label);
   });
-  const go = (/** @type {boolean} */ spectator) =>
-    does(async () => {
-      if (state.search) await cancelSearch();
-      await join(table.id, { spectator });
-    });
   let progress = h("span.tag.live", {}, "Waiting");
   if (table.seats.some(isClosed)) progress = h("span.tag", {}, "Over");
-  else if (table.seats.every(isFilled)) progress = h("span.tag", {}, "Playing");
+  else if (isUnderWay || table.seats.every(isFilled)) progress = h("span.tag", {}, "Playing");
   return h(
     "li",
     { key: table.id },
@@ -61,20 +84,16 @@ function row(game, table) {
         progress,
         watchers > 0 && h("span.muted", {}, `${watchers} watching`),
       ),
-      table.description && h("p.description", {}, table.description),
+      table.description && !peopleAt(table).some(isMuted) && h("p.description", {}, table.description),
       h("ul.seats", {}, seats),
     ),
     canShow(game) &&
       h(
         "div.line",
         {},
-        game.spectators && h("button.button", { onclick: go(true) }, "Watch"),
+        game.spectators && !isOwn && h("button.button", { onclick: does(() => go({ spectator: true })) }, "Watch"),
         hasSeatFor(table, state.name) &&
-          h(
-            "button.button.primary",
-            { onclick: go(false) },
-            isReservedFor(table, state.name) ? "Take your seat" : "Join",
-          ),
+          h("button.button.primary", { onclick: asPlayer(() => go({})) }, isOwn ? "Take your seat" : "Join"),
       ),
   );
 }

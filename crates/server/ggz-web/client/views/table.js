@@ -1,16 +1,25 @@
 // The screen of a table: how the game stands, its board, and what can be done next.
 
 import { h } from "../dom.js";
+import { hashOf } from "../state/address.js";
 import { backToRoom, does } from "../state/navigation.js";
-import { hasSeatFor, isAwaited, isFilled, isOpen } from "../state/seats.js";
+import { decline, isMuted } from "../state/personal.js";
+import { hasSeatFor, isOpen, seatInWords } from "../state/seats.js";
+import { asPlayer } from "../state/session.js";
 import { savedPace } from "../state/storage.js";
 import { state, update } from "../state/store.js";
-import { fillWithBots, moveTo, rematch, rematchOffer } from "../state/tables.js";
-import { count, listed } from "../words.js";
+import { changeSeat, fillWithBots, join, moveTo, rematch, rematchOffer } from "../state/tables.js";
+import { clockInWords, listed } from "../words.js";
 import { chat } from "./chat.js";
+import { welcome } from "./entry.js";
+import { helpButton } from "./help.js";
 import { invitation, showInvitation } from "./invitation.js";
-import { dialogTitle, heading, icon } from "./parts.js";
+import { gain, ratingIn } from "./matches.js";
+import { challenges, movesElsewhere, notifyButton } from "./own-games.js";
+import { avatar, dialogTitle, heading, icon, soundButton } from "./parts.js";
 import { plate } from "./plate.js";
+import { personButton, showProfile } from "./profile.js";
+import { status } from "./table-status.js";
 
 /** @import { Sitting } from "../state/sitting.js" */
 
@@ -26,7 +35,7 @@ const WARNINGS = {
 export function table(sitting) {
   const { board, room } = sitting;
   const [headline, remark] = status(sitting);
-  const tone = board.winners?.includes(sitting.seat ?? -1) ? "won" : isOurTurn(sitting) && "ours";
+  const tone = board.winners?.includes(sitting.seat ?? -1) ? "won" : sitting.isOurTurn && "ours";
   const hasRoom = sitting.isAtTable && (sitting.game.spectators || sitting.table.seats.some(isOpen));
   const plates = sitting.table.seats.map((_, seat) => plate(sitting, seat, board.lines?.(seat)));
   return [
@@ -40,10 +49,27 @@ export function table(sitting) {
         "Leave",
       ),
       heading(room.name),
-      hasRoom
-        ? h("button.button.quiet", { onclick: () => showInvitation(sitting) }, icon("link"), "Invite")
-        : h("span"),
+      h(
+        "div.tools",
+        {},
+        hasRoom &&
+          h(
+            "button.button.quiet",
+            { "aria-label": "Invite", onclick: () => showInvitation(sitting) },
+            icon("link"),
+            h("span.wide", {}, "Invite"),
+          ),
+        !state.isVisitor && soundButton(),
+        !state.isVisitor &&
+          h(
+            "button.button.quiet.me",
+            { "aria-label": state.name, onclick: () => showProfile(state.name) },
+            avatar(state.name),
+          ),
+      ),
     ),
+    // A rematch is offered below the board.
+    challenges(({ room, table }) => room !== sitting.room.id || table !== offerAfter(sitting)?.id),
     h(
       "main.columns.table",
       {},
@@ -54,61 +80,16 @@ export function table(sitting) {
         waiting(sitting),
         !board.showsSeats && h("div.plates", {}, plates),
         board.view(),
+        sitting.panel.view(),
         afterwards(sitting),
+        h(
+          "div.unseen",
+          { role: "log", "aria-label": "Last moves" },
+          sitting.narration.map(({ id, text }) => h("p", { key: id }, text)),
+        ),
       ),
-      h("aside.stack", {}, chat(sitting.isAtTable ? "Table chat" : "Room chat"), particulars(sitting)),
+      h("aside.stack", {}, welcome(), chat(sitting.isAtTable ? "Table chat" : "Room chat"), particulars(sitting)),
     ),
-  ];
-}
-
-/** @param {Sitting} sitting */
-export function isOurTurn({ board, seat, isFull, isAtTable }) {
-  return isAtTable && isFull && !board.winners && seat !== null && board.turn === seat;
-}
-
-/**
- * @param {Sitting} sitting
- * @returns {[string, string | undefined]}
- */
-function status(sitting) {
-  const { board, seat } = sitting;
-  if (board.winners) return [result(sitting, board.winners), board.remark];
-  if (sitting.ending) return ["The game is over", sitting.ending];
-  if (!sitting.isFull) return absence(sitting);
-  const remark = board.remark || (seat === null ? "You are watching" : "");
-  if (board.headline) return [board.headline, remark];
-  if (board.turn === null) return ["Playing", remark];
-  return [board.turn === seat ? "Your turn" : `${sitting.name(board.turn)}’s turn`, remark];
-}
-
-/**
- * @param {Sitting} sitting
- * @param {number[]} winners
- */
-function result(sitting, winners) {
-  if (winners.length === 0 || (winners.length > 1 && winners.length === sitting.lineUp.length)) return "It’s a draw";
-  const others = winners.filter((seat) => seat !== sitting.seat).map((seat) => sitting.name(seat));
-  if (others.length < winners.length) return `${listed(["You", ...others])} win!`;
-  return `${listed(others)} ${others.length === 1 ? "wins" : "win"}`;
-}
-
-/**
- * @param {Sitting} sitting
- * @returns {[string, string]}
- */
-function absence(sitting) {
-  const { seats } = sitting.table;
-  const open = seats.filter(isOpen).length;
-  const gone = sitting.names.filter((name, seat) => name && !isFilled(seats[seat]));
-  if (open > 0) {
-    const wanted = seats.length === 2 ? "an opponent" : count(open, "more player");
-    return [`Waiting for ${wanted}`, gone.length > 0 ? `${listed(gone)} left the table` : ""];
-  }
-  const awaited = seats.filter(isAwaited).map((seat) => seat.data ?? "");
-  if (awaited.length === 0) return [`${listed(gone) || "A player"} left the table`, "Nobody else can take that seat."];
-  return [
-    `Waiting for ${listed(awaited)}`,
-    gone.length > 0 ? "The connection was lost. The seat is held for a while." : "",
   ];
 }
 
@@ -117,11 +98,12 @@ function waiting(sitting) {
   const { table, game, board } = sitting;
   if (!sitting.isAtTable || board.winners) return null;
   if (sitting.seat === null) {
-    const sit = does(() => moveTo(table.id));
+    const sit = asPlayer(() => moveTo(table.id));
     return (
       hasSeatFor(table, state.name) && h("div.next", {}, h("button.button.primary", { onclick: sit }, "Take a seat"))
     );
   }
+  if (sitting.isSlow) return !sitting.isOurTurn && movesElsewhere();
   const open = table.seats.filter(isOpen).length;
   const bots = table.seats.filter((seat) => seat.type === "bot").length;
   const mayFill = sitting.isHost && game.bots_allowed.includes(open + bots);
@@ -130,29 +112,72 @@ function waiting(sitting) {
     { onclick: does(() => fillWithBots(sitting)) },
     open === 1 ? "Let a bot take the seat" : "Fill the seats with bots",
   );
-  return open > 0 && h("section.panel.waiting", {}, invitation(sitting), mayFill && fill);
+  const mayMove = table.seats.length > 2 && table.state === "waiting" && sitting.leavingCost === null;
+  const others = table.seats.map((seat, number) =>
+    number === sitting.seat ? { type: /** @type {const} */ ("open") } : seat,
+  );
+  const moves = table.seats.map(
+    (seat, number) =>
+      isOpen(seat) &&
+      h("button.button.small", { key: number, onclick: does(() => changeSeat(number)) }, seatInWords(others, number)),
+  );
+  return (
+    open > 0 &&
+    h("section.panel.waiting", {}, invitation(sitting), mayMove && h("div.next", {}, moves), mayFill && fill)
+  );
 }
+
+/**
+ * The table at which one of the others waits for a rematch.
+ * @param {Sitting} sitting
+ */
+const offerAfter = (sitting) =>
+  sitting.board.winners && sitting.seat !== null ? rematchOffer(sitting.names) : undefined;
 
 /** @param {Sitting} sitting */
 function afterwards(sitting) {
   const { board } = sitting;
   if (!board.winners && !sitting.ending) return null;
   const back = h("button.button", { onclick: does(backToRoom) }, "Back to the room");
-  if (sitting.seat === null || !board.winners) return h("div.next", {}, back);
-  const staysHere = board.again && sitting.isAtTable && sitting.isFull;
-  const isAsked = staysHere && board.wantsAgain;
-  const onclick = staysHere ? () => board.again?.() : does(() => rematch(sitting));
-  const label = !staysHere && rematchOffer(sitting.names) ? "Accept the rematch" : "Play again";
+  const comeBack = () => join(sitting.table.id, { spectator: sitting.seat === null });
+  if (sitting.hasMovedElsewhere)
+    return h("div.next", {}, h("button.button.primary", { onclick: does(comeBack) }, "Play here"), back);
+  return [record(sitting), h("div.next", {}, sitting.seat !== null && board.winners && again(sitting), back)];
+}
+
+/** @param {Sitting} sitting */
+function record({ recorded }) {
+  if (!recorded) return null;
+  const change = ratingIn(recorded, state.name);
   return h(
-    "div.next",
+    "p.record",
     {},
-    h("button.button.primary", { onclick, disabled: Boolean(isAsked) }, isAsked ? "Waiting for the others…" : label),
-    back,
+    change && h("span", {}, "Your rating: ", h("b", {}, change.after), " ", gain(change)),
+    recorded.pages > 0 && h("a.link", { href: hashOf({ replay: recorded.id }) }, "Replay"),
   );
 }
 
 /** @param {Sitting} sitting */
-function particulars({ table, isRated }) {
+function again(sitting) {
+  const { board, panel, room } = sitting;
+  if (board.again && sitting.isAtTable && sitting.isFull) {
+    const isAsked = Boolean(panel.wantsAgain ?? board.wantsAgain);
+    return h(
+      "button.button.primary",
+      { onclick: () => board.again?.(), disabled: isAsked },
+      isAsked ? "Waiting for the others…" : "Rematch",
+    );
+  }
+  const offer = offerAfter(sitting);
+  return [
+    h("button.button.primary", { onclick: does(() => rematch(sitting)) }, offer ? "Accept the rematch" : "Rematch"),
+    offer && h("button.button", { onclick: does(() => decline({ room: room.id, table: offer.id })) }, "Decline"),
+  ];
+}
+
+/** @param {Sitting} sitting */
+function particulars({ room, table, isRated, isSlow, options, lineUp }) {
+  const people = lineUp.flatMap(({ type, data }) => (type === "player" && data && data !== state.name ? [data] : []));
   const watchers = Object.values(table.spectators);
   const onchange = (/** @type {{target: HTMLSelectElement}} */ event) => savedPace.set(Number(event.target.value));
   const paces = Object.entries(PACES).map(([name, value]) =>
@@ -162,9 +187,13 @@ function particulars({ table, isRated }) {
     "section.panel",
     {},
     h("h2", {}, `Table ${table.id}`),
-    table.description && h("p.description", {}, table.description),
+    table.description && !people.some(isMuted) && h("p.description", {}, table.description),
     isRated !== null && h("p.rated", {}, isRated ? "Rated match" : "Unrated match"),
+    options.clock && h("p", {}, clockInWords(options.clock)),
+    people.map(personButton),
     watchers.length > 0 && h("p.muted", {}, `Watching: ${listed(watchers)}`),
+    helpButton(room),
+    isSlow && notifyButton(),
     h("label.line", {}, "Pace", h("select", { onchange }, paces)),
   );
 }

@@ -22,6 +22,7 @@ use super::dialect::DialectClues;
 use super::durability::{CrashRecovery, SharedSocket};
 use super::output::GameOutput;
 use super::parents::ParentHandle;
+use super::short_names::ShortNames;
 use super::sleeper::Sleeper;
 use super::starter::{Process, ProcessSpec};
 use crate::source::{Input, Source};
@@ -43,6 +44,7 @@ pub struct Game {
     /// What its latest process has shown. There is none before the first has started.
     clues: Option<DialectClues>,
     allowance: Allowance,
+    short_names: ShortNames,
 }
 
 /// How the control stream stands. A restart takes it from the last phase to the first.
@@ -87,6 +89,7 @@ impl Game {
             parent: None,
             clues: None,
             allowance: Allowance { until: Instant::now(), sent: 0 },
+            short_names: ShortNames::default(),
         }
     }
 
@@ -184,6 +187,9 @@ impl Game {
             if let ToGame::Launch(launch) = &mut message {
                 launch.dialect = dialect;
                 self.clues = Some(DialectClues::new(dialect));
+                if ShortNames::are_needed_by(&self.spec.game) {
+                    self.short_names.shorten(&mut message);
+                }
             }
             control.queue(&message, socket);
         }
@@ -209,14 +215,17 @@ impl Game {
             Stream::Open(control) => control.read(buffer),
             Stream::Failed(fault) => Err(std::mem::take(fault)),
         };
-        let input = input.unwrap_or_else(|fault| {
+        let mut input = input.unwrap_or_else(|fault| {
             if !self.table_has_ended() {
                 error!(target: "tables", "{}: {} {fault}", self.label, self.spec.game.program.display());
             }
             Input::End
         });
-        match &input {
-            Input::Item(message) => self.note(message),
+        match &mut input {
+            Input::Item(message) => {
+                self.note(message);
+                self.short_names.restore(message);
+            }
             Input::End => self.stream = Stream::Ended,
             Input::Idle | Input::Again => {}
         }
@@ -237,7 +246,10 @@ impl Game {
     }
 
     /// The protocol needs a descriptor for each person. Where theirs has broken, `dead_end` stands in.
-    pub fn send(&mut self, message: ToGame, mut socket: Option<SharedSocket>, dead_end: &SharedSocket) {
+    pub fn send(&mut self, mut message: ToGame, mut socket: Option<SharedSocket>, dead_end: &SharedSocket) {
+        if ShortNames::are_needed_by(&self.spec.game) {
+            self.short_names.shorten(&mut message);
+        }
         if let Some(recovery) = self.recovery() {
             if matches!(message, ToGame::Replay(_)) && !recovery.understands_replay() {
                 return;

@@ -12,6 +12,7 @@ mod parents;
 mod refusals;
 mod sandbox;
 mod savegames;
+mod short_names;
 mod sleeper;
 mod spares;
 mod starter;

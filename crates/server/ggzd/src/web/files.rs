@@ -9,7 +9,7 @@ use crate::games::Secrets;
 use crate::net::http::Response;
 
 const CLIENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
-    frame-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+    frame-src 'self'; manifest-src 'self'; worker-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
 const MAX_FILE_BYTES: u64 = 8 << 20;
 
 pub fn of_client(path: &str) -> Response {

@@ -30,6 +30,8 @@ pub fn measure(run: &Run, options: &Options) -> Result<Report> {
     ensure!(options.tables <= options.players, "--tables cannot be more than the number of people");
     let (server, room) = (run.server()?, Rooms::list(run)?.of_game(&run.game)?[0]);
     let mut swarm = Swarm::new(run)?;
+    // One thread could not decode all that thousands of original clients are sent.
+    swarm.skims = true;
 
     let empty = server.cpu_time()?;
     Crowd::gather_all(&mut swarm, options.players - options.tables, Goal::InRoom(&[room]))?;

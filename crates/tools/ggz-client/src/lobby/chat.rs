@@ -43,6 +43,10 @@ impl Log {
         self.add(Style::new().dim(), &text);
     }
 
+    pub fn call(&mut self, text: &str) {
+        self.add(Style::new().green().bold(), text);
+    }
+
     pub fn error(&mut self, text: String) {
         self.add(Style::new().red().bold(), &text);
     }
@@ -91,7 +95,7 @@ pub fn parse(line: &str) -> Result<(Request, Option<String>)> {
     })
 }
 
-fn first_word(text: &str) -> (&str, &str) {
+pub fn first_word(text: &str) -> (&str, &str) {
     text.split_once(' ').map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
 }
 

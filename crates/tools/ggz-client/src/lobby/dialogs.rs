@@ -3,13 +3,14 @@
 use anyhow::{Result, ensure};
 use crossterm::event::KeyEvent;
 use ggzcore::lobby::{GameInfo, Ranking, Request, Secret, TableEdit, TableInfo};
-use ggzcore::{Credentials, Seat, Uri};
+use ggzcore::{Credentials, Seat, Uri, View};
 
 use super::Lobby;
 use super::form::{Form, Row};
+use crate::cli::Terms;
 use crate::login::Target;
 use crate::seats::{self, SeatChoice};
-use crate::{lists, play, words};
+use crate::{lists, own_tables, play, words};
 
 const HELP: &str = "\
 Tab       go to the next pane      Up, Down  choose
@@ -18,10 +19,12 @@ m         find a quick match       Esc       stop waiting
 n         launch a new table       b         play against bots
 w         watch the table          h         change it as host
 t         talk                     r         rankings
+g         your games               i         how to play
 a         log in or register       q         quit
 
 In the chat:
-/msg NAME TEXT   /beep NAME   /table TEXT
+/msg NAME TEXT   /beep NAME   /table TEXT   /report NAME WHY
+/challenge NAME [CLOCK]   /decline   /mute NAME   /unmute NAME
 
 For the server's hosts and administrators:
 /gag NAME   /ungag NAME   /kick NAME REASON   /announce TEXT
@@ -38,7 +41,10 @@ pub struct Dialog {
 
 enum Kind {
     Login,
-    Launch(Box<GameInfo>),
+    /// With the clocks that its last row has, if it has any.
+    Launch(Box<GameInfo>, Vec<String>),
+    /// With the room and number of each.
+    OwnTables(Vec<(usize, usize)>),
     /// With what each option of each row after the description would do.
     Host(TableInfo, Vec<Vec<Option<TableEdit>>>),
     Message,
@@ -55,15 +61,18 @@ impl Dialog {
         Self { form: Form::new("Log in", rows, "Leave the password empty to play as a guest."), kind: Kind::Login }
     }
 
-    pub fn launch(game: &GameInfo) -> Self {
+    pub fn launch(game: &GameInfo, clocks: Vec<String>) -> Self {
         let usual = seats::for_people(game).len();
         let counts = game.players_allowed.iter().map(|count| count.to_string()).collect();
-        let rows = vec![
+        let mut rows = vec![
             Row::typed("Description", ""),
             Row::stepped("Seats", counts, game.players_allowed.iter().position(|count| count == usual).unwrap_or(0)),
         ];
+        if !clocks.is_empty() {
+            rows.push(Row::stepped("Clock", clocks.clone(), 0));
+        }
         let form = Form::new(format!("New table of {}", game.name), rows, "Type a name on a seat to reserve it.");
-        let mut dialog = Self { form, kind: Kind::Launch(Box::new(game.clone())) };
+        let mut dialog = Self { form, kind: Kind::Launch(Box::new(game.clone()), clocks) };
         dialog.fit_seat_rows();
         dialog
     }
@@ -98,17 +107,24 @@ impl Dialog {
         Self { form, kind: Kind::Host(table.clone(), edits) }
     }
 
-    pub fn rankings(game: &str, rankings: &[Ranking]) -> Self {
-        let rows = rankings.iter().take(RANKINGS_SHOWN).map(|row| {
-            [row.position.to_string(), words::ranked_name(&row.name).into()]
-                .into_iter()
-                .chain(lists::figures(&row.stats))
-                .collect()
-        });
+    pub fn own_tables(view: &View) -> Self {
+        if view.own_tables().is_empty() {
+            return Self::message("Your games".into(), "You have none just now.");
+        }
+        let label = |own| {
+            format!("{} with {}: {}", own_tables::room_name(view, own), own.company.join(", "), own_tables::state(own))
+        };
+        let row = Row::stepped("Go to", view.own_tables().iter().map(label).collect(), 0);
+        let form = Form::new("Your games", vec![row], &own_tables::lines(view).join("\n"));
+        Self { form, kind: Kind::OwnTables(view.own_tables().iter().map(|own| (own.room, own.table)).collect()) }
+    }
+
+    pub fn rankings(game: &str, rankings: &[Ranking], view: &View) -> Self {
+        let rows = rankings.iter().take(RANKINGS_SHOWN).map(|row| lists::ranking_cells(row, view));
         let table = lists::columns(&["RANK", "PLAYER", "RATING", "W-L-T", "HIGHSCORE"], rows).join("\n");
         Self::message(
             format!("Rankings of {game}"),
-            if rankings.is_empty() { "Nobody has finished a game yet." } else { &table },
+            if rankings.is_empty() { "Nobody with an account has finished a game yet." } else { &table },
         )
     }
 
@@ -125,13 +141,14 @@ impl Dialog {
         self.fit_seat_rows();
     }
 
-    fn message(title: String, text: &str) -> Self {
+    pub fn message(title: String, text: &str) -> Self {
         Self { form: Form::new(title, Vec::new(), text), kind: Kind::Message }
     }
 
     /// Gives a launch as many rows as it has seats.
     fn fit_seat_rows(&mut self) {
-        let Kind::Launch(game) = &self.kind else { return };
+        let Kind::Launch(game, clocks) = &self.kind else { return };
+        let clock_row = self.form.rows.pop_if(|_| !clocks.is_empty());
         let count = game.players_allowed.iter().nth(self.form.rows[1].chosen).unwrap_or(0);
         self.form.rows.truncate(count + 2);
         for number in self.form.rows.len() - 2..count {
@@ -139,6 +156,7 @@ impl Dialog {
                 seat_options(game).into_iter().map(|(label, _)| label).chain(["reserved for".into()]).collect();
             self.form.rows.push(Row::stepped(&format!("Seat {}", number + 1), labels, number.min(1)).or_typed());
         }
+        self.form.rows.extend(clock_row);
     }
 }
 
@@ -151,7 +169,13 @@ impl Lobby {
                 self.target = login_target(rows, &self.target)?;
                 return self.connect();
             }
-            Kind::Launch(game) => {
+            Kind::OwnTables(tables) => {
+                let (room, table) = tables[rows[0].chosen];
+                self.go_to_own_table(room, table)?;
+            }
+            Kind::Launch(game, clocks) => {
+                let (rows, clock_row) = rows.split_at(rows.len() - usize::from(!clocks.is_empty()));
+                let clock = clock_row.first().filter(|row| row.chosen > 0).map(|row| clocks[row.chosen].clone());
                 let options = seat_options(game);
                 let choice = |row: &Row| match options.get(row.chosen) {
                     Some((_, choice)) => Ok(choice.clone()),
@@ -160,7 +184,8 @@ impl Lobby {
                         .map_err(|_| anyhow::anyhow!("a reserved seat needs a name")),
                 };
                 let choices = rows[2..].iter().map(choice).collect::<Result<Vec<_>>>()?;
-                self.start_game(play::launch_goal(self.view()?, &choices, rows[0].text())?)?;
+                let terms = Terms { clock, ..Terms::default() };
+                self.start_game(play::goal_on_terms(self.view()?, &choices, rows[0].text(), &terms, false)?)?;
             }
             Kind::Host(table, edits) => {
                 let described =

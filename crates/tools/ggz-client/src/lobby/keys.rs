@@ -8,7 +8,7 @@ use ggzcore::{Error, Goal};
 
 use super::dialogs::Dialog;
 use super::{Lobby, Pane, chat};
-use crate::{lists, play};
+use crate::{lists, play, words};
 
 const PANES: [Pane; 4] = [Pane::Rooms, Pane::Tables, Pane::Players, Pane::Chat];
 const SCROLL_ROWS: usize = 5;
@@ -90,10 +90,13 @@ impl Lobby {
         match key.code {
             KeyCode::Esc => self.focus = if self.view()?.game().is_ok() { Pane::Tables } else { Pane::Rooms },
             KeyCode::Enter if !self.input.text().trim().is_empty() => {
-                let (request, note) = chat::parse(self.input.text().trim())?;
-                self.client()?.request(&request)?;
-                if let Some(note) = note {
-                    self.log.note(note);
+                let line = self.input.text().trim().to_owned();
+                if !self.obey_personal(&line)? {
+                    let (request, note) = chat::parse(&line)?;
+                    self.client()?.request(&request)?;
+                    if let Some(note) = note {
+                        self.log.note(note);
+                    }
                 }
                 self.input = Field::default();
                 self.log.scrolled = 0;
@@ -112,7 +115,11 @@ impl Lobby {
             KeyCode::Left => self.focus = PANES[(self.focus as usize).saturating_sub(1)],
             KeyCode::Right => self.focus = PANES[(self.focus as usize + 1).min(Pane::Players as usize)],
             KeyCode::Enter => self.open_selected(row)?,
-            KeyCode::Char('n') => self.dialog = Some(Dialog::launch(self.view()?.game()?)),
+            KeyCode::Char('n') => {
+                let (game, room) = (self.view()?.game()?.clone(), self.view()?.room.ok_or(Error::NoGame)?);
+                let clocks = if self.client()?.is_personal() { self.client()?.about(room)?.clocks } else { Vec::new() };
+                self.dialog = Some(Dialog::launch(&game, clocks));
+            }
             KeyCode::Char('m') => self.find_match()?,
             KeyCode::Esc => self.stop_waiting()?,
             KeyCode::Char('b') => self.play_with_bots()?,
@@ -122,7 +129,14 @@ impl Lobby {
                 let view = self.view()?;
                 let game = view.game()?.name.clone();
                 let room = view.room.and_then(|id| view.rooms.get(&id)).ok_or(Error::NoGame)?.clone();
-                self.dialog = Some(Dialog::rankings(&game, &lists::rankings(self.client()?, &room)?));
+                let rankings = lists::rankings(self.client()?, &room)?;
+                self.dialog = Some(Dialog::rankings(&game, &rankings, self.view()?));
+            }
+            KeyCode::Char('g') => self.dialog = Some(Dialog::own_tables(self.view()?)),
+            KeyCode::Char('i') => {
+                let (game, room) = (self.view()?.game()?.name.clone(), self.view()?.room.ok_or(Error::NoGame)?);
+                self.dialog =
+                    Some(Dialog::message(format!("How to play {game}"), &words::rules(&self.client()?.about(room)?)));
             }
             KeyCode::Char('t') => self.focus = Pane::Chat,
             KeyCode::Char('/') => {

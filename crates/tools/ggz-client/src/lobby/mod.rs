@@ -6,6 +6,7 @@ mod draw;
 mod form;
 mod keys;
 mod matching;
+mod personal;
 
 use std::io::{self, Write};
 use std::os::fd::AsFd;
@@ -13,11 +14,12 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ggz_terminal::{Field, Screen, Signals};
-use ggzcore::lobby::Notice;
+use ggzcore::lobby::{Notice, OwnTable};
 use ggzcore::{Client, Environment, Error, GameSession, Goal, Module, Reconnection, Resumed, View};
 
 use crate::game_clients::GameClients;
 use crate::login::Target;
+use crate::muted::Muted;
 use crate::{play, words};
 use chat::Log;
 use dialogs::Dialog;
@@ -45,6 +47,11 @@ pub struct Lobby {
     log: Log,
     input: Field,
     dialog: Option<Dialog>,
+    muted: Muted,
+    /// The user's own tables as they last heard of them.
+    own_tables: Vec<OwnTable>,
+    /// Whether something has begun to wait for the user.
+    should_ring: bool,
     quitting: bool,
 }
 
@@ -87,6 +94,9 @@ impl Lobby {
             selected: [0; 3],
             log: Log::default(),
             input: Field::default(),
+            muted: Muted::recall(),
+            own_tables: Vec::new(),
+            should_ring: false,
             quitting: false,
         }
     }
@@ -99,6 +109,9 @@ impl Lobby {
             // A match can be found at any time, and the next key is then the game's.
             if self.console_game.is_some() {
                 break;
+            }
+            if std::mem::take(&mut self.should_ring) {
+                screen.ring()?;
             }
             screen.draw(|frame| draw::lobby(frame, self))?;
             if let Some(key) = screen.next_key()? {
@@ -142,8 +155,9 @@ impl Lobby {
     /// Logs in, and goes to the room and table that the target names.
     fn connect(&mut self) -> Result<()> {
         self.disconnect();
-        self.client = Some(self.target.login()?);
-        self.target.remember();
+        let client = self.client.insert(self.target.login()?);
+        self.target.remember_with(client);
+        self.warn_of_weak_password();
         self.dialog = None;
         self.focus = Pane::Rooms;
         // A table that is named by its number may be in no overview.
@@ -182,7 +196,7 @@ impl Lobby {
         self.wait = None;
         self.reconnection = None;
         if let Some(client) = self.client.take() {
-            client.logout();
+            self.target.part_from(client);
         }
     }
 
@@ -213,6 +227,9 @@ impl Lobby {
         let Some(client) = &mut self.client else { return Ok(()) };
         for _ in 0..NOTICES_PER_FRAME {
             let Some(notice) = client.next_notice()? else { break };
+            if self.muted.silences(&notice) {
+                continue;
+            }
             self.log.hear(&notice);
             if let Some(game) = &mut self.game {
                 game.hear(&notice);
@@ -225,6 +242,7 @@ impl Lobby {
         if !goes_on && let Some(game) = self.game.take() {
             game.finish(client)?;
         }
+        self.follow_own_tables();
         self.follow_wait()
     }
 
@@ -252,7 +270,12 @@ impl Lobby {
 
     fn give_terminal_to(&mut self, module: &Module, goal: Goal, signals: &Signals) -> io::Result<()> {
         let Some(client) = &mut self.client else { return Ok(()) };
-        let outcome = play::in_foreground(client, module, goal, signals, |notice: &Notice| self.log.hear(notice));
+        let hear = |notice: &Notice| {
+            if !self.muted.silences(notice) {
+                self.log.hear(notice);
+            }
+        };
+        let outcome = play::in_foreground(client, module, goal, signals, &self.muted, hear);
         signals.forget_interrupt();
         if outcome.is_ok() && !signals.asked_to_stop() {
             self.wait_for_enter(signals)?;

@@ -106,6 +106,7 @@ impl Package {
         let commands = self.commands();
         let parts = commands.iter().flat_map(|command| command_line::parts(command));
         let mut wanted: BTreeSet<PathBuf> = parts.filter_map(|part| self.own_file(part.text)).collect();
+        wanted.extend(self.game.help_file().and_then(|file| self.own_file(&file.to_string_lossy())));
         if self.is_whole_folder {
             self.collect(Path::new(""), home, &mut wanted)?;
         }

@@ -64,6 +64,7 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bun
     let dsc = format!("{id}.dsc");
     let room = format!("{id}.room");
     texts.push((&dsc, template!("game.dsc.in").replace("@NAME@", name).replace("@LAUNCH@", &launch)));
+    texts.push(("help.txt", template!("help.txt").into()));
     texts.push((&room, template!("game.room.in").replace("@NAME@", name)));
 
     let mut transaction = FileTransaction::default();

@@ -17,6 +17,8 @@ use super::{Choice, Phase, View};
 use crate::{Field, Screen, Signals, framed, key_hints, safe, wrap};
 
 const PAUSE: Duration = Duration::from_millis(900);
+/// Whoever has waited less than this for their turn is still looking.
+const RING_AFTER: Duration = Duration::from_secs(2);
 const SIDE_COLUMNS: u16 = 26;
 
 #[derive(Default)]
@@ -33,6 +35,7 @@ pub fn play(table: &mut Table<impl View>, signals: &Signals) -> Result<(), Error
     let (mut screen, stdin) = (Screen::open()?, io::stdin());
     let mut controls = Controls::default();
     let mut paused_until = Instant::now();
+    let mut last_busy = Instant::now();
     while !signals.asked_to_stop() && !controls.leaving {
         while Instant::now() >= paused_until && !table.is_finished() && table.hear_next()? {
             if table.view.wants_pause() {
@@ -41,6 +44,12 @@ pub fn play(table: &mut Table<impl View>, signals: &Signals) -> Result<(), Error
         }
         if table.is_finished() {
             break;
+        }
+        if table.view.phase() == Phase::MyTurn {
+            if last_busy.elapsed() > RING_AFTER {
+                screen.ring()?;
+            }
+            last_busy = Instant::now();
         }
         controls.keep_selection_legal(&table.view);
         screen.draw(|frame| draw(frame, table, &controls))?;

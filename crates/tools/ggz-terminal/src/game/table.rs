@@ -8,7 +8,8 @@ use ggzmod::{Channel, Client, Error, Event, LeavingCost, Seat, State};
 use super::{Phase, View};
 use crate::{Signals, clock_face, reason, safe};
 
-const COMMANDS: &str = "/stand  /sit [SEAT]   For the host: /bot [SEAT]  /open SEAT  /boot NAME";
+const MATCH_COMMANDS: &str = "/resign  /draw  /clock";
+const COMMANDS: &str = "/stand  /sit [SEAT]   Host: /bot  /open SEAT  /boot NAME";
 
 /// How long the lobby gets to say why a channel has closed.
 const EXPLANATION_WITHIN: Duration = Duration::from_secs(1);
@@ -57,7 +58,8 @@ impl<V: View> Table<V> {
 
     /// What can be typed after a slash.
     pub fn commands(&self) -> String {
-        [self.view.commands(), vec![COMMANDS]].concat().join("  ")
+        let own = self.view.commands();
+        [if own.is_empty() { vec![MATCH_COMMANDS] } else { own }, vec![COMMANDS]].concat().join("  ")
     }
 
     pub fn descriptors(&self) -> Vec<BorrowedFd<'_>> {
@@ -149,6 +151,8 @@ impl<V: View> Table<V> {
         let first_open = self.client.seats().iter().position(|seat| *seat == Seat::Open || seat.is_closed());
         Some(match verb {
             "say" => self.client.chat(rest),
+            // The core client takes these out of the chat, since ggzmod has no message for them.
+            "resign" | "draw" | "rematch" | "decline" | "clock" => self.client.chat(&format!("/{verb}")),
             "bot" => self.client.request_bot(seat.or(first_open)?),
             "open" => self.client.request_open(seat?),
             "boot" if !rest.is_empty() => self.client.request_boot(rest.trim()),

@@ -3,7 +3,7 @@
 import { int, packet } from "../../net/wire.js";
 import { listed } from "../../words.js";
 import { Cursor } from "../cursor.js";
-import { SUITS, isSameCard, isVisible, readCard } from "./card.js";
+import { SUITS, isSameCard, isVisible, nameOfCard, readCard } from "./card.js";
 import { cardTable } from "./view.js";
 
 /** @import { Reader } from "../../net/wire.js" */
@@ -166,7 +166,9 @@ export class Cards {
         break;
       case FROM_SERVER.bid:
         // A sync repeats the bids, with nobody awaited yet.
-        return this.#awaited ? CARD_MS : 0;
+        if (!this.#awaited) return 0;
+        this.sitting.narrate(hand().seat, `bid ${input.char() || "no tricks"}`);
+        return CARD_MS;
       case FROM_SERVER.askPlay:
         this.#ask(hand(), cards());
         break;
@@ -178,6 +180,7 @@ export class Cards {
         return this.#lay(hand(), readCard(input));
       case FROM_SERVER.trick:
         this.taker = hand();
+        this.sitting.narrate(this.taker.seat, "took the trick");
         this.#hasTricks = true;
         return TRICK_MS;
       case FROM_SERVER.table:
@@ -257,6 +260,7 @@ export class Cards {
       1,
     );
     hand.played = card;
+    this.sitting.narrate(hand.seat, `played the ${nameOfCard(card).toLowerCase()}`);
     const next = this.hands[(this.hands.indexOf(hand) + 1) % this.hands.length];
     if (next.played) return 0;
     this.#awaited = next;

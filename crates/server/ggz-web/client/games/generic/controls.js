@@ -21,7 +21,7 @@ export function clockFace(milliseconds) {
   return `${minutes}:${String(seconds % 60).padStart(2, "0")}`;
 }
 
-/** @param {Generic} board */
+/** @param {Pick<Generic, "state" | "nameOf" | "isResigning"> & {send: (request: {act: string}) => void}} board */
 export function acts(board) {
   const allowed = listOf(board.state.acts);
   const button = (/** @type {string} */ label, /** @type {string} */ act, kind = "") =>

@@ -4,15 +4,16 @@
 //! for the disk nor for other people's passwords. The queues need no bound of their own, since a
 //! connection or table waits for its job before it can cause another.
 
+mod accounts;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use ggz_conf::ServerConfig;
-use ggz_lobby::{Answer, Job, JobId};
-use ggz_proto::lobby::{Code, Secret};
+use ggz_lobby::{Answer, Job, JobId, ReportJob};
+use ggz_proto::lobby::Code;
 use ggz_records::{Penalty, Subject};
-use ggz_store::password::Hash;
 use ggz_store::{Safety, Store};
 use log::error;
 use mio::Waker;
@@ -23,6 +24,7 @@ use crate::hashers::Hashers;
 use crate::motd::{Counts, Motd};
 use crate::pool::{Mailbox, Post};
 use crate::write_groups::{Write, WriteGroups};
+use accounts::account;
 
 /// How long a server that is stopping waits for its last writes.
 const LAST_WRITES_WITHIN: Duration = Duration::from_secs(3);
@@ -75,14 +77,23 @@ impl Workers {
         let Pools { reader, writer, .. } = &self.pools;
         let done = |()| Answer::Done;
         match job {
-            Job::AdmitGuest(name) => reader.answer(reply, "look up a name", move |store| {
-                Ok(store.password_hash(&name)?.map_or(Answer::Done, |_| Answer::Refused(Code::WrongLoginType)))
-            }),
+            Job::AdmitGuest { name, claim } => self.pools.clone().admit_guest(reply, name, claim),
             Job::Authenticate { name, password } => self.pools.clone().authenticate(reply, name, password),
             Job::LoadAccount(name) => writer.answer(reply, "read an account", move |store| account(store, &name)),
-            Job::Register { name, password, email, confirmed } => {
-                self.pools.clone().register(reply, name, password, email, confirmed)
+            Job::Register { name, password, email, confirmed, claim } => {
+                self.pools.clone().register(reply, name, password, email, confirmed, claim)
             }
+            Job::Account(name, job) => self.start_account_job(reply, name, job),
+            Job::Reports { job, most } => writer.answer(reply, "keep the reports", move |store| {
+                match job {
+                    ReportJob::List => {}
+                    ReportJob::Add(report) => store.add_report(&report)?,
+                    ReportJob::Close(id) => {
+                        store.close_report(id)?;
+                    }
+                }
+                store.reports(most).map(Answer::Reports)
+            }),
             Job::SetPermission { name, permission, granted } => {
                 writer.answer(reply, "store a permission", move |store| {
                     store.set_permission(&name, permission, granted).map(done)
@@ -95,10 +106,10 @@ impl Workers {
                     None => store.lift(&subject, sanction).map(|_| Answer::Done),
                 }
             }),
-            Job::Rank { game, kept, most } => {
-                reader
-                    .answer(reply, "read rankings", move |store| store.rank(&game, kept, most).map(Answer::Standings));
-            }
+            Job::Rank { game, kept, only_accounts, most } => reader.answer(reply, "read rankings", move |store| {
+                let rank = if only_accounts { Store::rank_accounts } else { Store::rank };
+                rank(store, &game, kept, most).map(Answer::Standings)
+            }),
             Job::History { name, most } => {
                 reader.answer(reply, "read matches", move |store| store.history(&name, most).map(Answer::History))
             }
@@ -113,7 +124,9 @@ impl Workers {
                 let stored_files = files.clone();
                 let work = move |store: &mut Store| {
                     let replay = files.as_ref().map(MatchFiles::read_replay).unwrap_or_default();
-                    store.record_match(&finished, &replay).map(Answer::Standings)
+                    store
+                        .record_match(&finished, &replay)
+                        .map(|(stored, standings)| Answer::Recorded(stored, standings))
                 };
                 let on_commit = move |answer| {
                     if let Some(files) = stored_files {
@@ -126,10 +139,10 @@ impl Workers {
                     .add(writer, Write { purpose: "store a result", safety: Safety::FromPowerCuts, work, on_commit });
             }
             Job::SaveTable(table) => {
-                self.write_of_table(reply, "store a savegame", move |store| store.save_table(&table))
+                self.write_in_group(reply, "store a savegame", move |store| store.save_table(&table))
             }
             Job::ForgetTable(key) => {
-                self.write_of_table(reply, "forget a savegame", move |store| store.forget_table(key))
+                self.write_in_group(reply, "forget a savegame", move |store| store.forget_table(key))
             }
             Job::KeepLogins(logins) => {
                 writer.answer(reply, "store the logins", move |store| store.keep_logins(&logins).map(done))
@@ -151,8 +164,8 @@ impl Workers {
         }
     }
 
-    /// What is stored of an unfinished table is as safe as its savegame, which does not wait for the disk either.
-    fn write_of_table(
+    /// This does not wait for the disk. So what is stored of an unfinished table is as safe as its savegame.
+    fn write_in_group(
         &self,
         reply: Reply,
         purpose: &'static str,
@@ -174,62 +187,6 @@ impl Workers {
             error!("stopping before the database has taken every write");
         }
     }
-}
-
-/// Each step hands on to the next pool. One that fails drops the [`Reply`], which answers as failed.
-impl Pools {
-    fn authenticate(self, reply: Reply, name: String, password: Secret) {
-        let Self { reader, writer, hashers } = self;
-        reader.run(move |store, health| {
-            let Some(found) = health.check("look up an account", store.password_hash(&name)) else { return };
-            let Some(hash) = found else { return reply.send(Answer::Refused(Code::UserNotFound)) };
-            hashers.run(move || {
-                if !hash.matches(password.expose()) {
-                    return reply.send(Answer::Refused(Code::UserLookup));
-                }
-                // This is the only time that an imported account's password is at hand.
-                let rehashed = if hash.is_imported() { hashed(&password) } else { None };
-                // Read by the writer, so that the account has every change that was made before it.
-                writer.answer_with_health(reply, "read an account", move |store, health| {
-                    // The operator may have changed the password while this one was being checked.
-                    if store.password_hash(&name)?.as_ref() != Some(&hash) {
-                        return Ok(Answer::Refused(Code::UserLookup));
-                    }
-                    health.check("note a login", store.note_login(&name, rehashed.as_ref()));
-                    account(store, &name)
-                });
-            });
-        });
-    }
-
-    fn register(self, reply: Reply, name: String, password: Secret, email: String, confirmed: bool) {
-        let Self { reader, writer, hashers } = self;
-        reader.run(move |store, health| {
-            let Some(found) = health.check("look up an account", store.password_hash(&name)) else { return };
-            if found.is_some() {
-                return reply.send(Answer::Refused(Code::UsernameTaken));
-            }
-            hashers.run(move || {
-                let Some(hash) = hashed(&password) else { return };
-                writer.answer_with_health(reply, "store an account", move |store, health| {
-                    let is_new = store.register(&name, &hash, &email, confirmed)?;
-                    if !is_new {
-                        return Ok(Answer::Refused(Code::UsernameTaken));
-                    }
-                    health.check("note a login", store.note_login(&name, None));
-                    account(store, &name)
-                });
-            });
-        });
-    }
-}
-
-fn account(store: &Store, name: &str) -> ggz_store::Result<Answer> {
-    Ok(store.account(name)?.map_or(Answer::Refused(Code::UserNotFound), Answer::Account))
-}
-
-fn hashed(password: &Secret) -> Option<Hash> {
-    Hash::new(password.expose()).inspect_err(|error| error!("cannot hash a password: {error}")).ok()
 }
 
 /// Answers a job when it is dropped, so that every job is answered: by default, as failed.
