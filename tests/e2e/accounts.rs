@@ -73,7 +73,7 @@ fn a_locked_database_fails_the_request_that_needs_it_and_no_other() {
 #[test]
 fn a_full_disk_fails_a_registration_and_loses_no_earlier_one() {
     let setup = Setup::new();
-    setup.home.script("cramped", &format!("ulimit -f 256; exec {}", Server::COMMAND));
+    setup.home.script("cramped", &format!("ulimit -f 512; exec {}", Server::COMMAND));
     let mut server = Server::start(setup.write(), "./cramped");
     let stored = (0..100)
         .take_while(|number| server.connect().login(&format!("user{number}"), Register, "pw") == Code::Ok)

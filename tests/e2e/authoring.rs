@@ -130,7 +130,7 @@ fn every_bundled_game_passes() {
     let home = Home::new();
     for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("dsc")).unwrap() {
         let path = entry.unwrap().path();
-        if path.is_file() {
+        if path.extension().is_some_and(|suffix| suffix == "dsc") {
             let short = if path.ends_with("spades.dsc") {
                 " --option max_hands:1"
             } else if path.ends_with("hearts.dsc") {

@@ -41,7 +41,14 @@ fn a_new_user_registers_chats_plays_a_whole_game_and_returns_to_the_lobby() {
         screen.see(if reply == 3 { "(O) │  5" } else { "│ (O) │" });
     }
     screen.see("Your move").press("2\r").see("You win!").see("Press Enter to return").press("\r");
-    screen.see("1-0-0").press("r").see("Rankings of TicTacToe").press("x").see("watch").press("q");
+    screen
+        .see("Your rating is 1515 (+15).")
+        .press("r")
+        .see("Rankings of TicTacToe")
+        .see("1515?   1-0-0")
+        .press("x")
+        .see("watch")
+        .press("q");
     assert!(screen.finish().success());
 }
 

@@ -70,10 +70,11 @@ fn a_second_tab_takes_the_seat_over_and_the_match_goes_on() {
     game.set_state(TableState::Playing);
     bob.heard();
 
-    second.open_channel();
-    assert_eq!(second.request(&Request::Join { table: Some(1), seat: None, spectator: true }), Code::AtTable);
+    // Only a token says which of two connections a channel is for.
     first.write(&Request::ChannelToken.to_xml());
     first.catch_up();
+    second.open_channel();
+    assert_eq!(second.request(&Request::Join { table: Some(1), seat: None, spectator: true }), Code::AtTable);
     second.join(1, false);
     first.table_event(&TableEvent::MovedElsewhere);
     assert_eq!(first.left(), LeaveReason::Normal);
@@ -227,5 +228,5 @@ fn ggz_stays_logged_in_and_looks_after_the_account() {
     ggz("account export").fails_with("needs a password");
     ggz("--password-file strong account delete").fails_with("--yes");
     ggz("--password-file strong account delete --yes").success();
-    ggz("account export").fails_with("a guest has no account");
+    ggz("account export").fails_with("A guest has no account");
 }

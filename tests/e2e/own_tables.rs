@@ -136,7 +136,7 @@ fn ggz_challenges_resigns_and_comes_back_to_a_slow_game_as_a_guest() {
     let server = bundled();
     let ggz = |arguments: &str| server.ggz(&format!("--name ann {arguments}"));
     assert_has(&server.home.run(&ggz("rules tictactoe")).success(), "three marks in a row");
-    server.home.run(&ggz("challenge bob tictactoe --clock 7x")).fails_with("the clock can be 10m, 30s");
+    server.home.run(&ggz("challenge bob tictactoe --clock 7x")).fails_with("clock can be 10m, 30s");
     let [mut bob] = people(&server, ["bob"], LoginKind::Register);
     let mut ann = Player::start(&server.home, &ggz("challenge bob tictactoe --clock 1d"));
     bob.own_tables(&[Challenge]);

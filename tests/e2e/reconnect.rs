@@ -179,7 +179,7 @@ fn a_game_client_gets_no_password_and_fails_if_it_hangs_up_and_stays() {
     home.write("hang", format!("env >environment\n{body}\n"));
     register(home, "1", "console", "bash hang");
     let mut command = home.command("ggz -n ann --register join stage");
-    command.env("GGZ_PASSWORD", "Plum").env("GGZ_SERVER", format!("ann:Plum@{}", server.address));
+    command.env("GGZ_PASSWORD", "Plum-and-pear").env("GGZ_SERVER", format!("ann:Plum-and-pear@{}", server.address));
     Outcome::of(&mut command, "").fails_with("The game client Viewer closed its control socket, and did not exit.");
     let environment = home.read("environment");
     assert!(environment.contains("GGZMODE=true") && !environment.contains("Plum"), "{environment}");

@@ -66,6 +66,8 @@ fn every_command_reaches_the_server_from_another_folder_and_past_a_broken_file()
         ("bans", 0),
         ("unban bob", 0),
         ("ungag bob", 0),
+        ("reports", 0),
+        ("close-report 9", 4),
         ("close-table 9", 4),
         ("user add ann", 0),
         ("backup ../copy.tar", 0),

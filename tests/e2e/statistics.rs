@@ -1,6 +1,6 @@
 //! Games' reports.
 
-use ggz_proto::lobby::{LoginKind, Notice, Record, Stats};
+use ggz_proto::lobby::{LoginKind, Notice, Record, Request, Stats};
 use ggz_proto::{Outcome, Seat, TableState};
 
 use crate::support::{Peer, Server, Setup};
@@ -35,7 +35,7 @@ fn what_a_client_was_told_survives_a_crash_and_a_leaver_is_charged() {
     server.crash_and_restart(Server::COMMAND);
     let mut bob = server.login("bob", LoginKind::Normal);
     assert_eq!(bob.player("bob").unwrap().stats, told);
-    assert_eq!(rankings(&mut bob), ["ann", "Robby", "bob"]);
+    assert_eq!(rankings(&mut bob), ["ann", "bob"]);
     let kept = "SELECT group_concat(name || ' ' || outcome) FROM match_players JOIN matches ON id = match_id WHERE finished_at > 0";
     assert_eq!(
         server.database().query_row(kept, [], |row| row.get::<_, String>(0)).unwrap(),
@@ -53,7 +53,9 @@ fn a_game_can_report_only_for_those_who_sat_at_its_table() {
     server.log.expect("fan never sat at the table");
     game.report(&[(Seat::Player("ann".into()), Outcome::Loss), (Seat::Bot("fan".into()), Outcome::Win)]);
     assert_eq!(ann.stats_update("ann").record, Some(Record { losses: 1, ..Record::default() }));
-    assert_eq!(rankings(&mut ann), ["1|AI", "ann"]);
+    ann.write(&Request::Rankings.to_xml());
+    let all = ann.expect(|notice| if let Notice::Rankings(rows) = notice { Some(rows.clone()) } else { None });
+    assert_eq!(Vec::from_iter(all.into_iter().map(|row| row.name)), ["1|AI", "ann"]);
 }
 
 #[test]

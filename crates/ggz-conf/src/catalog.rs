@@ -14,7 +14,7 @@ const ENTRY_ROOM: &str = "entry";
 /// Files that are compiled into a program, each as its name without the suffix and its text.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bundle {
-    /// `.dsc` files, and under its whole name each `.txt` file that one of them names as its `Help`.
+    /// `.dsc` files, and after them, under its whole name, each `.txt` file that one of them names as its `Help`.
     pub games: &'static [(&'static str, &'static str)],
     /// `.room` files.
     pub rooms: &'static [(&'static str, &'static str)],
@@ -26,6 +26,11 @@ impl Bundle {
     /// The `.dsc` files.
     pub fn descriptions(&self) -> Vec<(&'static str, &'static str)> {
         self.games.iter().copied().filter(|(name, _)| !name.ends_with(".txt")).collect()
+    }
+
+    /// For a server with files of its own, among which may be copies of the bundled `.dsc` files.
+    pub fn only_help(&self) -> Self {
+        Self { games: &self.games[self.descriptions().len()..], ..Self::default() }
     }
 
     pub(crate) fn companion(&self, file: &Path) -> Option<&'static str> {

@@ -190,7 +190,7 @@ fn unsent_pieces_replace_what_was_owed_before() {
 fn the_strategies_make_every_message() {
     fn samples<S: Strategy>(strategy: S) -> impl Iterator<Item = S::Value> {
         let mut runner = TestRunner::deterministic();
-        (0..5000).map(move |_| strategy.new_tree(&mut runner).unwrap().current())
+        (0..20_000).map(move |_| strategy.new_tree(&mut runner).unwrap().current())
     }
     fn has_every_type<M: serde::Serialize + serde::de::DeserializeOwned>(made: impl Iterator<Item = M>) {
         let name = |message| serde_json::to_value(message).unwrap()["type"].as_str().unwrap().to_owned();

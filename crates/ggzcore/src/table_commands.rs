@@ -1,8 +1,8 @@
-//! Clocks, offers and results for a game client that has nothing but the table's chat to show them in.
+//! Clocks and offers for a game client that has nothing but the table's chat to show them in.
 
 use std::time::Instant;
 
-use crate::lobby::{Act, Notice, Panel, StoredMatch, TableEvent, TableInfo};
+use crate::lobby::{Act, Notice, Panel, TableEvent, TableInfo};
 
 const COMMANDS: [(&str, Act); 4] =
     [("/resign", Act::Resign), ("/draw", Act::Draw), ("/rematch", Act::Rematch), ("/decline", Act::Decline)];
@@ -42,7 +42,6 @@ impl TableCommands {
                     self.panel.replace((panel.clone(), Instant::now())).unwrap_or((Panel::default(), Instant::now())).0;
                 news(&before, panel, table, table.place_of(me).and_then(|place| place.seat()))
             }
-            Notice::Recorded(stored) => result(stored, me),
             Notice::TableEvent(TableEvent::Private { invitation }) => {
                 Some(format!("Others can come to this private table with: ggz join --invitation {invitation}"))
             }
@@ -93,12 +92,4 @@ fn clocks(panel: &Panel, heard_at: Instant, table: &TableInfo) -> String {
         faces.push(format!("{} {}:{:02}:{:02}", name_at(table, seat), seconds / 3600, seconds / 60 % 60, seconds % 60));
     }
     if faces.is_empty() { "No clock is running.".into() } else { faces.join(", ") }
-}
-
-fn result(stored: &StoredMatch, me: &str) -> Option<String> {
-    let change = stored
-        .ratings
-        .iter()
-        .find(|change| stored.result.players.get(change.player).is_some_and(|each| each.name == me))?;
-    Some(format!("Your rating is {} ({:+}).", change.after, change.after - change.before))
 }

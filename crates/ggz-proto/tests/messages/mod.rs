@@ -16,6 +16,8 @@ macro_rules! fields {
     };
 }
 
+mod personal;
+
 pub fn text() -> BoxedStrategy<String> {
     let letters: Vec<char> = "abz<>&'\" ]\t\r\né棋".chars().collect();
     vec(select(letters), 1..12).prop_map(String::from_iter).boxed()
@@ -132,6 +134,7 @@ pub fn request() -> impl Strategy<Value = Request> {
         text().prop_map(R::TablesOf),
         any::<u8>().prop_map(R::OpenChannel),
         fields!(R::Replay { id: number(), page: number() }),
+        personal::request(),
     ]
 }
 
@@ -253,6 +256,9 @@ pub fn table_event() -> impl Strategy<Value = TableEvent> {
         fields!(TableEvent::Host { name: text() }),
         fields!(TableEvent::TimeShort { name: text(), seconds: any::<u32>().prop_map(u64::from) }),
         fields!(TableEvent::OutOfTime { name: text() }),
+        fields!(TableEvent::Declined { name: text() }),
+        fields!(TableEvent::Private { invitation: text() }),
+        Just(TableEvent::MovedElsewhere),
     ]
 }
 
@@ -291,9 +297,10 @@ pub fn notice() -> impl Strategy<Value = Notice> {
         table_event().prop_map(N::TableEvent),
         (text(), few(stored.clone())).prop_map(|(name, matches)| N::Matches(name, matches)),
         fields!(N::Census { room: number(), players: number(), tables: number() }),
+        stored.clone().prop_map(N::Recorded),
         fields!(N::Replay { about: stored, page: number(), text: text_or_none() }),
     ];
-    prop_oneof![2 => answer, 1 => update()]
+    prop_oneof![4 => answer, 2 => update(), 1 => personal::notice()]
 }
 
 fn unsent() -> impl Strategy<Value = Unsent> {
@@ -316,6 +323,7 @@ pub fn to_game() -> impl Strategy<Value = ToGame> {
         place().prop_map(ToGame::Channel),
         fields!(ToGame::Wake { slept: duration(), memento: text() }),
         unsent().prop_map(ToGame::Unsent),
+        personal::to_referee().prop_map(ToGame::Referee),
     ]
 }
 
@@ -339,6 +347,7 @@ pub fn from_game() -> impl Strategy<Value = FromGame> {
         (0..256_usize).prop_map(FromGame::FirstMove),
         fields!(FromGame::TimeLeft { seat: number(), seconds: number() }),
         Just(FromGame::CanFork),
+        personal::from_referee().prop_map(FromGame::Referee),
         (number(), few(place()), proptest::option::of(duration()), text()).prop_map(|parts| {
             let mut offer = Sleep::default();
             (offer.heard, offer.listening, offer.wake_after, offer.memento) = parts;

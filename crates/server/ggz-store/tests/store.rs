@@ -118,7 +118,10 @@ fn a_table_saved_by_version_1_belongs_to_those_whose_seats_it_kept() {
     fs::rename(folder.path().join("old.db"), folder.path().join(FILE_NAME)).unwrap();
 
     let (store, _) = Store::open(folder.path(), Legacy::default()).unwrap();
-    assert_eq!(store.remembered().unwrap().tables, [SavedTable { is_slow: false, ..saved_table() }]);
+    assert_eq!(
+        store.remembered().unwrap().tables,
+        [SavedTable { is_slow: false, awaited: Awaited::default(), invitation: None, ..saved_table() }]
+    );
 }
 
 #[test]
@@ -211,8 +214,9 @@ fn a_kept_login_ends_with_its_password_or_its_time() {
     }
     store.keep_logins(&logins).unwrap();
     store.note_login("ann", None).unwrap();
-    let changes = "UPDATE accounts SET password = 'other' WHERE name = 'BOB'; DELETE FROM accounts WHERE name = 'cy';
-                   UPDATE kept_logins SET kept_at = kept_at - 3600 WHERE name = 'dee'";
+    store.set_password("BOB", &hash).unwrap();
+    store.delete_account("cy").unwrap();
+    let changes = "UPDATE kept_logins SET kept_at = kept_at - 3600 WHERE name = 'dee'";
     Connection::open(folder.path().join(FILE_NAME)).unwrap().execute_batch(changes).unwrap();
     assert_eq!(store.remembered().unwrap().logins, logins[..1]);
 }

@@ -34,7 +34,7 @@ scenario("Tic-Tac-Toe: an invited friend, a spectator, a reload and a rematch", 
   assert.equal(await fan.page.locator(".board .won").count(), 3);
   assert.ok(await fitsTheScreen(bob));
 
-  await ann.press("Play again");
+  await ann.press("Rematch");
   await bob.sees("Room chat");
   await bob.press("Accept the rematch");
   await bob.reads("Your turn");
@@ -46,10 +46,21 @@ scenario("Tic-Tac-Toe: a bot, by keyboard alone", {}, async ({ guest }) => {
   const type = async (...keys) => {
     for (const key of keys) await ann.page.keyboard.press(key);
   };
-  await type("Tab", "Tab", "Tab", "Tab", "Enter");
+  const tabTo = async (name) => {
+    const target = ann.page.getByRole("button", { name });
+    for (let stops = 0; !(await target.evaluate((button) => button === document.activeElement)); stops++) {
+      assert.ok(stops < 30, `Tab does not reach ${name}`);
+      await type("Tab");
+    }
+  };
+  await tabTo("Hard bot");
+  await type("Enter");
   await ann.awaitsMove();
-  await type("Tab", "Tab", "ArrowUp", "ArrowLeft", "Enter");
+  await tabTo("Row 2, column 2: empty");
+  await type("ArrowUp", "ArrowLeft", "Enter");
   await ann.page.getByRole("button", { name: "Row 1, column 1: X" }).waitFor();
+  const spoken = ann.page.getByRole("log", { name: "Last moves" });
+  await spoken.getByText("Tarantula marked row 2, column 2.").waitFor({ state: "attached" });
   assert.equal(await ann.playOut(), "Tarantula wins");
 });
 
@@ -78,7 +89,7 @@ scenario("Reversi: a reload, a spectator, and another game at the same table", {
   await fan.reads("ann’s turn");
   await Promise.all([ann.playOut(), fan.result()]);
   assert.deepEqual(await fan.position(), await ann.position());
-  await ann.press("Play again");
+  await ann.press("Rematch");
   await ann.awaitsMove();
   assert.equal(await ann.page.locator(".board .stone").count(), 4);
 });
@@ -142,7 +153,7 @@ scenario("Hearts: a quick match that bots fill, and a second game", {}, async ({
   await ann.page.getByLabel("Game to 20").selectOption("Game to 20");
   await ann.press("Deal the cards");
   assert.match(await ann.playOut(), /^(You win!|Bot \d wins)$/);
-  await ann.press("Play again");
+  await ann.press("Rematch");
   await ann.awaitsMove();
   assert.equal(await ann.page.locator(".hand button").count(), 17);
 });

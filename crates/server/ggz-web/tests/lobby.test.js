@@ -1,10 +1,9 @@
 // Accounts, chat, and what goes wrong.
 
 import assert from "node:assert/strict";
-import { scenario } from "./support/browser.js";
+import { FAILED_CONNECTION, scenario } from "./support/browser.js";
 
 const MARKUP = `<img src=x onerror="alert(1)"><script>alert(2)</script>&amp;<a href='javascript:alert(3)'>x</a>`;
-const FAILED_CONNECTION = /^WebSocket connection to .* failed/;
 
 scenario(
   "markup in a name, a description and chat stays text",
@@ -36,6 +35,10 @@ scenario("an account keeps its name, its rank and its matches", {}, async ({ vis
   await ann.press("Play as a guest");
   await ann.sees("no spaces");
   await ann.press("Create an account");
+  await page.getByLabel("Your name").fill("ann");
+  await page.getByLabel("Password").fill("a");
+  await ann.press("Create account");
+  await ann.sees("That password is too short.");
   await page.getByLabel("Password").fill("correct horse");
   await ann.enter("ann");
   const bob = await guest("bob", await ann.invite());
@@ -45,6 +48,7 @@ scenario("an account keeps its name, its rank and its matches", {}, async ({ vis
   await ann.sees("Tic-Tac-Toe with bob");
 
   await ann.press("Log out");
+  await ann.sees("You have been logged out.");
   await ann.press("Play as a guest");
   await ann.press("Play as a guest");
   await ann.sees("That name is taken");
@@ -53,7 +57,7 @@ scenario("an account keeps its name, its rank and its matches", {}, async ({ vis
   await ann.sees("do not match");
   await page.getByLabel("Password").fill("correct horse");
   await ann.press("Log in");
-  await ann.sees("Pick a game");
+  await ann.isCalled("ann");
 });
 
 scenario(
@@ -98,35 +102,9 @@ scenario("Back does not give up a game, Leave does, and a stale link says so", {
   await ann.press("Leave the game");
   await bob.sees("The match has ended with no result.");
   const cy = await guest("cy", link);
-  await cy.sees("ann has left that table");
+  await cy.sees("The table of that invitation has ended.");
   await cy.say("/msg ann psst");
   await ann.sees("cy psst");
-});
-
-scenario(
-  "an account is asked for its password after a restart, and gets its seat",
-  { expected: FAILED_CONNECTION },
-  async ({ server, visit }) => {
-    const ann = await visit("#/Reversi");
-    const password = ann.page.getByLabel("Password");
-    await ann.press("Create an account");
-    await password.fill("correct horse");
-    await ann.enter("ann");
-    await ann.press("Easy bot");
-    await ann.move();
-    await ann.sees("Flipper played");
-    await server.restart();
-    await password.fill("correct horse");
-    await ann.press("Log in");
-    await ann.awaitsMove();
-    assert.equal(await ann.page.locator(".board .stone").count(), 6);
-  },
-);
-
-scenario("a session that moves to another tab does not fight for it", {}, async ({ server, guest }) => {
-  const ann = await guest("ann");
-  await ann.page.evaluate((url) => void open(url), server.url);
-  await ann.sees("It may have moved to another tab");
 });
 
 /** The banner may be gone again before anyone looks for it. */

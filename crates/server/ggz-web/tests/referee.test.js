@@ -48,9 +48,9 @@ scenario("options, secret moves, offers, a rematch and a replay", BIDS, async ({
   await bob.press("Resign");
   assert.deepEqual(await Promise.all([ann.result(), bob.result()]), ["You win!", "ann wins"]);
 
-  await ann.press("Play again");
+  await ann.press("Rematch");
   await bob.sees("ann asks for another match.");
-  await bob.press("Play again");
+  await bob.press("Rematch");
   for (const card of "1234567") {
     for (const player of [ann, bob]) await player.press(card);
     for (const player of [ann, bob]) await player.sees(`ann bid ${card}.`);

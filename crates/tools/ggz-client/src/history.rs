@@ -47,6 +47,19 @@ fn cells(stored: &StoredMatch, player: &str) -> Vec<String> {
     ]
 }
 
+/// What a match that has just been stored means for a player, if they were in it.
+pub fn summary(stored: &StoredMatch, player: &str) -> Option<String> {
+    let own = stored.result.players.iter().find(|each| is_person_called(each, player))?;
+    let mut words = format!("{}: {}.", stored.result.game, own.outcome.keyword());
+    if let Some(change) = rating_change(stored, player) {
+        words += &format!(" Your rating is {} ({:+}).", change.after, change.after - change.before);
+    }
+    if stored.pages > 0 {
+        words += &format!(" `ggz replay {}` shows the match again.", stored.id);
+    }
+    Some(words)
+}
+
 fn rating_change<'a>(stored: &'a StoredMatch, player: &str) -> Option<&'a RatingChange> {
     stored
         .ratings

@@ -3,16 +3,17 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use ggz_terminal::{SavedModes, Signals, is_interactive};
+use ggz_terminal::{SavedModes, Signals, is_interactive, safe};
 use ggzcore::lobby::{LeaveReason, Notice, TablePlan};
 use ggzcore::{Client, Error, GameSession, Goal, Module, QuickMatch, Resumed, Seat, View};
 
 use crate::cli::{TableCommand, Terms};
 use crate::game_clients::GameClients;
+use crate::lists::print_lines;
 use crate::login::Target;
 use crate::muted::Muted;
 use crate::seats::{self, SeatChoice};
-use crate::{waiting, words};
+use crate::{history, waiting, words};
 
 /// How soon a signal is noticed while reconnecting.
 const TICK: Duration = Duration::from_millis(100);
@@ -46,13 +47,16 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
             Plan::Wait(seats) => waiting::for_a_match(client, seats, &signals),
         };
         let was_waiting = goal.is_err();
+        let mut notices = Vec::new();
+        let keep_result =
+            |notice: &Notice| notices.extend(matches!(notice, Notice::Recorded(_)).then(|| notice.clone()));
         let played = match goal {
-            Ok(Some(goal)) => in_foreground(client, &module, goal, &signals, &muted, |_| {}),
+            Ok(Some(goal)) => in_foreground(client, &module, goal, &signals, &muted, keep_result),
             // The player has stopped waiting.
             Ok(None) => Ok(()),
             Err(error) => Err(error),
         };
-        let Err(error) = played else { return Ok(()) };
+        let Err(error) = played else { return print_results(client, notices) };
         let view = client.view();
         if view.left_because == Some(LeaveReason::GameOver) && error.downcast_ref().is_some_and(Error::is_fatal) {
             // The game is over, and the connection was needed for nothing else.
@@ -82,6 +86,19 @@ pub fn run(client: &mut Client, command: &TableCommand, target: &Target, game_cl
         }
         eprintln!("ggz: {}", words::RECONNECTED);
     }
+}
+
+/// In a pipe the game's own last lines stay the last.
+fn print_results(client: &mut Client, mut notices: Vec<Notice>) -> Result<()> {
+    if !is_interactive() {
+        return Ok(());
+    }
+    notices.extend(std::iter::from_fn(|| client.next_notice().ok()?));
+    let stored =
+        notices.iter().filter_map(|notice| if let Notice::Recorded(stored) = notice { Some(stored) } else { None });
+    print_lines(&Vec::from_iter(
+        stored.filter_map(|stored| history::summary(stored, &client.view().name)).map(|words| safe(&words)),
+    ))
 }
 
 /// Gives the table, if that is settled by the way to the room.

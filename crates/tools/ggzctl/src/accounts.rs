@@ -8,7 +8,7 @@ use ggz_store::{AccountRow, Store};
 use serde_json::json;
 
 use crate::cli::UserCommand;
-use crate::output::{Output, counted, date};
+use crate::output::{Output, counted, date, warn};
 use crate::server::Server;
 use crate::{Failure, prompt};
 
@@ -21,7 +21,7 @@ pub fn run(server: &Server, command: UserCommand) -> Result<Output> {
             if let Some(game) = server.game_with_bot(&name) {
                 bail!("{name} is the name of a bot of {game}");
             }
-            let hash = prompt::password(&password, &name)?;
+            let (hash, warning) = prompt::password(&password, &name)?;
             let mut store = server.store()?;
             ensure!(
                 store.register(&name, &hash, &email.unwrap_or_default(), true)?,
@@ -29,16 +29,22 @@ pub fn run(server: &Server, command: UserCommand) -> Result<Output> {
             );
             store.set_permission(&name, Permissions::ADMIN, admin)?;
             server.tell(Order::Register(name.clone()))?;
+            if let Some(warning) = warning {
+                warn(&warning);
+            }
             Ok(Output::line(
                 find(&store, &name)?,
                 format!("Added {name}{}.", if admin { " as an administrator" } else { "" }),
             ))
         }
         UserCommand::Passwd { name, password } => {
-            let hash = prompt::password(&password, &name)?;
+            let (hash, warning) = prompt::password(&password, &name)?;
             let mut store = server.store()?;
             store.set_password(&find(&store, &name)?.name, &hash)?;
             server.tell(Order::ChangePassword(name.clone()))?;
+            if let Some(warning) = warning {
+                warn(&warning);
+            }
             Ok(Output::done(format!("Changed the password of {name}.")))
         }
         UserCommand::Perms { name, grant, revoke } => permit(server, &name, parse(&grant)?, parse(&revoke)?),

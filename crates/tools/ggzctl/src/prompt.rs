@@ -8,9 +8,9 @@ use ggz_store::password::Hash;
 use ggz_terminal::{password, safe};
 
 use crate::cli::PasswordSource;
-use crate::output::warn;
 
-pub fn password(source: &PasswordSource, name: &str) -> Result<Hash> {
+/// Gives its hash, and a warning if it is hopeless for the account with this name.
+pub fn password(source: &PasswordSource, name: &str) -> Result<(Hash, Option<String>)> {
     let password = match &source.password_file {
         Some(path) => password::read_file(path).with_context(|| format!("cannot read {}", path.display()))?,
         None if io::stdin().is_terminal() => {
@@ -26,10 +26,7 @@ pub fn password(source: &PasswordSource, name: &str) -> Result<Hash> {
         !password.contains(|c: char| c.is_control() && c != '\t'),
         "the password has a control character, which no client could send; is it UTF-8?"
     );
-    if let Some(warning) = password::warning(&password, name) {
-        warn(&warning);
-    }
-    Hash::new(&password).context("cannot hash the password")
+    Ok((Hash::new(&password).context("cannot hash the password")?, password::warning(&password, name)))
 }
 
 /// Says what would happen, and fails unless the operator agrees or has `already`.

@@ -52,7 +52,7 @@ impl Server {
         for error in errors {
             output::warn(&format!("{error}; the server will not start with that"));
         }
-        Ok(Self { config, bundle: Bundle::default(), origin: format!("{} has its DataDir", path.display()) })
+        Ok(Self { config, bundle: bundle.only_help(), origin: format!("{} has its DataDir", path.display()) })
     }
 
     /// The name of the game that has a bot with this name, if one has.

@@ -89,7 +89,16 @@ impl Replica {
         let is_asked = self.owed.iter().any(|request| request.action() == Some(action));
         self.last_result = Some((action, is_asked)).filter(|_| code == Code::Ok);
         if !is_asked
-            && matches!(action, Action::Leave | Action::QuickMatch | Action::Info | Action::Rankings | Action::Pong)
+            && matches!(
+                action,
+                Action::Leave
+                    | Action::QuickMatch
+                    | Action::Info
+                    | Action::Rankings
+                    | Action::Pong
+                    | Action::Channel
+                    | Action::Account
+            )
         {
             return;
         }

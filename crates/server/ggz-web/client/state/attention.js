@@ -31,7 +31,10 @@ export function calls() {
   }
   for (const own of gamesElsewhere()) {
     const game = roomNumbered(own.room)?.name ?? "";
-    const [key, url] = [`${own.prospect} ${own.room} ${own.table}`, new URL(linkTo(own), location.href).href];
+    const [key, url] = [
+      `${own.prospect} ${own.room} ${own.table} ${own.company}`,
+      new URL(linkTo(own), location.href).href,
+    ];
     if (own.prospect === "your_move")
       found.push({ key, url, title: "Your turn", body: `${game} with ${listed(own.company)}` });
     if (own.prospect === "challenge") found.push({ key, url, title: `${own.company[0]} challenges you`, body: game });

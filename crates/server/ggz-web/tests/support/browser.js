@@ -15,9 +15,11 @@ const browser = await chromium.launch({
 });
 after(() => browser.close());
 
+export const FAILED_CONNECTION = /^WebSocket connection to .* failed/;
+
 /**
  * `games` are installed first. `expected` matches the complaints that the test provokes.
- * The body gets the server, `visit` for a browser at the entry, and `guest` for one that is logged in.
+ * The body gets the server, `visit` for a browser without a name, and `guest` and `account` for one that is logged in.
  */
 export function scenario(name, { games = {}, expected = /^$/ }, body) {
   test(name, { timeout: 120_000 }, async (t) => {
@@ -29,11 +31,12 @@ export function scenario(name, { games = {}, expected = /^$/ }, body) {
     Object.entries(games).forEach(([game, parts]) => server.install(game, parts));
     await server.start();
 
-    async function visit(address = "", { pace = 0, isSplit = false, ...options } = {}) {
+    async function visit(address = "", { pace = 0, isSplit = false, script, ...options } = {}) {
       const context = await browser.newContext({ reducedMotion: "reduce", ...options });
       contexts.push(context);
       context.setDefaultTimeout(20_000);
       await context.addInitScript(setPace, pace);
+      if (script) await context.addInitScript(script);
       if (isSplit) await context.addInitScript(splitMessages);
       // Chromium reports a violation of the policy as an error on the console.
       context.on("console", (line) => ["error", "warning"].includes(line.type()) && complaints.push(line.text()));
@@ -49,8 +52,14 @@ export function scenario(name, { games = {}, expected = /^$/ }, body) {
       return player;
     }
 
+    async function account(name, address, options) {
+      const player = await visit(address, options);
+      await player.register(name);
+      return player;
+    }
+
     try {
-      await body({ server, visit, guest });
+      await body({ server, visit, guest, account });
       assert.deepEqual(
         complaints.filter((complaint) => !expected.test(complaint)),
         [],

@@ -2,6 +2,8 @@
 
 const LEGAL_MOVE = '.board button[aria-disabled="false"]';
 
+export const PASSWORD = "correct horse";
+
 export class Player {
   constructor(page) {
     this.page = page;
@@ -10,7 +12,45 @@ export class Player {
   async enter(name) {
     await this.page.getByLabel("Your name").fill(name);
     await this.page.keyboard.press("Enter");
-    await this.page.locator(".bar").waitFor();
+    await this.isCalled(name);
+  }
+
+  isCalled(name) {
+    return this.page.locator(".bar").getByRole("button", { name, exact: true }).waitFor();
+  }
+
+  async register(name, password = PASSWORD) {
+    await this.press("Create an account");
+    await this.page.getByLabel("Password").fill(password);
+    await this.enter(name);
+  }
+
+  async logIn(name, password = PASSWORD) {
+    await this.page.getByRole("button", { name: /^(I have an account|Log in)$/ }).waitFor();
+    const choice = this.page.getByRole("button", { name: "I have an account" });
+    if (await choice.isVisible()) await choice.click();
+    await this.page.getByLabel("Password").fill(password);
+    await this.enter(name);
+  }
+
+  openOwnProfile() {
+    return this.page.locator(".bar .me").click();
+  }
+
+  follow(name) {
+    return this.page.getByRole("link", { name }).first().click();
+  }
+
+  /** From a game's room. */
+  async challenge(name, clock) {
+    await this.press("Challenge");
+    await this.page.getByLabel("Opponent").fill(name);
+    if (clock) await this.page.getByLabel("Clock").selectOption(clock);
+    await this.press("Send the challenge");
+  }
+
+  hasTitle(pattern) {
+    return this.page.waitForFunction((source) => new RegExp(source).test(document.title), pattern.source);
   }
 
   press(name) {

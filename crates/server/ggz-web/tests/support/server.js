@@ -36,12 +36,13 @@ export class Server {
     return `http://127.0.0.1:${this.#relay.address().port}/`;
   }
 
-  /** Installs the Python template's game, with other `rules`, a fixture's files over its own, and more in its .dsc and .room. */
-  install(name, { fixture, rules, dsc = "", room = "" } = {}) {
+  /** Installs the Python template's game, with other `rules` or `help`, a fixture's files over its own, and more in its .dsc and .room. */
+  install(name, { fixture, rules, help, dsc = "", room = "" } = {}) {
     const folder = path.join(this.home, name);
     execFileSync("ggz-config", ["game", "new", name, "--lang", "python"], this.#options);
     if (fixture) fs.cpSync(new URL(fixture, FIXTURES), folder, { recursive: true });
     if (rules) fs.copyFileSync(new URL(rules, ROOT), path.join(folder, "game.py"));
+    if (help) fs.writeFileSync(path.join(folder, "help.txt"), help);
     fs.appendFileSync(path.join(folder, `${name}.dsc`), dsc);
     fs.appendFileSync(path.join(folder, `${name}.room`), room);
     execFileSync("ggz-config", ["game", "install", "--try-out", folder], this.#options);
@@ -49,6 +50,11 @@ export class Server {
 
   remove(name) {
     execFileSync("ggz-config", ["game", "remove", "--try-out", name], this.#options);
+  }
+
+  /** Runs `ggzctl`, which reads `input` if it needs a password. */
+  control(words, input = "") {
+    return execFileSync("ggzctl", ["--try-out", ...words], { ...this.#options, input }).toString();
   }
 
   async start() {

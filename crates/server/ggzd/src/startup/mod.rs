@@ -71,7 +71,7 @@ fn load(
     let (written, bundle) = match &file {
         Some(path) => (
             Source::read(path, diagnostics).and_then(|source| ServerConfig::parse(&source, diagnostics)),
-            Bundle::default(),
+            bundle.only_help(),
         ),
         None => {
             let folder =

@@ -18,8 +18,14 @@ pub struct Log {
 }
 
 impl Log {
-    pub fn hear(&mut self, notice: &Notice) {
+    /// `me` is the user's name.
+    pub fn hear(&mut self, notice: &Notice, me: &str) {
         match notice {
+            Notice::Recorded(stored) => {
+                if let Some(summary) = crate::history::summary(stored, me) {
+                    self.note(summary);
+                }
+            }
             Notice::Chat { kind, from, text } => {
                 let (style, line) = match kind {
                     ChatKind::Private => (Style::new().magenta(), format!("{from} to you: {text}")),

@@ -230,7 +230,7 @@ impl Lobby {
             if self.muted.silences(&notice) {
                 continue;
             }
-            self.log.hear(&notice);
+            self.log.hear(&notice, &client.view().name);
             if let Some(game) = &mut self.game {
                 game.hear(&notice);
             }
@@ -270,9 +270,10 @@ impl Lobby {
 
     fn give_terminal_to(&mut self, module: &Module, goal: Goal, signals: &Signals) -> io::Result<()> {
         let Some(client) = &mut self.client else { return Ok(()) };
+        let me = client.view().name.clone();
         let hear = |notice: &Notice| {
             if !self.muted.silences(notice) {
-                self.log.hear(notice);
+                self.log.hear(notice, &me);
             }
         };
         let outcome = play::in_foreground(client, module, goal, signals, &self.muted, hear);

@@ -18,10 +18,7 @@ impl Lobby {
             return;
         }
         for own in view.own_tables() {
-            let is_known = self
-                .own_tables
-                .iter()
-                .any(|old| (old.room, old.table, old.prospect) == (own.room, own.table, own.prospect));
+            let is_known = self.own_tables.iter().any(|old| old == own);
             let is_here = view.room == Some(own.room) && view.table == Some(own.table);
             let is_unwanted =
                 own.prospect == Prospect::Challenge && own.company.first().is_some_and(|name| self.muted.has(name));
