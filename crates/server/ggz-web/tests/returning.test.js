@@ -22,6 +22,8 @@ async function anotherTab({ page }, address) {
 
 /** Notes the page's sounds and notifications in `window.signals`, and has it seem out of sight. */
 function recordSignals() {
+  // The script also runs on the blank page that a tab starts with, which has no service worker.
+  if (!isSecureContext) return;
   window.signals = [];
   OscillatorNode.prototype.start = () => window.signals.push("sound");
   OscillatorNode.prototype.stop = () => {};

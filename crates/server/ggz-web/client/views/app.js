@@ -59,7 +59,7 @@ function header() {
     soundButton(),
     h(
       "button.button.quiet.me",
-      { "aria-label": state.name, onclick: () => showProfile(state.name) },
+      { onclick: () => showProfile(state.name) },
       avatar(state.name),
       h("bdi", {}, state.name),
     ),

@@ -76,7 +76,7 @@ export function table(sitting) {
       h(
         "div.play",
         { key: sitting.id, "data-keeps-focus": true, tabindex: -1, class: board.winners && "over" },
-        h("div.status", { class: tone }, h("h2", { role: "status" }, headline), h("p.muted", {}, remark)),
+        h("div.status", { class: tone }, h("div", { role: "status" }, h("h2", {}, headline)), h("p.muted", {}, remark)),
         waiting(sitting),
         !board.showsSeats && h("div.plates", {}, plates),
         board.view(),

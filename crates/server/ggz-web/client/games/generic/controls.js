@@ -58,8 +58,10 @@ export function options(board) {
   const words = (/** @type {unknown} */ choice) =>
     typeof choice === "boolean" ? (choice ? "yes" : "no") : textOf(choice);
   const title = (/** @type {unknown} */ key) => capitalised(textOf(key).replaceAll("_", " "));
-  const summary = all.map(({ key, value }) => `${title(key)}: ${words(value)}`).join(" · ");
-  if (!board.state.may_choose) return h("p.muted.chosen", {}, summary);
+  // Whether the match is rated is for the server to say, since a bot can overrule the option.
+  const told = all.filter(({ key }) => key !== "rated");
+  const summary = told.map(({ key, value }) => `${title(key)}: ${words(value)}`).join(" · ") || "Options";
+  if (!board.state.may_choose) return told.length > 0 && h("p.muted.chosen", {}, summary);
   const fields = all.map(({ key, choices, value }) => {
     const onchange = (/** @type {{target: HTMLSelectElement}} */ event) =>
       board.send({ options: { [key]: choices[event.target.selectedIndex] } });
