@@ -19,7 +19,36 @@ macro_rules! games {
 
 /// The bundled games, their rooms and their clients, which need no installing or registering.
 pub const BUNDLE: Bundle = Bundle {
-    games: games!("connectx", "hearts", "reversi", "spades", "tictactoe"),
-    rooms: files!("rooms", ".room", "entry", "connectx", "hearts", "reversi", "spades", "tictactoe"),
+    games: games!(
+        "chess",
+        "connectx",
+        "euchre",
+        "go",
+        "hearts",
+        "lapocha",
+        "reversi",
+        "scopa",
+        "spades",
+        "sueca",
+        "tictactoe",
+        "whist"
+    ),
+    rooms: files!(
+        "rooms",
+        ".room",
+        "entry",
+        "chess",
+        "connectx",
+        "euchre",
+        "go",
+        "hearts",
+        "lapocha",
+        "reversi",
+        "scopa",
+        "spades",
+        "sueca",
+        "tictactoe",
+        "whist"
+    ),
     modules: files!("dsc/clients", ".dsc", "cards", "connectx", "json", "reversi", "tictactoe"),
 };

@@ -251,7 +251,7 @@ pub fn card_player(notice: ggz_cards::protocol::Notice) -> Cue<ggz_cards::protoc
         Notice::AskReady => Request::Ready,
         Notice::ChooseOptions(prompts) => Request::Options(prompts.iter().map(choose).collect()),
         Notice::AskBid(_) => Request::Bid(0),
-        Notice::AskPlay(cards) => Request::Play(cards[0]),
+        Notice::AskPlay(_, cards) => Request::Play(cards[0]),
         Notice::BadPlay(reason) => panic!("{reason}"),
         Notice::Players(_) => return Cue::Welcome,
         Notice::GameOver(_) => return Cue::End,

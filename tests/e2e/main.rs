@@ -5,6 +5,7 @@ mod accounts;
 mod authoring;
 mod backups;
 mod bench;
+mod bundled_games;
 mod channels;
 mod client;
 mod client_tls;

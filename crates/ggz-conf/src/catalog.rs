@@ -57,8 +57,9 @@ impl Catalog {
 
     /// As [`load`](Self::load), except that a file with an error leaves its present definition in force.
     pub fn reload(&self, config: &ServerConfig, bundle: &Bundle, diagnostics: &mut Diagnostics) -> Self {
-        let games = Folder::scan(config.conf_dir.join("games"), "dsc", &bundle.descriptions(), diagnostics);
-        let rooms = Folder::scan(config.conf_dir.join("rooms"), "room", bundle.rooms, diagnostics);
+        let mut games = Folder::scan(config.conf_dir.join("games"), "dsc", &bundle.descriptions(), diagnostics);
+        let mut rooms = Folder::scan(config.conf_dir.join("rooms"), "room", bundle.rooms, diagnostics);
+        make_way_for_own_games(bundle, &mut games, &mut rooms);
         games.warn_of_idle_names(&config.games, "IgnoredGames", diagnostics);
         rooms.warn_of_idle_names(&config.rooms, "IgnoredRooms", diagnostics);
         for file in config.motd.all().filter(|&file| file != DEFAULT_MOTD).map(|file| config.conf_dir.join(file)) {
@@ -87,6 +88,7 @@ impl Catalog {
                 rooms.define(id, present, diagnostics, |source, diagnostics| catalog.read_room(source, diagnostics));
             catalog.rooms.extend(room);
         }
+        catalog.leave_out_what_cannot_run();
         if catalog.rooms.is_empty() {
             diagnostics.add(
                 Severity::Error,
@@ -113,6 +115,12 @@ impl Catalog {
             catalog.rooms.extend(catalog.read_room(source, diagnostics));
         }
         catalog
+    }
+
+    fn leave_out_what_cannot_run(&mut self) {
+        for game in self.games.extract_if(.., |game| !game.has_requirements()) {
+            self.rooms.retain(|room| room.game.as_deref() != Some(game.name.plain()));
+        }
     }
 
     fn read_game(
@@ -171,6 +179,10 @@ impl Folder {
             Err(error) => diagnostics.add(Severity::Error, &path, None, format!("cannot read the folder: {error}")),
         }
         Self { path, suffix, files }
+    }
+
+    fn remove_if_bundled(&mut self, id: &str) -> bool {
+        matches!(self.files.get(id), Some(File::Bundled(_))) && self.files.remove(id).is_some()
     }
 
     /// A name that is misspelt leaves its file in force.
@@ -233,6 +245,30 @@ impl Folder {
             diagnostics.add(Severity::Warning, &path, None, "this file is skipped".into());
         }
         parsed
+    }
+}
+
+/// A server may have had a game of some name before one was bundled. A bundled game gives way to an own one with its
+/// `Name`, and its room goes too unless that is still right for whatever has its file's name.
+fn make_way_for_own_games(bundle: &Bundle, games: &mut Folder, rooms: &mut Folder) {
+    let name_in = |source: Source| {
+        GameDescription::parse(&source, &mut Diagnostics::default()).map(|game| game.name.plain().to_owned())
+    };
+    let mut own = BTreeMap::new();
+    for (id, file) in games.files.iter().filter(|_| !bundle.rooms.is_empty()) {
+        if let File::OnDisk(path) = file {
+            own.extend(Source::open(path).ok().and_then(name_in).map(|name| (id.clone(), name)));
+        }
+    }
+    for (id, text) in bundle.descriptions() {
+        let Some(name) = name_in(Source::new(id, text)) else { continue };
+        let has_given_way = match own.get(id) {
+            Some(its_name) => *its_name != name,
+            None => own.values().any(|each| *each == name) && games.remove_if_bundled(id),
+        };
+        if has_given_way {
+            rooms.remove_if_bundled(id);
+        }
     }
 }
 

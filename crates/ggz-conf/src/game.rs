@@ -4,6 +4,8 @@
 //! section has been named, and list it in `docs/configuration.md`.
 
 use std::collections::BTreeMap;
+use std::env;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -91,6 +93,8 @@ pub struct GameDescription {
     /// The class of each named bot, by its name.
     pub named_bots: BTreeMap<String, String>,
     program_line: usize,
+    /// The commands without which it is not offered.
+    requires: Vec<String>,
     help_file: Option<PathBuf>,
 }
 
@@ -165,6 +169,7 @@ impl GameDescription {
             ),
             spares: fields.number_in("Spares", 0, 0..=MAX_SPARES),
             fork: fields.flag("Fork", true),
+            requires: fields.names("Requires"),
             name: read_name(fields.section("GameInfo")),
             description: fields.localized("Description", ""),
             help: String::new(),
@@ -246,10 +251,29 @@ impl GameDescription {
             let message = format!("{} is granted under [Sandbox], but does not exist", missing.display());
             diagnostics.add(Severity::Warning, source.path(), None, message);
         }
+        for (name, class) in &self.named_bots {
+            let program = engine_of(class).map(|(_, command)| command.split_whitespace().next().unwrap_or_default());
+            if let Some(program) = program.filter(|program| !self.can_run(program)) {
+                let message = format!("cannot run {program}, so the built-in bot will play for {name}");
+                diagnostics.add(Severity::Warning, source.path(), None, message);
+            }
+        }
         if let Some(cause) = paths::not_executable(&self.program) {
             let message = format!("cannot run {}: {cause}", self.program.display());
             diagnostics.add(Severity::Error, source.path(), Some(self.program_line), message);
         }
+    }
+
+    /// Whether the system has each command that `Requires` names.
+    pub fn has_requirements(&self) -> bool {
+        self.requires.iter().all(|command| self.can_run(command))
+    }
+
+    /// Whether the game would find this command on its `PATH`.
+    fn can_run(&self, command: &str) -> bool {
+        let search_path = self.sandbox.search_path().map(OsString::from).or_else(|| env::var_os("PATH"));
+        env::split_paths(&search_path.unwrap_or_default())
+            .any(|folder| paths::not_executable(&folder.join(command)).is_none())
     }
 
     /// The file that `Help` names, as it is written.
@@ -302,6 +326,11 @@ impl GameDescription {
     pub fn folder_name(&self) -> String {
         self.name.plain().replace('/', "_")
     }
+}
+
+/// The protocol and the command of a named bot's class such as `uci:/usr/games/stockfish`.
+pub fn engine_of(class: &str) -> Option<(&str, &str)> {
+    class.split_once(':').filter(|(protocol, _)| ["uci", "gtp"].contains(protocol))
 }
 
 fn read_name(fields: &mut Fields<'_>) -> Localized {

@@ -30,7 +30,7 @@ mod every_key;
 pub use catalog::{Bundle, Catalog};
 pub use diagnostics::{Diagnostic, Diagnostics, Severity};
 pub use document::Source;
-pub use game::{AfterHold, GameDescription, Interface, KeptStatistics};
+pub use game::{AfterHold, GameDescription, Interface, KeptStatistics, engine_of};
 pub use limits::{Limit, Limits};
 pub use list::{join_list, split_list};
 pub use localized::Localized;

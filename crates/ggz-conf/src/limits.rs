@@ -23,6 +23,8 @@ pub struct Limits {
     pub login_time: Duration,
     /// How long a player who has been pinged may send nothing.
     pub silence: Duration,
+    /// The same for an original client, which answers nothing while one of its dialogs is open.
+    pub silence_of_originals: Duration,
     /// The bytes of one request.
     pub message_size: usize,
     /// How deep a request's elements nest.
@@ -129,6 +131,7 @@ impl Limits {
             registrations: fields.number("Registrations", 100),
             login_time: fields.seconds("LoginTime", 60),
             silence: fields.seconds("Silence", 180),
+            silence_of_originals: fields.seconds("Silence", 24 * 60 * 60),
             // A launch with the most seats fits, and so does chat of ten times the advised length.
             message_size: fields.number_in("MessageSize", 32 << 10, 512..=16 << 20),
             // The protocol's own messages nest five deep.

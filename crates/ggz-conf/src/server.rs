@@ -106,6 +106,8 @@ pub struct Encryption {
     pub key: PathBuf,
     /// Whether a password is accepted only over TLS.
     pub required: bool,
+    /// Whether the greeting offers it in the original's way. Some original clients then insist on it, and fail.
+    pub is_announced: bool,
 }
 
 /// Who may log in and register.
@@ -259,9 +261,15 @@ fn read_database(fields: &mut Fields<'_>) -> Option<LegacyDigest> {
 fn read_encryption(fields: &mut Fields<'_>) -> Option<Encryption> {
     let is_on = fields.guard("EncryptionUse").flag("EncryptionUse", false);
     let required = fields.guard("EncryptionRequired").flag("EncryptionRequired", false);
+    let is_announced = fields.flag("EncryptionAnnounce", true);
     match (is_on, fields.path("EncryptionCert"), fields.path("EncryptionKey")) {
         (true, Some(certificate), key) => {
-            return Some(Encryption { key: key.unwrap_or_else(|| certificate.clone()), certificate, required });
+            return Some(Encryption {
+                key: key.unwrap_or_else(|| certificate.clone()),
+                certificate,
+                required,
+                is_announced,
+            });
         }
         _ if required => {
             fields.reject("EncryptionRequired", "EncryptionRequired needs EncryptionUse and EncryptionCert".into())
@@ -269,7 +277,10 @@ fn read_encryption(fields: &mut Fields<'_>) -> Option<Encryption> {
         // The original could do without one, by an anonymous exchange that nothing supports any more.
         (true, ..) => fields
             .warn("EncryptionUse", "EncryptionUse is unsupported without EncryptionCert, so there is no TLS".into()),
-        _ => fields.warn_of_idle(&["EncryptionCert", "EncryptionKey"], "without EncryptionUse, so there is no TLS"),
+        _ => fields.warn_of_idle(
+            &["EncryptionCert", "EncryptionKey", "EncryptionAnnounce"],
+            "without EncryptionUse, so there is no TLS",
+        ),
     }
     None
 }

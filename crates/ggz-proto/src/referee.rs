@@ -21,7 +21,7 @@ pub const CLOCK_UNITS: [(char, u64); 4] = [('d', 86_400), ('h', 3600), ('m', 60)
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ToReferee {
-    /// The launcher's options, for the table's first match.
+    /// The launcher's options, for the table's first match. An original client's table gets no such message.
     Choose(BTreeMap<String, String>),
     /// Asks for the panel, now and whenever it changes.
     ShowPanel,

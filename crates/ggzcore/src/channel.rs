@@ -19,7 +19,7 @@ pub fn open(
     let address = || Address { host: peer.ip().to_string(), port: peer.port() };
     let (link, greeting) =
         Link::greeted(tcp::connect_channel(peer).map_err(|error| Error::Unreachable(address(), error))?)?;
-    if connector.is_some() && !greeting.tls {
+    if connector.is_some() && !crate::tls::is_offered(&greeting) {
         return Err(Error::NoTls(address()));
     }
     let mut link = link.start(connector)?;

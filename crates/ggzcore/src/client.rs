@@ -83,7 +83,7 @@ impl Client {
     pub fn connect_with(address: &Address, security: &Security) -> Result<Self, Error> {
         let (socket, peer) = tcp::connect_lobby(address).map_err(|error| Error::Unreachable(address.clone(), error))?;
         let (link, greeting) = Link::greeted(socket)?;
-        let connector = security.connector(address, greeting.tls)?;
+        let connector = security.connector(address, crate::tls::is_offered(&greeting))?;
         Ok(Self {
             link: link.start(connector.as_ref())?,
             peer,

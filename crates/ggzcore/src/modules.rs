@@ -13,11 +13,17 @@ pub fn has_display() -> bool {
     ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|variable| env::var_os(variable).is_some_and(|value| !value.is_empty()))
 }
 
+/// 0.99.5 renamed Tic-Tac-Toe's protocol and left two messages out, which its own client passes over.
+fn speaks_version(version: &str, game: &GameInfo) -> bool {
+    let is_tictactoes = |version| game.engine == "TicTacToe" && ["5", "dio/5+dev"].contains(&version);
+    version == game.protocol_version || is_tictactoes(version) && is_tictactoes(&game.protocol_version)
+}
+
 /// The newest of `modules` that speaks the game's protocol and can show itself. One that is not
 /// [playable](Module::is_playable), or is generic, is chosen only if there is no other.
 pub fn choose_module<'a>(modules: &'a [Module], game: &GameInfo, has_display: bool) -> Result<&'a Module, Error> {
     let speaking = modules.iter().filter(|module| {
-        [&game.engine, ANY_ENGINE].contains(&module.engine()) && module.protocol_version() == game.protocol_version
+        [&game.engine, ANY_ENGINE].contains(&module.engine()) && speaks_version(module.protocol_version(), game)
     });
     let visible = speaking.clone().filter(|module| has_display || module.environment() != Environment::Graphical);
     let fitness = |module: &Module| (module.is_playable(), module.engine() != ANY_ENGINE);

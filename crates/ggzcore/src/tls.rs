@@ -45,6 +45,10 @@ pub(crate) struct Connector {
     config: Arc<ClientConfig>,
 }
 
+pub(crate) fn is_offered(greeting: &ggz_proto::lobby::Greeting) -> bool {
+    greeting.tls || greeting.extensions.iter().any(|name| name == ggz_proto::lobby::TLS_EXTENSION)
+}
+
 impl Security {
     /// None for clear text.
     pub(crate) fn connector(&self, address: &Address, is_offered: bool) -> Result<Option<Connector>, Error> {

@@ -24,6 +24,25 @@ pub const KING: i8 = 13;
 /// The highest face.
 pub const ACE: i8 = 14;
 
+/// The pack of Spain and Portugal, in French suits.
+pub const FORTY_FACES: [i8; 10] = [2, 3, 4, 5, 6, 7, JACK, QUEEN, KING, ACE];
+
+/// These faces in each suit of so many decks.
+pub fn pack_of(faces: impl IntoIterator<Item = i8> + Clone, decks: i8) -> Vec<Card> {
+    let mut pack = Vec::new();
+    for deck in 0..decks {
+        for suit in CLUBS..=SPADES {
+            pack.extend(faces.clone().into_iter().map(|face| Card { face, suit, deck }));
+        }
+    }
+    pack
+}
+
+/// Such as `clubs`.
+pub fn suit_name(suit: i8) -> &'static str {
+    ["clubs", "diamonds", "hearts", "spades"].get(suit as usize).unwrap_or(&"no suit")
+}
+
 /// A playing card.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "[i8; 3]", into = "[i8; 3]")]
@@ -56,6 +75,12 @@ impl Card {
     /// What a player types for it, such as `10h` or `qs`.
     pub fn label(self) -> String {
         format!("{}{}", self.face_name().to_lowercase(), ["c", "d", "h", "s"].get(self.suit as usize).unwrap_or(&"?"))
+    }
+
+    /// Such as `queen of spades`.
+    pub fn in_words(self) -> String {
+        let court = ["jack", "queen", "king", "ace"].get(self.face.wrapping_sub(JACK) as usize);
+        format!("{} of {}", court.map_or_else(|| self.face.to_string(), |&name| name.into()), suit_name(self.suit))
     }
 
     /// Its face as it is printed on it.
@@ -98,4 +123,11 @@ pub struct Bid {
     pub suit: i8,
     /// What else the game means by it.
     pub kind: i8,
+}
+
+impl Bid {
+    /// A bid for so many tricks.
+    pub fn number(tricks: i8) -> Self {
+        Self { tricks, suit: NO_SUIT, kind: 0 }
+    }
 }

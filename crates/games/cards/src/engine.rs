@@ -1,9 +1,9 @@
-//! What all trick-taking games share: dealing, bidding in turn, following suit, and taking tricks.
+//! What all trick-taking games share: dealing, bidding, giving cards away, following suit, and taking tricks.
 
 use ggzdmod::referee::Context;
 use serde::{Deserialize, Serialize};
 
-use crate::card::{ACE, Bid, CLUBS, Card, DIAMONDS, SPADES};
+use crate::card::{Bid, Card};
 use crate::options::Options;
 use crate::variants::Variant;
 
@@ -30,6 +30,18 @@ pub struct Match {
     pub tricks: Vec<Trick>,
     /// The trick that is being played.
     pub table: Trick,
+    /// This hand's trump suit, in a game in which that changes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trump: Option<i8>,
+    /// The card that everyone has been shown for it, which may be in a hand.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turned_up: Option<Card>,
+    /// The cards that lie face down, and are not played in this hand.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stock: Vec<Card>,
+    /// How many have passed, in a game whose bidding can go round twice.
+    #[serde(default)]
+    pub passes: usize,
 }
 
 /// One seat's part in a hand.
@@ -41,6 +53,31 @@ pub struct Hand {
     pub bid: Option<Bid>,
     /// Whether its own player has yet to see the cards.
     pub is_face_down: bool,
+    /// How many cards it must give away before play goes on.
+    #[serde(default)]
+    pub owes: usize,
+    /// Whether it takes no part in the tricks.
+    #[serde(default)]
+    pub sits_out: bool,
+}
+
+/// What a hand waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// A bid, from the seat whose turn it is.
+    Bidding,
+    /// Cards, from all the seats that owe some.
+    Giving,
+    /// A card, from the seat whose turn it is.
+    Playing,
+}
+
+impl Hand {
+    /// Takes these cards in.
+    pub fn add(&mut self, cards: impl IntoIterator<Item = Card>) {
+        self.cards.extend(cards);
+        self.cards.sort_by_key(|card| card.order());
+    }
 }
 
 impl Match {
@@ -52,36 +89,33 @@ impl Match {
         game
     }
 
-    /// Has the next seat deal a hand. If the cards do not go round, the lowest diamonds and clubs are left
-    /// out, which score in no game.
+    /// Has the next seat deal a hand.
     pub fn deal(&mut self, rules: &dyn Variant, ctx: &mut Context) {
-        let faces = |deck| (CLUBS..=SPADES).flat_map(move |suit| (2..=ACE).map(move |face| Card { face, suit, deck }));
-        let mut pack: Vec<Card> = (0..rules.decks(&self.options)).flat_map(faces).collect();
-        let each = pack.len() / self.seats.len();
-        pack.sort_by_key(|card| {
-            (card.suit != DIAMONDS && card.suit != CLUBS, card.face, card.deck, card.suit == CLUBS)
-        });
-        pack.drain(..pack.len() % self.seats.len());
-        let mut pack = ctx.shuffled(pack);
+        let mut pack = ctx.shuffled(rules.pack(self));
+        let each = rules.hand_size(self).unwrap_or(pack.len() / self.seats.len());
+        self.stock = pack.split_off(each * self.seats.len());
         let is_face_down = rules.deals_face_down(&self.options);
-        for (hand, cards) in self.seats.iter_mut().zip(pack.chunks_mut(each)) {
-            cards.sort_by_key(|card| card.order());
-            *hand = Hand { cards: cards.to_vec(), bid: None, is_face_down };
+        for (hand, cards) in self.seats.iter_mut().zip(pack.chunks(each)) {
+            *hand = Hand { is_face_down, ..Hand::default() };
+            hand.add(cards.iter().copied());
         }
         self.dealer = self.after(self.dealer);
-        self.tricks = Vec::new();
-        self.table = Vec::new();
+        (self.tricks, self.table, self.trump, self.turned_up, self.passes) = Default::default();
+        rules.begin_hand(self, pack[each * (self.dealer + 1) - 1]);
         self.turn = rules.first_seat(self);
     }
 
-    /// Deals the cards that a seat cannot see anew, among those who hold them.
+    /// Deals the cards that a seat cannot see anew, among those who hold them and the stock.
     pub fn redeal(&mut self, viewer: usize, ctx: &mut Context) {
         let unseen: Vec<usize> = (0..self.seats.len()).filter(|&seat| !self.shows(Some(viewer), seat)).collect();
-        let mut pack = ctx.shuffled(unseen.iter().flat_map(|&seat| self.seats[seat].cards.clone()));
+        let turned_up = self.turned_up;
+        let is_unknown = |card: &Card| Some(*card) != turned_up;
+        let held = unseen.iter().flat_map(|&seat| &self.seats[seat].cards).copied().filter(is_unknown);
+        self.stock = ctx.shuffled(held.chain(self.stock.iter().copied()));
         for seat in unseen {
-            let cards = &mut self.seats[seat].cards;
-            *cards = pack.split_off(pack.len() - cards.len());
-            cards.sort_by_key(|card| card.order());
+            let hand = &mut self.seats[seat];
+            let count = hand.cards.extract_if(.., |card| is_unknown(card)).count();
+            hand.add(self.stock.drain(self.stock.len() - count..));
         }
     }
 
@@ -101,17 +135,29 @@ impl Match {
 
     /// The seat whose turn follows that of `seat`.
     pub fn after(&self, seat: usize) -> usize {
-        (seat + 1) % self.seats.len()
+        let next = (seat + 1) % self.seats.len();
+        if self.seats[next].sits_out { self.after(next) } else { next }
     }
 
-    /// Whether bids are still being made.
-    pub fn is_bidding(&self, rules: &dyn Variant) -> bool {
-        rules.bidding().is_some() && self.seats.iter().any(|hand| hand.bid.is_none())
+    /// What the hand waits for.
+    pub fn stage(&self, rules: &dyn Variant) -> Stage {
+        if rules.bidding().is_some_and(|bidding| bidding.is_open(self)) {
+            Stage::Bidding
+        } else if self.seats.iter().any(|hand| hand.owes > 0) {
+            Stage::Giving
+        } else {
+            Stage::Playing
+        }
     }
 
-    /// Whether all cards of the hand have been played.
+    /// Whether no cards are left: all have been played, or the hand has been thrown in.
     pub fn is_hand_over(&self) -> bool {
         self.seats.iter().all(|hand| hand.cards.is_empty())
+    }
+
+    /// Whether the next card completes the trick.
+    pub fn is_last_to_play(&self) -> bool {
+        self.table.first().is_some_and(|&(leader, _)| self.after(self.turn) == leader)
     }
 
     /// The cards of the seat whose turn it is.
@@ -120,18 +166,18 @@ impl Match {
     }
 
     /// The suit that was led to this trick.
-    pub fn led(&self) -> Option<i8> {
-        self.table.first().map(|(_, card)| card.suit)
+    pub fn led(&self, rules: &dyn Variant) -> Option<i8> {
+        self.table.first().map(|&(_, card)| rules.suit_of(self, card))
     }
 
     /// Why the seat whose turn it is may not play this card of theirs.
     pub fn objection(&self, rules: &dyn Variant, card: Card) -> Option<&'static str> {
-        let can_follow = self.hand().iter().any(|held| Some(held.suit) == self.led());
-        if can_follow {
-            (Some(card.suit) != self.led()).then_some("You must follow suit.")
-        } else {
-            rules.objection(self, card)
+        let led = self.led(rules);
+        let follows = |card: &Card| Some(rules.suit_of(self, *card)) == led;
+        if !follows(&card) && self.hand().iter().any(follows) {
+            return Some("You must follow suit.");
         }
+        rules.objection(self, card)
     }
 
     /// The cards that the seat whose turn it is may play.
@@ -139,25 +185,30 @@ impl Match {
         self.hand().iter().copied().filter(|&card| self.objection(rules, card).is_none()).collect()
     }
 
-    /// Makes a bid that was on offer. Any bid turns the bidder's cards up, and a final one passes the turn.
-    pub fn bid(&mut self, bid: Bid, is_final: bool) {
-        self.seats[self.turn].is_face_down = false;
-        if is_final {
-            self.seats[self.turn].bid = Some(bid);
-            self.turn = self.after(self.turn);
+    /// Moves the cards that each seat owed to where they go.
+    pub fn give(&mut self, rules: &dyn Variant, gifts: &[(usize, &[Card])]) {
+        for &(seat, cards) in gifts {
+            self.seats[seat].cards.retain(|held| !cards.contains(held));
+            self.seats[seat].owes = 0;
+            match rules.receiver(self, seat) {
+                Some(receiver) => self.seats[receiver].add(cards.iter().copied()),
+                None => self.stock.extend(cards),
+            }
         }
+        self.turn = rules.first_seat(self);
     }
 
     /// Plays a legal card, and gives the seat that takes the trick if that completes it. The last
     /// trick also puts the hand's scores on the sheet.
     pub fn play(&mut self, rules: &dyn Variant, card: Card) -> Option<usize> {
+        let is_last = self.is_last_to_play();
         self.seats[self.turn].cards.retain(|held| *held != card);
         self.table.push((self.turn, card));
-        if self.table.len() < self.seats.len() {
+        if !is_last {
             self.turn = self.after(self.turn);
             return None;
         }
-        self.turn = best_of(&self.table, rules.trump())?.0;
+        self.turn = self.best_of(rules, &self.table)?.0;
         self.tricks.push(std::mem::take(&mut self.table));
         if self.is_hand_over() {
             self.sheet.push(rules.score(self));
@@ -165,10 +216,26 @@ impl Match {
         Some(self.turn)
     }
 
+    /// The highest trump, or else the highest card of the suit led. Of two equal cards it is the earlier.
+    pub fn best_of(&self, rules: &dyn Variant, trick: &[(usize, Card)]) -> Option<(usize, Card)> {
+        let led = rules.suit_of(self, trick.first()?.1);
+        trick.iter().copied().rev().max_by_key(|&(_, card)| self.power(rules, card, led))
+    }
+
+    /// Whether this card would be the best on the table, were it played now.
+    pub fn would_lead_trick(&self, rules: &dyn Variant, card: Card) -> bool {
+        let Some(led) = self.led(rules) else { return true };
+        self.table.iter().all(|&(_, other)| self.power(rules, card, led) > self.power(rules, other, led))
+    }
+
     /// The tricks that a seat has taken in this hand.
-    pub fn taken_by(&self, rules: &dyn Variant, seat: usize) -> impl Iterator<Item = &Trick> {
-        let trump = rules.trump();
-        self.tricks.iter().filter(move |trick| best_of(trick, trump).is_some_and(|(taker, _)| taker == seat))
+    pub fn taken_by<'a>(&'a self, rules: &'a dyn Variant, seat: usize) -> impl Iterator<Item = &'a Trick> {
+        self.tricks.iter().filter(move |trick| self.best_of(rules, trick).is_some_and(|(taker, _)| taker == seat))
+    }
+
+    /// Those that a seat and its partner, who sits opposite, have taken.
+    pub fn taken_by_pair<'a>(&'a self, rules: &'a dyn Variant, seat: usize) -> impl Iterator<Item = &'a Trick> {
+        self.taken_by(rules, seat).chain(self.taken_by(rules, (seat + 2) % 4))
     }
 
     /// The cards of this hand's finished tricks.
@@ -184,14 +251,25 @@ impl Match {
             .unwrap_or_else(|| vec![vec![0; 1 + rules.extra_scores()]; rules.teams(self.seats.len())])
     }
 
+    /// Those totals, with what each team gains added.
+    pub fn totals_after(&self, rules: &dyn Variant, gain: impl Fn(usize) -> i32) -> Vec<Score> {
+        self.totals(rules).iter().enumerate().map(|(team, before)| vec![before[0] + gain(team)]).collect()
+    }
+
+    /// The seats of the teams with the highest total, if that has reached `target`.
+    pub fn leaders_from(&self, rules: &dyn Variant, target: i32) -> Option<Vec<usize>> {
+        let totals = self.totals(rules);
+        let best = totals.iter().map(|score| score[0]).max().filter(|&best| best >= target)?;
+        Some((0..self.seats.len()).filter(|seat| totals[seat % totals.len()][0] == best).collect())
+    }
+
     /// The winning seats, if the game is over.
     pub fn winners(&self, rules: &dyn Variant) -> Option<Vec<usize>> {
         self.is_hand_over().then(|| rules.winners(self)).flatten()
     }
-}
 
-/// The highest trump, or else the highest card of the suit led. Of two equal cards it is the earlier.
-pub fn best_of(trick: &[(usize, Card)], trump: i8) -> Option<(usize, Card)> {
-    let led = trick.first()?.1.suit;
-    trick.iter().copied().rev().max_by_key(|(_, card)| (card.suit == trump, card.suit == led, card.face))
+    fn power(&self, rules: &dyn Variant, card: Card, led: i8) -> (bool, bool, i8) {
+        let suit = rules.suit_of(self, card);
+        (suit == rules.trump(self), suit == led, rules.strength(self, card))
+    }
 }

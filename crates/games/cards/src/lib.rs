@@ -21,7 +21,7 @@ pub use adapter::Adapter;
 pub use client::CardsClient;
 
 use rules::CardGame;
-use variants::{Hearts, Spades, Variant};
+use variants::{Euchre, Hearts, LaPocha, Spades, Sueca, Variant, Whist};
 
 /// Serves one table of the game that the process's `--game=NAME` names.
 pub fn serve() -> ExitCode {
@@ -30,6 +30,10 @@ pub fn serve() -> ExitCode {
     let served = match name.to_lowercase().as_str() {
         "spades" => serve_variant(&Spades, arguments),
         "hearts" => serve_variant(&Hearts, arguments),
+        "whist" => serve_variant(&Whist, arguments),
+        "euchre" => serve_variant(&Euchre, arguments),
+        "sueca" => serve_variant(&Sueca, arguments),
+        "lapocha" => serve_variant(&LaPocha, arguments),
         _ => Err(format!("there is no card game called {name}, only {}", variants::ALL.map(Variant::name).join(", "))),
     };
     served.unwrap_or_else(|cause| {

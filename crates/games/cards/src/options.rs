@@ -15,6 +15,8 @@ pub struct Question {
     pub default: usize,
     /// What each value means.
     pub labels: &'static [&'static str],
+    /// Whether the original's game has it. If not, a table that an original client launches has it off, unasked.
+    pub is_known_to_originals: bool,
 }
 
 /// The choices that every game begins with.
@@ -27,7 +29,12 @@ pub const COMMON: [Question; 3] = [
 impl Question {
     /// A choice with these fields.
     pub const fn new(key: &'static str, group: &'static str, default: usize, labels: &'static [&'static str]) -> Self {
-        Self { key, group, default, labels }
+        Self { key, group, default, labels, is_known_to_originals: true }
+    }
+
+    /// The same for a switch that the original's game lacks.
+    pub const fn unknown_to_originals(self) -> Self {
+        Self { is_known_to_originals: false, ..self }
     }
 
     /// Whether this value makes a game that nobody can win.

@@ -6,11 +6,30 @@
 use ggzdmod::Seat;
 use ggzdmod::wire::{DecodeError, Framing, Message, Reader, Writer};
 
-use crate::card::{Bid, Card};
+use crate::card::{Bid, Card, NO_SUIT};
 use crate::engine::Score;
 
 /// Above any count of cards, options or seats.
 const MOST: usize = 255;
+
+/// The kind of a bid of ours that gives a card away, with its deck added. The bid has its face and its suit.
+pub const GIFT: i8 = 100;
+
+/// The bid that puts the last such card back in the hand.
+pub const TAKE_BACK_GIFT: Bid = Bid { tricks: -1, suit: NO_SUIT, kind: GIFT - 1 };
+
+/// The mark of our list with the card that lies face up.
+pub const TURNED_UP: &str = "Turned Up";
+
+/// What a game is played with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum CardSet {
+    /// Playing cards.
+    #[default]
+    French,
+    /// Dominoes, whose higher side is their suit and whose lower side is their face.
+    Dominoes,
+}
 
 /// From a client.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,7 +56,7 @@ pub enum Notice {
     /// Asks whether the receiver is ready for a game.
     AskReady,
     /// The game with this name begins.
-    NewGame(String),
+    NewGame(String, CardSet),
     /// These seats won.
     GameOver(Vec<usize>),
     /// Who has each seat.
@@ -54,14 +73,14 @@ pub enum Notice {
     Trump(i8),
     /// A seat's cards.
     Hand(usize, Vec<Card>),
-    /// The seat whose bid is awaited, and the one whose card is.
-    Status(Option<usize>, Option<usize>),
+    /// The seats whose bids are awaited, and those whose cards are.
+    Status(Vec<usize>, Vec<usize>),
     /// Asks for one of these bids, each with its short and long name.
     AskBid(Vec<(Bid, String, String)>),
     /// A seat's bid.
     Bid(usize, Bid),
-    /// Asks for one of these cards.
-    AskPlay(Vec<Card>),
+    /// Asks for one of these cards from this seat's hand, which in Bridge and Suaro can be another's.
+    AskPlay(usize, Vec<Card>),
     /// Says why a card was refused, and asks for another.
     BadPlay(String),
     /// A seat played a card.
@@ -76,19 +95,19 @@ pub enum Notice {
     Label(usize, String),
     /// Some cards for each seat, after the mark that says what they are.
     CardList(String, Vec<Vec<Card>>),
-    /// A game's own figures.
-    Specific(Vec<i32>),
+    /// Bytes that each game lays out in its own way, and that no client needs.
+    Specific(Vec<u8>),
 }
 
-/// Who has a seat.
+/// Who has a seat. An original server's Suaro also has seats that only hold cards, such as its kitty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Player {
-    /// The seat.
+    /// The seat. One that only holds cards reads as a bot's with its name.
     pub seat: Seat,
-    /// Its number at the table, not rotated.
-    pub number: usize,
-    /// Its team.
-    pub team: usize,
+    /// Its number at the table, not rotated, if somebody plays it.
+    pub number: Option<usize>,
+    /// Its team, likewise.
+    pub team: Option<usize>,
 }
 
 /// An option as a client is asked for it. With a single label it is a switch.
@@ -137,20 +156,21 @@ impl Message for Notice {
     const FRAMING: Framing = Framing::Dio;
 
     fn encode(&self, out: &mut Writer) {
-        let bit = |seat: &Option<usize>| seat.map_or(0, |seat| 1 << seat);
+        let bit = |seats: &[usize]| seats.iter().map(|seat| 1 << seat).sum();
+        let or_none = |number: Option<usize>| number.map_or(-1, |number| number as i32);
         match self {
             Self::AskReady => out.char(0),
-            Self::NewGame(name) => out.char(1).string(name).int(0),
+            Self::NewGame(name, set) => out.char(1).string(name).int(*set as i32),
             Self::GameOver(winners) => out.char(2).list(winners, |out, seat| {
                 out.char(*seat as i8);
             }),
             Self::Players(players) => {
-                let teams = players.iter().map(|player| player.team + 1).max().unwrap_or(0);
+                let teams = players.iter().filter_map(|player| Some(player.team? + 1)).max().unwrap_or(0);
                 players.iter().fold(
                     out.char(3).count(players.len()).count(players.len()).count(teams),
                     |out, player| {
                         let name = if player.seat == Seat::Open { "Empty Seat" } else { player.seat.name() };
-                        out.int(player.seat.code()).string(name).count(player.number).count(player.team)
+                        out.int(player.seat.code()).string(name).int(or_none(player.number)).int(or_none(player.team))
                     },
                 )
             }
@@ -176,7 +196,7 @@ impl Message for Notice {
                 write_bid(out, bid).string(short).string(long);
             }),
             Self::Bid(seat, bid) => write_bid(out.char(12).char(*seat as i8), bid),
-            Self::AskPlay(cards) => write_cards(out.char(13).char(0), cards),
+            Self::AskPlay(seat, cards) => write_cards(out.char(13).char(*seat as i8), cards),
             Self::BadPlay(reason) => out.char(14).string(reason),
             Self::Play(seat, card) => write_card(out.char(15).char(*seat as i8), card),
             Self::Trick(seat) => out.char(16).char(*seat as i8),
@@ -186,25 +206,22 @@ impl Message for Notice {
             Self::CardList(mark, lists) => {
                 lists.iter().fold(out.char(20).string(mark), |out, cards| write_cards(out, cards))
             }
-            Self::Specific(figures) => figures.iter().copied().fold(out.char(21), Writer::int),
+            Self::Specific(bytes) => out.char(21).bytes(bytes),
         };
     }
 
     fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        let awaited = |bits: i32| (bits != 0).then(|| bits.trailing_zeros() as usize);
+        let awaited = |bits: i32| (0..31).filter(|seat| bits & (1 << seat) != 0).collect();
         Ok(match input.char()? {
             0 => Self::AskReady,
-            1 => Self::NewGame(input.string()?),
+            1 => Self::NewGame(input.string()?, if input.int()? == 1 { CardSet::Dominoes } else { CardSet::French }),
             2 => Self::GameOver(input.list(MOST, read_seat)?),
             3 => {
                 let _counts = input.bytes(12)?;
                 Self::Players(input.until_end(|input| {
-                    let seat = Seat::from_code(input.int()?, input.string()?).unwrap_or_default();
-                    Ok(Player {
-                        seat,
-                        number: input.int()?.unsigned_abs() as usize,
-                        team: input.int()?.unsigned_abs() as usize,
-                    })
+                    let (code, name) = (input.int()?, input.string()?);
+                    let seat = Seat::from_code(code, name.clone()).unwrap_or(Seat::Bot(name));
+                    Ok(Player { seat, number: input.int()?.try_into().ok(), team: input.int()?.try_into().ok() })
                 })?)
             }
             4 => {
@@ -226,7 +243,7 @@ impl Message for Notice {
             10 => Self::Status(awaited(input.int()?), awaited(input.int()?)),
             11 => Self::AskBid(input.list(MOST, |input| Ok((read_bid(input)?, input.string()?, input.string()?)))?),
             12 => Self::Bid(read_seat(input)?, read_bid(input)?),
-            13 => read_seat(input).and_then(|_| input.list(MOST, read_card)).map(Self::AskPlay)?,
+            13 => Self::AskPlay(read_seat(input)?, input.list(MOST, read_card)?),
             14 => Self::BadPlay(input.string()?),
             15 => Self::Play(read_seat(input)?, read_card(input)?),
             16 => Self::Trick(read_seat(input)?),
@@ -234,7 +251,7 @@ impl Message for Notice {
             18 => Self::Text(input.string()?, input.string()?),
             19 => Self::Label(read_seat(input)?, input.string()?),
             20 => Self::CardList(input.string()?, input.until_end(|input| input.list(MOST, read_card))?),
-            21 => Self::Specific(input.until_end(Reader::int)?),
+            21 => Self::Specific(input.rest().to_vec()),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }

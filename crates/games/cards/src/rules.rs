@@ -6,7 +6,7 @@ use ggzdmod::turns::json::{Value, json};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::card::{Bid, Card};
-use crate::engine::Match;
+use crate::engine::{Match, Stage};
 use crate::foresight;
 use crate::options::{Options, Question};
 use crate::variants::{self, Bidding, Variant};
@@ -27,13 +27,15 @@ pub struct CardGame<V> {
 }
 
 /// What a player does.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Move {
     /// Makes a bid.
     Bid(Bid),
     /// Plays a card.
     Card(Card),
+    /// Passes or discards these cards, which are in the order of the hand.
+    Give(Vec<Card>),
 }
 
 impl<V: Kind> GameRules for CardGame<V> {
@@ -56,28 +58,48 @@ impl<V: Kind> GameRules for CardGame<V> {
     }
 
     fn moves(&self, seat: usize) -> Vec<Move> {
-        match self.bidding() {
-            _ if seat != self.game.turn => Vec::new(),
-            Some(bidding) => bidding.offers(&self.game).into_iter().map(Move::Bid).collect(),
-            None => self.game.legal_cards(&self.variant).into_iter().map(Move::Card).collect(),
+        let hand = &self.game.seats[seat];
+        match (self.game.stage(&self.variant), self.bidding()) {
+            (Stage::Giving, _) if hand.owes > 0 => {
+                selections(&hand.cards, hand.owes).into_iter().map(Move::Give).collect()
+            }
+            (stage, _) if stage == Stage::Giving || seat != self.game.turn => Vec::new(),
+            (_, Some(bidding)) => bidding.offers(&self.game).into_iter().map(Move::Bid).collect(),
+            (_, None) => self.game.legal_cards(&self.variant).into_iter().map(Move::Card).collect(),
         }
     }
 
     fn play(&mut self, seat: usize, action: Move, ctx: &mut Context) {
-        match (action, self.variant.bidding()) {
-            (Move::Bid(bid), Some(bidding)) => {
+        match action {
+            Move::Bid(bid) => {
+                let bidding = self.variant.bidding().expect("only legal moves arrive");
                 ctx.say(format_args!("@{seat}: {}.", bidding.names(bid).1));
-                self.game.bid(bid, bidding.is_final(bid));
+                bidding.make(&mut self.game, bid);
             }
-            (Move::Bid(_), None) => unreachable!("only legal moves arrive"),
-            (Move::Card(card), _) => {
+            Move::Card(card) => {
                 ctx.say(format_args!("@{seat} plays {card}."));
                 if let Some(taker) = self.game.play(&self.variant, card) {
                     ctx.say(format_args!("@{taker} takes the trick."));
                 }
-                self.deal_if_due(ctx);
+            }
+            Move::Give(cards) => {
+                ctx.say(format_args!("@{seat} discards."));
+                self.game.give(&self.variant, &[(seat, &cards)]);
             }
         }
+        self.deal_if_due(ctx);
+    }
+
+    /// Only gifts are chosen at once.
+    fn reveal(&mut self, moves: &[(usize, Move)], ctx: &mut Context) {
+        let mut gifts = Vec::new();
+        for (seat, action) in moves {
+            if let Move::Give(cards) = action {
+                gifts.push((*seat, &cards[..]));
+            }
+        }
+        ctx.say("The cards are passed.");
+        self.game.give(&self.variant, &gifts);
     }
 
     fn view(&self, viewer: Option<usize>) -> impl Serialize {
@@ -85,12 +107,13 @@ impl<V: Kind> GameRules for CardGame<V> {
         let trick = if game.table.is_empty() { game.tricks.last().unwrap_or(&game.table) } else { &game.table };
         let played = trick.iter().map(|&(seat, card)| Item::new(card.label().to_uppercase()).seat(seat));
         let mut view = json!({ "Trick": pieces::cards(played) });
+        view["Turned up"] = json!(hand(self.variant.card_on_show(game).as_slice()).inert());
         for seat in (0..game.seats.len()).filter(|&seat| game.shows(viewer, seat)) {
             view[format!("@{seat}")] = json!(hand(&game.seats[seat].cards));
         }
         let (seats, totals) = (0..game.seats.len(), game.totals(&self.variant));
         let progress = seats.clone().map(|seat| Value::from(self.variant.progress(game, seat)));
-        view["This hand"] = json!(pieces::per_seat(progress));
+        view["This hand"] = json!([pieces::text(self.variant.announcement(game)), pieces::per_seat(progress)]);
         view["Scores"] = json!(pieces::per_seat(seats.map(|seat| totals[seat % totals.len()][0])));
         view
     }
@@ -103,14 +126,20 @@ impl<V: Kind> GameRules for CardGame<V> {
         self.game.redeal(viewer, ctx);
     }
 
-    /// Even an easy bot bids as the others do, since a random bid would lose the match for its partner.
-    fn bot(&self, _seat: usize, level: Level, ctx: &mut Context) -> Option<Move> {
+    /// An easy bot plays half of its cards at random. It bids as the others do, since a random bid would lose the
+    /// match for its partner.
+    fn bot(&self, seat: usize, level: Level, ctx: &mut Context) -> Option<Move> {
+        if self.game.stage(&self.variant) == Stage::Giving {
+            let mut cards = self.variant.bot_gift(&self.game, seat);
+            cards.sort_by_key(|card| card.order());
+            return Some(Move::Give(cards));
+        }
         if let Some(bidding) = self.bidding() {
             return bidding.bot_bid(&self.game, &bidding.offers(&self.game)).map(Move::Bid);
         }
         let legal = self.game.legal_cards(&self.variant);
         let card = match level {
-            Level::Easy => ctx.shuffled(legal).pop(),
+            Level::Easy if ctx.below(2) == 0 => ctx.shuffled(legal).pop(),
             Level::Hard => foresight::best_card(&self.variant, &self.game, &legal, ctx),
             _ => self.variant.bot_card(&self.game, &legal),
         };
@@ -131,7 +160,7 @@ impl<V: Kind> GameRules for CardGame<V> {
 impl<V: Kind> CardGame<V> {
     /// The variant's bidding, while that goes on.
     pub fn bidding(&self) -> Option<&dyn Bidding> {
-        self.variant.bidding().filter(|_| self.game.is_bidding(&self.variant))
+        self.variant.bidding().filter(|_| self.game.stage(&self.variant) == Stage::Bidding)
     }
 
     fn deal_if_due(&mut self, ctx: &mut Context) {
@@ -140,6 +169,21 @@ impl<V: Kind> CardGame<V> {
             ctx.say(format_args!("@{} deals.", self.game.dealer));
         }
     }
+}
+
+/// Each way to take `count` of the cards, in their order.
+fn selections(cards: &[Card], count: usize) -> Vec<Vec<Card>> {
+    if count == 0 {
+        return vec![Vec::new()];
+    }
+    let mut all = Vec::new();
+    for (index, &last) in cards.iter().enumerate() {
+        for mut selection in selections(&cards[..index], count - 1) {
+            selection.push(last);
+            all.push(selection);
+        }
+    }
+    all
 }
 
 fn hand(cards: &[Card]) -> Piece {

@@ -1,6 +1,8 @@
 //! Says what the referee decides in the original protocol. Some clients cannot read a SYNC, so none
 //! is sent in an undisturbed game.
 
+use std::collections::BTreeSet;
+
 use ggz_board::{End, Roster};
 use ggzdmod::referee::{Event, Intent, Play, Protocol};
 use ggzdmod::{Place, Table};
@@ -13,6 +15,8 @@ use crate::rules::Board;
 pub struct Adapter {
     /// Whether clients have been told that play goes on. News of the seats stops them.
     has_started: bool,
+    /// The seats whose clients may have stopped offering another game, since news of the seats has come after the result.
+    to_remind: BTreeSet<usize>,
 }
 
 impl Protocol<Board> for Adapter {
@@ -33,7 +37,10 @@ impl Protocol<Board> for Adapter {
 
     fn tell(&mut self, play: &Play<Board>, table: &mut Table, event: Event<'_, Board>) {
         match event {
-            Event::Arrived(Place::Seat(seat)) => welcome_player(play, table, seat),
+            Event::Arrived(Place::Seat(seat)) => {
+                welcome_player(play, table, seat);
+                self.to_remind = BTreeSet::from([1 - seat]);
+            }
             Event::Arrived(place) => {
                 table.send(place, &players(table));
                 if play.is_under_way() {
@@ -47,6 +54,15 @@ impl Protocol<Board> for Adapter {
                 self.has_started = false;
                 if !table.seats()[seat].is_player() {
                     table.broadcast(&players(table));
+                    self.to_remind = BTreeSet::from([1 - seat]);
+                }
+            }
+            Event::Gathering if table.is_full() => {
+                for seat in std::mem::take(&mut self.to_remind) {
+                    let name = table.seats()[seat].name();
+                    if let Some(end) = End::of(play).filter(|_| play.has_finished(name) && !play.wants_another(name)) {
+                        table.send(Place::Seat(seat), &Notice::GameOver(end));
+                    }
                 }
             }
             Event::Awaiting if !self.has_started => {
@@ -64,6 +80,7 @@ impl Protocol<Board> for Adapter {
                 table.send(Place::Seat(seat), &sync(play));
             }
             Event::Ended => {
+                self.to_remind.clear();
                 self.has_started = false;
                 table.broadcast(&Notice::GameOver(End::of(play).unwrap_or(End::Drawn)));
             }
@@ -72,11 +89,11 @@ impl Protocol<Board> for Adapter {
     }
 
     fn keep(&self) -> Option<serde_json::Value> {
-        Some(self.has_started.into())
+        Some(serde_json::json!((self.has_started, &self.to_remind)))
     }
 
     fn resume(&mut self, kept: serde_json::Value) -> serde_json::Result<()> {
-        self.has_started = serde_json::from_value(kept)?;
+        (self.has_started, self.to_remind) = serde_json::from_value(kept)?;
         Ok(())
     }
 }
@@ -142,14 +159,37 @@ mod tests {
         }
     }
 
-    #[test]
-    fn coming_back_is_no_yes_to_a_rematch_and_going_takes_one_back() {
+    fn after_a_game() -> TestTable<Referee<Board, Adapter>> {
         let mut table = after_one_move();
         while table.game().play().is_under_way() {
             let board = *table.game().play().state().unwrap();
             let square = crate::rules::squares(board.playable()).next().unwrap();
             table.send(["ann", "bob"][board.turn], &Request::Move(square as i32));
         }
+        table
+    }
+
+    /// The GTK client can ask for another game only while the result is the last that it has heard.
+    #[test]
+    fn whoever_has_stayed_is_told_the_result_again_once_there_is_a_new_opponent() {
+        for is_bot in [false, true] {
+            let mut table = after_a_game();
+            table.leave("bob");
+            assert!(matches!(table.received("ann").pop(), Some(Notice::Players(_))));
+            if is_bot {
+                table.set_seat(1, Seat::Bot(String::new()));
+            } else {
+                table.sit("cy");
+            }
+            assert!(matches!(table.received("ann")[..], [Notice::Players(_), Notice::GameOver(_)]));
+            table.send("ann", &Request::Again);
+            assert_eq!(table.received::<Notice>("ann"), [Notice::Start]);
+        }
+    }
+
+    #[test]
+    fn coming_back_is_no_yes_to_a_rematch_and_going_takes_one_back() {
+        let mut table = after_a_game();
         table.send("bob", &Request::Again);
         table.leave("bob");
         table.send("ann", &Request::Again);

@@ -5,6 +5,7 @@ use ggz_terminal::game::{Choice, Phase, View};
 use ggz_terminal::ratatui::style::Stylize;
 use ggz_terminal::ratatui::text::{Line, Span};
 use ggz_terminal::safe;
+use ggzdmod::Seat;
 
 use crate::protocol::{Notice, Request};
 use crate::rules::Board;
@@ -15,6 +16,8 @@ pub struct TicTacToeClient {
     board: Board,
     roster: Roster,
     me: Option<usize>,
+    /// The server of 0.99.5 does not.
+    does_server_tell_seats: bool,
     is_asked: bool,
     /// The square that was sent, and is ours once the server accepts it.
     sent: Option<usize>,
@@ -35,6 +38,7 @@ impl View for TicTacToeClient {
         match notice {
             Notice::Seat(seat) => self.me = Some(seat),
             Notice::Players(roster) => {
+                self.does_server_tell_seats = true;
                 self.me = roster.still_held(self.me);
                 self.is_asked &= roster.is_full();
                 self.roster = roster;
@@ -52,6 +56,12 @@ impl View for TicTacToeClient {
             Notice::GameOver(end) => (self.end, self.is_asked) = (Some(end), false),
         }
         Vec::new()
+    }
+
+    fn note_seats(&mut self, seats: &[Seat], own: Option<usize>) {
+        if !self.does_server_tell_seats {
+            (self.roster, self.me) = (Roster::of(seats), own);
+        }
     }
 
     fn draw(&self, selected: Option<&str>) -> Vec<Line<'static>> {

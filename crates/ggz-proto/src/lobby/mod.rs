@@ -78,3 +78,6 @@ pub const INNER_CHANNELS_EXTENSION: &str = "inner-channels";
 
 /// The extension with lasting logins, one's own tables, challenges and reports: [`Request::Personal`] and all that follow it.
 pub const PERSONAL_EXTENSION: &str = "personal";
+
+/// The extension that offers TLS where an original client does not look. It is named only if the greeting's `tls` is false.
+pub const TLS_EXTENSION: &str = "tls";

@@ -18,7 +18,8 @@ use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Map, Value, json};
 
 use super::rules::make_moves;
-use super::{Context, GameRules, Level, Options, Scores};
+use super::{Context, EndCause, Ending, GameRules, Level, Options, Scores};
+use crate::Outcome;
 
 /// The author's method that is running, and since when.
 static RUNNING: Mutex<Option<(&str, Instant)>> = Mutex::new(None);
@@ -37,6 +38,8 @@ struct Call {
     #[serde(rename = "move")]
     action: Value,
     level: Level,
+    results: Vec<String>,
+    cause: Option<EndCause>,
     key: String,
     views: bool,
     strict: bool,
@@ -136,6 +139,16 @@ fn reply<G: GameRules>(call: Call) -> serde_json::Result<String> {
                 Err(error) => Some(format!("That is no move: {error}.")),
             };
             return Ok(json!({ "reason": reason }).to_string());
+        }
+        "read_move" => {
+            let text = call.action.as_str().unwrap_or_default();
+            return Ok(json!({ "move": running("read_move", || state.read_move(call.seat, text)) }).to_string());
+        }
+        "can_win" => return Ok(json!({ "can_win": running("can_win", || state.can_win(call.seat)) }).to_string()),
+        "transcript" => {
+            let outcomes = call.results.iter().filter_map(|word| Outcome::from_keyword(word)).collect();
+            let ending = call.cause.map(|cause| Ending::new(outcomes, cause));
+            return Ok(json!({ "transcript": running("transcript", || state.transcript(ending.as_ref())) }).to_string());
         }
         _ => {}
     }

@@ -76,6 +76,11 @@ impl Context {
         matches!(self.chance, Chance::Quick(_))
     }
 
+    /// In [`bot`](super::GameRules::bot), that bot's class under `[NamedBots]`.
+    pub fn bot_class(&self) -> Option<&str> {
+        self.bot_class.as_deref()
+    }
+
     /// The key with which rules in another process make this call's context.
     pub fn key(&mut self) -> String {
         match &mut self.chance {

@@ -28,14 +28,12 @@ impl<G: GameRules> Protocol<G> for Json {
 
     const SHOWS_CLOCKS: bool = true;
 
-    fn hear(&mut self, _: &Play<G>, table: &mut Table, from: Place, request: Request) -> Option<Intent<G::Move>> {
+    fn hear(&mut self, play: &Play<G>, table: &mut Table, from: Place, request: Request) -> Option<Intent<G::Move>> {
         let intent = match request {
             _ if from.is_spectator() => Err("Spectators cannot move.".to_owned()),
             Request { act: Some(act), .. } => Ok(Intent::Act(act)),
             Request { options: Some(options), .. } => Ok(Intent::Choose(options)),
-            Request { action, .. } => {
-                serde_json::from_value(action).map(Intent::Move).map_err(|error| format!("That is no move: {error}."))
-            }
+            Request { action, .. } => move_meant(play, from, action).map(Intent::Move),
         };
         intent.inspect_err(|reason| refuse(table, from, reason)).ok()
     }
@@ -98,9 +96,27 @@ impl Json {
                 state.view = Value::String(words);
             }
         } else if whole > MAX_MESSAGE {
-            // The player then types a move.
+            // The player then types a move, or has the transcript from the replay.
             state.moves.clear();
+            state.transcript = None;
         }
+    }
+}
+
+fn move_meant<G: GameRules>(play: &Play<G>, from: Place, action: Value) -> Result<G::Move, String> {
+    let text = action.as_str().map(str::to_owned);
+    let as_it_stands = serde_json::from_value(action).map_err(|error| format!("That is no move: {error}."));
+    let (Some(text), Some(state), Some(seat)) = (text, play.state(), from.seat().filter(|&seat| play.is_asked(seat)))
+    else {
+        return as_it_stands;
+    };
+    if as_it_stands.as_ref().is_ok_and(|action| state.moves(seat).contains(action)) {
+        return as_it_stands;
+    }
+    match state.read_move(seat, &text) {
+        Some(action) => Ok(action),
+        None if state.prompt(seat).is_none() && as_it_stands.is_err() => Err(format!("That is no move: {text}.")),
+        None => as_it_stands,
     }
 }
 
@@ -141,6 +157,7 @@ fn add_match<G: GameRules>(state: &mut State, play: &Play<G>, latest: &Match<G>)
     }
     if let Some(outcomes) = play.outcomes() {
         state.results = Some(outcomes.iter().map(|outcome| outcome.keyword().to_owned()).collect());
+        state.transcript = latest.transcript();
         let scores = latest.scores().filter(|scores| scores.points().is_some());
         state.scores = scores.map(|scores| scores.values().to_vec());
         state.places = scores.map(|scores| scores.places(state.teams.as_deref()));

@@ -8,7 +8,7 @@ use ggz_proto::text::truncated;
 
 use super::options::plain;
 use super::play::Phase;
-use super::{Act, AfterMatch, GameRules, Intent, Protocol, Referee};
+use super::{Act, AfterMatch, GameRules, Intent, Options, Protocol, Referee};
 use crate::Table;
 
 impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
@@ -47,11 +47,12 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
         if !matches!(self.play.phase, Phase::Gathering) {
             return;
         }
+        self.play.choosing.launcher_knows_options = true;
         for (key, text) in wanted {
             let option = self.play.declared.iter().find(|option| option.key == *key);
             let complaint = match option.map(|option| (option, option.choice_called(text))) {
                 Some((_, Some(choice))) => {
-                    self.play.options = std::mem::take(&mut self.play.options).with(key, choice.clone());
+                    self.play.choose(&Options::default().with(key, choice.clone()));
                     continue;
                 }
                 Some((option, None)) => {

@@ -9,7 +9,7 @@ use super::clock::{Clocks, TimeControl};
 use super::offers::Offers;
 use super::rules::make_moves;
 use super::scores::are_partners;
-use super::{Context, GameRules, Options, Refusal, Scores};
+use super::{Context, EndCause, Ending, GameRules, Options, Refusal, Scores, Transcript};
 use crate::{MatchTerms, Outcome, SeatResult};
 
 /// How a savegame of a match starts. Any other is a game's state alone, from before it had a referee.
@@ -47,6 +47,13 @@ pub(super) struct Match<G> {
     /// The lines of the replay that are not written yet.
     #[serde(skip)]
     pub frames: Option<Vec<u8>>,
+    /// What the replay has of the transcript, as far as this process knows. None if the game has none.
+    #[serde(skip, default = "nothing_transcribed")]
+    transcribed: Option<Transcript>,
+}
+
+fn nothing_transcribed() -> Option<Transcript> {
+    Some(Transcript::default())
 }
 
 /// An end that is not the rules'.
@@ -56,6 +63,8 @@ pub(super) enum CutShort {
     DrawAgreed,
     Resigned(usize),
     Forfeited,
+    /// Someone has run out of time, and nobody else could have won.
+    DrawnOnTime,
 }
 
 #[derive(Clone, Debug)]
@@ -100,6 +109,7 @@ impl<G: GameRules> Match<G> {
             cut_short: None,
             stage: Stage::default(),
             frames: None,
+            transcribed: nothing_transcribed(),
         }
     }
 
@@ -203,7 +213,7 @@ impl<G: GameRules> Match<G> {
         let teams = teams.as_deref();
         let mut results = match self.cut_short {
             None => self.scores()?.results(teams),
-            Some(CutShort::DrawAgreed) => vec![Outcome::Tie.into(); self.seats],
+            Some(CutShort::DrawAgreed | CutShort::DrawnOnTime) => vec![Outcome::Tie.into(); self.seats],
             Some(CutShort::Resigned(loser)) => self.lost_by(&[loser], teams),
             Some(CutShort::Forfeited) => self.lost_by(&Vec::from_iter(self.forfeited.clone()), teams),
         };
@@ -219,6 +229,25 @@ impl<G: GameRules> Match<G> {
         Some(results)
     }
 
+    pub fn transcript(&self) -> Option<Transcript> {
+        self.transcribed.as_ref()?;
+        let cause = match self.cut_short {
+            None => EndCause::Rules,
+            Some(CutShort::DrawAgreed) => EndCause::Agreement,
+            Some(CutShort::Resigned(_)) => EndCause::Resignation,
+            Some(CutShort::Forfeited | CutShort::DrawnOnTime) => EndCause::Time,
+        };
+        let outcomes = self.results().map(|results| results.into_iter().map(SeatResult::outcome).collect());
+        self.state.transcript(outcomes.map(|outcomes| Ending::new(outcomes, cause)).as_ref())
+    }
+
+    /// What the replay does not have of the transcript yet.
+    fn transcribe(&mut self) -> Option<Transcript> {
+        let now = self.transcript();
+        let before = std::mem::replace(&mut self.transcribed, now)?;
+        Some(self.transcribed.as_ref()?.since(&before))
+    }
+
     fn lost_by(&self, losers: &[usize], teams: Option<&[usize]>) -> Vec<SeatResult> {
         let has_lost = |seat| losers.iter().any(|&loser| are_partners(seat, loser, teams));
         (0..self.seats).map(|seat| if has_lost(seat) { Outcome::Loss } else { Outcome::Win }.into()).collect()
@@ -228,6 +257,7 @@ impl<G: GameRules> Match<G> {
         self.look();
         self.log.extend(said.iter().cloned());
         self.log.drain(..self.log.len().saturating_sub(LOG_LINES_KEPT));
+        let transcript = if self.frames.is_some() { self.transcribe() } else { None };
         if let Some(frames) = &mut self.frames {
             let view = |seat| serde_json::value::to_raw_value(&self.state.view(seat)).expect("a view is JSON");
             let spectators = view(None);
@@ -235,7 +265,7 @@ impl<G: GameRules> Match<G> {
             if views.iter().all(|view| view.get() == spectators.get()) {
                 views.clear();
             }
-            let frame = Frame { step: self.step, moves, log: said, view: spectators, views };
+            let frame = Frame { step: self.step, moves, log: said, view: spectators, views, transcript };
             serde_json::to_writer(&mut *frames, &frame).expect("a move is JSON");
             frames.push(b'\n');
         }
@@ -254,4 +284,6 @@ struct Frame<'a, Move, View> {
     /// Each seat's, unless they all saw what the spectators did.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     views: Vec<View>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    transcript: Option<Transcript>,
 }

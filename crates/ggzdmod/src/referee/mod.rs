@@ -51,6 +51,7 @@ mod bots;
 mod calls;
 mod clock;
 mod context;
+mod engine;
 mod json;
 mod lobby;
 mod matches;
@@ -66,11 +67,13 @@ mod search;
 mod settings;
 mod sleep;
 mod table;
+mod transcript;
 
 use std::process::ExitCode;
 
 pub use bots::{Level, bot_move};
 pub use context::Context;
+pub use engine::Engine;
 pub use ggz_proto::lobby::Act;
 pub use json::{Json, MAX_VIEW_BYTES};
 pub use options::{Options, TableOption};
@@ -80,6 +83,7 @@ pub use rules::GameRules;
 pub use scores::Scores;
 pub use search::Search;
 pub use table::Referee;
+pub use transcript::{EndCause, Ending, Transcript};
 
 pub(crate) use clock::TimeControl;
 

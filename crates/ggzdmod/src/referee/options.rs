@@ -12,6 +12,8 @@ pub struct TableOption {
     pub key: String,
     /// What it can be.
     pub choices: Vec<Value>,
+    #[serde(skip)]
+    pub(super) against_bots: Option<Value>,
 }
 
 /// What has been chosen, by key.
@@ -22,7 +24,12 @@ pub struct Options(Map<String, Value>);
 impl TableOption {
     /// An option with these choices.
     pub fn new(key: &str, choices: impl IntoIterator<Item = impl Into<Value>>) -> Self {
-        Self { key: key.to_owned(), choices: choices.into_iter().map(Into::into).collect() }
+        Self { key: key.to_owned(), choices: choices.into_iter().map(Into::into).collect(), against_bots: None }
+    }
+
+    /// The same with this choice as the default at a table with a bot.
+    pub fn against_bots(self, choice: impl Into<Value>) -> Self {
+        Self { against_bots: Some(choice.into()), ..self }
     }
 
     /// The choice that a person would write as `text`.

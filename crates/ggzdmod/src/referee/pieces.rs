@@ -24,6 +24,9 @@ use std::fmt::Display;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+/// A replay has each step's view, so a list that grew without end would soon fill it.
+const MOST_MOVES_LISTED: usize = 400;
+
 /// One part of a view.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "piece", rename_all = "lowercase")]
@@ -39,6 +42,12 @@ pub enum Piece {
         pick: Pick,
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         inert: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        look: Option<Look>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        sides: Vec<String>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        turned_for: Option<usize>,
     },
     #[non_exhaustive]
     Cards {
@@ -54,6 +63,24 @@ pub enum Piece {
     },
     #[non_exhaustive]
     Counters { items: Vec<(String, Value)> },
+    #[non_exhaustive]
+    Moves {
+        items: Vec<String>,
+        #[serde(default)]
+        skipped: usize,
+    },
+}
+
+/// What a grid looks like, if it is a board of its own. On either, `●` and `○` are black and white stones, and
+/// `♔` to `♟` are chessmen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Look {
+    /// Light and dark squares.
+    Checkered,
+    /// The crossings of lines. No column is called `i`.
+    Lines,
 }
 
 /// The move that a cell of a grid stands for. Rows and columns count from 0, at the top left.
@@ -68,6 +95,8 @@ pub enum Pick {
     Index,
     /// Its column.
     Column,
+    /// Its column's letter and its row's number from the bottom, such as `"e4"`.
+    Name,
 }
 
 /// A cell, a card or a die with more to it than its text.
@@ -84,6 +113,9 @@ pub struct Item {
     /// Whether it stands out, as the last move does.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub marked: bool,
+    /// Whether it is only half there, as a dead stone is.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub faded: bool,
     /// The move that it stands for, in place of its piece's usual one.
     #[serde(rename = "move", skip_serializing_if = "Option::is_none")]
     pub action: Option<Value>,
@@ -94,6 +126,22 @@ impl Piece {
     pub fn inert(mut self) -> Self {
         if let Self::Grid { inert, .. } | Self::Cards { inert, .. } | Self::Dice { inert, .. } = &mut self {
             *inert = true;
+        }
+        self
+    }
+
+    /// The same grid with a look of its own. `sides` has what each seat plays, such as `●`, to show by its name.
+    pub fn as_board(mut self, wanted: Look, tokens: impl IntoIterator<Item = impl Display>) -> Self {
+        if let Self::Grid { look, sides, .. } = &mut self {
+            (*look, *sides) = (Some(wanted), tokens.into_iter().map(|token| token.to_string()).collect());
+        }
+        self
+    }
+
+    /// The same grid, which this seat sees from the other side.
+    pub fn turned_for(mut self, seat: usize) -> Self {
+        if let Self::Grid { turned_for, .. } = &mut self {
+            *turned_for = Some(seat);
         }
         self
     }
@@ -120,6 +168,11 @@ impl Item {
         Self { marked, ..self }
     }
 
+    /// The same, faded or not.
+    pub fn faded(self, faded: bool) -> Self {
+        Self { faded, ..self }
+    }
+
     /// The same, standing for this move.
     pub fn plays(self, action: impl Serialize) -> Self {
         Self { action: Some(json!(action)), ..self }
@@ -133,7 +186,14 @@ pub fn text(text: impl Display) -> Piece {
 
 /// A board. A cell is `None`, a text, a number or an [`Item`].
 pub fn grid(rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Serialize>>, pick: Pick) -> Piece {
-    Piece::Grid { rows: rows.into_iter().map(values).collect(), pick, inert: false }
+    let rows = rows.into_iter().map(values).collect();
+    Piece::Grid { rows, pick, inert: false, look: None, sides: Vec::new(), turned_for: None }
+}
+
+/// The moves of two sides in turn, numbered in pairs. Of a very long game it has the last few hundred.
+pub fn move_list(moves: &[impl Display]) -> Piece {
+    let skipped = moves.len().saturating_sub(MOST_MOVES_LISTED) / 2 * 2;
+    Piece::Moves { items: moves[skipped..].iter().map(ToString::to_string).collect(), skipped }
 }
 
 /// A hand or a row of cards, each of which stands for the move that equals it. A text like `QS` or `10H`

@@ -1,7 +1,9 @@
 //! How play stands at a table. The referee changes it, and a protocol reads it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
 
 use super::matches::Match;
 use super::{Act, GameRules, Options, TableOption};
@@ -14,10 +16,19 @@ pub struct Play<G> {
     pub(super) declared: Vec<TableOption>,
     /// Those of the match that is under way, or else of the next.
     pub(super) options: Options,
+    pub(super) choosing: Choosing,
     /// The seats that people have, in the order in which they came. The first chooses the options.
     pub(super) people: Vec<usize>,
     /// For take-backs: the step and the state before each seat's last move.
     pub(super) before_last_move: BTreeMap<usize, (u64, G)>,
+}
+
+/// How the options have come to be what they are.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Choosing {
+    pub launcher_knows_options: bool,
+    /// The keys that are no longer left to their defaults.
+    settled: BTreeSet<String>,
 }
 
 #[derive(Debug)]
@@ -38,6 +49,7 @@ impl<G> Default for Play<G> {
             phase: Phase::Gathering,
             declared: Vec::new(),
             options: Options::default(),
+            choosing: Choosing::default(),
             people: Vec::new(),
             before_last_move: BTreeMap::new(),
         }
@@ -65,6 +77,11 @@ impl<G: GameRules> Play<G> {
         &self.options
     }
 
+    /// Whether the table was launched by a client that knows nothing of the referee's options, as an original one does.
+    pub fn has_original_launcher(&self) -> bool {
+        !self.choosing.launcher_knows_options
+    }
+
     /// The seats that have yet to move.
     pub fn awaited(&self) -> Vec<usize> {
         self.current().map(Match::awaited).unwrap_or_default()
@@ -89,6 +106,27 @@ impl<G: GameRules> Play<G> {
     /// Whether the person with this name played the last match to its end, and the next has not begun.
     pub fn has_finished(&self, name: &str) -> bool {
         matches!(&self.phase, Phase::Over { finishers, .. } if finishers.contains_key(name))
+    }
+
+    /// Whether the person with this name has asked for another match after that.
+    pub fn wants_another(&self, name: &str) -> bool {
+        matches!(&self.phase, Phase::Over { finishers, .. } if finishers.get(name) == Some(&true))
+    }
+
+    pub(super) fn choose(&mut self, chosen: &Options) {
+        self.options.extend(chosen);
+        self.choosing.settled.extend(chosen.iter().map(|(key, _)| key.to_owned()));
+    }
+
+    /// Some options have another default at a table with a bot.
+    pub(super) fn fit_defaults_to(&mut self, table: &Table) {
+        let has_bot = table.seats().iter().any(Seat::is_bot);
+        for option in self.declared.iter().filter(|option| !self.choosing.settled.contains(&option.key)) {
+            if let Some(for_bots) = option.against_bots.as_ref().filter(|choice| option.choices.contains(choice)) {
+                let choice = if has_bot { for_bots } else { &option.choices[0] };
+                self.options.extend(&Options::default().with(&option.key, choice.clone()));
+            }
+        }
     }
 
     pub(super) fn current(&self) -> Option<&Match<G>> {

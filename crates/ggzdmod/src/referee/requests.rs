@@ -41,8 +41,18 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
         self.save_and_go_on(table);
     }
 
+    pub(super) fn run_out_of_time(&mut self, table: &mut Table, seat: usize) {
+        let Some(current) = self.play.current_mut() else { return };
+        if current.seats == 1 || (0..current.seats).any(|other| other != seat && current.state.can_win(other)) {
+            return self.forfeit(table, seat, format!("@{seat} has run out of time."));
+        }
+        current.cut_short = Some(CutShort::DrawnOnTime);
+        current.say(format!("@{seat} has run out of time, but nobody else could win, so it is a draw."));
+        self.save_and_go_on(table);
+    }
+
     /// Takes a seat out of the match, which goes on if a bot may play it and another person is left.
-    pub(super) fn forfeit(&mut self, table: &mut Table, seat: usize, news: String) {
+    fn forfeit(&mut self, table: &mut Table, seat: usize, news: String) {
         let goes_on = self.settings.has_stand_ins && self.play.contenders(table).len() > 1;
         let Some(current) = self.play.current_mut() else { return };
         current.forfeited.insert(seat);
@@ -111,7 +121,7 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
                 return Err(Refusal::Because(format!("{choice} is no choice for {key}.")));
             }
         }
-        self.play.options.extend(wanted);
+        self.play.choose(wanted);
         // They were for a match on other terms.
         self.forget_wishes();
         if self.play.is_under_way() {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Context, Level, Options, Scores, TableOption};
+use super::{Context, Ending, Level, Options, Scores, TableOption, Transcript};
 
 /// A game that random moves have not ended by then is judged to be even.
 const MAX_PLAYOUT_MOVES: usize = 1000;
@@ -73,6 +73,21 @@ pub trait GameRules: Clone + Serialize + DeserializeOwned + Send + 'static {
     /// Whether the result may count. It should not if the options show anyone what is hidden.
     fn is_rated(&self) -> bool {
         true
+    }
+
+    /// The move that a player means by a text that is none as it stands, such as `Nf3`.
+    fn read_move(&self, seat: usize, text: &str) -> Option<Self::Move> {
+        None
+    }
+
+    /// Whether any moves at all could still win for a seat. If someone runs out of time and nobody else could, it is a draw.
+    fn can_win(&self, seat: usize) -> bool {
+        true
+    }
+
+    /// The match so far as a file that players can save. A game has one always or never, and nobody gets it before the end.
+    fn transcript(&self, ending: Option<&Ending>) -> Option<Transcript> {
+        None
     }
 
     /// Plays on at random, for the search to judge a position by. A game may know a quicker or wiser way.

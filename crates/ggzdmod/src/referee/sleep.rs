@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::clock::Running;
 use super::matches::Match;
-use super::play::Phase;
+use super::play::{Choosing, Phase};
 use super::{GameRules, Options, Protocol, Referee};
 use crate::Table;
 
@@ -15,6 +15,7 @@ use crate::Table;
 struct Note<G> {
     phase: NotedPhase<G>,
     options: Options,
+    choosing: Choosing,
     people: Vec<usize>,
     before_last_move: BTreeMap<usize, (u64, G)>,
     protocol: Value,
@@ -47,6 +48,7 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
         let note = Note {
             phase,
             options: self.play.options.clone(),
+            choosing: self.play.choosing.clone(),
             people: self.play.people.clone(),
             before_last_move: self.play.before_last_move.clone(),
             protocol,
@@ -72,6 +74,7 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
             }
         };
         self.play.options = note.options;
+        self.play.choosing = note.choosing;
         self.play.people = note.people;
         self.play.before_last_move = note.before_last_move;
         self.protocol.resume(note.protocol).map_err(|error| error.to_string())

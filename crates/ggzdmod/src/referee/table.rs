@@ -132,6 +132,7 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
         {
             return;
         }
+        self.play.fit_defaults_to(table);
         self.tell(table, Event::Gathering);
         let is_wanted = match &self.play.phase {
             // Someone new says yes by sitting down. Bots alone would never stop.
@@ -162,7 +163,7 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
     }
 
     fn take_up(&mut self, table: &mut Table, current: Match<G>) {
-        self.play.options.extend(&current.options);
+        self.play.choose(&current.options);
         self.play.before_last_move.clear();
         self.play.phase = Phase::UnderWay(current);
         self.thinking_for = None;
@@ -252,7 +253,7 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
             table.announce_time_left(seat, left);
         }
         if left.is_zero() {
-            self.forfeit(table, seat, format!("@{seat} has run out of time."));
+            self.run_out_of_time(table, seat);
         }
         left.is_zero()
     }

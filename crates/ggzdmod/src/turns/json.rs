@@ -117,6 +117,9 @@ pub struct State {
     /// Each seat's place by those, from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub places: Option<Vec<usize>>,
+    /// The match as a file, once it is over, if the game has a notation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub transcript: Option<crate::referee::Transcript>,
 }
 
 /// One of a table's options.

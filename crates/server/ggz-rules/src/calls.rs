@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ggzdmod::referee::{Level, Options};
+use ggzdmod::referee::{EndCause, Level, Options};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -23,15 +23,21 @@ pub struct Call<'a> {
     /// The moves for `play`, each after its seat.
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     pub moves: &'a [(usize, Move)],
-    /// The seat for `redeal`, `bot` and `objection`.
+    /// The seat for the calls that concern one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seat: Option<usize>,
-    /// The move for `objection`.
+    /// The move for `objection`, or the text for `read_move`.
     #[serde(rename = "move", skip_serializing_if = "Option::is_none")]
     pub action: Option<&'a Move>,
     /// The level for `bot`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub level: Option<Level>,
+    /// For the `transcript` of a match that has ended, each seat's result.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub results: Vec<&'static str>,
+    /// With those, what has ended it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<EndCause>,
     /// What all of the call's chance comes from.
     pub key: String,
     /// Whether the views are wanted.

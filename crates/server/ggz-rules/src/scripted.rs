@@ -6,7 +6,7 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use ggzdmod::referee::{Context, GameRules, Level, Options, Scores, TableOption};
+use ggzdmod::referee::{Context, Ending, GameRules, Level, Options, Scores, TableOption, Transcript};
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
@@ -52,6 +52,8 @@ struct Answer {
     action: Option<Move>,
     reason: Option<String>,
     result: Option<Vec<f64>>,
+    can_win: Option<bool>,
+    transcript: Option<Transcript>,
 }
 
 /// Has every [`Scripted`] follow this script from now on.
@@ -167,6 +169,19 @@ impl GameRules for Scripted {
 
     fn objection(&self, seat: usize, action: &Move) -> Option<String> {
         ask::<Answer>(&Call { seat: Some(seat), action: Some(action), ..self.call("objection") }).reason
+    }
+
+    fn read_move(&self, seat: usize, text: &str) -> Option<Move> {
+        ask::<Answer>(&Call { seat: Some(seat), action: Some(&Move(text.into())), ..self.call("read_move") }).action
+    }
+
+    fn can_win(&self, seat: usize) -> bool {
+        ask::<Answer>(&Call { seat: Some(seat), ..self.call("can_win") }).can_win.unwrap_or(true)
+    }
+
+    fn transcript(&self, ending: Option<&Ending>) -> Option<Transcript> {
+        let results = ending.iter().flat_map(|ending| &ending.outcomes).map(|outcome| outcome.keyword()).collect();
+        ask::<Answer>(&Call { results, cause: ending.map(|ending| ending.cause), ..self.call("transcript") }).transcript
     }
 
     fn teams(&self) -> Option<Vec<usize>> {

@@ -117,10 +117,9 @@ scenario("the lobby's screens", {}, async ({ server, visit, guest, account }) =>
   assert.deepEqual(faults, []);
 });
 
-scenario("the games' screens", { games: { bids: { rules: "docs/examples/bids.py" } } }, async ({ server, guest }) => {
-  const [inspect, faults] = inspector();
-  const ann = await guest("ann");
-  const play = async (room, bots, prepare) => {
+/** Gives a function that looks at a table against bots. */
+function player(server, ann, inspect) {
+  return async (room, bots, prepare) => {
     await ann.page.goto(new URL(`#/${room}`, server.url).href);
     await ann.press(bots);
     await prepare?.();
@@ -130,6 +129,12 @@ scenario("the games' screens", { games: { bids: { rules: "docs/examples/bids.py"
     await ann.press("Leave the game");
     await ann.sees("Leaderboard");
   };
+}
+
+scenario("the games' screens", { games: { bids: { rules: "docs/examples/bids.py" } } }, async ({ server, guest }) => {
+  const [inspect, faults] = inspector();
+  const ann = await guest("ann");
+  const play = player(server, ann, inspect);
   await play("Tic-Tac-Toe", "Easy bot");
   await play("Reversi", "Medium bot");
   await play("ConnectX", "Easy bot", async () => {
@@ -140,6 +145,17 @@ scenario("the games' screens", { games: { bids: { rules: "docs/examples/bids.py"
   await play("Hearts", "Hard bots", () => ann.press("Deal the cards"));
   await play("Spades", "Easy bots", () => ann.press("Deal the cards"));
   await play("bids", "Easy bot");
+  assert.deepEqual(faults, []);
+});
+
+scenario("the screens of chess, Go, Euchre and Scopa", {}, async ({ server, guest }) => {
+  const [inspect, faults] = inspector();
+  const ann = await guest("ann");
+  const play = player(server, ann, inspect);
+  await play("Chess", "Easy bot", () => ann.move());
+  await play("Go", "Easy bot", () => ann.move());
+  await play("Euchre", "Easy bots", () => ann.press("Deal the cards"));
+  await play("Scopa", "Easy bot");
   assert.deepEqual(faults, []);
 });
 

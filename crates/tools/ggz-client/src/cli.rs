@@ -121,6 +121,9 @@ pub enum Command {
         /// Show what the player in this seat saw, counting from 1; by default you, or else a spectator
         #[arg(long, value_name = "N")]
         seat: Option<usize>,
+        /// Print it in its game's file format, such as PGN or SGF
+        #[arg(long, conflicts_with = "seat")]
+        export: bool,
     },
 
     /// Say something in a room, or to one player

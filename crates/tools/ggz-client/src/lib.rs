@@ -84,8 +84,13 @@ fn run(options: Options, bundle: &Bundle) -> Result<ExitCode> {
         Some(Command::History { player }) => {
             target.session(|client| history::print(client, player.as_ref().unwrap_or(&target.name), options.json))?
         }
-        Some(Command::Replay { number, seat }) => {
-            target.session(|client| replay::show(client, number, seat, options.json))?
+        Some(Command::Replay { number, seat, export }) => {
+            let form = match (export, options.json) {
+                (true, _) => replay::Form::Transcript,
+                (false, true) => replay::Form::Json,
+                (false, false) => replay::Form::Steps,
+            };
+            target.session(|client| replay::show(client, number, seat, form))?
         }
         Some(Command::Table(table)) => target.session(|client| play::run(client, &table, &target, &game_clients))?,
         Some(Command::Say { to, announce, text, .. }) => target.session(|client| {

@@ -25,7 +25,15 @@ struct Replay {
     seat: Option<usize>,
 }
 
-pub fn show(client: &mut Client, number: Option<usize>, seat: Option<usize>, as_json: bool) -> Result<()> {
+/// What is made of a replay.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Steps,
+    Json,
+    Transcript,
+}
+
+pub fn show(client: &mut Client, number: Option<usize>, seat: Option<usize>, form: Form) -> Result<()> {
     let me = client.view().name.clone();
     let number = match number {
         Some(number) => number,
@@ -33,7 +41,7 @@ pub fn show(client: &mut Client, number: Option<usize>, seat: Option<usize>, as_
     };
     let (about, text) = client.replay(number)?;
     ensure!(about.pages > 0, "match {number} has no replay: {} did not keep one", about.result.game);
-    if as_json {
+    if form == Form::Json {
         let mut whole = to_json(&about, &me);
         whole["steps"] = text.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok()).collect();
         return print_json(&whole);
@@ -47,6 +55,12 @@ pub fn show(client: &mut Client, number: Option<usize>, seat: Option<usize>, as_
         about,
     };
     ensure!(!replay.frames.is_empty(), "the replay of match {number} cannot be read");
+    if form == Form::Transcript {
+        let file = Frame::transcript(&replay.frames, &replay.names);
+        let file =
+            file.with_context(|| format!("{} has no file format; --json gives its steps", replay.about.result.game))?;
+        return print_lines(&file.lines().map(str::to_owned).collect::<Vec<_>>());
+    }
     if ggz_terminal::is_interactive() { replay.browse() } else { replay.print() }
 }
 

@@ -159,7 +159,7 @@ pub enum Language {
 
 #[derive(Debug, Args)]
 pub struct Trial {
-    /// The game's folder, or its .dsc file
+    /// The game's folder or its .dsc file. For `check`, also a bundled game's name
     #[arg(default_value = ".")]
     pub folder: PathBuf,
 

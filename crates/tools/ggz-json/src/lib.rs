@@ -21,11 +21,12 @@ pub use words::Names;
 
 use picture::{COLUMNS, Picture};
 use pointing::{Spot, Step};
-use words::plain;
+use words::{in_words, plain};
 
 /// The rows of moves that are shown at a time.
 const PAGE_ROWS: usize = 4;
 const LOG_LINES: usize = 4;
+const TALL: usize = 16;
 const AGAIN: &str = "again";
 
 /// A game that has no client of its own, as one player or spectator sees it.
@@ -79,12 +80,18 @@ impl View for GenericClient {
             false if self.path.contains(&index) => Style::new().bg(Color::Indexed(25)),
             false => Style::new(),
         };
-        let mut picture = Picture::of(&self.state.view, &self.names, &emphasis);
+        let mut picture = Picture::of(&self.state.view, self.state.seat, &self.names, &emphasis);
         if let Some(other) = &self.other {
-            picture.lines.extend(Picture::of(other, &self.names, &emphasis).lines);
+            picture.lines.extend(Picture::of(other, None, &self.names, &emphasis).lines);
         }
         let log = &self.state.log[self.state.log.len().saturating_sub(LOG_LINES)..];
+        // The largest boards leave a small terminal no room for more.
+        let log = if picture.lines.len() > TALL { &log[log.len().saturating_sub(1)..] } else { log };
         picture.add_text(&log.join("\n"), Style::new().italic());
+        if let Some(transcript) = &self.state.transcript {
+            let hint = format!("`ggz replay --export` gives it as {}.", transcript.extension.to_uppercase());
+            picture.add_text(&hint, Style::new().dim());
+        }
         picture.add_text(&self.banks(), Style::new().dim());
         picture.add_text(&commands::notes(&self.state, &self.names).join("\n"), Style::new().yellow());
         let others: Vec<&Choice> = offered.iter().filter(|each| each.spot.is_none()).map(|each| &each.choice).collect();
@@ -186,6 +193,14 @@ impl View for GenericClient {
         Ok(Vec::from_iter(action.map(Request::new)))
     }
 
+    /// The first spot may be only a part of a move, or one that can be undone for ever.
+    fn choose_first(&mut self) -> Option<(String, Vec<Request>)> {
+        let first = self.state.moves.first()?.clone();
+        self.awaits_answer = true;
+        self.path.clear();
+        Some((in_words(&first), vec![Request::new(first)]))
+    }
+
     fn command(&mut self, verb: &str, rest: &str) -> Option<Result<Vec<Request>, String>> {
         Some(commands::request(&self.state, verb, rest)?.map(|request| vec![request]))
     }
@@ -219,7 +234,7 @@ impl GenericClient {
         if (&state.view, &state.moves) != (&self.state.view, &self.state.moves) {
             self.path.clear();
         }
-        self.spots = Picture::of(&state.view, &self.names, &|_, _| Style::new()).spots;
+        self.spots = Picture::of(&state.view, state.seat, &self.names, &|_, _| Style::new()).spots;
         self.deadline = state.seconds.and_then(|left| Instant::now().checked_add(Duration::from_secs(left)));
         self.state = state;
         self.other = None;

@@ -3,7 +3,7 @@
 use ggz_terminal::ratatui::style::{Color, Style, Stylize};
 use ggz_terminal::ratatui::text::{Line, Span};
 use ggz_terminal::{safe, wrap};
-use ggzdmod::referee::pieces::{Item, Pick, Piece};
+use ggzdmod::referee::pieces::{Item, Look, Pick, Piece};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -17,18 +17,30 @@ const COLOURS: [Color; 6] =
 /// The shapes differ too, for a pipe or a terminal without colours.
 const DISCS: [&str; 6] = ["●", "○", "◆", "◇", "■", "□"];
 
+const MOVE_PAIRS_SHOWN: usize = 6;
+
+/// How a grid is drawn and pointed at.
+struct Board {
+    pick: Pick,
+    look: Option<Look>,
+    is_turned: bool,
+    is_inert: bool,
+}
+
 pub struct Picture<'a> {
     pub lines: Vec<Line<'static>>,
     /// All that could be pointed at.
     pub spots: Vec<Spot>,
     names: &'a Names,
+    /// Whose view it is.
+    seat: Option<usize>,
     /// How the spot with an index and a label stands out.
     emphasis: &'a dyn Fn(usize, &str) -> Style,
 }
 
 impl<'a> Picture<'a> {
-    pub fn of(view: &Value, names: &'a Names, emphasis: &'a dyn Fn(usize, &str) -> Style) -> Self {
-        let mut picture = Self { lines: Vec::new(), spots: Vec::new(), names, emphasis };
+    pub fn of(view: &Value, seat: Option<usize>, names: &'a Names, emphasis: &'a dyn Fn(usize, &str) -> Style) -> Self {
+        let mut picture = Self { lines: Vec::new(), spots: Vec::new(), names, seat, emphasis };
         picture.draw(view);
         picture
     }
@@ -66,7 +78,18 @@ impl<'a> Picture<'a> {
     fn draw_piece(&mut self, piece: Piece) {
         match piece {
             Piece::Text { text, .. } => self.add_text(&text, Style::new()),
-            Piece::Grid { rows, pick, inert, .. } => self.draw_grid(&rows, pick, inert),
+            Piece::Grid { rows, pick, inert, look, sides, turned_for, .. } => {
+                let sides: Vec<String> =
+                    sides.iter().enumerate().map(|(seat, side)| format!("{side} @{seat}")).collect();
+                self.add_text(&sides.join("   "), Style::new());
+                let is_turned = turned_for.is_some() && turned_for == self.seat;
+                self.draw_grid(&rows, &Board { pick, look, is_turned, is_inert: inert });
+            }
+            Piece::Moves { items, skipped, .. } => {
+                let numbered = |(number, pair): (usize, &[String])| format!("{number}. {}", pair.join(" "));
+                let pairs: Vec<String> = (skipped / 2 + 1..).zip(items.chunks(2)).map(numbered).collect();
+                self.add_text(&pairs[pairs.len().saturating_sub(MOVE_PAIRS_SHOWN)..].join(" "), Style::new());
+            }
             Piece::Cards { items, inert, .. } => self.draw_row(&items, inert, |item, _| {
                 let text = plain(&item.text);
                 (
@@ -92,33 +115,36 @@ impl<'a> Picture<'a> {
     }
 
     /// Its columns have letters, and its rows have numbers that count from the bottom.
-    fn draw_grid(&mut self, rows: &[Vec<Value>], pick: Pick, is_inert: bool) {
+    fn draw_grid(&mut self, rows: &[Vec<Value>], board: &Board) {
         let rows: Vec<Vec<Item>> = rows.iter().map(|row| row.iter().map(item).collect()).collect();
         let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
         let widest = rows.iter().flatten().map(|cell| face(cell).chars().count()).max().unwrap_or(1);
         let width = if columns * (widest + 2) > COLUMNS { widest + 1 } else { widest + 2 };
-        let mut index = 0;
-        for (row, cells) in rows.iter().enumerate() {
-            let number = if pick == Pick::Column { String::new() } else { (rows.len() - row).to_string() };
+        let in_order = |count: usize| (0..count).map(move |at| if board.is_turned { count - 1 - at } else { at });
+        let letter = |column| letter(column + usize::from(board.look == Some(Look::Lines) && column >= 8));
+        for row in in_order(rows.len()) {
+            let number = if board.pick == Pick::Column { String::new() } else { (rows.len() - row).to_string() };
+            let cells_above: usize = rows[..row].iter().map(Vec::len).sum();
             let mut spans = vec![format!("{number:>2} ").dim()];
-            for (column, cell) in cells.iter().enumerate() {
-                let usual = match pick {
-                    Pick::Index => json!(index),
+            for (place, column) in in_order(rows[row].len()).enumerate() {
+                let (cell, label) = (&rows[row][column], letter(column) + &number);
+                let usual = match board.pick {
+                    Pick::Index => json!(cells_above + column),
                     Pick::Column => json!(column),
+                    Pick::Name => json!(label),
                     _ => json!([row, column]),
                 };
-                index += 1;
-                let spot = Spot {
-                    label: letter(column) + &number,
-                    value: cell.action.clone().unwrap_or(usual),
-                    at: (3 + column * width, 2 * self.lines.len()),
-                    is_cell: true,
-                };
-                spans.push(self.span(format!("{:^width$}", face(cell)), cell, (!is_inert).then_some(spot)));
+                let value = cell.action.clone().unwrap_or(usual);
+                let spot = Spot { label, value, at: (3 + place * width, 2 * self.lines.len()), is_cell: true };
+                let mut span = self.span(format!("{:^width$}", face(cell)), cell, (!board.is_inert).then_some(spot));
+                if let Some(look) = board.look {
+                    span.style = on_board(span.style, look, cell, (row + column) % 2 == 1);
+                }
+                spans.push(span);
             }
             self.lines.push(spans.into());
         }
-        let letters: String = (0..columns).map(|column| format!("{:^width$}", letter(column))).collect();
+        let letters: String = in_order(columns).map(|column| format!("{:^width$}", letter(column))).collect();
         self.lines.push(Line::from(format!("   {letters}")).dim());
     }
 
@@ -158,6 +184,20 @@ impl<'a> Picture<'a> {
     }
 }
 
+/// Black ink on a light board, so that `●` and `♚` are black on any terminal. Only a spot's emphasis has a background.
+fn on_board(style: Style, look: Look, cell: &Item, is_dark: bool) -> Style {
+    let ground = match (look, is_dark, style.bg) {
+        (Look::Checkered, true, Some(_)) => 107,
+        (Look::Checkered, false, Some(_)) => 150,
+        _ if cell.marked => 221,
+        (Look::Checkered, true, _) => 137,
+        (Look::Checkered, false, _) => 223,
+        _ => 179,
+    };
+    let is_white_stone = cell.text == "○";
+    style.bg(Color::Indexed(ground)).fg(Color::Indexed(if is_white_stone { 231 } else { 16 }))
+}
+
 fn has_piece(value: &Value) -> bool {
     match value {
         Value::Array(parts) => parts.iter().any(has_piece),
@@ -169,14 +209,15 @@ fn has_piece(value: &Value) -> bool {
 }
 
 fn item(value: &Value) -> Item {
-    let is_item = value
-        .as_object()
-        .is_some_and(|fields| fields.keys().all(|key| ["text", "seat", "marked", "move"].contains(&key.as_str())));
+    let is_item = value.as_object().is_some_and(|fields| {
+        fields.keys().all(|key| ["text", "seat", "marked", "faded", "move"].contains(&key.as_str()))
+    });
     Item::deserialize(value).ok().filter(|_| is_item).unwrap_or_else(|| Item::new(value))
 }
 
 fn face(cell: &Item) -> String {
     match cell.seat {
+        _ if cell.faded => "×".into(),
         Some(seat) if cell.text.is_null() => DISCS[seat % DISCS.len()].into(),
         _ if cell.text == "" => plain(&Value::Null),
         _ => plain(&cell.text),

@@ -35,3 +35,13 @@ pub fn plain(value: &Value) -> String {
         other => other.to_string(),
     }
 }
+
+/// A move as a player would type it.
+pub fn in_words(action: &Value) -> String {
+    match action {
+        Value::Array(parts) if parts.iter().all(Value::is_string) => {
+            parts.iter().map(plain).collect::<Vec<_>>().join(" ")
+        }
+        other => plain(other),
+    }
+}

@@ -1,5 +1,6 @@
 //! The questions before a match: whether each player is ready, and which options the host chooses.
 
+use ggzdmod::referee::{GameRules, Play};
 use ggzdmod::{Place, Table};
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +19,9 @@ pub struct Gathering {
 /// What has happened to a [`Gathering`] since it was made.
 #[derive(Serialize, Deserialize)]
 pub struct Progress {
-    settled: Option<Options>,
+    options: Options,
+    /// The default of each question that is still open.
+    open: Options,
     people: Vec<Person>,
 }
 
@@ -58,13 +61,18 @@ impl Gathering {
     }
 
     pub fn progress(&self) -> Progress {
-        Progress { settled: self.options().cloned(), people: self.people.clone() }
+        Progress {
+            options: self.options.clone(),
+            open: Options::defaults(&self.open_questions),
+            people: self.people.clone(),
+        }
     }
 
-    pub fn go_on_from(&mut self, Progress { settled, people }: Progress) {
-        self.people = people;
-        if let Some(options) = settled {
-            self.settle(options);
+    pub fn go_on_from(&mut self, Progress { options, open, people }: Progress) {
+        (self.options, self.people) = (options, people);
+        self.open_questions.retain(|question| open.0.contains_key(question.key));
+        for question in &mut self.open_questions {
+            question.default = open.get(question.key);
         }
     }
 
@@ -79,7 +87,15 @@ impl Gathering {
         if all_are_ready { self.options() } else { None }
     }
 
-    pub fn settle(&mut self, options: Options) {
+    /// For a restored match. An option that its savegame does not have was off.
+    pub fn keep_to(&mut self, options: Options) {
+        for value in self.options.0.values_mut() {
+            *value = 0;
+        }
+        self.settle(options);
+    }
+
+    fn settle(&mut self, options: Options) {
         self.options.0.extend(options.0);
         self.open_questions.clear();
     }
@@ -102,6 +118,18 @@ impl Gathering {
         for person in &mut self.people {
             person.stage = Stage::Arrived;
         }
+    }
+
+    /// Makes the launcher's choices the defaults, and leaves out what an original launcher would not expect.
+    pub fn follow_launcher(&mut self, play: &Play<impl GameRules>) {
+        self.open_questions.retain_mut(|question| {
+            if !question.is_known_to_originals && play.has_original_launcher() {
+                self.options.0.insert(question.key.to_owned(), 0);
+                return false;
+            }
+            question.default = play.options().get(question.key);
+            true
+        });
     }
 
     /// Asks for whatever has not been asked for yet.

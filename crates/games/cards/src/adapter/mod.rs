@@ -1,6 +1,7 @@
 //! Says what the referee decides in the original protocol.
 
 mod gathering;
+mod gifts;
 mod play;
 mod views;
 
@@ -13,18 +14,20 @@ use ggzdmod::referee::{self, Event, Intent, Play, Protocol};
 use ggzdmod::{Place, Table, TableState};
 use serde_json::{Value, json};
 
-use crate::protocol::{Notice, Request};
+use crate::protocol::{CardSet, Notice, Request};
 use crate::rules::{CardGame, Kind, Move};
 use crate::variants::Variant;
 use gathering::Gathering;
+use gifts::Gifts;
 use views::Scene;
 
 /// The server's side of the protocol.
 pub struct Adapter {
     rules: &'static dyn Variant,
     gathering: Gathering,
-    /// Whether the seat whose turn it is has been asked. Its answer is taken even if someone leaves.
-    has_asked: bool,
+    /// The awaited seats that have been asked. Their answers are taken even if someone leaves.
+    asked: BTreeSet<usize>,
+    gifts: Gifts,
     /// The seats whose players show their cards to all, until the next deal.
     open_hands: BTreeSet<usize>,
 }
@@ -33,13 +36,28 @@ impl Adapter {
     /// Takes each `--option=key:value` out of `arguments` that is one of the game's questions. Such an
     /// option is not the host's to choose.
     pub fn new(rules: &'static dyn Variant, arguments: &mut Vec<String>) -> Result<Self, String> {
-        Ok(Self { rules, gathering: Gathering::new(rules, arguments)?, has_asked: false, open_hands: BTreeSet::new() })
+        let (asked, gifts, open_hands) = Default::default();
+        Ok(Self { rules, gathering: Gathering::new(rules, arguments)?, asked, gifts, open_hands })
     }
 
     /// The table as it is now. A match that is over has been cleared away.
     fn scene<'a, V: Kind>(&'a self, play: &'a Play<CardGame<V>>) -> Scene<'a> {
         let game = play.state().filter(|_| play.is_under_way()).map(|state| &state.game);
-        Scene { adapter: self, game, is_person_asked: game.is_some_and(|game| play.is_asked(game.turn)) }
+        Scene {
+            adapter: self,
+            game,
+            people_asked: self.asked.iter().copied().filter(|&seat| play.is_asked(seat)).collect(),
+        }
+    }
+
+    /// Says who is awaited, and asks those who have not been asked yet.
+    fn ask<V: Kind>(&mut self, play: &Play<CardGame<V>>, table: &mut Table) {
+        let before = std::mem::replace(&mut self.asked, play.awaited().into_iter().collect());
+        if before != self.asked {
+            let mut scene = self.scene(play);
+            scene.people_asked.retain(|seat| !before.contains(seat));
+            scene.tell_all(table, |view| view.turn());
+        }
     }
 
     fn welcome<V: Kind>(&mut self, play: &Play<CardGame<V>>, table: &mut Table, place: Place) {
@@ -49,7 +67,7 @@ impl Adapter {
         let scene = self.scene(play);
         scene.tell(table, place, |view| view.players());
         if play.is_under_way() {
-            table.send(place, &Notice::NewGame(self.rules.name().into()));
+            table.send(place, &Notice::NewGame(self.rules.name().into(), CardSet::French));
         }
         scene.sync(table, place);
         // A client that has seen no result says by itself that it is ready. This makes it ask its player.
@@ -80,7 +98,7 @@ impl<V: Kind> Protocol<CardGame<V>> for Adapter {
             (Request::Options(values), Some(seat)) => {
                 return self.gathering.take_options(table, seat, &values).then_some(Intent::Ready);
             }
-            (Request::Bid(index), Some(seat)) => return self.bid_meant(play, seat, index).map(Intent::Move),
+            (Request::Bid(index), Some(seat)) => return self.bid_meant(play, table, seat, index).map(Intent::Move),
             (Request::Play(card), Some(seat)) => return self.card_meant(play, table, seat, card).map(Intent::Move),
             (Request::OpenHand(is_open), Some(seat)) => self.open_hand(play, table, seat, is_open),
             _ => {}
@@ -96,7 +114,7 @@ impl<V: Kind> Protocol<CardGame<V>> for Adapter {
             }
             Event::Opened => {
                 if let Some(restored) = play.state() {
-                    self.gathering.settle(restored.game.options.clone());
+                    self.gathering.keep_to(restored.game.options.clone());
                 }
             }
             Event::Arrived(place) => self.welcome(play, table, place),
@@ -104,18 +122,19 @@ impl<V: Kind> Protocol<CardGame<V>> for Adapter {
                 if !table.seats()[seat].is_player() {
                     self.gathering.note_departure(seat);
                 }
-                self.has_asked &= play.awaited() != [seat];
+                self.asked.remove(&seat);
                 self.scene(play).tell_all(table, |view| view.players());
             }
-            Event::Gathering if table.is_full() => self.gathering.ask(table),
-            Event::Began => self.tell_of_start(play, table),
-            Event::Moved { seat, action, before, .. } => self.tell_of_move(play, table, before, seat, *action),
-            Event::Awaiting if !self.has_asked => {
-                self.has_asked = true;
-                self.scene(play).tell_all(table, |view| view.turn());
+            Event::Gathering if table.is_full() => {
+                self.gathering.follow_launcher(play);
+                self.gathering.ask(table);
             }
+            Event::Began => self.tell_of_start(play, table),
+            Event::Moved { seat, action, before, .. } => self.tell_of_move(play, table, before, seat, action),
+            Event::Awaiting => self.ask(play, table),
             Event::Ended => {
-                self.has_asked = false;
+                self.asked.clear();
+                self.gifts.clear();
                 self.gathering.begin_again();
                 self.scene(play).tell_all(table, |view| [view.game_over(&self.winners(play))]);
             }
@@ -129,12 +148,12 @@ impl<V: Kind> Protocol<CardGame<V>> for Adapter {
     }
 
     fn keep(&self) -> Option<Value> {
-        Some(json!((self.gathering.progress(), self.has_asked, &self.open_hands)))
+        Some(json!((self.gathering.progress(), &self.asked, &self.gifts, &self.open_hands)))
     }
 
     fn resume(&mut self, kept: Value) -> serde_json::Result<()> {
         let progress;
-        (progress, self.has_asked, self.open_hands) = serde_json::from_value(kept)?;
+        (progress, self.asked, self.gifts, self.open_hands) = serde_json::from_value(kept)?;
         self.gathering.go_on_from(progress);
         Ok(())
     }

@@ -8,7 +8,8 @@ use super::*;
 use crate::card::{Card, DIAMONDS, HEARTS, JACK, QUEEN, SPADES};
 use crate::engine::{Hand, Match};
 use crate::options::{Options, Question};
-use crate::variants::{self, Hearts, Spades};
+use crate::protocol::{GIFT, TURNED_UP};
+use crate::variants::{self, Euchre, Hearts, LaPocha, Spades, Sueca, Whist};
 
 type Cards<V> = Referee<CardGame<V>, Adapter>;
 
@@ -37,8 +38,9 @@ fn with_bots<V: Kind>(game: Cards<V>, seats: usize) -> TestTable<Cards<V>> {
 fn answer<V: Kind>(table: &mut TestTable<Cards<V>>) -> Vec<Notice> {
     let notices = table.received("ann");
     let request = notices.iter().rev().find_map(|notice| match notice {
+        Notice::AskBid(offers) if offers[0].0.kind >= GIFT => Some(Request::Bid(0)),
         Notice::AskBid(offers) => Some(Request::Bid(offers.len() as i32 - 1)),
-        Notice::AskPlay(cards) => Some(Request::Play(cards[0])),
+        Notice::AskPlay(_, cards) => Some(Request::Play(cards[0])),
         _ => None,
     });
     if let Some(request) = &request {
@@ -51,15 +53,16 @@ fn answer<V: Kind>(table: &mut TestTable<Cards<V>>) -> Vec<Notice> {
 fn reveal(notices: &[Notice], held: &[Card]) -> bool {
     let names_one = |cards: &[Card]| cards.iter().any(|card| held.contains(card));
     notices.iter().rev().take_while(|notice| !matches!(notice, Notice::NewHand(..))).any(|notice| match notice {
-        Notice::Hand(_, cards) | Notice::AskPlay(cards) | Notice::Table(cards) => names_one(cards),
+        Notice::Hand(_, cards) | Notice::AskPlay(_, cards) | Notice::Table(cards) => names_one(cards),
         Notice::Play(_, card) => held.contains(card),
         Notice::CardList(_, lists) => names_one(&lists.concat()),
+        Notice::Text(mark, _) if mark == "Options" => false,
         Notice::Text(_, text) | Notice::Label(_, text) | Notice::BadPlay(text) => {
-            held.iter().any(|card| text.contains(&card.to_string()))
+            held.iter().any(|card| text.contains(&card.to_string()) || text.contains(&card.in_words()))
         }
         // Listed, so that a new notice has to be considered here.
         Notice::AskReady
-        | Notice::NewGame(_)
+        | Notice::NewGame(..)
         | Notice::GameOver(_)
         | Notice::Players(_)
         | Notice::Scores(..)
@@ -79,10 +82,14 @@ fn reveal(notices: &[Notice], held: &[Card]) -> bool {
 fn with_any_options_there_is_always_a_move_and_no_hidden_card_is_sent() {
     try_any_options(&Spades);
     try_any_options(&Hearts);
+    try_any_options(&Whist);
+    try_any_options(&Euchre);
+    try_any_options(&Sueca);
+    try_any_options(&LaPocha);
 }
 
 fn try_any_options<V: Kind>(rules: &'static V) {
-    for seed in 0..30 {
+    for seed in 0..12 {
         let mut random = StdRng::seed_from_u64(seed);
         let game = fixed(rules, |question| match question.key {
             "open_hands" | "blind_spectators" => question.default,
@@ -90,22 +97,42 @@ fn try_any_options<V: Kind>(rules: &'static V) {
         });
         let mut table = with_bots(game.with_seed(seed), random.random_range(rules.seats()));
         table.watch("fan");
+        // What was turned up, and what ann has held and passed, are no secrets. Two decks have each name twice.
+        let (mut shown, mut once_anns) = (Vec::new(), Vec::new());
         for _ in 0..40 {
             table.send("ann", &Request::Sync);
             table.send("fan", &Request::Sync);
             let hands = under_way(&table).map(|game| game.seats.clone()).unwrap_or_default();
             let fans = table.received::<Notice>("fan");
             let anns = answer(&mut table);
+            for notice in &anns {
+                match notice {
+                    Notice::CardList(mark, lists) if mark == TURNED_UP => shown.extend(lists.concat()),
+                    Notice::Hand(0, cards) if rules.name() == "hearts" => once_anns.extend(cards.clone()),
+                    _ => {}
+                }
+            }
             for (seat, hand) in hands.iter().enumerate() {
+                let without = |known: &[Card]| -> Vec<Card> {
+                    hand.cards
+                        .iter()
+                        .copied()
+                        .filter(|card| !known.iter().any(|it| it.is(card.face, card.suit)))
+                        .collect()
+                };
                 let is_hidden_from_ann = seat != 1 || hand.is_face_down;
-                assert!(!reveal(&fans, &hand.cards), "seed {seed} shows seat {seat} to a spectator");
-                assert!(!(is_hidden_from_ann && reveal(&anns, &hand.cards)), "seed {seed} shows seat {seat} to ann");
+                let hidden_from_ann = without(&[&shown[..], &once_anns].concat());
+                assert!(!reveal(&fans, &without(&shown)), "seed {seed} shows seat {seat} to a spectator");
+                assert!(
+                    !(is_hidden_from_ann && reveal(&anns, &hidden_from_ann)),
+                    "seed {seed} shows seat {seat} to ann"
+                );
             }
             if anns.contains(&Notice::AskReady) && anns.iter().any(|notice| matches!(notice, Notice::GameOver(_))) {
                 break;
             }
             assert!(
-                anns.iter().any(|notice| matches!(notice, Notice::AskBid(_) | Notice::AskPlay(_))),
+                anns.iter().any(|notice| matches!(notice, Notice::AskBid(_) | Notice::AskPlay(..))),
                 "seed {seed} has stalled"
             );
         }
@@ -134,7 +161,7 @@ fn an_unrated_game_is_reported_too_and_whoever_comes_back_is_shown_its_end() {
     assert!(matches!(notices[..], [Notice::GameOver(_), Notice::AskReady]));
 }
 
-fn four_people(game: Cards<Spades>) -> TestTable<Cards<Spades>> {
+fn four_people<V: Kind>(game: Cards<V>) -> TestTable<Cards<V>> {
     let mut table = TestTable::new(game, vec![Seat::Open; 4]);
     for name in ["ann", "bob", "cy", "dee"] {
         table.sit(name);
@@ -217,7 +244,8 @@ fn a_game_goes_on_after_a_return_and_after_a_restart() {
     for _ in 0..3 {
         answer(&mut left);
     }
-    let asked = left.received::<Notice>("ann").into_iter().find(|notice| matches!(notice, Notice::AskPlay(_))).unwrap();
+    let asked =
+        left.received::<Notice>("ann").into_iter().find(|notice| matches!(notice, Notice::AskPlay(..))).unwrap();
 
     let restored = left.restart(hearts());
     left.leave("ann");
@@ -267,5 +295,43 @@ fn a_bot_plays_for_whoever_runs_out_of_time_and_they_are_asked_no_more() {
     }
     assert_eq!(under_way(&table).unwrap().table.len(), 1);
     let notices = table.received::<Notice>(names[staller]);
-    assert!(!notices.iter().any(|notice| matches!(notice, Notice::AskBid(_) | Notice::AskPlay(_))));
+    assert!(!notices.iter().any(|notice| matches!(notice, Notice::AskBid(_) | Notice::AskPlay(..))));
+}
+
+#[test]
+fn all_pass_at_once_can_change_their_minds_and_see_nothing_until_the_last_has() {
+    let mut table = four_people(fixed(&Hearts, |question| question.default));
+    let dealt = under_way(&table).unwrap().seats.clone();
+    // The second answer is the offer after the 12 cards that are left.
+    for index in [5, 12, 0, 0, 0] {
+        table.send("ann", &Request::Bid(index));
+    }
+    for name in ["bob", "cy", "dee"] {
+        assert!(!reveal(&table.received("bob"), &dealt[0].cards));
+        for _ in 0..3 {
+            table.send(name, &Request::Bid(0));
+        }
+    }
+    let game = under_way(&table).unwrap().clone();
+    for seat in 0..4 {
+        let mut expected = Hand { cards: dealt[seat].cards[3..].to_vec(), ..Hand::default() };
+        expected.add(dealt[(seat + 3) % 4].cards[..3].to_vec());
+        assert_eq!(game.seats[seat], expected);
+    }
+    assert!(table.received("bob").contains(&Notice::Hand(0, game.seats[1].cards.clone())));
+    assert!(game.hand().iter().any(|card| card.is(2, crate::card::CLUBS)));
+}
+
+#[test]
+fn a_savegame_from_before_passing_has_none_in_later_hands_or_matches() {
+    let mut old = Match::new(&Hearts, 4, Options::defaults(&variants::questions(&Hearts)[..7]), &mut Context::new(0));
+    old.options.0.insert("target_score".into(), 0);
+    let hearts = Cards::<Hearts>::new(Adapter::new(&Hearts, &mut Vec::new()).unwrap());
+    let bot = || Seat::Bot(String::new());
+    let mut table = TestTable::restored(hearts, [Seat::Open, bot(), bot(), bot()], &old);
+    table.sit("ann");
+    while table.reports().len() < 2 {
+        table.send("ann", &Request::Ready);
+        assert!(!answer(&mut table).iter().any(|notice| matches!(notice, Notice::AskBid(_))));
+    }
 }

@@ -4,22 +4,21 @@ use ggzdmod::{Place, Seat, Table};
 
 use super::Adapter;
 use crate::card::Card;
-use crate::engine::{Match, Trick};
-use crate::protocol::{Notice, Player};
+use crate::engine::{Match, Stage, Trick};
+use crate::protocol::{Notice, Player, TURNED_UP};
 use crate::variants::{self, Variant};
 
 /// What there is to tell of.
-#[derive(Clone, Copy)]
 pub struct Scene<'a> {
     pub adapter: &'a Adapter,
     pub game: Option<&'a Match>,
-    /// Whether the next move is awaited from a person, and not from a bot that plays for them.
-    pub is_person_asked: bool,
+    /// The seats that are to be asked for their moves. A bot that plays for a person is not.
+    pub people_asked: Vec<usize>,
 }
 
 /// The table as it looks from one place.
 pub struct View<'a> {
-    scene: Scene<'a>,
+    scene: &'a Scene<'a>,
     rules: &'a dyn Variant,
     seats: &'a [Seat],
     place: Place,
@@ -32,7 +31,7 @@ impl Scene<'_> {
         place: Place,
         notices: impl Fn(&View<'_>) -> Notices,
     ) {
-        let notices = notices(&View { scene: *self, rules: self.adapter.rules, seats: table.seats(), place });
+        let notices = notices(&View { scene: self, rules: self.adapter.rules, seats: table.seats(), place });
         for notice in notices {
             table.send(place, &notice);
         }
@@ -63,8 +62,8 @@ impl View<'_> {
         let teams = self.rules.teams(self.seats.len());
         vec![Notice::Players(self.for_each_seat(|number| Player {
             seat: self.seats[number].clone(),
-            number,
-            team: number % teams,
+            number: Some(number),
+            team: Some(number % teams),
         }))]
     }
 
@@ -88,15 +87,40 @@ impl View<'_> {
         let game = self.game()?;
         let hand = &game.seats[seat];
         let may_see = game.shows(self.place.seat(), seat) || self.scene.adapter.open_hands.contains(&seat);
-        Some(Notice::Hand(
-            self.rotate(seat),
-            if may_see { hand.cards.clone() } else { vec![Card::HIDDEN; hand.cards.len()] },
-        ))
+        let cards = match may_see {
+            true if self.place == Place::Seat(seat) => self.scene.adapter.gifts.kept_by(game, seat),
+            true => hand.cards.clone(),
+            false => vec![Card::HIDDEN; hand.cards.len()],
+        };
+        Some(Notice::Hand(self.rotate(seat), cards))
     }
 
     pub fn deal(&self) -> Vec<Notice> {
-        let new_hand = self.game().map(|game| Notice::NewHand(game.sheet.len(), self.rotate(game.dealer)));
-        new_hand.into_iter().chain(self.hands()).chain(self.labels()).collect()
+        let Some(game) = self.game() else { return Vec::new() };
+        let new_hand = Notice::NewHand(game.sheet.len(), self.rotate(game.dealer));
+        [new_hand].into_iter().chain(self.hands()).chain(self.labels()).chain(self.all_news(game)).collect()
+    }
+
+    /// What has changed of the trumps, the card on show and the announcement.
+    pub fn news_since(&self, before: &Match) -> Vec<Notice> {
+        let Some(game) = self.game() else { return Vec::new() };
+        let pairs = self.news(game).into_iter().zip(self.news(before));
+        pairs.filter(|(now, then)| now != then).map(|(now, _)| now).collect()
+    }
+
+    /// Spades, and Hearts without passing, are told exactly as the original tells them.
+    fn all_news(&self, game: &Match) -> Vec<Notice> {
+        let has_any = game.turned_up.is_some() || game.trump.is_some() || game.options.is_on("passing");
+        if has_any { self.news(game).into() } else { Vec::new() }
+    }
+
+    fn news(&self, game: &Match) -> [Notice; 3] {
+        let on_show = |seat| Vec::from_iter(self.rules.card_on_show(game).filter(|_| seat == game.dealer));
+        [
+            Notice::Trump(self.rules.trump(game)),
+            Notice::CardList(TURNED_UP.into(), self.for_each_seat(on_show)),
+            Notice::Text(String::new(), self.rules.announcement(game)),
+        ]
     }
 
     /// Says whose turn it is, and asks this person if it is theirs.
@@ -109,6 +133,9 @@ impl View<'_> {
         let last = &game.tricks[game.tricks.len().saturating_sub(1)..];
         let mut notices =
             vec![self.card_list("Last Trick", last), Notice::Trick(self.rotate(taker)), self.label(taker)];
+        if self.rules.shows_pairs_progress() {
+            notices.push(self.label((taker + 2) % 4));
+        }
         if game.is_hand_over() {
             notices.push(self.card_list("Previous Hand", &game.tricks));
             notices.push(Notice::Scores(game.sheet.len() - 1, game.totals(self.rules)));
@@ -124,7 +151,7 @@ impl View<'_> {
     fn everything(&self) -> Vec<Notice> {
         let rules = self.rules;
         // The Java client takes the link up to the last full stop.
-        let link = format!("The rules of {0} are at https://en.wikipedia.org/wiki/{0}_(card_game).", rules.title());
+        let link = format!("The rules of {} are at https://en.wikipedia.org/wiki/{}.", rules.title(), rules.article());
         let mut notices = self.players();
         notices.extend([Notice::Text("game".into(), rules.title().into()), Notice::Text("Rules".into(), link)]);
         notices.extend(self.options_text());
@@ -141,8 +168,9 @@ impl View<'_> {
             notices.extend(game.sheet.iter().cloned().enumerate().map(|(hand, scores)| Notice::Scores(hand, scores)));
             notices.extend([
                 Notice::Tricks(self.for_each_seat(|seat| game.taken_by(rules, seat).count())),
-                Notice::Trump(rules.trump()),
+                Notice::Trump(rules.trump(game)),
             ]);
+            notices.extend(self.all_news(game));
         }
         notices.extend(self.place.seat().and_then(|seat| self.scene.adapter.gathering.request_to(seat)));
         notices.extend(self.request().into_iter().chain(self.specific()));
@@ -153,33 +181,32 @@ impl View<'_> {
         self.scene.game
     }
 
-    fn awaited(&self) -> Option<usize> {
-        self.game().filter(|_| self.scene.adapter.has_asked).map(|game| game.turn)
-    }
-
     fn status(&self) -> Notice {
-        let awaited = self.awaited().map(|seat| self.rotate(seat));
-        if self.game().is_some_and(|game| game.is_bidding(self.rules)) {
-            Notice::Status(awaited, None)
+        let awaited = self.scene.adapter.asked.iter().map(|&seat| self.rotate(seat)).collect();
+        if self.game().is_some_and(|game| game.stage(self.rules) != Stage::Playing) {
+            Notice::Status(awaited, Vec::new())
         } else {
-            Notice::Status(None, awaited)
+            Notice::Status(Vec::new(), awaited)
         }
     }
 
-    fn request(&self) -> Option<Notice> {
-        if !self.scene.is_person_asked || self.awaited().map(Place::Seat) != Some(self.place) {
-            return None;
-        }
+    pub fn request(&self) -> Option<Notice> {
+        let seat = self.place.seat().filter(|seat| self.scene.people_asked.contains(seat))?;
         let (game, rules) = (self.game()?, self.rules);
-        let Some(bidding) = rules.bidding().filter(|_| game.is_bidding(rules)) else {
-            return Some(Notice::AskPlay(game.legal_cards(rules)));
-        };
-        let named = bidding.offers(game).into_iter().map(|bid| (bid, bidding.names(bid)));
-        Some(Notice::AskBid(named.map(|(bid, (short, long))| (bid, short, long)).collect()))
+        Some(match game.stage(rules) {
+            Stage::Bidding => {
+                let bidding = rules.bidding()?;
+                let named = bidding.offers(game).into_iter().map(|bid| (bid, bidding.names(bid)));
+                Notice::AskBid(named.map(|(bid, (short, long))| (bid, short, long)).collect())
+            }
+            Stage::Giving => Notice::AskBid(self.scene.adapter.gifts.offers(rules, game, seat)),
+            Stage::Playing => Notice::AskPlay(0, game.legal_cards(rules)),
+        })
     }
 
     fn specific(&self) -> Option<Notice> {
-        self.rules.specific(self.game()?, self.awaited()).map(Notice::Specific)
+        let figures = self.rules.specific(self.game()?, self.scene.adapter.asked.first().copied())?;
+        Some(Notice::Specific(figures.into_iter().flat_map(i32::to_be_bytes).collect()))
     }
 
     fn hands(&self) -> impl Iterator<Item = Notice> {

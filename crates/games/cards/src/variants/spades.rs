@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::{Bidding, Variant};
 use crate::card::{ACE, Bid, CLUBS, Card, KING, NO_SUIT, QUEEN, SPADES};
-use crate::engine::{Match, Score, best_of};
+use crate::engine::{Match, Score};
 use crate::options::{Options, Question};
 
 const TRICKS: i8 = 13;
@@ -68,6 +68,10 @@ impl Variant for Spades {
         "Spades"
     }
 
+    fn article(&self) -> &'static str {
+        "Spades_(card_game)"
+    }
+
     fn seats(&self) -> RangeInclusive<usize> {
         4..=4
     }
@@ -84,7 +88,7 @@ impl Variant for Spades {
         2
     }
 
-    fn trump(&self) -> i8 {
+    fn trump(&self, _game: &Match) -> i8 {
         SPADES
     }
 
@@ -94,10 +98,6 @@ impl Variant for Spades {
 
     fn extra_scores(&self) -> usize {
         1
-    }
-
-    fn first_seat(&self, game: &Match) -> usize {
-        game.after(game.dealer)
     }
 
     fn objection(&self, game: &Match, card: Card) -> Option<&'static str> {
@@ -148,9 +148,7 @@ impl Variant for Spades {
     fn bot_card(&self, game: &Match, legal: &[Card]) -> Option<Card> {
         let (me, partner) = (game.turn, (game.turn + 2) % 4);
         let is_nil = |seat: usize| game.seats[seat].bid.is_some_and(|bid| stake(&game.options, bid).is_some());
-        let takes = |card: &Card| {
-            best_of(&[&game.table[..], &[(me, *card)]].concat(), SPADES).is_some_and(|(seat, _)| seat == me)
-        };
+        let takes = |card: &Card| game.would_lead_trick(self, *card);
         let strength = |card: &Card| (card.suit == SPADES, card.face);
         let winning = legal.iter().copied().filter(takes);
         let losing = legal.iter().copied().filter(|card| !takes(card));
@@ -167,13 +165,13 @@ impl Variant for Spades {
             (card.face + 1..=ACE)
                 .all(|face| game.played().chain(game.hand().iter().copied()).any(|seen| seen.is(face, card.suit)))
         };
-        match best_of(&game.table, SPADES) {
+        match game.best_of(self, &game.table) {
             Some((seat, card))
                 if seat == partner && !is_nil(partner) && (game.table.len() == 3 || is_master(&card)) =>
             {
                 lowest
             }
-            Some(_) if game.table.len() == 3 || legal.iter().all(|card| Some(card.suit) != game.led()) => {
+            Some(_) if game.table.len() == 3 || legal.iter().all(|card| Some(card.suit) != game.led(self)) => {
                 winning.min_by_key(strength).or(lowest)
             }
             Some(_) => winning
@@ -222,8 +220,8 @@ impl Bidding for Spades {
             _ => owed.max(i8::from(!options.is_on("zero_bids")))..=most,
         };
         let offers: Vec<Bid> =
-            numbers.map(number).chain((options.is_on("nil_value") && owed <= 0).then_some(NIL)).collect();
-        if offers.is_empty() { vec![number(most)] } else { offers }
+            numbers.map(Bid::number).chain((options.is_on("nil_value") && owed <= 0).then_some(NIL)).collect();
+        if offers.is_empty() { vec![Bid::number(most)] } else { offers }
     }
 
     fn names(&self, bid: Bid) -> (String, String) {
@@ -236,8 +234,13 @@ impl Bidding for Spades {
         (short.into(), long.into())
     }
 
-    fn is_final(&self, bid: Bid) -> bool {
-        bid != LOOK
+    /// Any bid turns the bidder's cards up, and one who has only looked bids again.
+    fn make(&self, game: &mut Match, bid: Bid) {
+        game.seats[game.turn].is_face_down = false;
+        if bid != LOOK {
+            game.seats[game.turn].bid = Some(bid);
+            game.turn = game.after(game.turn);
+        }
     }
 
     /// Counts high cards that are guarded, long spades, and chances to trump, in half tricks.
@@ -274,10 +277,6 @@ fn stake(options: &Options, bid: Bid) -> Option<i32> {
         BLIND_NIL => Some(100 * options.get("double_nil") as i32),
         _ => None,
     }
-}
-
-fn number(tricks: i8) -> Bid {
-    Bid { tricks, suit: NO_SUIT, kind: 0 }
 }
 
 fn count(cards: &[Card], suit: i8) -> i8 {

@@ -64,7 +64,7 @@ impl Lobby {
             None => {
                 player.lag.unanswered_since = Some(now);
                 self.cx.send(connection, Notice::Ping);
-                let silence = self.cx.config.limits.silence;
+                let silence = self.silence_allowed(connection);
                 be_patient(&mut self.cx, connection, silence);
                 now
             }

@@ -123,14 +123,16 @@ pub(super) fn be_patient(cx: &mut Context, connection: ConnectionId, patience: D
 impl Lobby {
     /// What a client is told on connecting.
     pub fn greeting(&self, full: bool) -> Notice {
+        let is_tls_announced = self.cx.config.encryption.as_ref().map(|tls| tls.is_announced);
+        let quiet_tls = (is_tls_announced == Some(false)).then_some(lobby::TLS_EXTENSION);
         Notice::Greeting(Greeting {
             software: concat!("GGZ-rs-", env!("CARGO_PKG_VERSION")).into(),
             name: self.cx.config.name.clone(),
             version: lobby::VERSION,
             full,
-            tls: self.cx.config.encryption.is_some(),
+            tls: is_tls_announced == Some(true),
             chat_length: CHAT_LENGTH,
-            extensions: EXTENSIONS.iter().map(|&name| name.to_owned()).collect(),
+            extensions: EXTENSIONS.iter().copied().chain(quiet_tls).map(str::to_owned).collect(),
         })
     }
 
@@ -170,11 +172,17 @@ impl Lobby {
         Err(Refusal::over_limit(Limit::RequestsPerSecond, Code::NoPermission, allowed))
     }
 
+    /// A dead line of an original client is found by TCP's own probes instead.
+    pub(super) fn silence_allowed(&self, connection: ConnectionId) -> Duration {
+        let limits = &self.cx.config.limits;
+        if self.people.is_personal(connection) { limits.silence } else { limits.silence_of_originals }
+    }
+
     /// Ends a connection that has not logged in in time, or has fallen silent.
     pub(crate) fn lose_patience(&mut self, connection: ConnectionId) {
         let Some(session) = self.people.session(connection) else { return };
         let login_time = self.cx.config.limits.login_time;
-        let silence = self.cx.config.limits.silence;
+        let silence = self.silence_allowed(connection);
         let silent_until = session.last_heard + silence;
         if !self.people.is_logged_in(connection) {
             self.cut_off(connection, Limit::LoginTime, &format!("the server allows {login_time:?} to log in"));

@@ -146,7 +146,7 @@ fn game_info(id: GameId, game: &GameDescription, language: &str, full: bool) -> 
         bots_allowed: game.bots_allowed.clone(),
         spectators: game.allow_spectators,
         peers: game.allow_peers,
-        named_bots: game.named_bots.clone(),
+        named_bots: game.named_bots.iter().map(|(name, class)| (name.clone(), public_class(class))).collect(),
         page: page_path(game).unwrap_or_default(),
         author: only_if(full, &game.author),
         homepage: only_if(full, &game.homepage),
@@ -163,4 +163,9 @@ fn page_path(game: &GameDescription) -> Option<String> {
 
 fn only_if(wanted: bool, text: &str) -> String {
     if wanted { text.to_owned() } else { String::new() }
+}
+
+/// An engine's command is the operator's business.
+fn public_class(class: &str) -> String {
+    if ggz_conf::engine_of(class).is_some() { "engine" } else { class }.to_owned()
 }

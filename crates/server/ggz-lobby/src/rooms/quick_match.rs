@@ -215,7 +215,8 @@ impl Lobby {
         // A reload may have changed the game since they asked.
         let allowed = self.game_of(room).map_or(Ok(()), |game| check_seat_counts(game, &seats));
         let host = seats[0].name().to_owned();
-        let table = NewTable::new(key, room, host, seats, StartedFor::QuickMatch(group.clone()));
+        let mut table = NewTable::new(key, room, host, seats, StartedFor::QuickMatch(group.clone()));
+        table.referee.is_for_own_client = group.iter().all(|seeker| self.people.is_personal(seeker.connection));
         if let Err(refusal) = allowed.and_then(|()| self.start_table(table)) {
             for seeker in group {
                 self.turn_away(seeker.connection, refusal.clone());

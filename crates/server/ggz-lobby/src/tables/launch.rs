@@ -104,7 +104,8 @@ impl Lobby {
         }
 
         let key = TableKey(self.cx.next_number());
-        let table = NewTable::new(key, room, player.name.clone(), seats, StartedFor::Launcher(launcher));
+        let mut table = NewTable::new(key, room, player.name.clone(), seats, StartedFor::Launcher(launcher));
+        table.referee.is_for_own_client = self.people.is_personal(launcher);
         Ok(NewTable { description: description.to_owned(), ..table })
     }
 

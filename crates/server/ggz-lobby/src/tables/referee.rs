@@ -20,6 +20,8 @@ const MAX_OPTION_BYTES: usize = 48;
 pub(crate) struct RefereeLink {
     /// Whether the game has said that it has one. Any other would take its messages for a broken stream.
     is_present: bool,
+    /// Whether the launcher's client knows of options, even if it has chosen none.
+    pub is_for_own_client: bool,
     /// What the launcher has chosen.
     pub options: BTreeMap<String, String>,
     pub awaited: Awaited,
@@ -33,7 +35,7 @@ impl RefereeLink {
             let reason = format!("a table can have {MAX_OPTIONS} options of {MAX_OPTION_BYTES} bytes each");
             return Err(Refusal::because(Code::TooLong, reason));
         }
-        Ok(Self { options, ..Self::default() })
+        Ok(Self { options, is_for_own_client: true, ..Self::default() })
     }
 }
 
@@ -44,7 +46,7 @@ impl Lobby {
             // This comes before the game is ready, so the options reach it before any player does.
             FromReferee::Present => {
                 table.referee.is_present = true;
-                if !table.referee.options.is_empty() {
+                if table.referee.is_for_own_client {
                     self.cx.tell_game(key, ToGame::Referee(ToReferee::Choose(table.referee.options.clone())));
                 }
                 self.ask_for_panel(key);

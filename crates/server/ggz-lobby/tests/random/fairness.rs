@@ -355,6 +355,6 @@ impl World {
 fn new_lobby(catalog: &Catalog, remembered: Remembered, now: Instant) -> Lobby {
     let mut config = ServerConfig::default();
     // Nobody here answers a ping.
-    (config.limits.login_time, config.limits.silence) = Default::default();
+    (config.limits.login_time, config.limits.silence, config.limits.silence_of_originals) = Default::default();
     Lobby::new(config, catalog.clone(), remembered, [0; 32], now)
 }

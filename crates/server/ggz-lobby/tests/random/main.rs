@@ -76,7 +76,7 @@ impl World {
     fn with(catalog: Catalog, mut config: ServerConfig, random: StdRng) -> Self {
         let now = Instant::now();
         // Time jumps here, and nobody answers a ping on time.
-        (config.limits.login_time, config.limits.silence) = Default::default();
+        (config.limits.login_time, config.limits.silence, config.limits.silence_of_originals) = Default::default();
         let lobby = Lobby::new(config, catalog, Remembered::default(), [0; 32], now);
         let (clients, parked, games, jobs) = Default::default();
         Self { lobby, random, now, connections: 0, clients, parked, games, jobs, joins: 0 }

@@ -32,7 +32,18 @@ import { TicTacToe } from "./tictactoe.js";
  */
 
 /** @type {Record<string, new (sitting: Sitting) => Board>} By engine and version. */
-const BOARDS = { "TicTacToe 5": TicTacToe, "Reversi 4": Reversi, "ConnectX 2": ConnectX, "GGZCards 17": Cards };
+const BOARDS = {
+  "TicTacToe 5": TicTacToe,
+  "TicTacToe dio/5+dev": TicTacToe,
+  "Reversi 4": Reversi,
+  "ConnectX 2": ConnectX,
+  "GGZCards 17": Cards,
+};
+
+// prettier-ignore
+const PICTURES = [
+  "chess", "connectx", "euchre", "go", "hearts", "lapocha", "reversi", "scopa", "spades", "sueca", "tictactoe", "whist",
+];
 
 /** @param {Game} game */
 function kindOf(game) {
@@ -40,11 +51,8 @@ function kindOf(game) {
   return game.protocol_version === JSON_PROTOCOL ? Generic : BOARDS[`${game.engine} ${game.protocol_version}`];
 }
 
-/**
- * The original server has other card games on the same protocol, whose tables are laid out differently.
- * @param {Game} game
- */
-export const canShow = (game) => Boolean(kindOf(game)) && (kindOf(game) !== Cards || /spades|hearts/i.test(game.name));
+/** @param {Game} game */
+export const canShow = (game) => Boolean(kindOf(game));
 
 /**
  * @param {Sitting} sitting
@@ -54,6 +62,6 @@ export const boardFor = (sitting) => new (kindOf(sitting.game))(sitting);
 
 /** @param {Game | undefined} game */
 export function pictureOf(game) {
-  const known = /^(?:ggzcards-)?(tictactoe|reversi|connectx|spades|hearts)$/.exec(game?.name.toLowerCase() ?? "");
-  return `art/${known?.[1] ?? (game ? "dice" : "chat")}.svg`;
+  const name = game?.name.toLowerCase().replace(/^ggzcards-/, "") ?? "";
+  return `art/${PICTURES.includes(name) ? name : game ? "dice" : "chat"}.svg`;
 }

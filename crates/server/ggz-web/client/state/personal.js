@@ -2,7 +2,7 @@
 
 import { isSameName, listed } from "../words.js";
 import { hashOf } from "./address.js";
-import { savedLogin, savedMuted } from "./storage.js";
+import { saveFile, savedLogin, savedMuted } from "./storage.js";
 import { changed, lobby, report, roomNumbered, state, titleOf, toast, update } from "./store.js";
 
 /** @import { Identity, Notice, OwnTable, StoredMatch } from "../net/messages.js" */
@@ -72,8 +72,5 @@ export async function exportData() {
   const pages = [];
   do pages.push(await lobby().ask("export", pages.length, "export", "account"));
   while (pages.at(-1));
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob(pages, { type: "application/x-ndjson" }));
-  link.download = "ggz-account.jsonl";
-  link.click();
+  saveFile("ggz-account.jsonl", pages.join(""));
 }

@@ -5,7 +5,7 @@ import { lobby, update } from "./store.js";
 /** @import { StoredMatch } from "../net/messages.js" */
 
 /**
- * @typedef {{moves?: unknown, log?: unknown, view?: unknown, views?: unknown}} Frame
+ * @typedef {{moves?: unknown, log?: unknown, view?: unknown, views?: unknown, transcript?: unknown}} Frame
  * @typedef {{about: StoredMatch, frames: Frame[], step: number, seat: number | null}} Replay
  */
 

@@ -52,3 +52,15 @@ export const savedPace = stored("localStorage", "ggz.pace");
 export const savedSilence = stored("localStorage", "ggz.silence");
 /** @type {ReturnType<typeof stored<string[]>>} The people whom the player does not want to hear. */
 export const savedMuted = stored("localStorage", "ggz.muted");
+
+/**
+ * Has the browser offer a text as a download.
+ * @param {string} name
+ * @param {string} text
+ */
+export function saveFile(name, text) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  link.download = name;
+  link.click();
+}

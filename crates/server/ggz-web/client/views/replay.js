@@ -2,7 +2,8 @@
 
 import { h } from "../dom.js";
 import { log } from "../games/generic/controls.js";
-import { draw, still } from "../games/generic/pieces.js";
+import { position, still } from "../games/generic/pieces.js";
+import { joined, saveButton } from "../games/generic/transcript.js";
 import { labelOf, listOf } from "../games/generic/values.js";
 import { OUTCOMES } from "../state/personal.js";
 import { changed, titleOf } from "../state/store.js";
@@ -33,7 +34,7 @@ export function replay(shown) {
     ? [
         stepper(step, frames.length - 1, go),
         h("p.muted", { role: "status" }, `Step ${step} of ${frames.length - 1}`),
-        h("div.board.generic.panel", {}, draw(view, still(nameOf))),
+        position(view, still(nameOf, shown.seat)),
         log(frames.slice(Math.max(0, step - LINES_SHOWN), step + 1).flatMap(news), nameOf),
       ]
     : h("p.muted", {}, "This game has kept no replay.");
@@ -44,7 +45,14 @@ export function replay(shown) {
     h(
       "aside.stack",
       {},
-      h("section.panel", {}, h("h2", {}, `Ended ${ago(about.ended_at)}`), results(shown), viewers(shown)),
+      h(
+        "section.panel",
+        {},
+        h("h2", {}, `Ended ${ago(about.ended_at)}`),
+        results(shown),
+        viewers(shown),
+        saveButton(joined(frames.map((each) => each.transcript)), nameOf),
+      ),
     ),
   );
 }
@@ -72,7 +80,8 @@ function results({ about }) {
 
 /** @param {Replay} shown */
 function viewers(shown) {
-  if (!shown.frames.some((frame) => listOf(frame.views).length > 0)) return null;
+  const isTurnable = listOf(shown.frames[0]?.view).some((part) => Number.isInteger(part?.turned_for));
+  if (!isTurnable && !shown.frames.some((frame) => listOf(frame.views).length > 0)) return null;
   const onchange = (/** @type {{target: HTMLSelectElement}} */ event) => {
     shown.seat = event.target.selectedIndex === 0 ? null : event.target.selectedIndex - 1;
     changed();

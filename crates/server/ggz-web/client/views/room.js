@@ -79,10 +79,12 @@ function bots(game) {
   const nameOf = (/** @type {string} */ level) =>
     Object.keys(game.named_bots).find((name) => game.named_bots[name] === level);
   if (!nameOf("easy") || !nameOf("hard")) return button("", isOne ? "Play a bot" : "Play bots");
+  const engines = Object.keys(game.named_bots).filter((name) => game.named_bots[name] === "engine");
   // A bot with no name plays at the medium level.
-  return ["easy", "medium", "hard"].map((level) =>
+  const levels = ["easy", "medium", "hard"].map((level) =>
     button(nameOf(level) ?? "", `${capitalised(level)} ${isOne ? "bot" : "bots"}`),
   );
+  return [levels, engines.map((name) => button(name, name))];
 }
 
 /**

@@ -94,13 +94,13 @@ export class Player {
   }
 
   /** Moves until the game is over, and gives the result. */
-  async playOut() {
+  async playOut(only = "") {
     const isOver = () => document.querySelector(".play.over") !== null;
     for (;;) {
-      await this.page.waitForFunction((move) => document.querySelector(`${move}, .play.over`), LEGAL_MOVE);
+      await this.page.waitForFunction((move) => document.querySelector(`${move}, .play.over`), LEGAL_MOVE + only);
       if (await this.page.evaluate(isOver)) return this.result();
       // The keyboard is several times quicker to drive than the mouse.
-      await this.page.locator(LEGAL_MOVE).first().press("Enter");
+      await this.page.locator(LEGAL_MOVE + only).first().press("Enter");
     }
   }
 

@@ -1,8 +1,8 @@
 //! Which LAUNCH layout a game's executable reads, going by the libraries that it needs.
 
-use std::fs::File;
-use std::io;
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use ggz_lobby::Ending;
@@ -11,19 +11,46 @@ use ggz_proto::control::{Dialect, FromGame};
 use object::read::elf::{Dyn, FileHeader};
 use object::{Endianness, ReadCache, elf};
 
+use super::sandbox::{open_program, prefix};
+
 /// C++ games name only the wrapper.
 const OLD_LIBRARIES: [&[u8]; 2] = [b"libggzdmod.so.6", b"libggzdmod++.so.1"];
 
 /// A game that ends sooner than this, and without having played, has given up.
 const SOON: Duration = Duration::from_secs(2);
 
-/// Scripts, static programs and files that cannot be read get the new layout.
-pub fn of_executable(path: &Path) -> io::Result<Dialect> {
-    let Some(file) = super::sandbox::open_program(path)? else { return Ok(Dialect::New) };
+/// How much of a script is searched for its imports.
+const SCRIPT_START_BYTES: u64 = 64 << 10;
+
+/// A Python script goes by the `ggzdmod` module that it would import, from `python_path` or from where the original
+/// installs it. Other scripts, static programs and files that cannot be read get the new layout.
+pub fn of_executable(path: &Path, python_path: &[PathBuf]) -> io::Result<Dialect> {
+    let linked = if imports_ggzdmod(path)? { python_module(path, python_path) } else { Some(path.to_owned()) };
+    let Some(file) = linked.map(|path| open_program(&path)).transpose()?.flatten() else { return Ok(Dialect::New) };
     let file = ReadCache::new(file);
     let is_old = needs_old_library::<elf::FileHeader64<Endianness>>(&file)
         .or_else(|| needs_old_library::<elf::FileHeader32<Endianness>>(&file));
     Ok(if is_old == Some(true) { Dialect::Old } else { Dialect::New })
+}
+
+fn imports_ggzdmod(path: &Path) -> io::Result<bool> {
+    let Some(file) = open_program(path)? else { return Ok(false) };
+    let mut start = Vec::new();
+    file.take(SCRIPT_START_BYTES).read_to_end(&mut start)?;
+    let is_import = |line: &str| line.contains("import") && line.contains("ggzdmod");
+    Ok(start.starts_with(b"#!") && String::from_utf8_lossy(&start).lines().any(is_import))
+}
+
+fn python_module(script: &Path, python_path: &[PathBuf]) -> Option<PathBuf> {
+    let children = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let name_of = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let prefixes = prefix(script).into_iter().chain(["/usr/local", "/usr"].map(Path::new));
+    let pythons = prefixes.flat_map(|prefix| ["lib", "lib64"].map(|lib| prefix.join(lib))).flat_map(children);
+    let packages = pythons
+        .filter(|folder| name_of(folder).starts_with("python"))
+        .flat_map(|python| ["site-packages", "dist-packages"].map(|name| python.join(name)));
+    let folders = script.parent().map(Path::to_owned).into_iter().chain(python_path.iter().cloned()).chain(packages);
+    folders.flat_map(children).find(|file| name_of(file).starts_with("ggzdmod") && name_of(file).ends_with(".so"))
 }
 
 /// What a running game shows of having been sent the wrong layout.

@@ -76,7 +76,9 @@ impl Secrets {
 
         let mut read = system_files(game.sandbox.network)?;
         read.extend(game.sandbox.read.iter().filter(|path| !lies_beneath(path, &writable)).cloned());
-        let named = command.iter().map(PathBuf::from).filter(|path| path.is_absolute());
+        let engines = game.named_bots.values().filter_map(|class| Some(ggz_conf::engine_of(class)?.1));
+        let engine_words = engines.flat_map(str::split_whitespace).map(PathBuf::from);
+        let named = command.iter().map(PathBuf::from).chain(engine_words).filter(|path| path.is_absolute());
         for path in named.chain(interpreter(&game.program)?).filter(|path| !lies_beneath(path, &writable)) {
             if let Ok(target) = path.canonicalize() {
                 read.extend(installation(&target));
@@ -141,7 +143,7 @@ fn installation(path: &Path) -> Vec<PathBuf> {
 }
 
 /// The prefix that a program is installed in, such as `/usr` for `/usr/lib/ggzd/chess`.
-fn prefix(program: &Path) -> Option<&Path> {
+pub(super) fn prefix(program: &Path) -> Option<&Path> {
     let mut nearest_folders = program.ancestors().skip(1).take(3);
     nearest_folders.find(|folder| PROGRAM_FOLDERS.iter().any(|name| folder.ends_with(name)))?.parent()
 }

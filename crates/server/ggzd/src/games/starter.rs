@@ -142,7 +142,9 @@ impl ProcessStarter {
         if game.fork && !is_script(&program.path)? {
             program.environment.push((FORK_VARIABLE.into(), "1".into()));
         }
-        let dialect = game.dialect.map_or_else(|| dialect::of_executable(&program.path), Ok)?;
+        let python_path = game.sandbox.environment.iter().filter_map(|entry| entry.strip_prefix("PYTHONPATH="));
+        let python_path: Vec<_> = python_path.flat_map(std::env::split_paths).collect();
+        let dialect = game.dialect.map_or_else(|| dialect::of_executable(&program.path, &python_path), Ok)?;
         Ok(Prepared { game: Arc::clone(game), program, dialect, footing })
     }
 }

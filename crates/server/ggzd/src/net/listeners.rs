@@ -137,5 +137,12 @@ fn bind_one(address: SocketAddr) -> io::Result<TcpListener> {
     listen(&listener, Backlog::MAXALLOWABLE)?;
     // Each connection inherits this. We batch writes ourselves, and many games write field by field.
     setsockopt(&listener, sockopt::TcpNoDelay, &true)?;
+    // A line that has died is noticed within three minutes, even while its client may be silent.
+    setsockopt(&listener, sockopt::KeepAlive, &true)?;
+    setsockopt(&listener, sockopt::TcpKeepIdle, &120)?;
+    setsockopt(&listener, sockopt::TcpKeepInterval, &20)?;
+    setsockopt(&listener, sockopt::TcpKeepCount, &3)?;
+    // Those probes rest while anything is being sent again.
+    setsockopt(&listener, sockopt::TcpUserTimeout, &180_000)?;
     Ok(listener)
 }

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use anyhow::{Context, Error, Result, ensure};
-use ggz_conf::{GameDescription, Interface, paths};
+use ggz_conf::{Bundle, Diagnostics, GameDescription, Interface, Source, paths};
 use ggz_rules::Script;
 use ggzdmod::referee::{Options, TableOption};
 
@@ -46,6 +46,16 @@ impl Project {
             game.name.plain()
         );
         Ok(Self { game, sources: Sources::in_folder(&folder), folder })
+    }
+
+    /// The bundled game with this name, unless there is such a file.
+    pub fn bundled(name: &Path, bundle: &Bundle) -> Option<Result<Self>> {
+        let (id, text) = bundle.descriptions().into_iter().find(|(id, _)| name == Path::new(id) && !name.exists())?;
+        let mut game = GameDescription::parse(&Source::new(format!("{id}.dsc"), text), &mut Diagnostics::default())?;
+        Some(paths::own_folder().context("the bundled games' programs cannot be found").map(|folder| {
+            game.program = folder.join(&game.program);
+            Self { game, sources: Sources::default(), folder }
+        }))
     }
 
     /// Starts its rules. If what they print is not shown, it is kept for the case that they do not start.

@@ -28,6 +28,7 @@ const FOREIGN_CHANCE: [&str; 14] = [
     "new Date",
 ];
 
+#[derive(Default)]
 pub struct Sources {
     folder: PathBuf,
 }

@@ -34,8 +34,8 @@ struct Installer {
 
 pub fn run(command: &GameCommand, bundle: &Bundle) -> Result<()> {
     match command {
-        GameCommand::New { name, lang, ggzdmod } => scaffold::write(name, *lang, ggzdmod.as_deref(), bundle),
-        GameCommand::Check { trial, games } => authoring::check(trial, *games),
+        GameCommand::New { name, lang, ggzdmod } => scaffold::write(name, *lang, ggzdmod.as_deref()),
+        GameCommand::Check { trial, games } => authoring::check(trial, *games, bundle),
         GameCommand::Dev { trial, port } => authoring::dev(trial, *port),
         GameCommand::Install { path, force, server } => Installer::find(server, bundle)?.install(path, *force),
         GameCommand::Remove { name, server } => Installer::find(server, bundle)?.remove(name),
@@ -129,6 +129,9 @@ impl Installer {
         let (id, name) = (&game.id, game.name.plain());
         for other in self.catalog(&mut Diagnostics::default()).games {
             let other_name = other.name.plain();
+            if self.yields_its_name(&other) {
+                continue;
+            }
             if other.id == *id {
                 ensure!(
                     force || other_name == name,
@@ -230,6 +233,11 @@ impl Installer {
         config.games = Selection::AllExcept(Vec::new());
         config.rooms = Selection::AllExcept(Vec::new());
         Catalog::load(&config, &self.bundle, diagnostics)
+    }
+
+    /// Authors could always use the names of the later bundled games, and theirs take the place of ours.
+    fn yields_its_name(&self, game: &GameDescription) -> bool {
+        self.is_bundled(game) && !scaffold::RESERVED_NAMES.contains(&game.id.as_str())
     }
 
     fn is_bundled(&self, game: &GameDescription) -> bool {

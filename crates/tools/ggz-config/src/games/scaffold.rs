@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use ggz_conf::{Bundle, paths};
+use ggz_conf::paths;
 
 use super::transaction::FileTransaction;
 use crate::cli::Language;
@@ -19,11 +19,11 @@ macro_rules! template {
 
 const MAX_NAME_CHARS: usize = 32;
 
-/// The first room's file, and the `GameType` of a room without a game.
-const RESERVED_NAMES: [&str; 2] = ["entry", "none"];
+/// The first room's file, the `GameType` of a room without a game, and the games that have always been bundled.
+pub const RESERVED_NAMES: [&str; 7] = ["entry", "none", "connectx", "hearts", "reversi", "spades", "tictactoe"];
 
-pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bundle) -> Result<()> {
-    check_name(name, bundle)?;
+pub fn write(name: &str, language: Language, ggzdmod: Option<&str>) -> Result<()> {
+    check_name(name)?;
     let folder = std::path::absolute(name)?;
     ensure!(folder.symlink_metadata().is_err(), "{} is there already", folder.display());
 
@@ -99,15 +99,15 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>, bundle: &Bun
 }
 
 /// Refuses now a name with which the game could not be installed later.
-fn check_name(name: &str, bundle: &Bundle) -> Result<()> {
+fn check_name(name: &str) -> Result<()> {
     let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
     ensure!(
         is_plain && name.len() <= MAX_NAME_CHARS,
         "a game's name is a letter and then letters, digits, - and _, up to {MAX_NAME_CHARS} in all"
     );
-    let mut taken = RESERVED_NAMES.into_iter().chain(bundle.games.iter().map(|(id, _)| *id));
-    ensure!(!taken.any(|each| each.eq_ignore_ascii_case(name)), "ggzd already uses the name {name}; choose another");
+    let is_taken = RESERVED_NAMES.iter().any(|each| each.eq_ignore_ascii_case(name));
+    ensure!(!is_taken, "ggzd already uses the name {name}; choose another");
     Ok(())
 }
 

@@ -24,6 +24,10 @@ import { fileURLToPath } from "node:url";
  * @property {(seat: number, move: unknown) => string | null} [objection] Why such a move is refused.
  * @property {() => number[] | null} [teams] Each seat's team, numbered from 0.
  * @property {() => boolean} [isRated] Whether the result may count.
+ * @property {(seat: number, text: string) => unknown} [readMove] The move that a player means by a text.
+ * @property {(seat: number) => boolean} [canWin] Whether that seat could still win, by any moves.
+ * @property {(results?: string[], cause?: string) => {extension: string, text: string, escaped?: string}} [transcript]
+ *   The match so far as a file. `@0` becomes a name, with a backslash before each character in `escaped`.
  */
 
 /**
@@ -95,11 +99,21 @@ export class Context {
 export const text = (words) => ({ piece: "text", text: String(words) });
 
 /**
- * A board. A cell stands for `[row, column]`, for its index, or for its column.
+ * A board. A cell stands for `[row, column]`, its index, its column, or a name like "e4". With a `look` it draws stones
+ * and chessmen. `sides` has what each seat plays, such as "●", and the seat `turnedFor` sees it from the other side.
  * @param {unknown[][]} rows
- * @param {{pick?: "cell" | "index" | "column", inert?: boolean}} [how]
+ * @param {{pick?: "cell" | "index" | "column" | "name", inert?: boolean, look?: "checkered" | "lines",
+ *   sides?: string[], turnedFor?: number}} [how]
  */
-export const grid = (rows, { pick = "cell", inert } = {}) => ({ piece: "grid", rows, pick, inert });
+export function grid(rows, { pick = "cell", inert, look, sides, turnedFor } = {}) {
+  return { piece: "grid", rows, pick, inert, look, sides, turned_for: turnedFor };
+}
+
+/**
+ * The moves of two sides in turn, numbered in pairs.
+ * @param {string[]} items
+ */
+export const moveList = (items) => ({ piece: "moves", items });
 
 /**
  * Cards, each of which stands for itself. "QS" is that playing card, and null lies face down.
@@ -129,7 +143,7 @@ export const perSeat = (figures) => ({ piece: "counters", items: figures.map((fi
 
 /**
  * A cell, card or die in a seat's colour, standing out, or standing for this move.
- * @param {{text?: unknown, seat?: number, marked?: boolean, move?: unknown}} fields
+ * @param {{text?: unknown, seat?: number, marked?: boolean, faded?: boolean, move?: unknown}} fields
  */
 export const item = (fields) => fields;
 
@@ -230,6 +244,9 @@ function answer(Class, call) {
   else if (kind === "playout") return { result: playOut(game, seats, ctx) };
   else if (kind === "bot") return { move: game.bot?.(seat, call.level, ctx) };
   else if (kind === "objection") return { reason: game.objection?.(seat, call.move) || null };
+  else if (kind === "read_move") return { move: game.readMove?.(seat, call.move) };
+  else if (kind === "can_win") return { can_win: game.canWin?.(seat) !== false };
+  else if (kind === "transcript") return { transcript: game.transcript?.(call.results, call.cause) };
 
   const state = { ...game };
   const looks = looksOf(game, seats, call.views);

@@ -19,6 +19,9 @@ These are optional:
     objection(seat, move)       why such a move is refused, or None
     teams()                     each seat's team, numbered from 0
     is_rated()                  whether the result may count
+    read_move(seat, text)       the move that a player means by a text, or None
+    can_win(seat)               whether that seat could still win, by any moves
+    transcript(results, cause)  the match so far as a file: see `ggz.transcript`
 
 End the file with `ggz.run(YourClass)`.
 """
@@ -96,12 +99,26 @@ def text(words: object) -> Json:
 
 def grid(
     rows: Iterable[Iterable[object]],
-    pick: Literal["cell", "index", "column"] = "cell",
+    pick: Literal["cell", "index", "column", "name"] = "cell",
     inert: bool = False,
+    *,
+    look: Literal["checkered", "lines"] | None = None,
+    sides: Iterable[str] | None = None,
+    turned_for: int | None = None,
 ) -> Json:
-    """A board. A cell stands for `[row, column]`, for its index, or for its column."""
-    cells = [list(row) for row in rows]
-    return _piece("grid", inert, rows=cells, pick=pick)
+    """A board. A cell stands for `[row, column]`, its index, its column, or a name like "e4".
+
+    With a look it draws stones and chessmen. `sides` has what each seat plays, such as "●",
+    and the seat `turned_for` sees it from the other side.
+    """
+    extras = {"look": look, "sides": sides, "turned_for": turned_for}
+    given = {key: value for key, value in extras.items() if value is not None}
+    return _piece("grid", inert, rows=[list(row) for row in rows], pick=pick, **given)
+
+
+def move_list(moves: Iterable[object]) -> Json:
+    """The moves of two sides in turn, numbered in pairs."""
+    return _piece("moves", False, items=[str(move) for move in moves])
 
 
 def cards(items: Iterable[object], inert: bool = False) -> Json:
@@ -129,10 +146,17 @@ def item(
     seat: int | None = None,
     marked: bool = False,
     move: object = None,
+    faded: bool = False,
 ) -> Json:
     """A cell, card or die in a seat's colour, standing out, or standing for this move."""
     fields = {"text": text, "seat": seat, "marked": marked or None, "move": move}
+    fields["faded"] = faded or None
     return {key: value for key, value in fields.items() if value is not None}
+
+
+def transcript(extension: str, text: str, escaped: str = "") -> Json:
+    """A file. `@0` becomes a name, with a backslash before each character in `escaped`."""
+    return {"extension": extension, "text": text, "escaped": escaped}
 
 
 def start(rules: type[_Item], seats: int, seed: int = 0, **options: object) -> _Item:
@@ -262,6 +286,13 @@ def _answer(rules: type, call: Json) -> str:
     elif kind == "objection":
         reason = _optional(game, "objection", call["seat"], call["move"])
         return _write({"reason": str(reason) if reason else None})
+    elif kind == "read_move":
+        return _write({"move": _optional(game, kind, call["seat"], call["move"])})
+    elif kind == "can_win":
+        return _write({kind: _optional(game, kind, call["seat"]) is not False})
+    elif kind == "transcript":
+        ending = call.get("results"), call.get("cause")
+        return _write({kind: _optional(game, kind, *ending)})
 
     state = _save(game, kind, call.get("strict", False))
     looks = _looks(game, seats, call.get("views", False))

@@ -68,6 +68,12 @@ pub fn picture(view: &impl View, sentence: &str) -> String {
 
 fn act_on(table: &mut Table<impl View>, line: &str) -> Result<(), Error> {
     // An empty line takes the first choice, as Enter does on the full screen.
+    if line.trim().is_empty()
+        && let Some((words, requests)) = table.view.choose_first()
+    {
+        table.send(&requests);
+        return Ok(writeln!(io::stdout(), "> {}", safe(&words))?);
+    }
     let choices = table.view.choices();
     let line = match choices.first() {
         Some(first) if line.trim().is_empty() => &first.label,

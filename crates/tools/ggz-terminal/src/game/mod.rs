@@ -45,6 +45,14 @@ pub trait View {
     /// Acts on what the player chose or typed, or says in a sentence why that will not do.
     fn choose(&mut self, text: &str) -> Result<Vec<Self::Request>, String>;
 
+    /// Makes the first move on offer, if the first of the choices is not that. Gives it in words, and what to send.
+    fn choose_first(&mut self) -> Option<(String, Vec<Self::Request>)> {
+        None
+    }
+
+    /// Takes in what the lobby says of the seats and of the player's own, for a server that does not say it itself.
+    fn note_seats(&mut self, _seats: &[Seat], _own: Option<usize>) {}
+
     /// Whether the picture should stay for a moment before the next message changes it.
     fn wants_pause(&self) -> bool {
         false

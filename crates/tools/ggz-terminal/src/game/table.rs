@@ -3,7 +3,7 @@
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
-use ggzmod::{Channel, Client, Error, Event, LeavingCost, Seat, State};
+use ggzmod::{Channel, Client, Error, Event, LeavingCost, Place, Seat, State};
 
 use super::{Phase, View};
 use crate::{Signals, clock_face, reason, safe};
@@ -71,6 +71,7 @@ impl<V: View> Table<V> {
         while let Some(event) = self.client.next_event()? {
             self.take_event(event);
         }
+        self.view.note_seats(self.client.seats(), self.client.place().and_then(Place::seat));
         match self.channel.try_receive() {
             Ok(Some(notice)) => {
                 self.has_heard = true;
@@ -163,7 +164,7 @@ impl<V: View> Table<V> {
     }
 
     /// If the server has gone, the next read says so.
-    fn send(&mut self, requests: &[V::Request]) {
+    pub fn send(&mut self, requests: &[V::Request]) {
         for request in requests {
             if self.channel.send(request).is_err() {
                 return;

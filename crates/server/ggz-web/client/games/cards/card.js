@@ -2,7 +2,7 @@
 
 import { h } from "../../dom.js";
 
-/** @typedef {{face: number, suit: number, deck: number}} Card */
+/** @typedef {{face: number, suit: number, deck: number, isDomino?: boolean}} Card A domino's sides are its suit and its face. */
 
 const COURT = ["Jack", "Queen", "King", "Ace"];
 const JACK = 11;
@@ -17,12 +17,13 @@ const SHAPES = [
 
 /**
  * @param {import("../../net/wire.js").Reader} input
+ * @param {boolean} isDomino
  * @returns {Card}
  */
-export const readCard = (input) => ({ face: input.char(), suit: input.char(), deck: input.char() });
+export const readCard = (input, isDomino) => ({ face: input.char(), suit: input.char(), deck: input.char(), isDomino });
 
 /** @param {Card} card */
-export const isVisible = (card) => card.face > 0;
+export const isVisible = (card) => card.face >= (card.isDomino ? 0 : 1);
 
 /** @param {Card} card */
 export const keyOf = ({ face, suit, deck }) => `${face} ${suit} ${deck}`;
@@ -34,8 +35,12 @@ export const keyOf = ({ face, suit, deck }) => `${face} ${suit} ${deck}`;
 export const isSameCard = (a, b) => keyOf(a) === keyOf(b);
 
 /** @param {Card} card */
-export const nameOfCard = (card) =>
-  isVisible(card) ? `${COURT[card.face - JACK] ?? card.face} of ${SUITS[card.suit]}` : "Face-down card";
+export function nameOfCard(card) {
+  if (!isVisible(card)) return "Face-down card";
+  return card.isDomino
+    ? `Domino ${card.suit}-${card.face}`
+    : `${COURT[card.face - JACK] ?? card.face} of ${SUITS[card.suit]}`;
+}
 
 /**
  * @param {Card} card
@@ -44,6 +49,9 @@ export const nameOfCard = (card) =>
 export function picture(card, props = {}) {
   const described = { role: "img", "aria-label": nameOfCard(card), ...props };
   if (!isVisible(card)) return h("span.card.back", described);
+  if (card.isDomino) {
+    return h("span.card.domino", { ...described, class: props.class }, h("b", {}, card.suit), h("b", {}, card.face));
+  }
   const suit = () => h("svg", { viewBox: "0 0 24 24" }, h("path", { d: SHAPES[card.suit] }));
   const index = h("span.index", {}, COURT[card.face - JACK]?.[0] ?? card.face, suit());
   return h("span.card", { ...described, class: [SUITS[card.suit], props.class] }, index, suit());

@@ -10,16 +10,23 @@ import { cardTable } from "./view.js";
 /** @import { Card } from "./card.js" */
 
 /**
- * @typedef {{seat: number, team: number, cards: Card[], played: Card | null, label: string}} Hand
+ * @typedef {{seat: number, name: string, team: number, cards: Card[], played: Card | null, label: string}} Hand
+ *   One that only holds cards, such as Suaro's kitty, has the seat -1.
+ * @typedef {{short: string, long: string, card: Card | null}} Offer A bid. With a card, it gives that away.
  * @typedef {{group: string, labels: string[], usual: number}} Question
  */
 
 // prettier-ignore
 const FROM_SERVER = {
   askReady: 0, newGame: 1, gameOver: 2, players: 3, scores: 4, askOptions: 6, newHand: 7, hand: 9, status: 10,
-  askBid: 11, bid: 12, askPlay: 13, badPlay: 14, play: 15, trick: 16, table: 17, text: 18, label: 19,
+  askBid: 11, bid: 12, askPlay: 13, badPlay: 14, play: 15, trick: 16, table: 17, text: 18, label: 19, cardList: 20,
 };
 const TO_SERVER = { ready: 1, options: 2, play: 3, bid: 4, sync: 5 };
+/** The kind of bid that gives a card away, with its deck added. */
+const GIFT = 100;
+/** The marks of the texts that say how a hand stands, and of those that the table shows in its own way. */
+const NOTES = ["", "Trump", "Up-Card"];
+const REPEATED = ["game", "Rules", "Scores"];
 const CARD_MS = 450;
 const TRICK_MS = 1100;
 const SCORES_MS = 3000;
@@ -35,16 +42,20 @@ export class Cards {
   sheet = [];
   /** @type {Question[] | null} */
   questions = null;
-  /** @type {{short: string, long: string}[]} */
+  /** @type {Offer[]} */
   bids = [];
   /** @type {Card[]} */
   legal = [];
+  /** @type {Hand | undefined} Whose those are, which in Bridge and Suaro can be another's. */
+  playingFor;
+  /** @type {Card | undefined} */
+  turnedUp;
   /** @type {Hand | null} Who takes the trick that is on the table. */
   taker = null;
   /** @type {{taker: Hand, cards: [Hand, Card][]} | null} */
   lastTrick = null;
-  /** The options in force, one on each line. */
-  rules = "";
+  /** @type {Map<string, string>} By their marks. */
+  #texts = new Map();
   isUnderWay = false;
   isHandOver = false;
   cursor = new Cursor();
@@ -53,6 +64,7 @@ export class Cards {
   /** @type {Hand | undefined} */
   #awaited;
   #isBidding = false;
+  #hasDominoes = false;
   #hasTricks = false;
   #refusal = "";
 
@@ -62,7 +74,8 @@ export class Cards {
   }
 
   get turn() {
-    return this.questions ? this.sitting.seat : (this.#awaited?.seat ?? null);
+    const isAsked = this.questions || this.bids.length > 0 || this.legal.length > 0;
+    return isAsked ? this.sitting.seat : this.#awaited && this.#awaited.seat >= 0 ? this.#awaited.seat : null;
   }
 
   get headline() {
@@ -71,16 +84,29 @@ export class Cards {
     if (this.isHandOver) return `Hand ${this.sheet.length} is over`;
     if (this.taker)
       return this.#isMine(this.taker) ? "You take the trick" : `${this.nameOf(this.taker)} takes the trick`;
+    if (this.bids.some((offer) => offer.card)) return "Choose a card to give away";
+    if (this.legal.length > 0 && this.playingFor && !this.#isMine(this.playingFor))
+      return `Play for ${this.nameOf(this.playingFor)}`;
     if (!this.#awaited || !this.#isBidding) return "";
-    return this.#isMine(this.#awaited) ? "Your bid" : `${this.nameOf(this.#awaited)} is bidding`;
+    return this.turn === this.sitting.seat ? "Your bid" : `Waiting for ${this.nameOf(this.#awaited)}`;
   }
 
   get remark() {
     if (this.#refusal) return this.#refusal;
-    if (this.bids.length > 0) return "How many tricks will you take?";
     if (!this.isUnderWay || this.isHandOver) return "";
+    const notes = NOTES.map((mark) => {
+      const text = this.#texts.get(mark) ?? "";
+      return text && !text.includes(mark) ? `${mark}: ${text}` : text;
+    });
+    if (this.bids.some(({ short }) => short === "0" || short === "1")) notes.push("How many tricks will you take?");
+    if (notes.some(Boolean)) return notes.filter(Boolean).join(" ");
     const led = this.hands.find((hand, index) => hand.played && !this.hands.at(index - 1)?.played)?.played;
-    return `Hand ${this.sheet.length + 1}${led ? ` · ${SUITS[led.suit]} led` : ""}`;
+    return `Hand ${this.sheet.length + 1}${led && !led.isDomino ? ` · ${SUITS[led.suit]} led` : ""}`;
+  }
+
+  /** The server's other texts, such as the options in force, each after its heading. */
+  get papers() {
+    return [...this.#texts].filter(([mark, text]) => text && !NOTES.includes(mark) && !REPEATED.includes(mark));
   }
 
   /** The name of each team, in the order of the sheet. */
@@ -92,7 +118,7 @@ export class Cards {
 
   /** @param {Hand} hand */
   nameOf(hand) {
-    return this.sitting.name(hand.seat);
+    return hand.seat < 0 ? hand.name : this.sitting.name(hand.seat);
   }
 
   view() {
@@ -127,7 +153,8 @@ export class Cards {
   take(stream) {
     const input = stream.packet();
     const hand = () => this.hands[input.char()];
-    const cards = () => input.list(() => readCard(input));
+    const card = () => readCard(input, this.#hasDominoes);
+    const cards = () => input.list(card);
     this.#gatherTrick();
     switch (input.char()) {
       case FROM_SERVER.askReady:
@@ -137,9 +164,11 @@ export class Cards {
       case FROM_SERVER.newGame:
         Object.assign(this, { isUnderWay: true, winners: null, wantsAgain: false, sheet: [], bids: [], legal: [] });
         this.isHandOver = false;
+        input.string();
+        this.#hasDominoes = input.int() === 1;
         break;
       case FROM_SERVER.gameOver:
-        this.winners = input.list(hand).map(({ seat }) => seat);
+        this.winners = input.list(hand).flatMap((winner) => (winner?.seat >= 0 ? [winner.seat] : []));
         this.isUnderWay = false;
         break;
       case FROM_SERVER.players:
@@ -161,13 +190,13 @@ export class Cards {
         this.#readStatus(input);
         break;
       case FROM_SERVER.askBid:
-        this.bids = input.list(() => ({ code: input.bytes(4), short: input.string(), long: input.string() }));
+        this.bids = input.list(() => readOffer(input));
         this.bidCursor.index = 0;
         break;
       case FROM_SERVER.bid:
         // A sync repeats the bids, with nobody awaited yet.
         if (!this.#awaited) return 0;
-        this.sitting.narrate(hand().seat, `bid ${input.char() || "no tricks"}`);
+        this.sitting.narrate(hand().seat, inWords(input.chars(3)));
         return CARD_MS;
       case FROM_SERVER.askPlay:
         this.#ask(hand(), cards());
@@ -177,21 +206,25 @@ export class Cards {
         this.sitting.send(packet(TO_SERVER.sync));
         break;
       case FROM_SERVER.play:
-        return this.#lay(hand(), readCard(input));
+        return this.#lay(hand(), card());
       case FROM_SERVER.trick:
         this.taker = hand();
         this.sitting.narrate(this.taker.seat, "took the trick");
         this.#hasTricks = true;
         return TRICK_MS;
       case FROM_SERVER.table:
-        this.hands.forEach((each) => (each.played = [readCard(input)].find(isVisible) ?? null));
+        this.hands.forEach((each) => (each.played = [card()].find(isVisible) ?? null));
         this.#hasTricks = false;
         break;
       case FROM_SERVER.text:
-        if (input.string() === "Options") this.rules = input.string();
+        this.#texts.set(input.string(), input.string());
+        break;
+      case FROM_SERVER.cardList:
+        if (input.string() === "Turned Up") this.turnedUp = input.untilEnd(cards).flat()[0];
         break;
       case FROM_SERVER.label:
-        hand().label = input.string();
+        // A table at which the game is yet to be chosen has no seats.
+        Object.assign(hand() ?? {}, { label: input.string() });
     }
     return 0;
   }
@@ -210,8 +243,8 @@ export class Cards {
       seat: input.int(),
       team: input.int(),
     }));
-    this.hands = seats.map(({ seat, team }, index) =>
-      Object.assign(this.hands[index] ?? { cards: [], played: null, label: "" }, { seat, team }),
+    this.hands = seats.map(({ seat, name, team }, index) =>
+      Object.assign(this.hands[index] ?? { cards: [], played: null, label: "" }, { seat, name, team }),
     );
   }
 
@@ -245,7 +278,7 @@ export class Cards {
    * @param {Card[]} legal
    */
   #ask(hand, legal) {
-    this.legal = legal;
+    [this.playingFor, this.legal] = [hand, legal];
     this.cursor.index = hand.cards.findIndex((held) => legal.some((card) => isSameCard(card, held)));
   }
 
@@ -261,7 +294,9 @@ export class Cards {
     );
     hand.played = card;
     this.sitting.narrate(hand.seat, `played the ${nameOfCard(card).toLowerCase()}`);
-    const next = this.hands[(this.hands.indexOf(hand) + 1) % this.hands.length];
+    const after = this.hands.indexOf(hand) + 1;
+    const takesPart = (/** @type {Hand} */ each) => each.seat >= 0 && (each.played || each.cards.length > 0);
+    const next = [...this.hands.slice(after), ...this.hands.slice(0, after)].find(takesPart) ?? hand;
     if (next.played) return 0;
     this.#awaited = next;
     return this.#isMine(next) ? 0 : CARD_MS;
@@ -284,4 +319,22 @@ export class Cards {
 function readQuestion(input) {
   const [group, , count, usual] = [input.string(), input.string(), input.int(), input.int()];
   return { group, usual, labels: input.list(() => input.string(), count) };
+}
+
+/**
+ * @param {Reader} input
+ * @returns {Offer}
+ */
+function readOffer(input) {
+  const [face, suit, kind] = input.chars(4);
+  return { short: input.string(), long: input.string(), card: kind >= GIFT ? { face, suit, deck: kind - GIFT } : null };
+}
+
+/**
+ * Each game has kinds of bid of its own, and the seat's label says more.
+ * @param {number[]} bid
+ */
+function inWords([tricks, suit]) {
+  if (tricks >= 0) return `bid ${tricks || "no tricks"}`;
+  return suit in SUITS ? `named ${SUITS[suit]}` : "has answered";
 }

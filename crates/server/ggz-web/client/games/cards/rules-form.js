@@ -5,7 +5,7 @@ import { h, submits } from "../../dom.js";
 /** @import { Question } from "./game.js" */
 
 /** @type {Record<string, string>} The protocol's headings that would puzzle a player. */
-const HEADINGS = { Gameover: "End of the game", "General Options": "General", "Hearts Options": "Hearts" };
+const HEADINGS = { Gameover: "End of the game" };
 
 /**
  * @param {Question[]} questions
@@ -15,12 +15,12 @@ export function rulesForm(questions, choose) {
   const onsubmit = submits((field) => choose(questions.map((_, index) => Number(field(String(index))))));
   const groups = [...new Set(questions.map((question) => question.group))].map((group) => {
     const controls = questions.map((question, index) => question.group === group && control(question, index));
-    return h("fieldset", {}, h("legend", {}, HEADINGS[group] ?? group), controls);
+    return h("fieldset", {}, h("legend", {}, HEADINGS[group] ?? group.replace(/ Options$/, "")), controls);
   });
   return h(
     "form.panel.options",
     { onsubmit, "aria-label": "Rules" },
-    h("details", {}, h("summary", {}, "Change the rules first"), groups),
+    h("details", { open: questions.length === 1 }, h("summary", {}, "Change the rules first"), groups),
     h("button.button.primary", {}, "Deal the cards"),
   );
 }

@@ -12,13 +12,14 @@ import { rulesForm } from "./rules-form.js";
 export function cardTable(game) {
   if (game.questions) return rulesForm(game.questions, (values) => game.choose(values));
   const isSeated = game.sitting.seat !== null;
-  const shown = game.hands.filter((hand, index) => !(isSeated && index === 0) && hand.cards.some(isVisible));
+  const playable = (game.legal.length > 0 && game.playingFor) || game.hands[0];
+  const shown = game.hands.filter((hand) => !(isSeated && hand === playable) && hand.cards.some(isVisible));
   return h(
     "div.board.cards",
     {},
     felt(game),
-    game.bids.length > 0 && bids(game),
-    isSeated && game.isUnderWay && ownHand(game, game.hands[0]),
+    game.bids.some((offer) => !offer.card) && bids(game),
+    isSeated && game.isUnderWay && playable && ownHand(game, playable),
     shown.map((hand) =>
       h(
         "div.shown",
@@ -27,7 +28,7 @@ export function cardTable(game) {
         hand.cards.map((card) => picture(card)),
       ),
     ),
-    h("div.extras", {}, lastTrick(game), scoreSheet(game), rules(game)),
+    h("div.extras", {}, lastTrick(game), scoreSheet(game), papers(game)),
   );
 }
 
@@ -44,9 +45,12 @@ function felt(game) {
     const lines = hand.label.split("\n").filter(Boolean);
     const played =
       hand.played && picture(hand.played, { key: keyOf(hand.played), class: hand === game.taker && "takes" });
-    return h("div.place", { style }, plate(game.sitting, hand.seat, lines, isPartner ? "partner" : ""), played);
+    const pile = () => h("div.plate", {}, h("b", {}, hand.name));
+    const name = hand.seat < 0 ? pile() : plate(game.sitting, hand.seat, lines, isPartner ? "partner" : "");
+    return h("div.place", { style }, name, played);
   });
-  return h("div.felt", { class: `seats-${seats.length}` }, seats, showsScores && standings(game));
+  const turnedUp = game.turnedUp && h("figure.turned-up", {}, picture(game.turnedUp), h("figcaption", {}, "Turned up"));
+  return h("div.felt", { class: `seats-${seats.length}` }, seats, turnedUp, showsScores && standings(game));
 }
 
 /** @param {Cards} game */
@@ -67,8 +71,10 @@ function standings(game) {
 
 /** @param {Cards} game */
 function bids(game) {
-  const buttons = game.bids.map(({ short, long }, index) => {
-    const props = game.bidCursor.button(index, long, () => game.bid(index));
+  const words = game.bids.filter((offer) => !offer.card);
+  const buttons = words.map((offer, index) => {
+    const { short, long } = offer;
+    const props = game.bidCursor.button(index, long, () => game.bid(game.bids.indexOf(offer)));
     return h("button.button", { ...props, title: long }, capitalised(short));
   });
   return h("div.choices.bids", game.bidCursor.grid("Bids", 1), buttons);
@@ -81,7 +87,9 @@ function bids(game) {
 function ownHand(game, hand) {
   game.cursor.index = Math.max(0, Math.min(game.cursor.index, hand.cards.length - 1));
   const buttons = hand.cards.map((card, index) => {
-    const play = game.legal.some((legal) => isSameCard(legal, card)) && (() => game.play(card));
+    const gift = game.bids.findIndex((offer) => offer.card && isSameCard(offer.card, card));
+    const isLegal = game.legal.some((legal) => isSameCard(legal, card));
+    const play = gift >= 0 ? () => game.bid(gift) : isLegal && (() => game.play(card));
     return h("button", { ...game.cursor.button(index, nameOfCard(card), play), key: keyOf(card) }, picture(card));
   });
   return h("div.hand", { ...game.cursor.grid("Your hand", 1), class: game.legal.length > 0 && "asked" }, buttons);
@@ -117,6 +125,8 @@ function scoreSheet(game) {
 }
 
 /** @param {Cards} game */
-function rules(game) {
-  return game.rules && h("details", { key: "rules" }, h("summary", {}, "Rules"), h("p.words", {}, game.rules));
+function papers(game) {
+  const paper = (/** @type {[string, string]} */ [mark, text]) =>
+    h("details", { key: mark }, h("summary", {}, mark), h("p.words", {}, text));
+  return game.papers.map(paper);
 }

@@ -4,9 +4,11 @@ import { h, submits } from "../../dom.js";
 import { jsonLine } from "../../net/wire.js";
 import { changed } from "../../state/store.js";
 import { Cursor } from "../cursor.js";
+import { sideOf } from "./boards.js";
 import { acts, clockFace, log, options } from "./controls.js";
-import { draw } from "./pieces.js";
+import { draw, position } from "./pieces.js";
 import { offers } from "./pointing.js";
+import { saveButton } from "./transcript.js";
 import { isObject, keyOf, labelOf, listOf, textOf, withNames } from "./values.js";
 
 /** @import { Painter } from "./pieces.js" */
@@ -50,7 +52,8 @@ export class Generic {
     const { seconds, clocks, chosen } = this.state;
     const left = typeof seconds === "number" && !clocks ? Math.ceil(seconds - this.#elapsed() / 1000) : 0;
     const secret = chosen !== undefined && `You chose ${labelOf(chosen)}`;
-    return this.#refusal || secret || (left > 0 ? `${left} s left` : "");
+    const ending = this.winners && sideOf(this.state.view, 0) && withNames(listOf(this.state.log).at(-1), this.nameOf);
+    return this.#refusal || ending || secret || (left > 0 ? `${left} s left` : "");
   }
 
   /** Only some games can start over at their table. */
@@ -68,6 +71,11 @@ export class Generic {
   /** @param {number} seat */
   awaits(seat) {
     return seat === this.turn || listOf(this.state.awaited).includes(seat);
+  }
+
+  /** @param {number} seat */
+  badge(seat) {
+    return sideOf(this.state.view, seat);
   }
 
   /**
@@ -120,7 +128,12 @@ export class Generic {
 
   /** All but the position, which a game's own page shows itself. */
   controls() {
-    return [acts(this), log(this.state.log, this.nameOf), options(this)];
+    return [
+      acts(this),
+      saveButton(this.state.transcript, this.nameOf),
+      log(this.state.log, this.nameOf),
+      options(this),
+    ];
   }
 
   #elapsed() {
@@ -134,18 +147,16 @@ export class Generic {
     const moves = isAsked ? listOf(this.state.moves) : [];
     const { onSpots, others } = offers(moves, this.#spotsIn(view, moves), this.#path);
     const painter = this.#painter(onSpots);
-    const position = draw(view, painter);
     const isListed = moves.length > 0 && others.length <= MOST_BUTTONS;
-    const buttons = (isListed ? others : []).map(({ label, step }) =>
-      h("button.button", painter.button(label, step), label),
-    );
-    return h(
-      "div.board.generic.panel",
-      { class: isAsked && "asked" },
-      position,
-      buttons.length > 0 && h("div.choices", painter.group("Moves", 1), buttons),
-      isAsked && (prompt || !isListed) && this.#form(moves, withNames(prompt, this.nameOf)),
-    );
+    return position(view, painter, () => {
+      const buttons = (isListed ? others : []).map(({ label, step }) =>
+        h("button.button", painter.button(label, step), label),
+      );
+      return [
+        buttons.length > 0 && h("div.choices", painter.group("Moves", 1), buttons),
+        isAsked && (prompt || !isListed) && this.#form(moves, withNames(prompt, this.nameOf)),
+      ];
+    });
   }
 
   /**
@@ -161,7 +172,7 @@ export class Generic {
       spots.push({ key: keyOf(read === false || read === undefined ? value : read), isCell });
       return null;
     };
-    draw(view, { nameOf: this.nameOf, spot, group: () => ({}) });
+    draw(view, { nameOf: this.nameOf, seat: this.#seating.seat, spot, group: () => ({}) });
     return spots;
   }
 
@@ -177,9 +188,16 @@ export class Generic {
     /** @type {Painter} */
     const painter = {
       nameOf: this.nameOf,
+      seat: this.#seating.seat,
       spot: (_value, _isCell, label) => {
         const index = spots++;
-        return { ...button(label, steps[index]), "aria-pressed": this.#path.includes(index) || null };
+        const step = steps[index];
+        const begins = step !== null && "path" in step && step.path.length === 1 && step.path[0] === index;
+        return {
+          ...button(label, step),
+          "aria-pressed": this.#path.includes(index) || null,
+          class: begins && "begins",
+        };
       },
       group: (label, columns) => {
         const own = cursor();

@@ -2,6 +2,8 @@
 
 import { h } from "../../dom.js";
 import { nameOfCard, picture } from "../cards/card.js";
+import { figure, hasLook, isStarPoint, letterOf } from "./boards.js";
+import { drag } from "./dragging.js";
 import { isObject, listOf, textOf, withNames } from "./values.js";
 
 /** @import { Child, Props } from "../../dom.js" */
@@ -9,12 +11,13 @@ import { isObject, listOf, textOf, withNames } from "./values.js";
 /**
  * @typedef {object} Painter
  * @property {(seat: number) => string} nameOf
+ * @property {number | null} seat Whose view it is.
  * @property {(value: unknown, isCell: boolean, label: string) => Props | null} spot Is told of each item that could be
  *   pointed at, in order, and gives the props that make a button of it.
  * @property {(label: string, columns: number) => Props} group Gives the props for what holds such items.
  */
 
-/** @typedef {{text?: unknown, seat?: unknown, marked?: unknown, move?: unknown}} Item */
+/** @typedef {{text?: unknown, seat?: unknown, marked?: unknown, faded?: unknown, move?: unknown}} Item */
 
 const MOST_DEPTH = 8;
 const COLOURS = 6;
@@ -29,10 +32,24 @@ const PIECES = {
   cards: (piece, painter) => row(piece, painter, "Cards", card),
   dice: (piece, painter) => row(piece, painter, "Dice", die),
   counters,
+  moves,
 };
 
-/** @type {(nameOf: (seat: number) => string) => Painter} For a view in which nothing can be pointed at. */
-export const still = (nameOf) => ({ nameOf, spot: () => null, group: () => ({}) });
+/** @type {(nameOf: (seat: number) => string, seat: number | null) => Painter} For a view in which nothing can be pointed at. */
+export const still = (nameOf, seat) => ({ nameOf, seat, spot: () => null, group: () => ({}) });
+
+/**
+ * A whole view, with what can be chosen besides its items. A board with a look of its own gets all the room.
+ * @param {unknown} view
+ * @param {Painter} painter
+ * @param {() => Child} [choices] It is called last, since a painter numbers its buttons in order.
+ */
+export function position(view, painter, choices = () => null) {
+  const [first, ...rest] = [view].flat();
+  if (!hasLook(Object(first))) return h("div.board.generic.panel", {}, draw(view, painter), choices());
+  const [board, others] = [draw(first, painter), rest.map((part) => draw(part, painter, 1))];
+  return [h("div.board.staged", {}, board), h("div.beside", {}, choices(), others)];
+}
 
 /**
  * @param {unknown} value
@@ -73,12 +90,17 @@ const isPiece = (value) => isObject(value) && Object.hasOwn(PIECES, value.piece)
  * @returns {Item}
  */
 function itemOf(value) {
-  const isItem = isObject(value) && Object.keys(value).every((key) => ["text", "seat", "marked", "move"].includes(key));
+  const isItem =
+    isObject(value) && Object.keys(value).every((key) => ["text", "seat", "marked", "faded", "move"].includes(key));
   return isItem ? value : { text: value };
 }
 
 /** @param {Item} item */
-const classesOf = ({ seat, marked }) => [Number.isInteger(seat) && `of-${Number(seat) % COLOURS}`, marked && "marked"];
+const classesOf = ({ seat, marked, faded }) => [
+  Number.isInteger(seat) && `of-${Number(seat) % COLOURS}`,
+  marked && "marked",
+  faded && "faded",
+];
 
 /**
  * @param {Props | null} button
@@ -93,25 +115,63 @@ function holder(button, classes, item, label, content) {
 }
 
 /** @type {(typeof PIECES)[string]} */
-function grid({ rows, pick, inert }, painter) {
-  const cells = listOf(rows).map((cells) => listOf(cells).map(itemOf));
-  const columns = Math.max(1, ...cells.map((each) => each.length));
-  let index = 0;
-  const drawn = cells.map((items, row) =>
-    items.map((item, column) => {
-      const usual = pick === "index" ? index : pick === "column" ? column : [row, column];
-      index += 1;
-      const [text, owner] = [textOf(item.text), Number.isInteger(item.seat) && painter.nameOf(Number(item.seat))];
-      const label = `Row ${row + 1}, column ${column + 1}: ${[text, owner].filter(Boolean).join(", ") || "empty"}`;
-      const button = inert ? null : painter.spot(item.move ?? usual, true, label);
-      const face = text ? h("span", {}, text) : Number.isInteger(item.seat) && h("span.disc");
-      const cell = holder(button, "cell", item, label, face);
-      cell.props.style = { "grid-area": `${row + 1} / ${column + 1}`, "--letters": Math.max(1, [...text].length) };
-      return cell;
-    }),
-  );
-  const style = { "--columns": columns, "--rows": cells.length };
-  return h("div.cells", { ...painter.group("Board", columns), style }, drawn);
+function grid(piece, painter) {
+  const { pick, inert, look } = piece;
+  const rows = listOf(piece.rows).map((cells) => listOf(cells).map(itemOf));
+  const columns = Math.max(1, ...rows.map((each) => each.length));
+  const cells = rows
+    .flatMap((items, row) => items.map((item, column) => ({ item, row, column })))
+    .map((cell, index) => ({ ...cell, index }));
+  const isTurned = painter.seat !== null && piece.turned_for === painter.seat;
+  const drawn = (isTurned ? cells.reverse() : cells).map(({ item, row, column, index }) => {
+    const [letter, number] = [letterOf(column, look), rows.length - row];
+    /** @type {Record<string, unknown>} */
+    const picks = { index, column, name: letter + number };
+    const text = textOf(item.text);
+    const shown = hasLook(piece) ? figure(text) : null;
+    const owner = Number.isInteger(item.seat) && painter.nameOf(Number(item.seat));
+    const content = [shown?.words ?? text, owner, item.faded && "faded"].filter(Boolean).join(", ") || "empty";
+    const label = `${pick === "name" ? picks.name : `Row ${row + 1}, column ${column + 1}`}: ${content}`;
+    const usual = Object.hasOwn(picks, pick) ? picks[pick] : [row, column];
+    const button = inert ? null : painter.spot(item.move ?? usual, true, label);
+    const face = shown?.face ?? (text ? h("span", {}, text) : Number.isInteger(item.seat) && h("span.disc"));
+
+    const [top, left] = isTurned ? [rows.length - 1 - row, columns - 1 - column] : [row, column];
+    const cell = holder(button, "cell", item, label, face);
+    cell.props.style = { "grid-area": `${top + 1} / ${left + 1}`, "--letters": Math.max(1, [...text].length) };
+    if (!hasLook(piece)) return cell;
+    const marks = {
+      dark: (row + column) % 2 === 1,
+      star: rows.length === columns && isStarPoint(columns, row, column),
+      "first-row": top === 0,
+      "last-row": top === rows.length - 1,
+      "first-column": left === 0,
+      "last-column": left === columns - 1,
+    };
+    cell.props.class += Object.entries(marks)
+      .map(([mark, is]) => (is ? ` ${mark}` : ""))
+      .join("");
+    Object.assign(cell.props, {
+      "data-row": left === 0 ? number : null,
+      "data-column": marks["last-row"] ? letter : null,
+    });
+    return cell;
+  });
+  const style = { "--columns": columns, "--rows": rows.length };
+  const extras = hasLook(piece) ? { class: look, onpointerdown: drag } : {};
+  return h("div.cells", { ...painter.group("Board", columns), style, ...extras }, drawn);
+}
+
+/** @type {(typeof PIECES)[string]} */
+function moves({ items, skipped }) {
+  const all = listOf(items).map(textOf);
+  const pairs = Array.from({ length: Math.ceil(all.length / 2) }, (_, index) => {
+    const number = Number(skipped ?? 0) / 2 + index + 1;
+    const halves = all.slice(2 * index, 2 * index + 2).map((move) => h("b", {}, move));
+    return h("span.pair", { key: number }, h("span.muted", {}, `${number}.`), halves);
+  });
+  const list = h("div", { role: "log", "aria-label": "List of moves" }, pairs);
+  return h("div.scroller.moves", { tabindex: all.length > 0 ? 0 : null }, list);
 }
 
 /**

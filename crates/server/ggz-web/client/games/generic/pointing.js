@@ -20,10 +20,11 @@ export function offers(moves, spots, path) {
   const shown = new Set(spots.map((spot) => spot.key));
   const whole = new Map(moves.map((move) => [keyOf(move), move]));
   const pointed = path.map((index) => spots[index]);
-  const candidates = moves
+  const inParts = moves
     .filter((move) => !shown.has(keyOf(move)))
-    .map((move) => ({ move, parts: listOf(move).map(keyOf) }))
-    .filter((candidate) => fits(candidate, pointed));
+    .map((move) => ({ move, parts: listOf(move).map(keyOf) }));
+  const firstParts = new Set(inParts.filter(({ parts }) => parts.length > 1).map(({ parts }) => parts[0]));
+  const candidates = inParts.filter((candidate) => fits(candidate, pointed));
   const stranded = new Set(candidates);
 
   /** @type {(Step | null)[]} */
@@ -32,7 +33,8 @@ export function offers(moves, spots, path) {
     if (path.length === 0 && whole.has(spot.key)) return { play: whole.get(spot.key) };
     const longer = [...pointed, spot];
     const goingOn = candidates.filter((candidate) => fits(candidate, longer));
-    if (goingOn.length === 0) return null;
+    // On a board, another figure can be taken up without putting the first back.
+    if (goingOn.length === 0) return spot.isCell && firstParts.has(spot.key) ? { path: [index] } : null;
     for (const candidate of goingOn) stranded.delete(candidate);
     if (goingOn.some(({ parts }) => parts.length > longer.length)) return { path: [...path, index] };
     return { play: (goingOn.find((candidate) => isInOrder(candidate, longer)) ?? goingOn[0]).move };

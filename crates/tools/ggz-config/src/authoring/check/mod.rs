@@ -6,6 +6,7 @@ mod tally;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
+use ggz_conf::Bundle;
 use ggzdmod::referee::{Options, TableOption};
 use serde_json::Value;
 
@@ -33,8 +34,8 @@ struct Setting {
     changes: Vec<String>,
 }
 
-pub fn check(trial: &Trial, games: Option<u64>) -> Result<()> {
-    let project = Project::open(&trial.folder)?;
+pub fn check(trial: &Trial, games: Option<u64>, bundle: &Bundle) -> Result<()> {
+    let project = Project::bundled(&trial.folder, bundle).unwrap_or_else(|| Project::open(&trial.folder))?;
     let mut script = project.start(PATIENCE, trial.seed.is_some())?;
     let settings = settings(&project, trial, script.options())?;
     let mut tallies: Vec<Tally> = settings.iter().map(|setting| Tally::new(setting.seats)).collect();

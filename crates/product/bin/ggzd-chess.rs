@@ -1,0 +1,5 @@
+//! The server of chess.
+
+fn main() -> std::process::ExitCode {
+    ggzdmod::referee::run::<ggz_chess::Chess>()
+}

@@ -1,0 +1,5 @@
+//! The rules of Scopa.
+
+fn main() -> std::process::ExitCode {
+    ggz_scopa::run()
+}
