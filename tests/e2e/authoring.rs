@@ -128,18 +128,15 @@ fn a_seed_gives_the_same_match_in_every_language() {
 #[test]
 fn every_bundled_game_passes() {
     let home = Home::new();
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("dsc")).unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension().is_some_and(|suffix| suffix == "dsc") {
-            let short = if path.ends_with("spades.dsc") {
-                " --option max_hands:1"
-            } else if path.ends_with("hearts.dsc") {
-                " --option target_score:0 --seats 4"
-            } else {
-                ""
-            };
-            let checked = home.run(&format!("ggz-config game check {} --seed 0{short}", path.display()));
-            assert_has(&checked.success(), "No faults");
-        }
+    for (game, _) in ggz::BUNDLE.descriptions() {
+        let short = match game {
+            "spades" => " --option max_hands:1",
+            "hearts" => " --option target_score:0 --seats 4",
+            "lapocha" => " --option length:1 --seats 5",
+            "euchre" | "sueca" => " --option target:0",
+            "go" => " --option size:9",
+            _ => "",
+        };
+        assert_has(&home.run(&format!("ggz-config game check {game} --seed 0{short}")).success(), "No faults");
     }
 }

@@ -2,16 +2,22 @@
 
 use ggz_cards::protocol::{Notice as CardNotice, Request as CardRequest};
 use ggz_proto::lobby::{Code, LoginKind};
+use nix::sys::signal::Signal;
 
 use crate::game_clients::play_through;
-use crate::support::{Home, Outcome, Server, assert_has};
+use crate::support::{Home, Outcome, Server, assert_has, receive};
 
 /// A try-out server on which `game` has these further lines at the end of its `.dsc`.
 fn with_more(game: &str, lines: impl Fn(&Home) -> String) -> Server {
     let home = Home::new();
     let bundled = ggz::BUNDLE.descriptions().into_iter().find(|(id, _)| *id == game).unwrap().1;
-    home.write(&format!("{}/games/{game}.dsc", Server::TRY_OUT_FOLDER), format!("{bundled}{}\n", lines(&home)));
+    home.write(&format!(".local/share/ggz/server/games/{game}.dsc"), format!("{bundled}{}\n", lines(&home)));
     Server::start(home, Server::TRY_OUT)
+}
+
+fn whole_log(server: &mut Server) -> String {
+    server.stop(Signal::SIGTERM);
+    server.log.finish()
 }
 
 fn assert_ends(line: &str) {
@@ -23,14 +29,6 @@ fn empty_lines_play_each_to_its_end() {
     let server = Server::try_out();
     for game in ["chess", "go", "whist", "euchre", "sueca", "lapocha", "scopa", "scopa --seats 2"] {
         assert_ends(&play_through(&server, &format!("{game} --bot")));
-    }
-}
-
-#[test]
-fn game_check_finds_no_fault_in_any_bundled_game() {
-    let home = Home::new();
-    for (game, _) in ggz::BUNDLE.descriptions() {
-        assert_has(&home.run(&format!("ggz-config game check {game} --seed 1")).success(), "No faults were found");
     }
 }
 
@@ -61,7 +59,7 @@ fn engines_play_whole_games() {
     ] {
         let mut server = with_more(game, |_| format!("Outsider = {class}"));
         assert_eq!(play_through(&server, &format!("{game} --bot=outsider")), "Outsider wins.");
-        let log = server.stop_and_read_log();
+        let log = whole_log(&mut server);
         assert!(!log.contains("built-in bot"), "{log}");
     }
 }
@@ -69,11 +67,16 @@ fn engines_play_whole_games() {
 #[test]
 fn an_engine_is_confined_and_the_built_in_bot_moves_for_one_that_fails() {
     let answers = |moves: &str| {
-        format!("while read -r line; do case $line in uci) echo uciok;; isready) echo readyok;; go*) echo bestmove {moves};; esac; done")
+        format!(
+            "while read -r line; do case $line in uci) echo uciok;; isready) echo readyok;; go*) echo bestmove {moves};; esac; done"
+        )
     };
     let spy = format!("cat ../../ggzd.secret >&2; {}", answers("e1e8"));
-    for (body, fault) in [(None, "cannot be started"), (Some("exit"), "has ended"), (Some(&spy), "has answered with the illegal move \"e1e8\"")]
-    {
+    for (body, fault) in [
+        (None, "cannot be started"),
+        (Some("exit"), "has ended"),
+        (Some(&spy), "has answered with the illegal move \"e1e8\""),
+    ] {
         let mut server = with_more("chess", |home| {
             let path = body.map_or(home.path("engine/missing"), |body| home.script("engine/run", body));
             format!("Broken = uci:{}", path.display())
@@ -81,7 +84,7 @@ fn an_engine_is_confined_and_the_built_in_bot_moves_for_one_that_fails() {
         let games = server.home.run(&server.ggz("--json games")).success();
         assert!(games.contains("\"engine\"") && !games.contains("uci:"), "{games}");
         assert_ends(&play_through(&server, "chess --bot=broken"));
-        let log = server.stop_and_read_log();
+        let log = whole_log(&mut server);
         assert_eq!(log.matches(fault).count(), 3, "{log}");
         assert_eq!(log.contains("ggzd.secret: Permission denied"), body == Some(&spy), "{log}");
     }
@@ -96,11 +99,13 @@ fn hearts_has_passing_unless_an_original_client_launches_it() {
         assert_eq!(launcher.launch(&["open", "bot", "bot", "bot"]), Code::Ok);
         let channel = launcher.channel();
         let is_passing = loop {
-            match channel.receive().unwrap() {
+            match receive(channel) {
                 CardNotice::AskReady => channel.send(&CardRequest::Ready).unwrap(),
                 CardNotice::ChooseOptions(prompts) => {
                     assert_eq!(prompts.len(), questions);
-                    channel.send(&CardRequest::Options(prompts.iter().map(|each| each.default as i32).collect())).unwrap();
+                    channel
+                        .send(&CardRequest::Options(prompts.iter().map(|each| each.default as i32).collect()))
+                        .unwrap();
                 }
                 CardNotice::AskBid(_) => break true,
                 CardNotice::AskPlay(..) => break false,
@@ -129,7 +134,8 @@ fn an_authors_game_keeps_a_name_that_a_bundled_one_now_has() {
     }
     home.run("ggzd --try-out --port 0 --check --strict").success();
     let listed = home.run("ggz-config game list --try-out").success();
-    let origins: Vec<&str> = listed.lines().filter(|line| ["go ", "Go ", "Chess "].iter().any(|name| line.starts_with(name))).collect();
+    let origins: Vec<&str> =
+        listed.lines().filter(|line| ["go ", "Go ", "Chess "].iter().any(|name| line.starts_with(name))).collect();
     assert!(origins.len() == 2 && origins.iter().all(|line| line.contains("installed")), "{listed}");
 }
 

@@ -44,6 +44,17 @@ fn self_signed(params: CertificateParams) -> Server {
 }
 
 #[test]
+fn our_clients_find_tls_that_is_not_announced_to_the_original_ones() {
+    let server = signed().conf("General", "EncryptionAnnounce = 0").start();
+    assert_has(&String::from_utf8_lossy(&server.connect().transcript), "TLS_SUPPORT='no'");
+    let proxy = Proxy::to(&server);
+    Player::in_mid_game(&server.home, &proxy.ggz("-n annabel --ca-file ca.pem")).plays_to_the_end();
+    for text in proxy.traffic() {
+        assert!(text.contains("<TLS_START") && !text.contains("annabel"), "{text}");
+    }
+}
+
+#[test]
 fn a_game_and_its_reconnection_show_nothing_on_the_wire() {
     let server = signed().conf("General", "EncryptionRequired = 1").file("password", "Plum tree").start();
     let proxy = Proxy::to(&server);

@@ -62,5 +62,5 @@ fn a_player_who_stands_up_is_asked_nothing_until_they_sit_again() {
 fn bots_of_one_name_are_told_apart_at_a_card_table() {
     let server = Server::try_out();
     let mut screen = Terminal::run(&server.home, &server.ggz("-n ann play hearts --bot"));
-    screen.see("Start the game").press("\r").see("Your card").see("AI 2").see("AI 4");
+    screen.see("Start the game").press("\r").see("Pass three cards").see("AI 2").see("AI 4");
 }

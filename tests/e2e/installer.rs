@@ -265,11 +265,11 @@ fn another_game_with_the_same_file_name_is_replaced_only_by_force() {
     game(&home, "install Chess").success();
     game(&home, "install Go").fails_with("game.dsc is already the file of another game, Chess;");
     game(&home, "install Othello").fails_with("another game, Reversi;");
-    assert_has(&game(&home, "list").success(), "Chess");
+    assert_has(&game(&home, "list").success(), "installed; rooms: Chess");
 
     game(&home, "install Go --force").success();
     let listed = game(&home, "list").success();
-    assert!(listed.contains("installed; rooms: Go") && !listed.contains("Chess"), "{listed}");
+    assert!(listed.contains("installed; rooms: Go") && !listed.contains("installed; rooms: Chess"), "{listed}");
 }
 
 #[test]

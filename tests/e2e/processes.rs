@@ -141,3 +141,21 @@ fn a_flood_of_output_is_cut_short_in_the_log() {
     assert_eq!(log.matches("says: flood").count(), 100);
     assert_has(&log, "the rest are dropped");
 }
+
+#[test]
+fn a_python_games_dialect_follows_the_library_of_the_module_that_it_imports() {
+    for (library, dialect) in [("libggzdmod.so.6", Dialect::Old), ("libggzdmod.so.7", Dialect::New)] {
+        let setup = Setup::new();
+        let (home, module) = (&setup.home, "old/lib/python2.5/site-packages/ggzdmod.so");
+        home.write("library.c", "int nothing;");
+        home.write(module, "");
+        home.script("bin/build", &format!("cc -shared -o {library} -Wl,-soname,{library} library.c && cc -shared -o {module} library.c -Wl,--no-as-needed ./{library}"));
+        home.run("bin/build").success();
+        let game = home.script("old/lib/ggzd/game.py", "exec \"$@\"\nimport ggzdmod");
+        let words = [game, Home::binaries().join("examples/puppet"), home.path("puppets")];
+        let command = ggz_conf::join_list(words.map(|path| path.display().to_string()));
+        let server = setup.game("LaunchInfo", &format!("ExecutablePath = {command}")).start();
+        let [mut ann] = server.guests(["ann"]);
+        assert_eq!(server.table(&mut ann, &["open"]).launch.dialect, dialect, "{library}");
+    }
+}

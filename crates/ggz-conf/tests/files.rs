@@ -199,6 +199,9 @@ fn each_limit_has_a_key_of_its_own() {
     assert_eq!((limits.connections_per_address, limits.requests_per_second), (1, 2));
     assert_eq!((limits.failed_logins, limits.registrations), (3, 4));
     assert_eq!((limits.login_time.as_secs(), limits.silence.as_secs()), (5, 6));
+    assert_eq!(limits.silence_of_originals, limits.silence);
+    let usual = ServerConfig::try_out("/".as_ref()).limits;
+    assert_eq!([usual.silence.as_secs(), usual.silence_of_originals.as_secs()], [180, 86_400]);
     assert_eq!((limits.message_size, limits.nesting, limits.outgoing_queue), (7000, 8, 110_000));
     assert_eq!((limits.seats, limits.spectators), (9, 10));
 }

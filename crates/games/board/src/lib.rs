@@ -30,7 +30,11 @@ impl Roster {
 
     /// What to call the occupant of a seat on screen.
     pub fn name(&self, seat: usize) -> &str {
-        self.0.get(seat).filter(|seat| seat.is_filled()).map_or("nobody yet", Seat::name)
+        match self.0.get(seat).filter(|seat| seat.is_filled()).map(Seat::name) {
+            None => "nobody yet",
+            Some("") => "AI",
+            Some(name) => name,
+        }
     }
 
     /// A sentence on how a game ended, for whoever has the seat `me`.

@@ -47,7 +47,7 @@ scenario("Chess: tapping, dragging, a promotion, mate, and the PGN", {}, async (
   await bob.page.getByRole("log", { name: "List of moves" }).getByText("Qxg6#").waitFor();
 
   const pgn = await saved(bob, "Save as PGN");
-  assert.match(pgn, /\[White "ann"\].*1\. e4 f5 2\. exf5 g6 .*hxg8=N Rxg8.* 1-0\n/s);
+  assert.match(pgn, /\[White "ann"\].*1\. e4 f5 2\. exf5 g6 .*hxg8=N Rxg8.*\s1-0\n/s);
   await bob.follow("Replay");
   await bob.sees("Step 0");
   assert.equal(await saved(bob, "Save as PGN"), pgn);

@@ -132,6 +132,7 @@ impl View for CardsClient {
             (_, Some(winners)) if winners.len() == self.seats.iter().filter_map(|view| view.number).count() => {
                 "It is a draw.".into()
             }
+            (_, Some(winners)) if winners.is_empty() => "Nobody wins.".into(),
             (_, Some(winners)) => {
                 let verb = if winners.len() == 1 { "wins" } else { "win" };
                 format!("{} {verb}.", winners.iter().map(name).collect::<Vec<_>>().join(" and "))

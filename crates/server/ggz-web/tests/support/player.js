@@ -100,7 +100,10 @@ export class Player {
       await this.page.waitForFunction((move) => document.querySelector(`${move}, .play.over`), LEGAL_MOVE + only);
       if (await this.page.evaluate(isOver)) return this.result();
       // The keyboard is several times quicker to drive than the mouse.
-      await this.page.locator(LEGAL_MOVE + only).first().press("Enter");
+      await this.page
+        .locator(LEGAL_MOVE + only)
+        .first()
+        .press("Enter");
     }
   }
 

@@ -18,8 +18,8 @@ export function cardTable(game) {
     "div.board.cards",
     {},
     felt(game),
-    game.bids.some((offer) => !offer.card) && bids(game),
     isSeated && game.isUnderWay && playable && ownHand(game, playable),
+    game.bids.some((offer) => !offer.card) && bids(game),
     shown.map((hand) =>
       h(
         "div.shown",
@@ -74,7 +74,8 @@ function bids(game) {
   const words = game.bids.filter((offer) => !offer.card);
   const buttons = words.map((offer, index) => {
     const { short, long } = offer;
-    const props = game.bidCursor.button(index, long, () => game.bid(game.bids.indexOf(offer)));
+    const label = long.toLowerCase().includes(short.toLowerCase()) ? long : `${short}: ${long}`;
+    const props = game.bidCursor.button(index, label, () => game.bid(game.bids.indexOf(offer)));
     return h("button.button", { ...props, title: long }, capitalised(short));
   });
   return h("div.choices.bids", game.bidCursor.grid("Bids", 1), buttons);
