@@ -70,14 +70,14 @@ class Scopa:
             self.deal_hands()
 
     def view(self, seat: int | None) -> ggz.Json:
-        view = {"Table": ggz.cards(self.table) if self.table else ggz.text("Empty")}
+        table = ggz.cards(self.table) if self.table else ggz.text("Empty")
+        view = {f"Table, with {len(self.stock)} cards to come": table}
         if seat is not None:
             view["Your hand"] = ggz.cards(self.hands[seat])
         for side, pile in enumerate(self.piles):
             figures = {"Score": self.scores[side], "Cards": len(pile)}
             figures |= {"Coins": coins(pile), "Sweeps": self.sweeps[side]}
             view[self.name_of(side)] = ggz.counters(figures)
-        view["Stock"] = ggz.text(f"{len(self.stock)} cards")
         return view
 
     def result(self) -> list[int] | None:

@@ -104,7 +104,9 @@ impl Variant for Euchre {
             Some(WITH_PARTNER) => format!("Maker, tricks: {tricks}"),
             Some(ALONE) => format!("Alone, tricks: {tricks}"),
             _ if game.trump.is_some() => format!("Tricks: {tricks}"),
+            Some(_) if seat == game.dealer => "Dealer, passes".into(),
             Some(_) => "Passes".into(),
+            None if seat == game.dealer => "Dealer".into(),
             None => String::new(),
         }
     }
