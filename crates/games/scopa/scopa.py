@@ -32,6 +32,7 @@ class Scopa:
     def setup(self, seats: int, options: ggz.Options, ctx: ggz.Context) -> None:
         self.target: int = options.target
         self.hands: list[list[str]] = [[] for _ in range(seats)]
+        self.table: list[str] = []
         self.dealer = ctx.below(seats)
         # Scores, piles and sweeps are by side. Partners sit opposite each other.
         self.scores = [0, 0]
@@ -115,7 +116,7 @@ class Scopa:
         self.dealer = (self.dealer + 1) % len(self.hands)
         self.turn = (self.dealer + 1) % len(self.hands)
         self.piles: list[list[str]] = [[], []]
-        self.sweeps = [0, 0]
+        self.sweeps: list[int] = [0, 0]
         self.last_taker = self.dealer
         # With three kings on the table nobody could ever sweep it.
         while True:
