@@ -1,6 +1,5 @@
 //! `ggz-config game check`, on games in each language.
 
-use std::fs;
 use std::path::Path;
 
 use crate::support::{Home, Outcome, assert_has};
