@@ -26,6 +26,7 @@ mod names;
 mod neighbours;
 mod operator;
 mod own_tables;
+mod postgres;
 mod processes;
 mod quick_match;
 mod reconnect;

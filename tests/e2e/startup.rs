@@ -49,10 +49,10 @@ fn a_server_that_cannot_start_says_why_in_one_line() {
         .fails_with(&format!("port {port} is already in use"));
     Setup::new().file("data", "").write().run(Server::COMMAND).fails_with("cannot write to the data folder");
     Setup::new()
-        .conf("General", "DatabaseType = pgsql")
+        .conf("General", "DatabaseType = mysql")
         .write()
         .run(Server::COMMAND)
-        .fails_with("DatabaseType = pgsql is not supported");
+        .fails_with("DatabaseType = mysql");
     Home::new().run(Server::COMMAND).fails_with("ggzd.conf: cannot read the file");
 }
 

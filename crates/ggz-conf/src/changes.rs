@@ -5,8 +5,8 @@ use crate::ServerConfig;
 impl ServerConfig {
     /// Becomes `new`, apart from the settings that only a start can change. Gives the keys of those that differ.
     ///
-    /// Sockets, the user and the data folder are fixed at the start. So is what the sandbox hides, and
-    /// with that where the key and the logs lie, and so are the folders that are watched.
+    /// Sockets, the user, the data folder and the database are fixed at the start. So is what the sandbox hides,
+    /// and with that where the key and the logs lie, and so are the folders that are watched.
     pub fn take_over(&mut self, mut new: Self) -> Vec<&'static str> {
         let mut waiting = Vec::new();
         let mut keep = Keeper(&mut waiting);
@@ -16,6 +16,7 @@ impl ServerConfig {
         keep.value("ReconfigureRooms", &self.reconfigure, &mut new.reconfigure);
         keep.value("ConfDir", &self.conf_dir, &mut new.conf_dir);
         keep.value("DataDir", &self.data_dir, &mut new.data_dir);
+        keep.value("DatabaseType and the keys of its server", &self.postgres, &mut new.postgres);
         keep.value("Port and Interface under [Web]", &self.web.endpoint, &mut new.web.endpoint);
         keep.value("Port and Interface under [Metrics]", &self.metrics, &mut new.metrics);
         keep.value("LogFile", &self.logs.destination, &mut new.logs.destination);

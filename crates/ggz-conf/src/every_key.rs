@@ -57,7 +57,6 @@ fn for_each_key(check: impl Fn(&File, KnownKey, bool)) {
 
 fn good_value(KnownKey { key, kind, .. }: KnownKey) -> &'static str {
     match (key, kind) {
-        ("DatabaseType", _) => "sqlite",
         ("Origins", _) => "https://example.org",
         ("Proxies", _) => "192.0.2.1",
         ("MessageSize" | "OutgoingQueue", _) => "20000",

@@ -6,7 +6,9 @@ use std::time::Duration;
 use ggz_proto::lobby::DEFAULT_PORT;
 
 use crate::fields::{Fields, Located};
-use crate::{Diagnostics, Endpoint, Limits, Localized, LogConfig, Severity, Source, WebConfig, paths};
+use crate::{
+    Diagnostics, Endpoint, Limits, Localized, LogConfig, PostgresConfig, Severity, Source, WebConfig, paths, postgres,
+};
 
 /// Keys of the original that do nothing here, by section. Switches are named only when they are on.
 const UNSUPPORTED_SWITCHES: [(&str, &str); 4] = [
@@ -15,13 +17,8 @@ const UNSUPPORTED_SWITCHES: [(&str, &str); 4] = [
     ("Logs", "Statistics"),
     ("Logs", "VerboseUpdates"),
 ];
-const UNSUPPORTED_VALUES: [(&str, &str); 13] = [
+const UNSUPPORTED_VALUES: [(&str, &str); 8] = [
     ("General", "EncryptionPassword"),
-    ("General", "DatabaseHost"),
-    ("General", "DatabaseName"),
-    ("General", "DatabaseUsername"),
-    ("General", "DatabasePassword"),
-    ("General", "DatabasePort"),
     ("General", "DatabaseOption"),
     ("General", "UsernamePolicy"),
     ("General", "AnnounceMetaserver"),
@@ -56,6 +53,8 @@ pub struct ServerConfig {
     pub encryption: Option<Encryption>,
     /// Whether games and rooms are read again when their files change.
     pub reconfigure: bool,
+    /// The database, unless it is SQLite's file in `data_dir`.
+    pub postgres: Option<PostgresConfig>,
     /// How the original's database hashed its passwords, if it did.
     pub legacy_digest: Option<LegacyDigest>,
     /// Holds `games/*.dsc` and `rooms/*.room`.
@@ -157,8 +156,11 @@ impl ServerConfig {
         let mut fields = Fields::new(source, Severity::Error, diagnostics)?;
         let config = Self::read(&mut fields);
         fields.report_unread();
-        let is_needed = |key: &String| ["DataDir", "User", "DatabaseType"].contains(&key.as_str());
-        (!fields.rejected.iter().any(is_needed)).then_some(config)
+        let mut needed = vec!["DataDir", "User", "DatabaseType"];
+        if config.postgres.is_some() {
+            needed.extend(postgres::KEYS);
+        }
+        (!fields.rejected.iter().any(|key| needed.contains(&key.as_str()))).then_some(config)
     }
 
     /// The settings of a server without a configuration file, which keeps everything in `folder`.
@@ -202,7 +204,8 @@ impl ServerConfig {
             user: fields.guard("User").word("User"),
             encryption: read_encryption(fields),
             reconfigure: fields.flag("ReconfigureRooms", false),
-            legacy_digest: read_database(fields),
+            postgres: PostgresConfig::read(fields),
+            legacy_digest: read_legacy_digest(fields),
             names_database_host: fields.has("DatabaseHost") && !fields.has("DatabaseType"),
             conf_dir: fields
                 .section("Directories")
@@ -241,12 +244,7 @@ impl Default for ServerConfig {
     }
 }
 
-fn read_database(fields: &mut Fields<'_>) -> Option<LegacyDigest> {
-    if let Some(kind) = fields.word("DatabaseType")
-        && !kind.eq_ignore_ascii_case("sqlite")
-    {
-        fields.reject("DatabaseType", format!("DatabaseType = {kind} is not supported; only sqlite is"));
-    }
+fn read_legacy_digest(fields: &mut Fields<'_>) -> Option<LegacyDigest> {
     // A stored digest shows its encoding by its length, so this key needs no more than checking.
     fields.keyword("DatabaseHashEncoding", &[("base64", ()), ("base16", ())]);
     let digests = [

@@ -119,8 +119,33 @@ fn two_sections_are_one_and_the_last_of_two_keys_wins() {
 }
 
 #[test]
+fn postgres_has_tls_unless_it_is_on_this_machine_and_a_slip_in_its_keys_stops_the_start() {
+    let postgres = |keys: &str| config(&format!("[General]\nDatabaseType = pgsql\n{keys}\n")).0?.postgres;
+    for (keys, is_encrypted) in [
+        ("", false),
+        ("DatabaseHost = ::1", false),
+        ("DatabaseHost = /run/postgresql", false),
+        ("DatabaseHost = db.example.org # ours", true),
+        ("DatabaseHost = 192.0.2.1\nDatabaseEncryption = no", false),
+        ("DatabaseAuthority = /ca.pem", true),
+    ] {
+        assert_eq!(postgres(keys).unwrap().is_encrypted, is_encrypted, "{keys}");
+    }
+    for slip in ["DatabasePort = pg", "DatabaseEncrypton = 1", "DatabaseHost = /run\nDatabaseEncryption = 1"] {
+        assert_eq!(postgres(slip), None, "{slip}");
+    }
+    let with_password = postgres("DatabasePassword = s3 # cret").unwrap();
+    assert!(!format!("{with_password} {with_password:?}").contains("s3"));
+    assert_eq!(with_password.password.unwrap().expose(), "s3 # cret");
+
+    let (on_sqlite, problems) = config("[General]\nDatabaseType = sqlite\nDatabasePort = pg\n");
+    assert_eq!(on_sqlite, Some(ServerConfig::default()));
+    assert_eq!(problems, ["ggzd.conf:3: DatabasePort has no effect without DatabaseType = pgsql"]);
+}
+
+#[test]
 fn a_server_refuses_what_it_cannot_honour_and_names_what_it_ignores() {
-    for line in ["Port = http", "Port = 70000", "DatabaseType = pgsql", "RegistrationPolicy = clsoed"] {
+    for line in ["Port = http", "Port = 70000", "DatabaseType = mysql", "RegistrationPolicy = clsoed"] {
         let (loaded, problems) = config(&format!("[General]\n{line}\n"));
         assert_eq!(loaded, None);
         assert!(problems[0].starts_with(&format!("ggzd.conf:2: {line} is ")), "{problems:?}");

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use ggz_conf::ServerConfig;
 use ggz_proto::control::ToGame;
 use ggz_proto::lobby::{Action, Code, Notice};
+use ggz_records::ResultKey;
 use ggz_records::TableKey;
-use rand::SeedableRng;
 use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
 
 use crate::news::Journals;
 use crate::refusal::Refusal;
@@ -23,15 +24,18 @@ pub(crate) struct Context {
     pub journals: Journals,
     effects: VecDeque<Effect>,
     last_number: u64,
+    last_result_key: u64,
 }
 
 impl Context {
     pub fn new(config: ServerConfig, now: Instant, seed: [u8; 32], last_number: u64) -> Self {
+        let mut random = StdRng::from_seed(seed);
         Self {
+            last_result_key: random.random(),
             config,
             now,
             timers: Timers::default(),
-            random: StdRng::from_seed(seed),
+            random,
             journals: Journals::default(),
             effects: VecDeque::new(),
             last_number,
@@ -42,6 +46,12 @@ impl Context {
     pub fn next_number(&mut self) -> u64 {
         self.last_number += 1;
         self.last_number
+    }
+
+    /// Each run of the server counts on from a random number. Keys in order are the cheapest to index.
+    pub fn next_result_key(&mut self) -> ResultKey {
+        self.last_result_key = self.last_result_key.wrapping_add(1);
+        ResultKey(self.last_result_key)
     }
 
     pub fn last_number(&self) -> u64 {

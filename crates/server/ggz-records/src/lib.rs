@@ -128,9 +128,15 @@ impl Standing {
     }
 }
 
+/// Tells a result from every other. A write that seems to have failed may have been made, and is tried again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ResultKey(pub u64);
+
 /// A finished match, as it is stored.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MatchRecord {
+    /// The same for each try at storing it.
+    pub key: ResultKey,
     /// The table at which it was played, which is now no longer unfinished.
     pub table: TableKey,
     /// The game's name.

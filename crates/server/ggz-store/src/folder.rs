@@ -7,12 +7,13 @@ use std::path::Path;
 
 use ggz_proto::control::MANAGED_SAVEGAME_SUFFIX;
 
-use crate::{Error, FILE_NAME, Legacy, Result};
+use crate::{Error, FILE_NAME, Location, Result};
 
 /// The name of the file that says that the folder has had a database.
 pub const STAMP_NAME: &str = "ggzd.stamp";
 
-const STAMP: &str = "This folder has a database, ggzd.db. While this file is here, ggzd does not start without it.\n";
+const STAMP: &str =
+    "The server of this folder has a database. While this file is here, ggzd does not start without it.\n";
 const BERKELEY_FILE_NAME: &str = "player.db";
 
 /// A file that shows that the folder has had a database, whatever has become of that.
@@ -40,15 +41,17 @@ pub fn stamp(folder: &Path) -> Result<()> {
 }
 
 /// Refuses to make a database where there has been one, or where an original server's accounts would be left behind.
-pub fn check_is_new(folder: &Path, witness: Option<String>, legacy: Legacy) -> Result<()> {
+pub fn check_is_new(location: &Location, witness: Option<String>) -> Result<()> {
     if let Some(witness) = witness {
         return Err(Error::Lost { witness });
     }
-    if folder.join(BERKELEY_FILE_NAME).exists() {
+    if location.folder.join(BERKELEY_FILE_NAME).exists() {
         return Err(Error::CannotImport("the Berkeley DB player.db; to start without them, move that file away"));
     }
-    if legacy.has_database_host {
-        return Err(Error::CannotImport("the database at DatabaseHost; to start without them, remove that key"));
+    if location.has_unused_host {
+        return Err(Error::CannotImport(
+            "the database at DatabaseHost without DatabaseType = pgsql; to start without them, remove that key",
+        ));
     }
     Ok(())
 }

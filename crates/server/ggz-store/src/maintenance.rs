@@ -1,14 +1,12 @@
 //! What only an operator does to the database.
 
-use std::path::Path;
-
 use ggz_proto::lobby::Permissions;
 use ggz_records::Name;
-use rusqlite::params;
 use serde::Serialize;
 
 use crate::password::Hash;
-use crate::{Error, Result, Store};
+use crate::sql::{Connection, params};
+use crate::{Result, Store};
 
 /// Stands in past matches for an account that is gone. Nobody can log in with a space in the name.
 const DELETED_NAME: &str = "a former player";
@@ -37,82 +35,81 @@ pub struct AccountRow {
 impl Store {
     /// The account with this name, or else all of them, by name.
     pub fn account_rows(&self, name: Option<&str>) -> Result<Vec<AccountRow>> {
-        let mut query = self.connection.prepare(
-            "SELECT name, email, permissions, confirmed, last_login,
-                EXISTS (SELECT * FROM sanctions WHERE name = accounts.name AND kind = 'ban'
-                    AND (expires_at IS NULL OR expires_at > unixepoch())),
-                (SELECT count(*) FROM standings WHERE name = accounts.name AND kind = 'account'),
-                (SELECT count(*) FROM match_players WHERE name = accounts.name AND kind = 'account')
-             FROM accounts WHERE ?1 IS NULL OR name = ?1 ORDER BY name",
-        )?;
+        let query = "SELECT name, email, permissions, confirmed, last_login,
+                EXISTS (SELECT * FROM sanctions WHERE nocase(name) = nocase(accounts.name) AND kind = 'ban'
+                    AND (expires_at IS NULL OR expires_at > unixepoch())) AS banned,
+                (SELECT count(*) FROM standings WHERE nocase(name) = nocase(accounts.name) AND kind = 'account')
+                    AS standings,
+                (SELECT count(*) FROM match_players WHERE nocase(name) = nocase(accounts.name) AND kind = 'account')
+                    AS matches
+             FROM accounts WHERE name = ?1 OR ?1 IS NULL ORDER BY nocase(name)";
         let name = name.map(|name| self.spelling(name).map(|found| found.unwrap_or(name.to_owned()))).transpose()?;
-        let rows = query.query_map([name], |row| {
+        self.connection.rows(query, params![name], |row| {
             Ok(AccountRow {
-                name: row.get(0)?,
-                email: row.get(1)?,
-                permissions: Permissions::from_bits_truncate(row.get(2)?),
-                confirmed: row.get(3)?,
-                last_login: row.get(4)?,
-                banned: row.get(5)?,
-                standings: row.get(6)?,
-                matches: row.get(7)?,
+                name: row.get("name")?,
+                email: row.get("email")?,
+                permissions: Permissions::from_bits_truncate(row.get("permissions")?),
+                confirmed: row.get("confirmed")?,
+                last_login: row.get("last_login")?,
+                banned: row.get("banned")?,
+                standings: row.get("standings")?,
+                matches: row.get("matches")?,
             })
-        })?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        })
     }
 
     /// Gives an account a new password.
     pub fn set_password(&mut self, name: &str, hash: &Hash) -> Result<()> {
-        self.connection
-            .execute("UPDATE accounts SET password = ? WHERE name = ?", params![hash.0, self.spelling(name)?])?;
-        self.connection.execute("DELETE FROM kept_logins WHERE name = ?", [Name::new(name).as_str()])?;
-        Ok(())
+        let spelling = self.spelling(name)?;
+        self.write(|transaction| {
+            transaction.execute("UPDATE accounts SET password = ?1 WHERE name = ?2", params![hash.0, spelling])?;
+            forget_kept_login(transaction, name)
+        })
     }
 
     /// Accepts an account that awaits that.
     pub fn confirm(&mut self, name: &str) -> Result<()> {
-        self.connection.execute("UPDATE accounts SET confirmed = 1 WHERE name = ?", [self.spelling(name)?])?;
-        Ok(())
+        let name = self.spelling(name)?;
+        self.change("UPDATE accounts SET confirmed = 1 WHERE name = ?1", params![name]).map(drop)
     }
 
     /// Deletes an account with its standings. Its matches are others' too, and stay without its name.
     pub fn delete_account(&mut self, name: &str) -> Result<()> {
         let Some(name) = self.spelling(name)? else { return Ok(()) };
-        let name = name.as_str();
         self.write(|transaction| {
-            let anonymize = "UPDATE match_players SET name = ?, kind = 'guest' WHERE name = ? AND kind = 'account'";
-            transaction.execute(anonymize, [DELETED_NAME, name])?;
+            let anonymize = "UPDATE match_players SET name = ?1, kind = 'guest'
+                             WHERE nocase(name) = nocase(?2) AND kind = 'account'";
+            transaction.execute(anonymize, params![DELETED_NAME, name])?;
             // An unfinished match is lost for them, and must not pass to whoever takes the name next.
-            let forfeit = "UPDATE saved_players SET name = ?, kind = 'guest', counts = 0, has_forfeited = 1
-                           WHERE name = ? AND kind = 'account'";
-            transaction.execute(forfeit, [DELETED_NAME, name])?;
-            transaction.execute("DELETE FROM standings WHERE name = ? AND kind = 'account'", [name])?;
-            // A ban keeps the name out of use. A gag would only silence its next owner.
-            transaction.execute("DELETE FROM sanctions WHERE name = ? AND kind = 'gag'", [name])?;
-            transaction.execute("DELETE FROM reports WHERE name = ?1 OR reporter = ?1", [name])?;
-            transaction.execute("DELETE FROM kept_logins WHERE name = ?", [Name::new(name).as_str()])?;
-            transaction.execute("DELETE FROM accounts WHERE name = ?", [name])?;
-            Ok(())
+            let forfeit = "UPDATE saved_players SET name = ?1, kind = 'guest', counts = 0, has_forfeited = 1
+                           WHERE nocase(name) = nocase(?2) AND kind = 'account'";
+            transaction.execute(forfeit, params![DELETED_NAME, name])?;
+            for delete in [
+                "DELETE FROM standings WHERE nocase(name) = nocase(?1) AND kind = 'account'",
+                // A ban keeps the name out of use. A gag would only silence its next owner.
+                "DELETE FROM sanctions WHERE nocase(name) = nocase(?1) AND kind = 'gag'",
+                "DELETE FROM reports WHERE nocase(name) = nocase(?1) OR nocase(reporter) = nocase(?1)",
+                "DELETE FROM accounts WHERE name = ?1",
+            ] {
+                transaction.execute(delete, params![name])?;
+            }
+            forget_kept_login(transaction, &name)
         })?;
-        // `secure_delete` overwrites the pages, but their earlier forms stay in the journal until it is emptied.
-        Ok(self.connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?)
-    }
-
-    /// Writes the database as it is at one moment to a new file, while others go on writing to it.
-    pub fn snapshot(&self, path: &Path) -> Result<()> {
-        let path = path.as_os_str().as_encoded_bytes();
-        self.connection.execute("VACUUM INTO CAST(? AS TEXT)", params![path])?;
+        if let Connection::Sqlite(sqlite) = &self.connection {
+            // `secure_delete` overwrites the pages, but their earlier forms stay in the journal until it is emptied.
+            sqlite.run_script("PRAGMA wal_checkpoint(TRUNCATE)")?;
+        }
         Ok(())
-    }
-
-    /// Reads the whole file. `quick_check` would not do: it does not compare indexes with their tables.
-    pub fn check_integrity(&self) -> Result<()> {
-        let verdict: String = self.connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
-        if verdict == "ok" { Ok(()) } else { Err(Error::Damaged(verdict.replace('\n', " "))) }
     }
 
     /// How many accounts await the operator's confirmation.
     pub fn unconfirmed_count(&self) -> Result<u32> {
-        Ok(self.connection.query_row("SELECT count(*) FROM accounts WHERE NOT confirmed", [], |row| row.get(0))?)
+        let query = "SELECT count(*) AS count FROM accounts WHERE confirmed = 0";
+        Ok(self.connection.first(query, params![], |row| row.get("count"))?.unwrap_or(0))
     }
+}
+
+fn forget_kept_login(transaction: &Connection, name: &str) -> Result<()> {
+    let delete = "DELETE FROM kept_logins WHERE nocase(name) = nocase(?1)";
+    transaction.execute(delete, params![Name::new(name).as_str()]).map(drop)
 }

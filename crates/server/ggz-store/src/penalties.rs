@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use ggz_records::{Name, Penalty, Sanction, Subject};
-use rusqlite::params;
 
+use crate::sql::params;
 use crate::{Result, Store};
 
 /// A sanction that is in force, as the operator sees it. Times are in Unix seconds.
@@ -24,16 +24,21 @@ impl Store {
     /// Imposes a penalty, in place of any of its kind on the same subject.
     pub fn impose(&mut self, Penalty { subject, sanction, time_left }: &Penalty, grounds: &str) -> Result<()> {
         let seconds = time_left.map(|time| time.as_secs_f64().ceil() as i64);
+        let replace = "DO UPDATE SET
+            grounds = excluded.grounds, imposed_at = excluded.imposed_at, expires_at = excluded.expires_at";
         match subject {
-            Subject::Name(name) => self.connection.execute(
-                "REPLACE INTO sanctions VALUES (?, ?, ?, unixepoch(), unixepoch() + ?)",
-                params![self.sanctioned_spelling(name)?, sanction.to_string(), grounds, seconds],
-            ),
-            Subject::Network(network) => self.connection.execute(
-                "REPLACE INTO address_bans VALUES (?, ?, unixepoch(), unixepoch() + ?)",
-                params![network.to_string(), grounds, seconds],
-            ),
-        }?;
+            Subject::Name(name) => {
+                let insert = "INSERT INTO sanctions VALUES (?1, ?2, ?3, unixepoch(), unixepoch() + ?4)";
+                let name = self.sanctioned_spelling(name)?;
+                let statement = format!("{insert} ON CONFLICT (nocase(name), kind) {replace}");
+                self.change(&statement, params![name, sanction.to_string(), grounds, seconds])?;
+            }
+            Subject::Network(network) => {
+                let insert = "INSERT INTO address_bans VALUES (?1, ?2, unixepoch(), unixepoch() + ?3)";
+                let statement = format!("{insert} ON CONFLICT (network) {replace}");
+                self.change(&statement, params![network.to_string(), grounds, seconds])?;
+            }
+        }
         Ok(())
     }
 
@@ -41,11 +46,12 @@ impl Store {
     pub fn lift(&mut self, subject: &Subject, sanction: Sanction) -> Result<bool> {
         let lifted = match subject {
             Subject::Name(name) => {
-                let delete = "DELETE FROM sanctions WHERE name = ? AND kind = ?";
-                self.connection.execute(delete, [&self.sanctioned_spelling(name)?, &sanction.to_string()])?
+                let name = self.sanctioned_spelling(name)?;
+                let delete = "DELETE FROM sanctions WHERE nocase(name) = nocase(?1) AND kind = ?2";
+                self.change(delete, params![name, sanction.to_string()])?
             }
             Subject::Network(network) => {
-                self.connection.execute("DELETE FROM address_bans WHERE network = ?", [network.to_string()])?
+                self.change("DELETE FROM address_bans WHERE network = ?1", params![network.to_string()])?
             }
         };
         Ok(lifted > 0)
@@ -53,35 +59,32 @@ impl Store {
 
     /// Every sanction that is in force, the oldest first.
     pub fn penalty_rows(&self) -> Result<Vec<PenaltyRow>> {
-        let mut query = self.connection.prepare(
-            "SELECT *, expires_at - unixepoch() FROM (
-                 SELECT name, 0, kind = 'ban', grounds, imposed_at, expires_at FROM sanctions
-                 UNION ALL SELECT network, 1, 1, grounds, imposed_at, expires_at FROM address_bans
-             ) WHERE expires_at IS NULL OR expires_at > unixepoch() ORDER BY imposed_at, name",
-        )?;
-        let rows = query.query_map([], |row| {
-            let (text, is_network): (String, bool) = (row.get(0)?, row.get(1)?);
+        let query = "SELECT *, expires_at - unixepoch() AS seconds_left FROM (
+                SELECT name, 0 AS is_network, kind, grounds, imposed_at, expires_at FROM sanctions
+                UNION ALL SELECT network, 1, 'ban', grounds, imposed_at, expires_at FROM address_bans
+            ) AS penalties WHERE expires_at IS NULL OR expires_at > unixepoch() ORDER BY imposed_at, nocase(name), kind";
+        self.connection.rows(query, params![], |row| {
+            let (text, is_network): (String, bool) = (row.get("name")?, row.get("is_network")?);
             let subject = match text.parse() {
                 Ok(network) if is_network => Subject::Network(network),
                 _ => Subject::Name(text),
             };
-            let sanction = if row.get(2)? { Sanction::Ban } else { Sanction::Gag };
-            let time_left = row.get::<_, Option<u32>>(6)?.map(|seconds| Duration::from_secs(seconds.into()));
+            let sanction = if row.get::<String>("kind")? == "ban" { Sanction::Ban } else { Sanction::Gag };
+            let time_left = row.get::<Option<u32>>("seconds_left")?.map(|seconds| Duration::from_secs(seconds.into()));
             Ok(PenaltyRow {
                 penalty: Penalty { subject, sanction, time_left },
-                grounds: row.get(3)?,
-                imposed_at: row.get(4)?,
-                expires_at: row.get(5)?,
+                grounds: row.get("grounds")?,
+                imposed_at: row.get("imposed_at")?,
+                expires_at: row.get("expires_at")?,
             })
-        })?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        })
     }
 
     /// All of a name's sanctions are kept under one spelling of it.
     fn sanctioned_spelling(&self, name: &str) -> Result<String> {
-        let mut query = self.connection.prepare("SELECT name FROM sanctions")?;
-        for sanctioned in query.query_map([], |row| row.get::<_, String>(0))? {
-            let sanctioned = sanctioned?;
+        for sanctioned in
+            self.connection.rows("SELECT name FROM sanctions", params![], |row| row.get::<String>("name"))?
+        {
             if Name::is_same(&sanctioned, name) {
                 return Ok(sanctioned);
             }

@@ -2,8 +2,8 @@
 
 use ggz_proto::Seat;
 use ggz_records::{SavedPlayer, SavedTable, TableKey};
-use rusqlite::{Connection, Row, params};
 
+use crate::sql::{Connection, Row, params};
 use crate::standings::{competitor, kind_word};
 use crate::{Result, Store};
 
@@ -15,23 +15,19 @@ impl Store {
         let id = key.0.cast_signed();
         self.write(|transaction| {
             forget(transaction, *key)?;
-            transaction
-                .prepare_cached("INSERT INTO saved_tables VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?
-                .execute(params![id, game, room, host, savegame, is_slow, invitation, awaited])?;
-            let mut insert = transaction.prepare_cached("INSERT INTO saved_seats VALUES (?, ?, ?, ?)")?;
+            transaction.execute(
+                "INSERT INTO saved_tables VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
+                params![id, game, room, host, savegame, is_slow, invitation, awaited],
+            )?;
             for (position, seat) in (0_u32..).zip(seats) {
-                insert.execute(params![id, position, seat.keyword(), seat.name()])?;
+                let insert = "INSERT INTO saved_seats VALUES (?1, ?2, ?3, ?4)";
+                transaction.execute(insert, params![id, position, seat.keyword(), seat.name()])?;
             }
-            let mut insert = transaction.prepare_cached("INSERT INTO saved_players VALUES (?, ?, ?, ?, ?, ?)")?;
             for SavedPlayer { seat, competitor, counts, has_forfeited } in players {
-                insert.execute(params![
-                    id,
-                    *seat as u32,
-                    competitor.name,
-                    kind_word(competitor),
-                    counts,
-                    has_forfeited
-                ])?;
+                transaction.execute(
+                    "INSERT INTO saved_players VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
+                    params![id, *seat as u32, competitor.name, kind_word(competitor), counts, has_forfeited],
+                )?;
             }
             Ok(())
         })
@@ -43,37 +39,34 @@ impl Store {
     }
 
     pub(crate) fn saved_tables(&self) -> Result<Vec<SavedTable>> {
-        let mut seats =
-            self.connection.prepare("SELECT kind, name FROM saved_seats WHERE table_id = ? ORDER BY position")?;
-        let mut players =
-            self.connection.prepare("SELECT * FROM saved_players WHERE table_id = ? ORDER BY position")?;
-        let mut tables = self.connection.prepare("SELECT * FROM saved_tables ORDER BY id")?;
-        let rows = tables.query_map([], |row| {
+        let seats = "SELECT kind, name FROM saved_seats WHERE table_id = ?1 ORDER BY position";
+        let players = "SELECT * FROM saved_players WHERE table_id = ?1 ORDER BY position";
+        self.connection.rows("SELECT * FROM saved_tables ORDER BY id", params![], |row| {
             let id: i64 = row.get("id")?;
-            let seats = seats.query_map([id], |seat| {
-                Ok(Seat::from_keyword(&seat.get::<_, String>(0)?, &seat.get::<_, String>(1)?).unwrap_or_default())
-            });
             let awaited: Option<String> = row.get("awaited")?;
             Ok(SavedTable {
                 key: TableKey(id.cast_unsigned()),
                 game: row.get("game")?,
                 room: row.get("room")?,
                 host: row.get("host")?,
-                seats: seats?.collect::<rusqlite::Result<_>>()?,
-                players: players.query_map([id], saved_player)?.collect::<rusqlite::Result<_>>()?,
+                seats: self.connection.rows(seats, params![id], saved_seat)?,
+                players: self.connection.rows(players, params![id], saved_player)?,
                 savegame: row.get("savegame")?,
                 is_slow: row.get("is_slow")?,
                 awaited: awaited.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default(),
                 invitation: row.get("invitation")?,
             })
-        })?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        })
     }
 }
 
-fn saved_player(row: &Row<'_>) -> rusqlite::Result<SavedPlayer> {
+fn saved_seat(row: &Row<'_>) -> Result<Seat> {
+    Ok(Seat::from_keyword(&row.get::<String>("kind")?, &row.get::<String>("name")?).unwrap_or_default())
+}
+
+fn saved_player(row: &Row<'_>) -> Result<SavedPlayer> {
     Ok(SavedPlayer {
-        seat: row.get::<_, u32>("position")? as usize,
+        seat: row.get::<u32>("position")? as usize,
         competitor: competitor(row)?,
         counts: row.get("counts")?,
         has_forfeited: row.get("has_forfeited")?,
@@ -81,6 +74,5 @@ fn saved_player(row: &Row<'_>) -> rusqlite::Result<SavedPlayer> {
 }
 
 pub(crate) fn forget(connection: &Connection, key: TableKey) -> Result<()> {
-    connection.prepare_cached("DELETE FROM saved_tables WHERE id = ?")?.execute([key.0.cast_signed()])?;
-    Ok(())
+    connection.execute("DELETE FROM saved_tables WHERE id = ?1", params![key.0.cast_signed()]).map(drop)
 }

@@ -4,9 +4,9 @@ use ggz_conf::KeptStatistics;
 use ggz_proto::Outcome;
 use ggz_proto::lobby::{Record, StoredMatch};
 use ggz_records::{Competitor, CompetitorKind, MatchPlayer, MatchRecord, Standing};
-use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use crate::ratings::{self, Entrant};
+use crate::sql::{Connection, Row, params};
 use crate::{Result, Store, history, saved_tables};
 
 const KINDS: [(CompetitorKind, &str); 3] =
@@ -14,27 +14,33 @@ const KINDS: [(CompetitorKind, &str); 3] =
 
 impl Store {
     /// Keeps a match with its replay, and forgets its table's savegame. Gives it as it is stored, and the standings
-    /// that it changed.
+    /// that it changed. A match that has been kept before is not counted again.
     pub fn record_match(
         &mut self,
         finished: &MatchRecord,
         replay: &str,
     ) -> Result<(StoredMatch, Vec<(Competitor, Standing)>)> {
         let pages = self.compressor.get_or_insert_default().pages_of(replay)?;
-        let (id, standings) = self.write(|transaction| {
-            saved_tables::forget(transaction, finished.table)?;
-            let id = insert_match(transaction, finished)?;
-            history::insert_replay(transaction, id, &pages)?;
-            Ok((id, if finished.kept.any() { update_standings(transaction, id, finished)? } else { Vec::new() }))
-        })?;
-        // An error now must not pass for a failure to write, which would have the match counted again.
-        Ok((self.match_numbered(id).ok().flatten().unwrap_or_default(), standings))
+        self.write(|transaction| {
+            let (id, standings) = match id_of_stored(transaction, finished)? {
+                Some(id) => (id, present_standings(transaction, finished)?),
+                None => {
+                    saved_tables::forget(transaction, finished.table)?;
+                    let id = insert_match(transaction, finished)?;
+                    history::insert_replay(transaction, id, &pages)?;
+                    (id, update_standings(transaction, id, finished)?)
+                }
+            };
+            Ok((history::match_numbered(transaction, id)?.unwrap_or_default(), standings))
+        })
     }
 
     /// A game's best competitors: by highscore if it keeps that, else by rating, else by wins less
     /// losses. A guest whose name has since been registered is left out, so as not to pass for its holder.
     pub fn rank(&self, game: &str, kept: KeptStatistics, most: usize) -> Result<Vec<(Competitor, Standing)>> {
-        self.rank_where("(kind != 'guest' OR name NOT IN (SELECT name FROM accounts))", game, kept, most)
+        let condition =
+            "(kind != 'guest' OR NOT EXISTS (SELECT * FROM accounts WHERE nocase(name) = nocase(standings.name)))";
+        self.rank_where(condition, game, kept, most)
     }
 
     /// As [`rank`](Self::rank), without guests and bots.
@@ -55,43 +61,55 @@ impl Store {
             KeptStatistics { records: true, .. } => "wins - losses",
             _ => return Ok(Vec::new()),
         };
-        let mut query = self.connection.prepare_cached(&format!(
-            "SELECT * FROM standings WHERE game = ? AND {condition} ORDER BY {order} DESC, name LIMIT ?"
-        ))?;
-        let rows = query.query_map(params![game, most as u32], |row| Ok((competitor(row)?, standing(row)?)))?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        let query = format!(
+            "SELECT * FROM standings WHERE game = ?1 AND {condition} ORDER BY {order} DESC, nocase(name) LIMIT ?2"
+        );
+        self.connection.rows(&query, params![game, most as u32], |row| Ok((competitor(row)?, standing(row)?)))
     }
 
     pub(crate) fn standings_of(&self, account: &str) -> Result<Vec<(String, Standing)>> {
-        let mut query =
-            self.connection.prepare_cached("SELECT * FROM standings WHERE name = ? AND kind = 'account'")?;
-        let rows = query.query_map([account], |row| Ok((row.get("game")?, standing(row)?)))?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        let query = "SELECT * FROM standings WHERE nocase(name) = nocase(?1) AND kind = 'account' ORDER BY game";
+        self.connection.rows(query, params![account], |row| Ok((row.get("game")?, standing(row)?)))
     }
 }
 
+fn id_of_stored(connection: &Connection, finished: &MatchRecord) -> Result<Option<i64>> {
+    let query = "SELECT id FROM matches WHERE result_key = ?1";
+    connection.first(query, params![finished.key.0.cast_signed()], |row| row.get("id"))
+}
+
 fn insert_match(connection: &Connection, finished: &MatchRecord) -> Result<i64> {
-    let insert = "INSERT INTO matches (game, finished_at, savegame) VALUES (?, unixepoch(), ?)";
-    connection.prepare_cached(insert)?.execute(params![finished.game, finished.savegame])?;
-    let id = connection.last_insert_rowid();
-    let mut insert = connection.prepare_cached("INSERT INTO match_players VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL)")?;
+    connection.execute(
+        "INSERT INTO matches (game, finished_at, savegame, result_key) VALUES (?1, unixepoch(), ?2, ?3)",
+        params![finished.game, finished.savegame, finished.key.0.cast_signed()],
+    )?;
+    let id = id_of_stored(connection, finished)?.ok_or(rusqlite::Error::QueryReturnedNoRows)?;
     for (position, MatchPlayer { competitor, team, outcome, score, .. }) in (0_u32..).zip(&finished.players) {
-        insert.execute(params![
-            id,
-            position,
-            competitor.name,
-            kind_word(competitor),
-            team,
-            outcome.keyword(),
-            score
-        ])?;
+        connection.execute(
+            "INSERT INTO match_players VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, NULL, NULL)",
+            params![id, position, competitor.name, kind_word(competitor), team, outcome.keyword(), score],
+        )?;
     }
     Ok(id)
 }
 
+/// Those that a match has changed when it was stored, as they are now.
+fn present_standings(connection: &Connection, finished: &MatchRecord) -> Result<Vec<(Competitor, Standing)>> {
+    let mut standings = Vec::new();
+    for MatchPlayer { competitor, .. } in finished.players.iter().filter(|player| player.counts) {
+        if let Some(standing) = load(connection, &finished.game, competitor)? {
+            standings.push((competitor.clone(), standing));
+        }
+    }
+    Ok(standings)
+}
+
 fn update_standings(connection: &Connection, id: i64, finished: &MatchRecord) -> Result<Vec<(Competitor, Standing)>> {
+    if !finished.kept.any() {
+        return Ok(Vec::new());
+    }
     let entrant = |player: &MatchPlayer| {
-        let rating = load(connection, &finished.game, &player.competitor)?.rating;
+        let rating = load(connection, &finished.game, &player.competitor)?.unwrap_or_default().rating;
         Ok(Entrant { rating, team: player.team, outcome: player.outcome, deserted: player.deserted })
     };
     let entrants = finished.players.iter().map(entrant).collect::<Result<Vec<_>>>()?;
@@ -103,15 +121,14 @@ fn update_standings(connection: &Connection, id: i64, finished: &MatchRecord) ->
             continue;
         }
         // Loaded again, since a bot can have two seats.
-        let mut standing = load(connection, &finished.game, &player.competitor)?;
+        let mut standing = load(connection, &finished.game, &player.competitor)?.unwrap_or_default();
         let before = standing.shown(finished.kept).rating;
         standing.rating += change;
         standing.played = standing.played.saturating_add(1);
-        connection
-            .prepare_cached(
-                "UPDATE match_players SET rating_before = ?, rating_after = ? WHERE match_id = ? AND position = ?",
-            )?
-            .execute(params![before, standing.shown(finished.kept).rating, id, position])?;
+        connection.execute(
+            "UPDATE match_players SET rating_before = ?1, rating_after = ?2 WHERE match_id = ?3 AND position = ?4",
+            params![before, standing.shown(finished.kept).rating, id, position],
+        )?;
         if finished.kept.records {
             count(&mut standing.record, player.outcome);
         }
@@ -135,30 +152,24 @@ fn count(record: &mut Record, outcome: Outcome) {
     *counter = counter.saturating_add(1);
 }
 
-fn load(connection: &Connection, game: &str, competitor: &Competitor) -> Result<Standing> {
-    let mut query = connection.prepare_cached("SELECT * FROM standings WHERE name = ? AND kind = ? AND game = ?")?;
-    Ok(query.query_row([&competitor.name, kind_word(competitor), game], standing).optional()?.unwrap_or_default())
+pub(crate) fn load(connection: &Connection, game: &str, competitor: &Competitor) -> Result<Option<Standing>> {
+    let query = "SELECT * FROM standings WHERE nocase(name) = nocase(?1) AND kind = ?2 AND game = ?3";
+    connection.first(query, params![competitor.name, kind_word(competitor), game], standing)
 }
 
-fn save(connection: &Connection, game: &str, competitor: &Competitor, standing: &Standing) -> Result<()> {
+pub(crate) fn save(connection: &Connection, game: &str, competitor: &Competitor, standing: &Standing) -> Result<()> {
     let Standing { record: Record { wins, losses, ties, forfeits }, rating, highscore, played } = standing;
-    let mut replace = connection.prepare_cached("REPLACE INTO standings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
-    replace.execute(params![
-        competitor.name,
-        kind_word(competitor),
-        game,
-        wins,
-        losses,
-        ties,
-        forfeits,
-        rating,
-        highscore,
-        played
-    ])?;
+    let (name, kind) = (&competitor.name, kind_word(competitor));
+    connection.execute(
+        "INSERT INTO standings VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)
+         ON CONFLICT (nocase(name), kind, game) DO UPDATE
+         SET name = ?1, wins = ?4, losses = ?5, ties = ?6, forfeits = ?7, rating = ?8, highscore = ?9, played = ?10",
+        params![name, kind, game, wins, losses, ties, forfeits, rating, highscore, played],
+    )?;
     Ok(())
 }
 
-fn standing(row: &Row<'_>) -> rusqlite::Result<Standing> {
+fn standing(row: &Row<'_>) -> Result<Standing> {
     let record = Record {
         wins: row.get("wins")?,
         losses: row.get("losses")?,
@@ -168,7 +179,7 @@ fn standing(row: &Row<'_>) -> rusqlite::Result<Standing> {
     Ok(Standing { record, rating: row.get("rating")?, highscore: row.get("highscore")?, played: row.get("played")? })
 }
 
-pub(crate) fn competitor(row: &Row<'_>) -> rusqlite::Result<Competitor> {
+pub(crate) fn competitor(row: &Row<'_>) -> Result<Competitor> {
     let word: String = row.get("kind")?;
     let kind = KINDS.iter().find(|(_, each)| *each == word).map_or(CompetitorKind::Guest, |&(kind, _)| kind);
     Ok(Competitor { kind, name: row.get("name")? })

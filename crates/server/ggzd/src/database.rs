@@ -10,6 +10,9 @@ use log::{error, warn};
 
 use crate::pool::Pool;
 
+/// A database server that has been silent for this long is taken to be away.
+const ANSWER_WITHIN: Duration = Duration::from_secs(5);
+
 /// One connection to the database, on a thread of its own.
 #[derive(Clone)]
 pub struct Database {
@@ -48,10 +51,11 @@ impl Health {
     /// Logs and counts an error.
     pub fn check<T>(&self, purpose: &str, result: ggz_store::Result<T>) -> Option<T> {
         if let Err(error) = &result {
-            error!("cannot {purpose}: {error}");
             self.errors.fetch_add(1, Ordering::Relaxed);
             self.is_failing.store(true, Ordering::Relaxed);
             self.is_damaged.fetch_or(error.is_damage(), Ordering::Relaxed);
+            // Last, so that whoever has read this finds it in the health check too.
+            error!("cannot {purpose}: {error}");
         }
         result.ok()
     }
@@ -59,6 +63,7 @@ impl Health {
 
 impl Database {
     pub fn new(name: &str, store: Store, health: &Arc<Health>) -> io::Result<Self> {
+        store.give_up_after(ANSWER_WITHIN);
         Ok(Self { thread: Pool::new(name, [Some(store)])?, health: Arc::clone(health) })
     }
 
@@ -76,10 +81,14 @@ impl Database {
         });
     }
 
-    /// Sees whether writing works again. Nothing else may be written for a long time, as when a load
-    /// balancer has been sending players elsewhere.
+    /// Sees whether the database still answers or, if it has failed, whether writing works again. Nothing else
+    /// may be written for a long time, as when a load balancer has been sending players elsewhere.
     pub fn probe(&self) {
         self.run(|store, health| {
+            if !health.is_failing() {
+                health.check("reach the database", store.ping());
+                return;
+            }
             let wrote = store.wait_for_locks(Duration::ZERO).and_then(|()| store.try_writing());
             if wrote.is_ok() && health.is_failing.swap(false, Ordering::Relaxed) {
                 warn!("the database takes writes again");

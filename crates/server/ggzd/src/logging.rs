@@ -68,6 +68,8 @@ fn build(config: &LogConfig, is_detached: bool) -> Result<Logger> {
             builder.filter_module(kind, LevelFilter::Info);
         }
     }
+    // It would tell each statement's values, with hashes of passwords among them.
+    builder.filter_module("tokio_postgres", LevelFilter::Warn);
     builder.target(Target::Pipe(log_sink::open(&destination)?));
 
     let LogConfig { facility, time, thread, .. } = *config;

@@ -101,6 +101,9 @@ pub enum Command {
     /// Manage accounts
     #[command(subcommand)]
     User(UserCommand),
+    /// Move data from one database to another, while the server is stopped
+    #[command(subcommand)]
+    Database(DatabaseCommand),
     /// Write the database and the games' files to a new tar file, or with - to standard output
     Backup { path: PathBuf },
     /// Put a backup in place of the stopped server's data, which is kept in a folder beside it
@@ -153,6 +156,21 @@ pub enum UserCommand {
         /// Do not ask first
         #[arg(short, long)]
         yes: bool,
+    },
+}
+
+#[derive(Debug, Subcommand)]
+pub enum DatabaseCommand {
+    /// Copy all of the data folder's ggzd.db into the PostgreSQL database that ggzd.conf names
+    Copy {
+        /// Do not ask first if that holds a server's data already
+        #[arg(short, long)]
+        yes: bool,
+    },
+    /// Take over the accounts and statistics that an original server has in PostgreSQL
+    Import {
+        /// That server's ggzd.conf
+        path: PathBuf,
     },
 }
 

@@ -4,6 +4,7 @@ mod accounts;
 mod backup;
 mod bans;
 mod cli;
+mod database;
 mod live;
 mod output;
 mod prompt;
@@ -75,6 +76,7 @@ fn run(options: Options, bundle: &Bundle) -> Result<Output> {
         Command::Reports => reports::list(&server),
         Command::CloseReport { id } => reports::close(&server, id),
         Command::User(command) => accounts::run(&server, command),
+        Command::Database(command) => database::run(&server, command),
         Command::Backup { path } => backup::write(&server, &path),
         Command::Restore { path, yes } => backup::restore(&server, &path, yes),
     }

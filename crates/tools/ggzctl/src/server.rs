@@ -9,9 +9,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use ggz_admin::{Call, Command, FolderLock, Order, Reply, SECRET_NAME, SOCKET_NAME};
-use ggz_conf::{Bundle, Catalog, Diagnostics, ServerConfig, Source, paths};
+use ggz_conf::{Bundle, Catalog, Diagnostics, PostgresConfig, ServerConfig, Source, paths};
 use ggz_proto::lobby::Secret;
-use ggz_store::Store;
+use ggz_store::{Location, Store};
 use nix::unistd::{AccessFlags, Uid, User, eaccess, geteuid, getuid, setegid, seteuid};
 
 use crate::{Failure, output};
@@ -39,11 +39,7 @@ impl Server {
                 origin: "a try-out server would be; -f names another".into(),
             });
         };
-        let mut diagnostics = Diagnostics::default();
-        let config = Source::read(&path, &mut diagnostics)
-            .and_then(|source| ServerConfig::parse_for_data(&source, &mut diagnostics));
-        let errors: Vec<String> = diagnostics.errors().map(ToString::to_string).collect();
-        let config = config.ok_or_else(|| anyhow!(errors.join("; ")))?;
+        let (config, errors) = read_settings(&path)?;
         ensure!(
             config.data_dir_is_certain,
             "the DataDir of {} is relative, and from here it may not be the server's: write the whole path",
@@ -100,14 +96,27 @@ impl Server {
         outcome
     }
 
-    pub fn database(&self) -> PathBuf {
-        self.folder().join(ggz_store::FILE_NAME)
+    pub fn database(&self) -> Location {
+        Location::from(&self.config)
+    }
+
+    pub fn postgres(&self) -> Option<&PostgresConfig> {
+        self.config.postgres.as_ref()
+    }
+
+    pub fn cannot_use_database(&self) -> String {
+        format!("cannot use the database {}", self.database())
+    }
+
+    /// Keeps the server from starting, and fails if it runs.
+    pub fn keep_stopped(&self) -> Result<FolderLock> {
+        self.enter()?;
+        FolderLock::take(self.folder())?.context("the server is running; stop it first")
     }
 
     pub fn store(&self) -> Result<Store> {
         self.enter()?;
-        let opened = Store::open(self.folder(), (&self.config).into());
-        let (store, news) = opened.with_context(|| format!("cannot use the database {}", self.database().display()))?;
+        let (store, news) = Store::open(&self.database()).with_context(|| self.cannot_use_database())?;
         for words in news {
             output::warn(&words);
         }
@@ -176,4 +185,13 @@ impl Server {
             _ => anyhow!(error).context(format!("cannot use the data folder {}", self.folder().display())),
         }
     }
+}
+
+/// Reads a `ggzd.conf` for where its data is. With it come the errors that do not bear on that.
+pub fn read_settings(path: &Path) -> Result<(ServerConfig, Vec<String>)> {
+    let mut diagnostics = Diagnostics::default();
+    let config =
+        Source::read(path, &mut diagnostics).and_then(|source| ServerConfig::parse_for_data(&source, &mut diagnostics));
+    let errors: Vec<String> = diagnostics.errors().map(ToString::to_string).collect();
+    Ok((config.ok_or_else(|| anyhow!(errors.join("; ")))?, errors))
 }

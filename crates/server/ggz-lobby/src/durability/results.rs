@@ -47,8 +47,14 @@ impl Lobby {
         let savegame = table.durability.savegame.unfinished().map(str::to_owned);
         table.durability.savegame = savegame.clone().map_or(Savegame::None, Savegame::Finished);
         let game = Arc::clone(&table.game);
-        let result =
-            MatchRecord { table: key, game: game.name.plain().to_owned(), kept: game.statistics, savegame, players };
+        let result = MatchRecord {
+            key: self.cx.next_result_key(),
+            table: key,
+            game: game.name.plain().to_owned(),
+            kept: game.statistics,
+            savegame,
+            players,
+        };
         self.start_storing(game, result);
         self.pay_owed_acks(key);
     }

@@ -1,14 +1,16 @@
-//! Takes over the accounts of the original server, in either release's layout.
+//! Takes over the accounts and statistics of the original server, once for each of its databases.
 
+mod original;
+
+use std::collections::HashMap;
 use std::path::Path;
 
-use ggz_conf::LegacyDigest;
-use ggz_proto::lobby::Permissions;
-use rusqlite::types::ValueRef;
-use rusqlite::{Connection, OpenFlags, Row, params};
+use ggz_conf::{LegacyDigest, PostgresConfig};
+use ggz_records::{Competitor, CompetitorKind};
 
-use crate::password::Hash;
-use crate::{Error, Result};
+use crate::sql::{Connection, params};
+use crate::{Error, Location, Result, Store, accounts, opening, standings};
+use original::{Original, Stats, User};
 
 const ORIGINAL_FILE_NAME: &str = "ggzd.sqlite";
 
@@ -17,113 +19,140 @@ const NOTED_SINCE: usize = 3;
 
 const NAMES_SHOWN: usize = 20;
 
-#[derive(Default)]
-struct Imported {
-    count: usize,
-    /// The names that somebody had registered here before.
-    taken: Vec<String>,
+impl Store {
+    /// Takes over what an original server has in a PostgreSQL database, and says what came of it.
+    pub fn import(&mut self, database: &PostgresConfig, digest: Option<LegacyDigest>) -> Result<Vec<String>> {
+        let failure = |cause: String| Error::ImportFromPostgres { database: database.to_string(), cause };
+        let original = opening::connect(database).and_then(|connection| Original::in_postgres(&connection, digest));
+        let original = original.map_err(|cause| failure(cause.to_string()))?;
+        let original = original.ok_or_else(|| failure("it has no table of such a server's users".into()))?;
+        let source = source_name(database);
+        self.write(|transaction| {
+            if is_noted(transaction, &source)? {
+                return Err(failure("that has been done, and a second time would bring deleted accounts back".into()));
+            }
+            let news = take_over(transaction, &source, &original)?;
+            accounts::add_missing_keys(transaction)?;
+            Ok(news)
+        })
+    }
 }
 
-/// Whether `folder` has an original's database that has not been imported.
-pub fn is_due(connection: &Connection, folder: &Path) -> Result<bool> {
-    let query = "SELECT NOT EXISTS (SELECT * FROM imports WHERE source = ?)";
-    Ok(folder.join(ORIGINAL_FILE_NAME).exists()
-        && connection.query_row(query, [ORIGINAL_FILE_NAME], |row| row.get(0))?)
+/// Whether an original server with the same settings has left accounts that have not been imported.
+pub fn is_due(connection: &Connection, location: &Location) -> Result<bool> {
+    Ok(is_file_due(connection, &location.folder)? || postgres_due(connection, location)?.is_some())
 }
 
-/// Fails if there is an original's database in `folder` that cannot be read.
-pub fn check(folder: &Path) -> Result<()> {
+/// Fails if there is an original's file in `folder` that cannot be read.
+pub fn check_file(folder: &Path) -> Result<()> {
     let path = folder.join(ORIGINAL_FILE_NAME);
     if path.exists() {
-        names(&path).map_err(|cause| Error::Import { path, cause })?;
+        Original::in_file(&path, None)?;
     }
     Ok(())
 }
 
-/// Copies the accounts from the original's database in `folder`, if that is due, and says what came of it.
-/// `version` is that which our database had when it was opened.
-pub fn accounts(into: &Connection, folder: &Path, digest: Option<LegacyDigest>, version: usize) -> Result<Vec<String>> {
-    if !is_due(into, folder)? {
-        return Ok(Vec::new());
-    }
-    into.execute("INSERT INTO imports VALUES (?, unixepoch())", [ORIGINAL_FILE_NAME])?;
-    let path = folder.join(ORIGINAL_FILE_NAME);
-    let failure = |cause| Error::Import { path: path.clone(), cause };
-    let names = names(&path).map_err(failure)?;
-    let mut query = into.prepare("SELECT * FROM accounts WHERE name = ?")?;
-    let mut imported = Imported::default();
-    for name in &names {
-        if query.exists([name])? {
-            imported.taken.push(name.clone());
+/// Says what came of it. `version` is that which our database had when it was opened.
+pub fn whatever_is_due(into: &Connection, location: &Location, version: usize) -> Result<Vec<String>> {
+    let mut news = Vec::new();
+    if let Some(database) = postgres_due(into, location)? {
+        let failure =
+            |cause: Error| Error::ImportFromPostgres { database: database.to_string(), cause: cause.to_string() };
+        if let Some(original) = Original::in_postgres(into, location.legacy_digest).map_err(failure)? {
+            news.extend(take_over(into, &source_name(database), &original)?);
         }
     }
-    // An earlier release imported without noting it. A second time would bring deleted accounts back.
-    if (1..NOTED_SINCE).contains(&version) && 2 * imported.taken.len() >= names.len() {
-        return Ok(Vec::new());
-    }
-    imported.count = copy(into, &path, digest).map_err(failure)?;
-    Ok(imported.news())
-}
-
-impl Imported {
-    fn news(&self) -> Vec<String> {
-        let mut news =
-            vec![format!("imported {} accounts from {ORIGINAL_FILE_NAME}, which is not read again", self.count)];
-        if !self.taken.is_empty() {
-            news.push(format!(
-                "{} of its accounts are not imported, because their names had been registered here: {}",
-                self.taken.len(),
-                self.taken[..self.taken.len().min(NAMES_SHOWN)].join(" ")
-            ));
+    if is_file_due(into, &location.folder)? {
+        let original = Original::in_file(&location.folder.join(ORIGINAL_FILE_NAME), location.legacy_digest)?;
+        // An earlier release imported without noting it. A second time would bring deleted accounts back.
+        if (1..NOTED_SINCE).contains(&version) && 2 * names_taken(into, &original)?.len() >= original.users.len() {
+            note(into, ORIGINAL_FILE_NAME)?;
+        } else {
+            news.extend(take_over(into, ORIGINAL_FILE_NAME, &original)?);
         }
-        news
     }
+    Ok(news)
 }
 
-fn names(path: &Path) -> rusqlite::Result<Vec<String>> {
-    let original = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-    let mut users = original.prepare("SELECT handle FROM users")?;
-    users.query_map([], |row| Ok(String::from_utf8_lossy(&bytes(row, "handle")?).into_owned()))?.collect()
+fn is_file_due(connection: &Connection, folder: &Path) -> Result<bool> {
+    Ok(folder.join(ORIGINAL_FILE_NAME).exists() && !is_noted(connection, ORIGINAL_FILE_NAME)?)
 }
 
-fn copy(into: &Connection, path: &Path, digest: Option<LegacyDigest>) -> rusqlite::Result<usize> {
-    let original = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-    let mut users = original.prepare("SELECT * FROM users ORDER BY rowid")?;
-    // The original allows a name twice, and uses the first.
-    let mut insert = into.prepare(
-        "INSERT INTO accounts VALUES (?, ?, ?, ?, ?, ?, coalesce(?, unixepoch()), ?) ON CONFLICT DO NOTHING",
+fn postgres_due<'a>(connection: &Connection, location: &'a Location) -> Result<Option<&'a PostgresConfig>> {
+    let Some(database) = &location.postgres else { return Ok(None) };
+    let is_due = !is_noted(connection, &source_name(database))? && Original::is_in_postgres(connection)?;
+    Ok(is_due.then_some(database))
+}
+
+/// It is without the host, so that a database that has moved is not imported again.
+fn source_name(database: &PostgresConfig) -> String {
+    format!("the original's part of the database {}", database.name)
+}
+
+fn is_noted(connection: &Connection, source: &str) -> Result<bool> {
+    connection.exists("SELECT 1 FROM imports WHERE source = ?1", params![source])
+}
+
+fn note(connection: &Connection, source: &str) -> Result<()> {
+    connection.execute("INSERT INTO imports VALUES (?1, unixepoch())", params![source]).map(drop)
+}
+
+/// The names that somebody had registered here before.
+fn names_taken<'a>(connection: &Connection, original: &'a Original) -> Result<Vec<&'a str>> {
+    let mut taken = Vec::new();
+    for User { name, .. } in &original.users {
+        if connection.exists("SELECT 1 FROM accounts WHERE nocase(name) = nocase(?1)", params![name])? {
+            taken.push(name.as_str());
+        }
+    }
+    Ok(taken)
+}
+
+fn take_over(into: &Connection, source: &str, original: &Original) -> Result<Vec<String>> {
+    note(into, source)?;
+    let taken = names_taken(into, original)?;
+    // The spelling of each of the original's accounts, by its name in lower case. It has none if it is left out.
+    let mut spellings: HashMap<String, Option<&str>> = HashMap::new();
+    for user in &original.users {
+        // The original allows a name twice, and uses the first.
+        let is_added = add_account(into, user)?;
+        spellings.entry(user.name.to_ascii_lowercase()).or_insert(is_added.then_some(&user.name));
+    }
+    let mut standings = 0;
+    for Stats { name, game, standing } in &original.stats {
+        let (kind, name) = match spellings.get(&name.to_ascii_lowercase()) {
+            Some(Some(spelling)) => (CompetitorKind::Account, *spelling),
+            Some(None) => continue,
+            None if name.ends_with("|AI") => (CompetitorKind::Bot, name.as_str()),
+            None => (CompetitorKind::Guest, name.as_str()),
+        };
+        let competitor = Competitor { kind, name: name.to_owned() };
+        if standings::load(into, game, &competitor)?.is_none() {
+            standings::save(into, game, &competitor, standing)?;
+            standings += 1;
+        }
+    }
+
+    let accounts = spellings.values().flatten().count();
+    let more = if original.stats.is_empty() { String::new() } else { format!(" and {standings} standings") };
+    let mut news = vec![format!("imported {accounts} accounts{more} from {source}, which is not read again")];
+    if !taken.is_empty() {
+        news.push(format!(
+            "{} of its accounts are not imported, because their names had been registered here: {}",
+            taken.len(),
+            taken[..taken.len().min(NAMES_SHOWN)].join(" ")
+        ));
+    }
+    Ok(news)
+}
+
+/// Says whether its name was free.
+fn add_account(into: &Connection, user: &User) -> Result<bool> {
+    let User { name, password, real_name, email, permissions, is_confirmed, first_login, last_login } = user;
+    let hash = password.as_ref().map(|hash| &hash.0);
+    let added = into.execute(
+        "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4, ?5, ?6, coalesce(?7, unixepoch()), ?8) ON CONFLICT DO NOTHING",
+        params![name, hash, real_name, email, permissions.bits(), is_confirmed, first_login, last_login],
     )?;
-    let mut imported = 0;
-    let mut rows = users.query([])?;
-    while let Some(row) = rows.next()? {
-        let text = |column| bytes(row, column).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        let permissions = number(row, "permissions")
-            .map_or(Permissions::REGISTERED, |bits| Permissions::from_bits_truncate(bits as u32));
-        imported += insert.execute(params![
-            text("handle")?,
-            Hash::import(&bytes(row, "password")?, digest).map(|hash| hash.0),
-            text("name")?,
-            text("email")?,
-            permissions.bits(),
-            number(row, "confirmed") != Some(0),
-            number(row, "firstlogin"),
-            number(row, "lastlogin"),
-        ])?;
-    }
-    Ok(imported)
-}
-
-/// SQLite lets any column hold any type, and the original did not check its text's encoding.
-fn bytes(row: &Row<'_>, column: &str) -> rusqlite::Result<Vec<u8>> {
-    Ok(match row.get_ref(column)? {
-        ValueRef::Text(bytes) | ValueRef::Blob(bytes) => bytes.to_vec(),
-        ValueRef::Integer(number) => number.to_string().into_bytes(),
-        ValueRef::Real(number) => number.to_string().into_bytes(),
-        ValueRef::Null => Vec::new(),
-    })
-}
-
-/// None also for a column that only the later release has.
-fn number(row: &Row<'_>, column: &str) -> Option<i64> {
-    String::from_utf8(bytes(row, column).ok()?).ok()?.parse().ok()
+    Ok(added > 0)
 }

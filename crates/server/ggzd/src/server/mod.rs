@@ -438,7 +438,7 @@ impl Server {
     }
 
     fn watch_database(&mut self) {
-        if self.workers.health.is_failing() {
+        if self.workers.needs_probes() {
             self.timers.set_if_unset(Timer::ProbeDatabase, Instant::now() + PROBE_DATABASE_AFTER);
         }
     }

@@ -8,6 +8,7 @@ use std::process;
 use anyhow::{Context, Result, bail};
 use ggz_admin::{FolderLock, PID_NAME};
 use ggz_conf::Catalog;
+use ggz_store::Location;
 
 use crate::games::game_folder;
 
@@ -46,6 +47,6 @@ impl Drop for DataFolder {
     }
 }
 
-pub fn cannot_use_database(folder: &Path) -> String {
-    format!("cannot use the database {}", folder.join(ggz_store::FILE_NAME).display())
+pub fn cannot_use_database(location: &Location) -> String {
+    format!("cannot use the database {location}")
 }

@@ -5,6 +5,7 @@ mod preflight;
 
 use std::io::{self, Write};
 use std::net::SocketAddr;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
@@ -14,7 +15,7 @@ use ggz_conf::{Bundle, Catalog, Diagnostics, RegistrationPolicy, ServerConfig, S
 use ggz_lobby::Lobby;
 use ggz_proto::lobby::{self, DEFAULT_PORT};
 use ggz_proto::text::printable;
-use ggz_store::Store;
+use ggz_store::{Location, Store};
 use log::info;
 
 use crate::capacity::Capacity;
@@ -40,7 +41,10 @@ pub fn run(options: &Options, bundle: &Bundle) -> Result<ExitCode> {
     };
     let mut diagnostics = Diagnostics::default();
     let loaded = load(file, bundle, options, &mut diagnostics)?;
-    let problems = Problems::from(&diagnostics);
+    let mut problems = Problems::from(&diagnostics);
+    if let Some(files) = &loaded {
+        warn_of_open_password(files, &mut problems);
+    }
     if options.check {
         return check(loaded.as_ref(), problems, mode, options.strict);
     }
@@ -118,8 +122,10 @@ fn serve(mut files: Files, mut problems: Problems, mode: Mode) -> Result<()> {
     let secrets = Secrets::new(&config, files.path.as_deref());
     let launcher = Launcher::new(&config.data_dir, &secrets).context("cannot prepare to start games")?;
     let folder = DataFolder::lock(&config.data_dir)?;
-    let database = || data_folder::cannot_use_database(&config.data_dir);
-    let (store, news) = Store::open(&config.data_dir, (&config).into()).with_context(database)?;
+    let location = Location::from(&config);
+    let database = || data_folder::cannot_use_database(&location);
+    let (store, news) = Store::open(&location).with_context(database)?;
+    store.claim().with_context(database)?;
     let remembered = store.remembered().with_context(database)?;
     folder.make_room_for(&files.catalog)?;
 
@@ -159,6 +165,16 @@ fn serve(mut files: Files, mut problems: Problems, mode: Mode) -> Result<()> {
     server.run().context("the event loop failed")
 }
 
+fn warn_of_open_password(files: &Files, problems: &mut Problems) {
+    let has_password = files.written.postgres.as_ref().is_some_and(|postgres| postgres.password.is_some());
+    if let Some(path) = &files.path
+        && has_password
+        && path.metadata().is_ok_and(|file| file.mode() & 0o004 != 0)
+    {
+        problems.warn(format!("everyone on this machine can read the DatabasePassword in {}", path.display()));
+    }
+}
+
 fn warn_of_system(problems: &mut Problems) {
     if nix::unistd::geteuid().is_root() {
         problems.warn("running as root, and so will every game; give a public server a User of its own".into());
@@ -186,7 +202,7 @@ fn print_welcome(address: SocketAddr, web: &str, folder: &Path) -> io::Result<()
 fn print_specs() -> io::Result<()> {
     writeln!(
         io::stdout(),
-        "ggzd {}\nProtocol: {}\nGame servers: 0.0.14, 0.99\nDatabase: sqlite\nTLS: yes\nConfiguration file: {}",
+        "ggzd {}\nProtocol: {}\nGame servers: 0.0.14, 0.99\nDatabase: sqlite, pgsql\nTLS: yes\nConfiguration file: {}",
         env!("CARGO_PKG_VERSION"),
         lobby::VERSION,
         paths::server_config_file().display()

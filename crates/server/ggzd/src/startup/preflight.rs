@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use ggz_admin::FolderLock;
 use ggz_conf::{LogDestination, ServerConfig};
-use ggz_store::Store;
+use ggz_store::{Location, Store};
 use nix::unistd::{AccessFlags, User, access, geteuid};
 
 use super::{Mode, data_folder};
@@ -62,7 +62,8 @@ pub fn run(config: &ServerConfig, mode: Mode, purpose: Purpose, problems: &mut P
             check_log(path, folder).with_context(|| format!("cannot open the log file {}", path.display()))?;
         }
     }
-    let warnings = Store::inspect(folder, config.into()).with_context(|| data_folder::cannot_use_database(folder))?;
+    let location = Location::from(config);
+    let warnings = Store::inspect(&location).with_context(|| data_folder::cannot_use_database(&location))?;
     problems.warn_of_each(warnings);
     Ok(cleared)
 }

@@ -31,6 +31,7 @@ const LAST_WRITES_WITHIN: Duration = Duration::from_secs(3);
 
 pub struct Workers {
     pub health: Arc<Health>,
+    has_database_server: bool,
     pools: Pools,
     groups: WriteGroups,
     motd: Arc<Motd>,
@@ -49,13 +50,14 @@ impl Workers {
     pub fn new(config: &ServerConfig, writer: Store, waker: &Arc<Waker>) -> anyhow::Result<Self> {
         let health = Arc::default();
         let pools = Pools {
-            reader: Database::new("reader", Store::open_reader(&config.data_dir)?, &health)?,
+            reader: Database::new("reader", Store::open_reader(&config.into())?, &health)?,
             writer: Database::new("writer", writer, &health)?,
             hashers: Hashers::new()?,
         };
 
         Ok(Self {
             health,
+            has_database_server: config.postgres.is_some(),
             pools,
             groups: WriteGroups::default(),
             motd: Arc::new(Motd::new(config)),
@@ -66,6 +68,11 @@ impl Workers {
 
     pub fn follow(&mut self, config: &ServerConfig) {
         self.motd = Arc::new(self.motd.with(config));
+    }
+
+    /// A database server can go away while nothing is asked of it, and the health check should show that.
+    pub fn needs_probes(&self) -> bool {
+        self.has_database_server || self.health.is_failing()
     }
 
     pub fn probe_database(&self) {

@@ -5,13 +5,13 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use ggz_admin::FolderLock;
-use ggz_store::{FILE_NAME, Legacy, STAMP_NAME, Store};
+use ggz_store::{Destination, FILE_NAME, Location, STAMP_NAME, Store};
 use serde_json::json;
 use tar::Archive;
 
 use super::manifest::{Manifest, Summing};
 use super::{GAME_DATA, HEADING, HEADING_NAME, MANIFEST_NAME, STANDARD_STREAM};
+use crate::database::{self, SQLITE_FILES, move_all, set_aside};
 use crate::output::{Output, counted};
 use crate::prompt;
 use crate::server::Server;
@@ -28,37 +28,36 @@ pub fn restore(server: &Server, path: &Path, yes: bool) -> Result<Output> {
     } else {
         Box::new(File::open(path).with_context(|| format!("cannot read {}", path.display()))?)
     };
-    server.enter()?;
+    let _lock = server.keep_stopped()?;
     let folder = server.folder();
-    let _lock = FolderLock::take(folder)?.context("the server is running; stop it first")?;
+    let mut destination = database::claim_postgres(server)?;
     let draft = tempfile::Builder::new().prefix("restoring-").tempdir_in(folder)?;
     let accounts = unpack(BufReader::new(input), draft.path())
         .with_context(|| format!("{} is no backup that can be restored", path.display()))?;
 
     // In this order, a restore that is cut off leaves a folder with its stamp and no database, which no server starts on.
-    let [journal, index] = ["-wal", "-shm"].map(|suffix| format!("{FILE_NAME}{suffix}"));
     let mut kept = None;
-    let present = [FILE_NAME, &journal, &index, GAME_DATA];
-    if present.iter().any(|name| folder.join(name).exists()) {
+    let in_postgres = destination.as_mut().map(Destination::present).transpose()?.flatten();
+    let present = [&SQLITE_FILES[..], &[GAME_DATA]].concat();
+    if in_postgres.is_some() || present.iter().any(|name| folder.join(name).exists()) {
         prompt::agree(yes, &format!("This sets aside the accounts, results and savegames in {}.", folder.display()))?;
-        let aside = tempfile::Builder::new().prefix("before-restore-").tempdir_in(folder)?.keep();
+        let aside = set_aside(folder, "before-restore-", in_postgres)?;
         move_all(&present, folder, &aside)
             .with_context(|| format!("cannot move the present data to {}", aside.display()))?;
         kept = Some(aside.display().to_string());
     }
     move_all(&[STAMP_NAME, GAME_DATA, FILE_NAME], draft.path(), folder).context("cannot put the backup in place")?;
+    if let Some(destination) = &mut destination {
+        // No server starts on PostgreSQL while the file is in its folder, so this too may be cut off.
+        database::copy_file(folder, destination)
+            .context("the backup is unpacked, but not yet in PostgreSQL; `ggzctl database copy` finishes that")?;
+        move_all(&SQLITE_FILES, folder, draft.path())?;
+    }
     let rest = kept.as_ref().map(|aside| format!(" What was there is in {aside}.")).unwrap_or_default();
     Ok(Output::line(
         json!({ "accounts": accounts, "previous": kept }),
         format!("Restored {}.{rest}", counted(accounts, "account", "accounts")),
     ))
-}
-
-fn move_all(names: &[&str], from: &Path, to: &Path) -> io::Result<()> {
-    for name in names.iter().filter(|name| from.join(name).exists()) {
-        fs::rename(from.join(name), to.join(name))?;
-    }
-    File::open(to)?.sync_all()
 }
 
 /// Gives the number of accounts.
@@ -89,11 +88,11 @@ fn unpack(mut input: impl BufRead, folder: &Path) -> Result<u64> {
     }
 
     ensure!(folder.join(FILE_NAME).metadata()?.len() > 0, "its {FILE_NAME} is empty");
-    Store::inspect(folder, Legacy::default()).map_err(|error| match error {
+    Store::inspect(&Location::in_folder(folder)).map_err(|error| match error {
         ggz_store::Error::Damaged(damage) => anyhow::anyhow!("its database is damaged: {damage}"),
         other => anyhow::Error::from(other).context("its database cannot be used"),
     })?;
-    let (store, _) = Store::open(folder, Legacy::default())?;
+    let (store, _) = Store::open(&Location::in_folder(folder))?;
     Ok(store.account_rows(None)?.len() as u64)
 }
 

@@ -1,13 +1,13 @@
 //! Making a backup, while the server may be running.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Read, Seek};
 use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use ggz_store::FILE_NAME;
+use ggz_store::{FILE_NAME, Store};
 use nix::libc;
 use serde_json::json;
 use tar::{Builder, Header};
@@ -23,11 +23,6 @@ const MAX_DEPTH: usize = 100;
 const MAX_PATH_BYTES: usize = 2048;
 
 pub fn write(server: &Server, path: &Path) -> Result<Output> {
-    ensure!(
-        !matches!(server.database().try_exists(), Ok(false)),
-        "there is no database at {}",
-        server.database().display()
-    );
     if path == STANDARD_STREAM {
         ensure!(!io::stdout().is_terminal(), "a backup is not for a terminal; name a file, or use a pipe");
         let out = File::from(io::stdout().as_fd().try_clone_to_owned()?);
@@ -47,11 +42,13 @@ pub fn write(server: &Server, path: &Path) -> Result<Output> {
 /// The database goes first. A savegame only moves on from what the database says of it, and its
 /// file holds whole states up to any point.
 fn fill(server: &Server, mut file: &File, destination: &str) -> Result<Output> {
+    let exists = Store::exists(&server.database()).with_context(|| server.cannot_use_database())?;
+    ensure!(exists, "there is no database at {}", server.database());
     let store = server.store()?;
     let scratch = tempfile::Builder::new().prefix("backing-up-").tempdir_in(server.folder())?;
     let snapshot = scratch.path().join(FILE_NAME);
     store.snapshot(&snapshot).context("cannot copy the database")?;
-    fs::set_permissions(&snapshot, server.database().metadata()?.permissions())?;
+    fs::set_permissions(&snapshot, Permissions::from_mode(0o600))?;
 
     let mut backup =
         Backup { archive: Builder::new(BufWriter::new(file)), manifest: Manifest::default(), skipped: Vec::new() };
