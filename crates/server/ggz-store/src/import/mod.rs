@@ -2,7 +2,7 @@
 
 mod original;
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::path::Path;
 
 use ggz_conf::{LegacyDigest, PostgresConfig};
@@ -18,6 +18,16 @@ const ORIGINAL_FILE_NAME: &str = "ggzd.sqlite";
 const NOTED_SINCE: usize = 3;
 
 const NAMES_SHOWN: usize = 20;
+
+/// What has become of one of the original's users.
+enum Fate<'a> {
+    Account {
+        spelling: &'a str,
+    },
+    /// Somebody else has the name here, and does not get their statistics.
+    NameTaken,
+    Bot,
+}
 
 impl Store {
     /// Takes over what an original server has in a PostgreSQL database, and says what came of it.
@@ -111,18 +121,18 @@ fn names_taken<'a>(connection: &Connection, original: &'a Original) -> Result<Ve
 fn take_over(into: &Connection, source: &str, original: &Original) -> Result<Vec<String>> {
     note(into, source)?;
     let taken = names_taken(into, original)?;
-    // The spelling of each of the original's accounts, by its name in lower case. It has none if it is left out.
-    let mut spellings: HashMap<String, Option<&str>> = HashMap::new();
+    // By the name in lower case. The original allows a name twice, and uses the first.
+    let mut fates: HashMap<String, Fate<'_>> = HashMap::new();
     for user in &original.users {
-        // The original allows a name twice, and uses the first.
-        let is_added = add_account(into, user)?;
-        spellings.entry(user.name.to_ascii_lowercase()).or_insert(is_added.then_some(&user.name));
+        let Entry::Vacant(entry) = fates.entry(user.name.to_ascii_lowercase()) else { continue };
+        entry.insert(if user.is_bot() { Fate::Bot } else { add_account(into, user)? });
     }
     let mut standings = 0;
     for Stats { name, game, standing } in &original.stats {
-        let (kind, name) = match spellings.get(&name.to_ascii_lowercase()) {
-            Some(Some(spelling)) => (CompetitorKind::Account, *spelling),
-            Some(None) => continue,
+        let (kind, name) = match fates.get(&name.to_ascii_lowercase()) {
+            Some(Fate::Account { spelling }) => (CompetitorKind::Account, *spelling),
+            Some(Fate::NameTaken) => continue,
+            Some(Fate::Bot) => (CompetitorKind::Bot, name.as_str()),
             None if name.ends_with("|AI") => (CompetitorKind::Bot, name.as_str()),
             None => (CompetitorKind::Guest, name.as_str()),
         };
@@ -133,7 +143,7 @@ fn take_over(into: &Connection, source: &str, original: &Original) -> Result<Vec
         }
     }
 
-    let accounts = spellings.values().flatten().count();
+    let accounts = fates.values().filter(|fate| matches!(fate, Fate::Account { .. })).count();
     let more = if original.stats.is_empty() { String::new() } else { format!(" and {standings} standings") };
     let mut news = vec![format!("imported {accounts} accounts{more} from {source}, which is not read again")];
     if !taken.is_empty() {
@@ -146,13 +156,12 @@ fn take_over(into: &Connection, source: &str, original: &Original) -> Result<Vec
     Ok(news)
 }
 
-/// Says whether its name was free.
-fn add_account(into: &Connection, user: &User) -> Result<bool> {
+fn add_account<'a>(into: &Connection, user: &'a User) -> Result<Fate<'a>> {
     let User { name, password, real_name, email, permissions, is_confirmed, first_login, last_login } = user;
     let hash = password.as_ref().map(|hash| &hash.0);
     let added = into.execute(
         "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4, ?5, ?6, coalesce(?7, unixepoch()), ?8) ON CONFLICT DO NOTHING",
         params![name, hash, real_name, email, permissions.bits(), is_confirmed, first_login, last_login],
     )?;
-    Ok(added > 0)
+    Ok(if added > 0 { Fate::Account { spelling: name } } else { Fate::NameTaken })
 }

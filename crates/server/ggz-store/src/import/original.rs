@@ -34,6 +34,13 @@ pub struct User {
     pub last_login: Option<i64>,
 }
 
+impl User {
+    /// The original keeps each named bot as a user with an empty password, which must not become an account.
+    pub fn is_bot(&self) -> bool {
+        self.permissions.contains(Permissions::CHAT_BOT) && self.password.as_ref().is_none_or(|hash| hash.matches(""))
+    }
+}
+
 pub struct Stats {
     pub name: String,
     pub game: String,

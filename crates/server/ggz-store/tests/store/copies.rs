@@ -88,9 +88,11 @@ const ORIGINAL: &str = "
         ties bigint, forfeits bigint, rating double precision, ranking bigint, highscore bigint);
     CREATE TABLE public.matches (id serial, winner varchar(256));
     INSERT INTO users VALUES (1, 'Ann', 'j+TBFFEoHAlKZXjm3b9e7Q==', 'Änn', NULL, 5, 415, 4, true),
-        (2, 'ann', 'x', '', '', 6, 7, 6, true), (3, 'bob', 'pw', '', '', NULL, NULL, NULL, false);
+        (2, 'ann', 'x', '', '', 6, 7, 6, true), (3, 'bob', 'pw', '', '', NULL, NULL, NULL, false),
+        (4, 'alfred', '1B2M2Y8AAAAAAAAAAAAAAA==', '', '', 5, 39, 5, false);
     INSERT INTO stats VALUES (1, 'ann', 'Go', 3, 2, 1, 0, 1514.25, 1, 0), (2, 'bob', 'Go', 0, 1, 0, 0, 1490, 2, 0),
-        (3, '1|AI', 'Go', 0, 0, 0, 0, 'NaN', 0, 0), (4, 'visitor', 'Go', NULL, 4, 0, 0, 1400, 3, 0)";
+        (3, '1|AI', 'Go', 0, 0, 0, 0, 'NaN', 0, 0), (4, 'visitor', 'Go', NULL, 4, 0, 0, 1400, 3, 0),
+        (5, 'Alfred', 'Go', 0, 9, 0, 0, 1300, 4, 0)";
 
 #[test]
 #[ignore = "needs PostgreSQL"]
@@ -102,17 +104,20 @@ fn an_originals_postgres_database_is_taken_over_in_place_once() {
 
     database.run("GRANT SELECT ON users, stats TO ggz");
     let (mut store, news) = database.try_open().unwrap();
-    assert!(news[0].starts_with("imported 2 accounts and 4 standings"), "{news:?}");
+    assert!(news[0].starts_with("imported 2 accounts and 5 standings"), "{news:?}");
     let [ann, bob] = ["ANN", "bob"].map(|name| store.account(name).unwrap().unwrap());
     assert_eq!((ann.real_name.as_str(), ann.permissions), ("Änn", Permissions::ADMIN | Permissions::REGISTERED));
     assert_eq!((ann.confirmed, bob.confirmed, bob.permissions), (true, false, Permissions::REGISTERED));
     assert!(store.password_hash("ann").unwrap().unwrap().matches("pw"));
     assert_eq!(ann.standings[0].1.record, Record { wins: 3, losses: 2, ties: 1, forfeits: 0 });
     let ratings = store.rank("Go", KEPT, 10).unwrap().into_iter().map(|(who, standing)| (who.kind, standing.rating));
-    assert_eq!(Vec::from_iter(ratings), [(Account, 1514.25), (Bot, 1500.0), (Account, 1490.0), (Guest, 1400.0)]);
+    assert_eq!(
+        Vec::from_iter(ratings),
+        [(Account, 1514.25), (Bot, 1500.0), (Account, 1490.0), (Guest, 1400.0), (Bot, 1300.0)]
+    );
 
     store.delete_account("ann").unwrap();
-    assert_eq!((database.open().account("ann").unwrap(), database.count("public.users")), (None, 3));
+    assert_eq!((database.open().account("ann").unwrap(), database.count("public.users")), (None, 4));
 }
 
 #[test]
@@ -125,7 +130,7 @@ fn an_originals_statistics_do_not_pass_to_whoever_has_the_name_here() {
     let (ours, settings) = (Database::sqlite(), original.config().postgres.unwrap());
     let mut store = ours.with_accounts(&["ann"]);
     let news = store.import(&settings, None).unwrap();
-    assert!(news[0].starts_with("imported 1 accounts and 3 standings") && news[1].ends_with("Ann ann"), "{news:?}");
+    assert!(news[0].starts_with("imported 1 accounts and 4 standings") && news[1].ends_with("Ann ann"), "{news:?}");
     assert_eq!(["ann", "bob"].map(|name| store.account(name).unwrap().unwrap().standings.len()), [0, 1]);
     assert!(store.import(&settings, None).unwrap_err().to_string().contains("that has been done"));
 }
