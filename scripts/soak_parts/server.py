@@ -7,14 +7,14 @@ import re
 import shutil
 import signal
 import socket
-import sqlite3
 import subprocess
 import threading
 from collections import Counter, deque
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from .databases import Database
 from .faults import PATIENCE, Fault, require
 
 REPOSITORY = Path(__file__).resolve().parents[2]
@@ -26,6 +26,7 @@ CONFIGURATION = """\
 [General]
 Interface = 127.0.0.1
 Port = 0
+{database}
 [Directories]
 ConfDir = .
 DataDir = data
@@ -40,13 +41,13 @@ Registrations = 0
 class Server:
     """ggzd in its own folder, through all its lives."""
 
-    def __init__(self, binaries: Path, folder: Path) -> None:
-        self.binaries, self.folder = binaries, folder
+    def __init__(self, binaries: Path, folder: Path, database: Database) -> None:
+        self.binaries, self.folder, self.database = binaries, folder, database
         self.lock = threading.Lock()
         self.life = 0
         self.sleeps = 0
         self.log: deque[str] = deque(maxlen=60)
-        (folder / "ggzd.conf").write_text(CONFIGURATION)
+        (folder / "ggzd.conf").write_text(CONFIGURATION.format(database=database.keys()))
         (folder / "games").mkdir()
         (folder / "rooms").mkdir()
         (folder / "rooms/entry.room").write_text("[RoomInfo]\nName = Entry\n")
@@ -107,6 +108,7 @@ class Server:
         with self.lock:
             require(self.process.poll() is None, "ggzd has ended by itself")
             self.stop()
+            self.database.crash_and_restart()
             self.start()
 
     def kill_game_of(self, name: str) -> bool:
@@ -138,9 +140,8 @@ class Server:
             return connection, self.life
 
     def query(self, sql: str, *values: str) -> list[Any]:
-        uri = (self.folder / "data/ggzd.db").as_uri() + "?mode=ro"
-        with self.lock, closing(sqlite3.connect(uri, PATIENCE, uri=True)) as database:
-            return database.execute(sql, values).fetchall()
+        with self.lock:
+            return self.database.query(sql, *values)
 
     def outcomes(self, name: str) -> list[str]:
         sql = "SELECT outcome FROM match_players WHERE name = ? ORDER BY match_id"

@@ -15,12 +15,13 @@ from .pairs import Pair, Run
 from .server import Server
 
 PAIRS = 8
+COUNTERS = ("wins", "losses", "ties", "forfeits")
 
 
 def check_records(run: Run) -> None:
     server = run.server
     accounts = {name for (name,) in server.query("SELECT name FROM accounts")}
-    sums = "SELECT total(wins), total(losses), total(ties), total(forfeits)"
+    sums = "SELECT " + ", ".join(f"coalesce(sum({each}), 0)" for each in COUNTERS)
     for player in run.players:
         require(player.name in accounts, f"the account {player.name} is lost")
         eventually(player.check_results)
