@@ -7,7 +7,7 @@ use ggz_proto::control::FromGame;
 use ggz_proto::lobby::{Code, LoginKind, Record};
 use ggz_proto::{Seat, TableState};
 use ggz_test_postgres::{PASSWORD, Postgres};
-use nix::sys::signal::Signal;
+use nix::sys::signal::{Signal, kill};
 use serde_json::json;
 
 use crate::support::{Home, Server, Setup, assert_has};
@@ -123,6 +123,7 @@ fn a_start_that_cannot_use_the_database_names_the_cause() {
     postgres.sql("CREATE DATABASE others");
     for (keys, cause) in [
         ("DatabasePassword = wrong", "password authentication failed"),
+        ("DatabasePassword = ", "it asks for a DatabasePassword"),
         ("DatabaseName = none", "database \"none\" does not exist"),
         ("DatabaseName = latin", "its encoding is LATIN1"),
         ("DatabaseName = others", "may not create a schema"),
@@ -200,6 +201,7 @@ fn a_sqlite_server_moves_whole_and_starts_on_neither_half_way() {
     let on_sqlite = server.home.read("ggzd.conf");
     switch_to(&postgres, &server.home);
     server.home.run(Server::COMMAND).fails_with("`ggzctl database copy` takes it");
+    server.home.ctl("backup early.tar").fails_with("`ggzctl database copy` takes it");
     let copied = server.home.ask("database copy");
     assert_eq!([&copied["accounts"], &copied["matches"], &copied["tables"]], [2, 1, 1]);
     assert_all_is_back(&mut server);
@@ -251,4 +253,54 @@ fn ggzctl_imports_the_database_that_an_originals_file_names() {
     assert_eq!(home.ask("database import original.conf"), json!({ "news": [news] }));
     let server = Server::start(home, Server::COMMAND);
     assert_eq!(server.login("ann", LoginKind::Normal).player("ann").unwrap().stats.record, ONE_WIN);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn an_idle_server_notices_an_outage_and_does_not_go_on_with_a_database_that_another_has_had() {
+    let mut postgres = Postgres::start();
+    let mut first = on(&postgres).start();
+    postgres.crash();
+    first.log.expect("cannot reach the database");
+
+    kill(first.pid(), Signal::SIGSTOP).unwrap();
+    postgres.start_again();
+    on(&postgres).start().stop(Signal::SIGTERM);
+    kill(first.pid(), Signal::SIGCONT).unwrap();
+    first.log.expect("used by another ggzd meanwhile");
+    assert_has(&first.monitor("/health"), "503");
+    assert_eq!(first.connect().login("ann", LoginKind::Register, "secret"), Code::ServerError);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_restore_or_a_copy_that_is_cut_off_loses_nothing_and_lets_no_server_start() {
+    let postgres = Postgres::start();
+    let mut server = on(&postgres).start();
+    play_and_stop(&mut server);
+    let home = &server.home;
+    home.ctl("backup one.tar").success();
+    let cut = "CREATE FUNCTION cut() RETURNS trigger LANGUAGE plpgsql AS
+                   'BEGIN PERFORM pg_terminate_backend(pg_backend_pid()), pg_sleep(60); END';
+               CREATE TRIGGER cut BEFORE INSERT ON matches EXECUTE FUNCTION cut()";
+    postgres.sql(cut);
+    home.ctl("restore one.tar --yes").fails_with("has not been confirmed");
+    home.run(Server::COMMAND).fails_with("a restore has been cut off");
+    postgres.sql("DROP FUNCTION cut CASCADE");
+    let previous = home.ask("restore one.tar --yes")["previous"].as_str().unwrap().to_owned();
+
+    fs::rename(format!("{previous}/postgres.db"), home.path("data/ggzd.db")).unwrap();
+    postgres.sql(cut);
+    home.ctl("database copy --yes").fails_with("has not been confirmed");
+    let set_aside = fs::read_dir(home.path("data")).unwrap().flatten().filter(|entry| {
+        entry.file_name().to_string_lossy().starts_with("before-copy-") && entry.path().join("postgres.db").exists()
+    });
+    assert_eq!(set_aside.count(), 1);
+    postgres.sql("DROP FUNCTION cut CASCADE");
+    home.ctl("database copy --yes").success();
+    assert_all_is_back(&mut server);
+
+    server.stop(Signal::SIGKILL);
+    postgres.sql("TRUNCATE schema_version");
+    server.home.run(Server::COMMAND).fails_with("its tables have been emptied");
 }

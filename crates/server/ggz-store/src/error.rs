@@ -6,7 +6,7 @@ use rusqlite::ErrorCode;
 use rusqlite::types::FromSqlError;
 
 use crate::sql::PostgresError;
-use crate::{FILE_NAME, schema};
+use crate::{FILE_NAME, RESTORING_NAME, schema};
 
 /// What a store's methods give.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -63,13 +63,16 @@ pub enum Error {
     CannotImport(&'static str),
     /// The folder has had a database, and has none now.
     #[error(
-        "it is missing or empty, though {witness} shows that there was one; put it back or use `ggzctl restore`, \
-         or move {witness} away to start with no accounts"
+        "it is missing or empty, though {witness} shows that there was one; see that DatabaseType and its keys are \
+         as they were, put it back or use `ggzctl restore`, or move {witness} away to start with no accounts"
     )]
     Lost {
         /// The file that shows it.
         witness: String,
     },
+    /// A restore has begun to replace the data, and has not ended.
+    #[error("a restore has been cut off, as {RESTORING_NAME} in the data folder shows; run `ggzctl restore` again")]
+    HalfRestored,
     /// The server is set to use PostgreSQL, and its data may still be in SQLite.
     #[error(
         "the data folder has a {FILE_NAME}, which would not be read; `ggzctl database copy` takes it into PostgreSQL, \

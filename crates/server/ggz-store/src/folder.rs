@@ -12,6 +12,9 @@ use crate::{Error, FILE_NAME, Location, Result};
 /// The name of the file that says that the folder has had a database.
 pub const STAMP_NAME: &str = "ggzd.stamp";
 
+/// The name of a file that is there while the database and the savegames may not belong together.
+pub const RESTORING_NAME: &str = "ggzd.restoring";
+
 const STAMP: &str =
     "The server of this folder has a database. While this file is here, ggzd does not start without it.\n";
 const BERKELEY_FILE_NAME: &str = "player.db";

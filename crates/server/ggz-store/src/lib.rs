@@ -27,7 +27,7 @@ use std::time::Duration;
 use ggz_records::Remembered;
 
 pub use error::{Error, Result};
-pub use folder::STAMP_NAME;
+pub use folder::{RESTORING_NAME, STAMP_NAME};
 pub use logins::TokenHolder;
 pub use maintenance::AccountRow;
 pub use opening::Location;
@@ -78,14 +78,6 @@ impl Store {
     pub fn give_up_after(&self, time: Duration) {
         if let Connection::Postgres(postgres) = &self.connection {
             postgres.give_up_after(time);
-        }
-    }
-
-    /// Keeps other servers out of the database for as long as this lasts. For SQLite, the folder's lock does that.
-    pub fn claim(&self) -> Result<()> {
-        match &self.connection {
-            Connection::Sqlite(_) => Ok(()),
-            Connection::Postgres(postgres) => postgres.claim(),
         }
     }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use ggz_conf::{LegacyDigest, PostgresConfig, ServerConfig};
 
 use crate::sql::{Connection, Postgres, PostgresError, Sqlite, params};
-use crate::{Error, FILE_NAME, Result, Store, accounts, folder, import, schema};
+use crate::{Error, FILE_NAME, RESTORING_NAME, Result, Store, accounts, folder, import, schema};
 
 /// Where a server keeps its data, and what its settings say of the original server that it replaces.
 #[derive(Clone, Debug)]
@@ -20,6 +20,12 @@ pub struct Location {
     pub(crate) legacy_digest: Option<LegacyDigest>,
     /// Whether the original kept its accounts on a database server that we are not told to use.
     pub(crate) has_unused_host: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Shared,
+    Sole,
 }
 
 impl Location {
@@ -58,13 +64,25 @@ impl Store {
     /// Opens the database, making or migrating it as needed. It takes over the accounts of an original server
     /// that had the same settings, once. With the store comes what the operator should be told.
     pub fn open(location: &Location) -> Result<(Self, Vec<String>)> {
+        Self::open_as(location, Use::Shared)
+    }
+
+    /// As [`open`](Self::open), and keeps other servers out while it lasts. For SQLite, the folder's lock does that.
+    pub fn claim(location: &Location) -> Result<(Self, Vec<String>)> {
+        Self::open_as(location, Use::Sole)
+    }
+
+    fn open_as(location: &Location, kind: Use) -> Result<(Self, Vec<String>)> {
         let connection = match (open_existing(location)?, &location.postgres) {
             (Some(connection), _) => connection,
             (None, Some(postgres)) => connect_to_new(postgres)?,
             (None, None) => Connection::Sqlite(create_file(&location.file())?),
         };
-        if let Connection::Sqlite(sqlite) = &connection {
-            sqlite.use_write_ahead_log()?;
+        match &connection {
+            Connection::Sqlite(sqlite) => sqlite.use_write_ahead_log()?,
+            // Before any migration, which a server that is running would not expect.
+            Connection::Postgres(postgres) if kind == Use::Sole => postgres.claim()?,
+            Connection::Postgres(_) => {}
         }
         let mut store = Self::new(connection);
         let mut news = Vec::new();
@@ -76,6 +94,9 @@ impl Store {
                 accounts::add_missing_keys(transaction)?;
                 Ok(news)
             })?;
+        }
+        if let (Connection::Postgres(postgres), Use::Sole) = (&store.connection, kind) {
+            postgres.sign_claim()?;
         }
         folder::stamp(&location.folder)?;
         Ok((store, news))
@@ -96,9 +117,10 @@ impl Store {
 
     /// Whether a server has made its database yet.
     pub fn exists(location: &Location) -> Result<bool> {
+        let has_file = !matches!(location.file().try_exists(), Ok(false));
         match &location.postgres {
-            Some(postgres) => Ok(schema::version(&connect(postgres)?)? > 0),
-            None => Ok(!matches!(location.file().try_exists(), Ok(false))),
+            Some(postgres) if !has_file => Ok(schema::version(&connect(postgres)?)? > 0),
+            _ => Ok(has_file),
         }
     }
 
@@ -113,6 +135,9 @@ impl Store {
 
 /// Gives none if the location is one in which a database may be made.
 fn open_existing(location: &Location) -> Result<Option<Connection>> {
+    if location.folder.join(RESTORING_NAME).exists() {
+        return Err(Error::HalfRestored);
+    }
     // First, since another program may be making the database, and stamps the folder when it is done.
     let witness = folder::witness(&location.folder);
     let path = location.file();

@@ -1,6 +1,6 @@
 //! The schema's versions. A released migration is never edited: a change is a new file for each database.
 
-use crate::sql::{Connection, params};
+use crate::sql::{Connection, PostgresError, params};
 use crate::{Error, Result};
 
 const FOR_SQLITE: &[&str] = &[
@@ -29,7 +29,9 @@ pub fn version(connection: &Connection) -> Result<usize> {
         Connection::Postgres(_) if connection.exists(exists, params![])? => "SELECT version FROM schema_version",
         Connection::Postgres(_) => return Ok(0),
     };
-    let version = connection.first(query, params![], |row| row.get::<u32>("version"))?.unwrap_or(0) as usize;
+    let version = connection.first(query, params![], |row| row.get::<u32>("version"))?;
+    // SQLite always gives a row.
+    let version = version.ok_or(PostgresError::Emptied)? as usize;
     if version > LATEST { Err(Error::TooNew(version)) } else { Ok(version) }
 }
 

@@ -55,7 +55,9 @@ impl Destination {
         if schema::version(&store.connection)? == 0 {
             store = Store::new(opening::connect_to_new(config)?);
         }
-        store.claim()?;
+        if let Connection::Postgres(postgres) = &store.connection {
+            postgres.claim()?;
+        }
         Ok(Self(store))
     }
 
@@ -73,6 +75,8 @@ impl Destination {
         self.0.write(|transaction| {
             schema::migrate(transaction)?;
             transaction.run_script(&format!("TRUNCATE {}", TABLES.join(", ")))?;
+            // A server that was cut off from it meanwhile must not go on as if nothing had changed.
+            transaction.run_script("UPDATE schema_version SET holder = NULL")?;
             copy_tables(&source.connection, transaction)?;
             for table in NUMBERED {
                 // Never backwards: a sequence is not undone with a transaction that fails.

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use ggz_store::{LOCK_WAIT, Store};
+use ggz_store::{Error, LOCK_WAIT, PostgresError, Store};
 use log::{error, warn};
 
 use crate::pool::Pool;
@@ -90,8 +90,16 @@ impl Database {
                 return;
             }
             let wrote = store.wait_for_locks(Duration::ZERO).and_then(|()| store.try_writing());
-            if wrote.is_ok() && health.is_failing.swap(false, Ordering::Relaxed) {
-                warn!("the database takes writes again");
+            match wrote {
+                Ok(()) => {
+                    health.is_failing.store(false, Ordering::Relaxed);
+                    warn!("the database takes writes again");
+                }
+                // Only the operator can end this, so it is worth repeating.
+                Err(error @ Error::Postgres(PostgresError::Superseded | PostgresError::Claimed)) => {
+                    error!("cannot use the database: {error}");
+                }
+                Err(_) => {}
             }
         });
     }

@@ -40,8 +40,8 @@ fn copy(server: &Server, yes: bool) -> Result<Output> {
     }
     let aside = set_aside(folder, "before-copy-", present)?;
     let Copied { accounts, matches, tables } = copy_file(folder, &mut destination).inspect_err(|_| {
-        // Nothing has changed, and the first error is the one to tell.
-        let _ = fs::remove_dir_all(&aside);
+        // Only if it is empty: a commit that was not answered may have replaced what it holds.
+        let _ = fs::remove_dir(&aside);
     })?;
     // Left where it is, it would pass for the server's data if DatabaseType were ever taken out.
     move_all(&SQLITE_FILES, folder, &aside)
@@ -64,9 +64,7 @@ fn import(server: &Server, path: &Path) -> Result<Output> {
     let database = original.postgres.with_context(|| format!("{} has no DatabaseType = pgsql", path.display()))?;
     // A guest could be online under one of the names.
     let _lock = server.keep_stopped()?;
-    let mut store = server.store()?;
-    store.claim().with_context(|| server.cannot_use_database())?;
-    let news = store.import(&database, original.legacy_digest)?;
+    let news = server.claimed_store()?.import(&database, original.legacy_digest)?;
     Ok(Output::new(json!({ "news": news }), news.iter().map(|line| vec![line.clone()])))
 }
 
@@ -80,7 +78,7 @@ pub fn copy_file(folder: &Path, destination: &mut Destination) -> Result<Copied>
     let location = Location::in_folder(folder);
     let opened = Store::inspect(&location).and_then(|_| Store::open(&location));
     let (source, _) = opened.with_context(|| format!("cannot use the database {location}"))?;
-    destination.replace_with(&source).context("cannot copy to PostgreSQL, which is left as it was")
+    destination.replace_with(&source).context("the copy to PostgreSQL has not been confirmed; run the command again")
 }
 
 /// Makes a folder for data that is about to be replaced, with a copy of what is `in_postgres`.

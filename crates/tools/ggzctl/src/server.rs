@@ -115,8 +115,17 @@ impl Server {
     }
 
     pub fn store(&self) -> Result<Store> {
+        self.store_by(Store::open)
+    }
+
+    /// Fails if a server is using the database, on any machine.
+    pub fn claimed_store(&self) -> Result<Store> {
+        self.store_by(Store::claim)
+    }
+
+    fn store_by(&self, open: impl Fn(&Location) -> ggz_store::Result<(Store, Vec<String>)>) -> Result<Store> {
         self.enter()?;
-        let (store, news) = Store::open(&self.database()).with_context(|| self.cannot_use_database())?;
+        let (store, news) = open(&self.database()).with_context(|| self.cannot_use_database())?;
         for words in news {
             output::warn(&words);
         }

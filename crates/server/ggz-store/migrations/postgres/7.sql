@@ -3,7 +3,8 @@
 
 CREATE SCHEMA IF NOT EXISTS ggz_server;
 
-CREATE TABLE schema_version (version BIGINT NOT NULL);
+-- The holder is a random number, of the last program that has had the database to itself.
+CREATE TABLE schema_version (version BIGINT NOT NULL, holder BIGINT);
 INSERT INTO schema_version VALUES (0);
 
 CREATE FUNCTION unixepoch() RETURNS BIGINT LANGUAGE sql STABLE

@@ -14,6 +14,9 @@ use original::{Original, Stats, User};
 
 const ORIGINAL_FILE_NAME: &str = "ggzd.sqlite";
 
+/// Stands for the original's tables beside ours, whatever their database is called by now.
+const BESIDE_OURS: &str = "the original's part of this database";
+
 /// The first version of the schema that notes an import.
 const NOTED_SINCE: usize = 3;
 
@@ -68,8 +71,13 @@ pub fn whatever_is_due(into: &Connection, location: &Location, version: usize) -
     if let Some(database) = postgres_due(into, location)? {
         let failure =
             |cause: Error| Error::ImportFromPostgres { database: database.to_string(), cause: cause.to_string() };
-        if let Some(original) = Original::in_postgres(into, location.legacy_digest).map_err(failure)? {
-            news.extend(take_over(into, &source_name(database), &original)?);
+        note(into, BESIDE_OURS)?;
+        // ggzctl may have imported it into the database that this one is a copy of.
+        let source = source_name(database);
+        if !is_noted(into, &source)?
+            && let Some(original) = Original::in_postgres(into, location.legacy_digest).map_err(failure)?
+        {
+            news.extend(take_over(into, &source, &original)?);
         }
     }
     if is_file_due(into, &location.folder)? {
@@ -90,7 +98,7 @@ fn is_file_due(connection: &Connection, folder: &Path) -> Result<bool> {
 
 fn postgres_due<'a>(connection: &Connection, location: &'a Location) -> Result<Option<&'a PostgresConfig>> {
     let Some(database) = &location.postgres else { return Ok(None) };
-    let is_due = !is_noted(connection, &source_name(database))? && Original::is_in_postgres(connection)?;
+    let is_due = !is_noted(connection, BESIDE_OURS)? && Original::is_in_postgres(connection)?;
     Ok(is_due.then_some(database))
 }
 

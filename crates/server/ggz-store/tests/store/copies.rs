@@ -118,6 +118,12 @@ fn an_originals_postgres_database_is_taken_over_in_place_once() {
 
     store.delete_account("ann").unwrap();
     assert_eq!((database.open().account("ann").unwrap(), database.count("public.users")), (None, 4));
+
+    drop(store);
+    database.postgres.as_ref().unwrap().sql_in("postgres", "ALTER DATABASE ggz RENAME TO renamed");
+    let mut config = database.config();
+    config.postgres.as_mut().unwrap().name = "renamed".into();
+    assert_eq!(Store::open(&(&config).into()).unwrap().0.account("ann").unwrap(), None);
 }
 
 #[test]

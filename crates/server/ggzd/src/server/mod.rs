@@ -139,6 +139,7 @@ impl Server {
     pub fn run(mut self) -> io::Result<()> {
         let mut events = Events::with_capacity(1024);
         self.schedule_update_line();
+        self.watch_database();
         self.tell_lobby(Event::Tick);
         self.flush();
         while self.goes_on() {

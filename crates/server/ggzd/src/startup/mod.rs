@@ -124,8 +124,7 @@ fn serve(mut files: Files, mut problems: Problems, mode: Mode) -> Result<()> {
     let folder = DataFolder::lock(&config.data_dir)?;
     let location = Location::from(&config);
     let database = || data_folder::cannot_use_database(&location);
-    let (store, news) = Store::open(&location).with_context(database)?;
-    store.claim().with_context(database)?;
+    let (store, news) = Store::claim(&location).with_context(database)?;
     let remembered = store.remembered().with_context(database)?;
     folder.make_room_for(&files.catalog)?;
 

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use ggz_store::{Destination, FILE_NAME, Location, STAMP_NAME, Store};
+use ggz_store::{Destination, FILE_NAME, Location, RESTORING_NAME, STAMP_NAME, Store};
 use serde_json::json;
 use tar::Archive;
 
@@ -35,24 +35,29 @@ pub fn restore(server: &Server, path: &Path, yes: bool) -> Result<Output> {
     let accounts = unpack(BufReader::new(input), draft.path())
         .with_context(|| format!("{} is no backup that can be restored", path.display()))?;
 
-    // In this order, a restore that is cut off leaves a folder with its stamp and no database, which no server starts on.
-    let mut kept = None;
     let in_postgres = destination.as_mut().map(Destination::present).transpose()?.flatten();
     let present = [&SQLITE_FILES[..], &[GAME_DATA]].concat();
+    let mut aside = None;
     if in_postgres.is_some() || present.iter().any(|name| folder.join(name).exists()) {
         prompt::agree(yes, &format!("This sets aside the accounts, results and savegames in {}.", folder.display()))?;
-        let aside = set_aside(folder, "before-restore-", in_postgres)?;
-        move_all(&present, folder, &aside)
+        aside = Some(set_aside(folder, "before-restore-", in_postgres)?);
+    }
+
+    // The database and the savegames cannot be replaced in one step. No server starts until both have been.
+    File::create(folder.join(RESTORING_NAME))?;
+    File::open(folder)?.sync_all()?;
+    if let Some(aside) = &aside {
+        move_all(&present, folder, aside)
             .with_context(|| format!("cannot move the present data to {}", aside.display()))?;
-        kept = Some(aside.display().to_string());
     }
-    move_all(&[STAMP_NAME, GAME_DATA, FILE_NAME], draft.path(), folder).context("cannot put the backup in place")?;
-    if let Some(destination) = &mut destination {
-        // No server starts on PostgreSQL while the file is in its folder, so this too may be cut off.
-        database::copy_file(folder, destination)
-            .context("the backup is unpacked, but not yet in PostgreSQL; `ggzctl database copy` finishes that")?;
-        move_all(&SQLITE_FILES, folder, draft.path())?;
+    match &mut destination {
+        Some(destination) => database::copy_file(draft.path(), destination).map(drop)?,
+        None => move_all(&[FILE_NAME], draft.path(), folder).context("cannot put the backup in place")?,
     }
+    move_all(&[STAMP_NAME, GAME_DATA], draft.path(), folder).context("cannot put the backup in place")?;
+    fs::remove_file(folder.join(RESTORING_NAME))?;
+
+    let kept = aside.map(|aside| aside.display().to_string());
     let rest = kept.as_ref().map(|aside| format!(" What was there is in {aside}.")).unwrap_or_default();
     Ok(Output::line(
         json!({ "accounts": accounts, "previous": kept }),

@@ -27,6 +27,12 @@ pub enum PostgresError {
     /// A server is running on this database.
     #[error("another ggzd is using it")]
     Claimed,
+    /// It has been replaced or used by another server, while this one had no connection.
+    #[error("it has been restored or used by another ggzd meanwhile; restart this one")]
+    Superseded,
+    /// It has our tables, without even the row that gives their version.
+    #[error("its tables have been emptied; `DROP SCHEMA ggz_server CASCADE` makes way for `ggzctl restore`")]
+    Emptied,
     /// It cannot hold everybody's name.
     #[error("its encoding is {0}; make one with `createdb --encoding UTF8 --template template0`")]
     Encoding(String),
@@ -42,7 +48,7 @@ impl PostgresError {
             // The server may have become a standby, and its name may lead to the new primary by now.
             Self::Refused { code, is_fatal, .. } => *is_fatal || *code == SqlState::READ_ONLY_SQL_TRANSACTION,
             Self::Connection(_) | Self::Silent(_) => true,
-            Self::Claimed | Self::Encoding(_) | Self::MayNotCreate => false,
+            Self::Claimed | Self::Superseded | Self::Emptied | Self::Encoding(_) | Self::MayNotCreate => false,
         }
     }
 }
@@ -55,6 +61,7 @@ impl From<tokio_postgres::Error> for PostgresError {
         }
         // The library's own words name only the step that has failed.
         Self::Connection(match error.source() {
+            Some(cause) if cause.to_string() == "password missing" => "it asks for a DatabasePassword".into(),
             Some(cause) => format!("{error}: {cause}"),
             None => error.to_string(),
         })

@@ -13,7 +13,7 @@ use ggz_conf::PostgresConfig;
 use tokio_postgres::error::SqlState;
 pub use values::value_in;
 
-use super::{Access, Params, Row};
+use super::{Access, Params, Row, params};
 use crate::{Error, LOCK_WAIT, Result};
 use dialer::Dialer;
 use session::Session;
@@ -35,8 +35,7 @@ pub struct Postgres {
     dialer: Dialer,
     link: RefCell<Link>,
     transaction: Cell<Transaction>,
-    /// Whether each session must hold the lock that keeps a second server out.
-    is_claimed: Cell<bool>,
+    claim: Cell<Claim>,
     patience: Cell<Duration>,
     lock_wait: Cell<Duration>,
 }
@@ -50,6 +49,16 @@ enum Link {
         since: Instant,
         cause: PostgresError,
     },
+}
+
+/// What each new session must make sure of.
+#[derive(Clone, Copy, Debug)]
+enum Claim {
+    None,
+    /// It takes the lock that keeps a second server out.
+    Locked,
+    /// It also finds this number as the holder. The lock goes with a connection, and another program may have had it since.
+    Signed(i64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,7 +76,7 @@ impl Postgres {
             dialer: Dialer::new(config)?,
             link: RefCell::new(Link::Closed),
             transaction: Cell::new(Transaction::None),
-            is_claimed: Cell::new(false),
+            claim: Cell::new(Claim::None),
             patience: Cell::new(USUAL_PATIENCE),
             lock_wait: Cell::new(LOCK_WAIT),
         })
@@ -76,7 +85,16 @@ impl Postgres {
     /// Keeps other servers out while this connection lasts, and fails if one is there.
     pub fn claim(&self) -> Result<()> {
         self.request(take_server_lock)?;
-        self.is_claimed.set(true);
+        self.claim.set(Claim::Locked);
+        Ok(())
+    }
+
+    /// Shuts out for good a server that had claimed the database before, since what it has in memory is now stale.
+    /// It needs the schema.
+    pub fn sign_claim(&self) -> Result<()> {
+        let holder: i64 = rand::random();
+        self.run_script(&format!("UPDATE schema_version SET holder = {holder}"))?;
+        self.claim.set(Claim::Signed(holder));
         Ok(())
     }
 
@@ -222,8 +240,13 @@ impl Postgres {
 
     fn dial(&self) -> session::Result<Session> {
         let mut session = self.dialer.dial()?;
-        if self.is_claimed.get() {
+        if let Claim::Locked | Claim::Signed(_) = self.claim.get() {
             take_server_lock(&mut session)?;
+        }
+        if let Claim::Signed(holder) = self.claim.get()
+            && session.query("SELECT 1 FROM schema_version WHERE holder = ?1", params![holder])?.is_empty()
+        {
+            return Err(PostgresError::Superseded);
         }
         Ok(session)
     }
