@@ -1,5 +1,6 @@
 //! Plays each game's bots against random play and against each other, over seeded games in which they take each
-//! side in turn. Its argument is the number of games. It fails if a bot does not clearly beat chance.
+//! side in turn. Its arguments are the number of games, and parts of the names of those to play.
+//! It fails if a bot does not clearly beat chance.
 
 use std::process::{Command, ExitCode};
 use std::time::{Duration, Instant};
@@ -19,15 +20,18 @@ struct Tally {
 }
 
 fn main() -> ExitCode {
-    let games = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(100);
+    let games = std::env::args().find_map(|word| word.parse::<usize>().ok()).unwrap_or(100);
     let scopa = Command::new(env!("CARGO_BIN_EXE_ggzd-scopa"));
     ggz_rules::use_script(Script::start(scopa, ".".as_ref(), Duration::from_secs(10)).expect("Python runs"));
 
-    println!("| wins of {games} | by chance | easy | medium | hard | hard against medium | slowest move |");
+    println!("| wins | of | by chance | easy | medium | hard | hard against medium | slowest move |");
+    println!("|---|---|---|---|---|---|---|---|");
+    // These bots think for a second a move.
+    let fewer = (games / 10).max(10);
     let none = Options::default;
     let beat_chance = [
-        measure::<ggz_chess::Chess>("Chess", 2, none(), games),
-        measure::<ggz_go::Go>("Go, 9 by 9", 2, none().with("size", 9), games),
+        measure::<ggz_chess::Chess>("Chess", 2, none(), fewer),
+        measure::<ggz_go::Go>("Go, 9 by 9", 2, none().with("size", 9), fewer),
         measure::<ggz_reversi::rules::Board>("Reversi", 2, none(), games),
         measure::<ggz_connectx::rules::Board>("ConnectX, 7 by 6", 2, none(), games),
         measure::<CardGame<Spades>>("Spades", 4, none(), games),
@@ -43,6 +47,10 @@ fn main() -> ExitCode {
 
 /// Says whether the hard bot has won more than two standard deviations above its share.
 fn measure<G: GameRules>(name: &str, seats: usize, changes: Options, games: usize) -> bool {
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|word| word.starts_with(char::is_alphabetic)).collect();
+    if !wanted.is_empty() && !wanted.iter().any(|part| name.contains(part)) {
+        return true;
+    }
     let defaults = Options::defaults(&G::options());
     let options = changes.iter().fold(defaults, |options, (key, choice)| options.with(key, choice.clone()));
     let pairings =
@@ -51,7 +59,10 @@ fn measure<G: GameRules>(name: &str, seats: usize, changes: Options, games: usiz
     let share = 1.0 / hard.sides as f64;
     let by_chance = games as f64 * share;
     let slowest = hard.slowest.max(duel.slowest).as_millis();
-    println!("| {name} | {by_chance} | {} | {} | {} | {} | {slowest} ms |", easy.won, medium.won, hard.won, duel.won);
+    println!(
+        "| {name} | {games} | {by_chance} | {} | {} | {} | {} | {slowest} ms |",
+        easy.won, medium.won, hard.won, duel.won
+    );
     hard.won as f64 > by_chance + 2.0 * (by_chance * (1.0 - share)).sqrt()
 }
 
