@@ -72,6 +72,7 @@ fn every_command_reaches_the_server_from_another_folder_and_past_a_broken_file()
         ("user add ann", 0),
         ("backup ../copy.tar", 0),
         ("restore ../copy.tar --yes", 1),
+        ("database copy", 1),
         ("reload", 1),
         ("drain --wait", 0),
         ("stop", 3),

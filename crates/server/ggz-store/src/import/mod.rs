@@ -29,6 +29,7 @@ enum Fate<'a> {
     },
     /// Somebody else has the name here, and does not get their statistics.
     NameTaken,
+    /// An account without a password keeps its name from people.
     Bot,
 }
 
@@ -133,7 +134,7 @@ fn take_over(into: &Connection, source: &str, original: &Original) -> Result<Vec
     let mut fates: HashMap<String, Fate<'_>> = HashMap::new();
     for user in &original.users {
         let Entry::Vacant(entry) = fates.entry(user.name.to_ascii_lowercase()) else { continue };
-        entry.insert(if user.is_bot() { Fate::Bot } else { add_account(into, user)? });
+        entry.insert(add_account(into, user)?);
     }
     let mut standings = 0;
     for Stats { name, game, standing } in &original.stats {
@@ -151,7 +152,7 @@ fn take_over(into: &Connection, source: &str, original: &Original) -> Result<Vec
         }
     }
 
-    let accounts = fates.values().filter(|fate| matches!(fate, Fate::Account { .. })).count();
+    let accounts = fates.values().filter(|fate| !matches!(fate, Fate::NameTaken)).count();
     let more = if original.stats.is_empty() { String::new() } else { format!(" and {standings} standings") };
     let mut news = vec![format!("imported {accounts} accounts{more} from {source}, which is not read again")];
     if !taken.is_empty() {
@@ -166,10 +167,14 @@ fn take_over(into: &Connection, source: &str, original: &Original) -> Result<Vec
 
 fn add_account<'a>(into: &Connection, user: &'a User) -> Result<Fate<'a>> {
     let User { name, password, real_name, email, permissions, is_confirmed, first_login, last_login } = user;
-    let hash = password.as_ref().map(|hash| &hash.0);
+    let hash = if user.is_bot() { None } else { password.as_ref().map(|hash| &hash.0) };
     let added = into.execute(
         "INSERT INTO accounts VALUES (?1, ?2, ?3, ?4, ?5, ?6, coalesce(?7, unixepoch()), ?8) ON CONFLICT DO NOTHING",
         params![name, hash, real_name, email, permissions.bits(), is_confirmed, first_login, last_login],
     )?;
-    Ok(if added > 0 { Fate::Account { spelling: name } } else { Fate::NameTaken })
+    Ok(match added {
+        0 => Fate::NameTaken,
+        _ if user.is_bot() => Fate::Bot,
+        _ => Fate::Account { spelling: name },
+    })
 }

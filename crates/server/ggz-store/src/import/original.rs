@@ -35,7 +35,7 @@ pub struct User {
 }
 
 impl User {
-    /// The original keeps each named bot as a user with an empty password, which must not become an account.
+    /// The original keeps each named bot as a user with an empty password, which must let nobody in here.
     pub fn is_bot(&self) -> bool {
         self.permissions.contains(Permissions::CHAT_BOT) && self.password.as_ref().is_none_or(|hash| hash.matches(""))
     }

@@ -104,11 +104,12 @@ fn an_originals_postgres_database_is_taken_over_in_place_once() {
 
     database.run("GRANT SELECT ON users, stats TO ggz");
     let (mut store, news) = database.try_open().unwrap();
-    assert!(news[0].starts_with("imported 2 accounts and 5 standings"), "{news:?}");
+    assert!(news[0].starts_with("imported 3 accounts and 5 standings"), "{news:?}");
     let [ann, bob] = ["ANN", "bob"].map(|name| store.account(name).unwrap().unwrap());
     assert_eq!((ann.real_name.as_str(), ann.permissions), ("Änn", Permissions::ADMIN | Permissions::REGISTERED));
     assert_eq!((ann.confirmed, bob.confirmed, bob.permissions), (true, false, Permissions::REGISTERED));
     assert!(store.password_hash("ann").unwrap().unwrap().matches("pw"));
+    assert!(!store.password_hash("alfred").unwrap().unwrap().matches(""));
     assert_eq!(ann.standings[0].1.record, Record { wins: 3, losses: 2, ties: 1, forfeits: 0 });
     let ratings = store.rank("Go", KEPT, 10).unwrap().into_iter().map(|(who, standing)| (who.kind, standing.rating));
     assert_eq!(
@@ -136,7 +137,7 @@ fn an_originals_statistics_do_not_pass_to_whoever_has_the_name_here() {
     let (ours, settings) = (Database::sqlite(), original.config().postgres.unwrap());
     let mut store = ours.with_accounts(&["ann"]);
     let news = store.import(&settings, None).unwrap();
-    assert!(news[0].starts_with("imported 1 accounts and 4 standings") && news[1].ends_with("Ann ann"), "{news:?}");
+    assert!(news[0].starts_with("imported 2 accounts and 4 standings") && news[1].ends_with("Ann ann"), "{news:?}");
     assert_eq!(["ann", "bob"].map(|name| store.account(name).unwrap().unwrap().standings.len()), [0, 1]);
     assert!(store.import(&settings, None).unwrap_err().to_string().contains("that has been done"));
 }
