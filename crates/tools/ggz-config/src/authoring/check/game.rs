@@ -17,6 +17,9 @@ const LONG: usize = 1000;
 const MAX_MOVES: usize = 10_000;
 const MAX_TIME_ONCE_LONG: Duration = Duration::from_secs(5);
 
+/// An option may ask for a game many times as long as the usual one, as Hearts to 1000 points does.
+const TIMES_AS_LONG_WITH_AN_OPTION: u32 = 8;
+
 pub struct Game<'a> {
     project: &'a Project,
     script: &'a mut Script,
@@ -55,9 +58,11 @@ impl<'a> Game<'a> {
         let mut position = self.advance(Call { options: Some(&self.setting.options), ..self.call("setup", None) })?;
         let mut chooser = Context::new(format_args!("{}/moves", self.seed));
         let mut long_since = None;
+        let factor = if self.setting.changes.is_empty() { 1 } else { TIMES_AS_LONG_WITH_AN_OPTION };
+        let (max_moves, max_time) = (MAX_MOVES * factor as usize, MAX_TIME_ONCE_LONG * factor);
         while position.result.is_none() {
             let length = self.steps.len() - 1;
-            if length >= MAX_MOVES || long_since.is_some_and(|since: Instant| since.elapsed() > MAX_TIME_ONCE_LONG) {
+            if length >= max_moves || long_since.is_some_and(|since: Instant| since.elapsed() > max_time) {
                 return Err(Fault::new(format!("the game never ends: it has no result after {length} moves"))
                     .in_method("result"));
             }
