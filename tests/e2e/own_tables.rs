@@ -153,6 +153,8 @@ fn ggz_challenges_resigns_and_comes_back_to_a_slow_game_as_a_guest() {
     assert_has(&server.home.run(&ggz("mine")).success(), "your move  bob");
     let mut ann = Player::start(&server.home, &ggz("join"));
     ann.out.expect("Your move");
+    ann.type_in("/rematch\n");
+    ann.out.expect("you cannot do that now");
     ann.type_in("/resign\n");
     ann.out.expect("bob wins.");
 }

@@ -42,6 +42,8 @@ pub enum FromReferee {
     Panel(Panel),
     /// A sentence for those at the table.
     Remark(String),
+    /// The player in this seat has asked for an act that is not open to them.
+    RefusesAct(usize),
 }
 
 /// Whose move it is.

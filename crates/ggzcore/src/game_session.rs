@@ -256,7 +256,7 @@ impl GameSession {
             (ToCore::Bot(seat), _) => edit(TableEdit::Seats(vec![(seat, Some(Seat::Bot(String::new())))])),
             (ToCore::Open(seat), _) => edit(TableEdit::Seats(vec![(seat, Some(Seat::Open))])),
             (ToCore::Chat(text), _) => {
-                match self.commands.read(&text, &self.told.table, self.told.place.and_then(Place::seat)) {
+                match self.commands.read(&text, &self.told.table, client.is_personal) {
                     Typed::Act(act) => Request::Act(act),
                     Typed::Answer(words) => {
                         self.process.send(&from_server(words));

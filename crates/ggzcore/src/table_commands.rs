@@ -21,11 +21,13 @@ pub(crate) enum Typed {
 }
 
 impl TableCommands {
-    pub fn read(&self, line: &str, table: &TableInfo, seat: Option<usize>) -> Typed {
+    /// Only the referee can say whether an act is open. The panel comes by another way than the game's own
+    /// messages, and may be behind what the player has seen.
+    pub fn read(&self, line: &str, table: &TableInfo, server_takes_acts: bool) -> Typed {
         let act = COMMANDS.into_iter().find(|(command, _)| *command == line.trim()).map(|(_, act)| act);
         match (act, &self.panel) {
-            (Some(act), Some((panel, _))) if acts_of(panel, seat).contains(&act) => Typed::Act(act),
-            (Some(_), _) => Typed::Answer("You cannot do that now.".into()),
+            (Some(act), _) if server_takes_acts => Typed::Act(act),
+            (Some(_), _) => Typed::Answer("You cannot do that on this server.".into()),
             (None, Some((panel, heard_at))) if line.trim() == "/clock" => {
                 Typed::Answer(clocks(panel, *heard_at, table))
             }
@@ -92,4 +94,15 @@ fn clocks(panel: &Panel, heard_at: Instant, table: &TableInfo) -> String {
         faces.push(format!("{} {}:{:02}:{:02}", name_at(table, seat), seconds / 3600, seconds / 60 % 60, seconds % 60));
     }
     if faces.is_empty() { "No clock is running.".into() } else { faces.join(", ") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_act_that_is_typed_before_the_panel_has_come_goes_to_the_referee() {
+        let typed = TableCommands::default().read("/resign", &TableInfo::default(), true);
+        assert!(matches!(typed, Typed::Act(Act::Resign)));
+    }
 }

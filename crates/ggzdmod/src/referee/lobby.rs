@@ -22,9 +22,9 @@ impl<G: GameRules, P: Protocol<G>> Referee<G, P> {
             }
             ToReferee::Act(seat, act) => {
                 self.check_clocks(table);
-                // It may have crossed a change, of which the player is about to hear.
-                if self.panel_acts(table, seat).contains(&act) {
-                    let _ = self.carry_out(table, seat, Intent::Act(act));
+                let is_open = self.panel_acts(table, seat).contains(&act);
+                if !is_open || self.carry_out(table, seat, Intent::Act(act)).is_err() {
+                    table.tell_lobby(FromReferee::RefusesAct(seat));
                 }
             }
             _ => {}

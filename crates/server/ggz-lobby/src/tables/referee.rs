@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use ggz_proto::Place;
 use ggz_proto::control::ToGame;
-use ggz_proto::lobby::{Act, Code, Notice};
+use ggz_proto::lobby::{Act, Action, Code, Notice};
 use ggz_proto::referee::{Awaited, FromReferee, ToReferee};
 use ggz_proto::text::truncated;
 use ggz_records::TableKey;
 
+use super::{SeatId, SeatState};
 use crate::refusal::{Handled, Refusal};
 use crate::rooms::CHAT_LENGTH;
 use crate::{ConnectionId, Lobby};
@@ -62,6 +63,12 @@ impl Lobby {
             }
             FromReferee::Panel(panel) => self.cx.broadcast(self.panel_readers(key), Notice::Panel(panel)),
             FromReferee::Remark(words) => self.say_at_table(key, truncated(&words, CHAT_LENGTH).to_owned()),
+            FromReferee::RefusesAct(seat) => {
+                if let Some(SeatState::Taken(occupant)) = table.seats.get(SeatId(seat)) {
+                    let refusal = Refusal::because(Code::BadOptions, "you cannot do that now");
+                    self.cx.refuse(occupant.connection, Action::Act, refusal);
+                }
+            }
             _ => {}
         }
     }
