@@ -9,6 +9,7 @@ mod bundled_games;
 mod channels;
 mod client;
 mod client_tls;
+mod cluster;
 mod crashes;
 mod data_folder;
 mod forks;

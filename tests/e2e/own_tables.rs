@@ -18,7 +18,7 @@ fn people<const N: usize>(server: &Server, names: [&str; N], kind: LoginKind) ->
     })
 }
 
-fn open(host: &mut Peer, other: Seat, clock: Option<&str>, is_private: bool) -> Code {
+pub fn open(host: &mut Peer, other: Seat, clock: Option<&str>, is_private: bool) -> Code {
     let mut plan = TablePlan::new(String::new(), vec![Seat::Reserved(host.name.clone()), other]);
     plan.options.extend(clock.map(|clock| ("clock".into(), clock.into())));
     plan.is_private = is_private;
@@ -30,7 +30,7 @@ fn open(host: &mut Peer, other: Seat, clock: Option<&str>, is_private: bool) -> 
     code
 }
 
-fn panel(peer: &mut Peer, is_wanted: impl Fn(&Panel) -> bool) -> Panel {
+pub fn panel(peer: &mut Peer, is_wanted: impl Fn(&Panel) -> bool) -> Panel {
     peer.expect(|notice| if let Notice::Panel(panel) = notice { is_wanted(panel).then(|| panel.clone()) } else { None })
 }
 

@@ -11,10 +11,10 @@ use nix::unistd::{User, geteuid};
 
 use crate::support::{Home, Server, Setup, wait_readable};
 
-const FOLDER: &str = "data/gamedata/Puppet";
+pub const FOLDER: &str = "data/gamedata/Puppet";
 
 /// A server whose game is the probe, installed at `program` in the home folder.
-fn probing(setup: Setup, program: &str) -> Setup {
+pub fn probing(setup: Setup, program: &str) -> Setup {
     let path = setup.home.write(program, "");
     assert!(
         Command::new("cp")
@@ -30,7 +30,7 @@ fn probing(setup: Setup, program: &str) -> Setup {
 
 /// In each attempt, `~` is the home folder.
 #[track_caller]
-fn assert_attempts(server: &mut Server, folder: &str, allowed: &[&str], denied: &[&str]) {
+pub fn assert_attempts(server: &mut Server, folder: &str, allowed: &[&str], denied: &[&str]) {
     let home = server.home.path("").display().to_string();
     let cases = allowed.iter().map(|each| (each, "allowed")).chain(denied.iter().map(|each| (each, "denied")));
     let cases: Vec<_> = cases.map(|(attempt, verdict)| (attempt.replace("~/", &home), verdict)).collect();
@@ -46,7 +46,7 @@ fn assert_attempts(server: &mut Server, folder: &str, allowed: &[&str], denied: 
     }
 }
 
-fn kernel_confines() -> bool {
+pub fn kernel_confines() -> bool {
     let gaps = ggz_sys::server::not_enforced();
     for gap in gaps.iter() {
         eprintln!("skipped, since this kernel allows {gap}");

@@ -10,7 +10,7 @@ use ggz_tictactoe::protocol::{Notice, Request};
 
 use crate::support::{Home, Peer, Server, assert_has, receive};
 
-fn skip_to(peer: &mut Peer, wanted: &Notice) {
+pub fn skip_to(peer: &mut Peer, wanted: &Notice) {
     while receive::<Notice>(peer.channel()) != *wanted {}
 }
 

@@ -17,6 +17,7 @@ impl ServerConfig {
         keep.value("ConfDir", &self.conf_dir, &mut new.conf_dir);
         keep.value("DataDir", &self.data_dir, &mut new.data_dir);
         keep.value("DatabaseType and the keys of its server", &self.postgres, &mut new.postgres);
+        keep.value("the keys under [Cluster]", &self.cluster, &mut new.cluster);
         keep.value("Port and Interface under [Web]", &self.web.endpoint, &mut new.web.endpoint);
         keep.value("Port and Interface under [Metrics]", &self.metrics, &mut new.metrics);
         keep.value("LogFile", &self.logs.destination, &mut new.logs.destination);

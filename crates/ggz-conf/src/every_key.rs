@@ -37,11 +37,20 @@ impl File {
 
     /// What the file means with these further lines, if anything, and its problems.
     fn with(&self, section: &str, lines: &str) -> (Option<String>, Vec<String>) {
-        let source = Source::new("file", format!("{}[{section}]\n{lines}\n", self.start));
+        let source = Source::new("file", format!("{}{}[{section}]\n{lines}\n", self.start, partner_of(lines)));
         let mut diagnostics = Diagnostics::default();
         let mut fields = Fields::new(&source, self.bad_value, &mut diagnostics).unwrap();
         let meaning = (self.read)(&mut fields);
         (fields.finish(meaning), diagnostics.iter().map(|each| each.message.clone()).collect())
+    }
+}
+
+/// The lines without which the key that starts `lines` rejects its file.
+fn partner_of(lines: &str) -> &'static str {
+    match lines.split_once(" = ") {
+        Some(("Node", _)) => "[General]\nDatabaseType = pgsql\n[Cluster]\nNats = localhost\n",
+        Some(("Nats", _)) => "[General]\nDatabaseType = pgsql\n[Cluster]\nNode = a\n",
+        _ => "",
     }
 }
 
@@ -58,7 +67,8 @@ fn for_each_key(check: impl Fn(&File, KnownKey, bool)) {
 fn good_value(KnownKey { key, kind, .. }: KnownKey) -> &'static str {
     match (key, kind) {
         ("Origins", _) => "https://example.org",
-        ("Proxies", _) => "192.0.2.1",
+        ("Node" | "Nats", _) => "localhost",
+        ("Proxies" | "Balancers", _) => "192.0.2.1",
         ("MessageSize" | "OutgoingQueue", _) => "20000",
         ("EncryptionRequired", _) => "no",
         (_, Kind::Keyword(word)) => word,
@@ -161,10 +171,12 @@ fn a_key_that_is_not_read_is_reported_and_a_guard_rejects_its_file() {
 fn a_change_of_any_key_is_taken_over_or_named() {
     let parse = |text: &str| ServerConfig::parse(&Source::new("file", text), &mut Diagnostics::default()).unwrap();
     for (known, _) in FILES[0].keys() {
-        let new = parse(&format!("[{}]\n{} = {}", known.section, known.key, good_value(known)));
+        let line = format!("{} = {}", known.key, good_value(known));
+        let new = parse(&format!("{}[{}]\n{line}", partner_of(&line), known.section));
         let mut running = parse("");
         let waiting = running.take_over(new.clone());
-        assert!(running == new || waiting.iter().any(|words| words.contains(known.key)), "{}", known.key);
+        let is_named = |words: &&str| words.contains(known.key) || words.contains("[Cluster]");
+        assert!(running == new || waiting.iter().any(is_named), "{}", known.key);
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod catalog;
 mod changes;
+mod cluster;
 mod diagnostics;
 mod document;
 mod encoding;
@@ -29,6 +30,7 @@ mod web;
 mod every_key;
 
 pub use catalog::{Bundle, Catalog};
+pub use cluster::{ClusterConfig, NatsConfig, NatsLogin};
 pub use diagnostics::{Diagnostic, Diagnostics, Severity};
 pub use document::Source;
 pub use game::{AfterHold, GameDescription, Interface, KeptStatistics, engine_of};

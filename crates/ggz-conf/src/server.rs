@@ -7,7 +7,8 @@ use ggz_proto::lobby::DEFAULT_PORT;
 
 use crate::fields::{Fields, Located};
 use crate::{
-    Diagnostics, Endpoint, Limits, Localized, LogConfig, PostgresConfig, Severity, Source, WebConfig, paths, postgres,
+    ClusterConfig, Diagnostics, Endpoint, Limits, Localized, LogConfig, PostgresConfig, Severity, Source, WebConfig,
+    paths, postgres,
 };
 
 /// Keys of the original that do nothing here, by section. Switches are named only when they are on.
@@ -55,6 +56,8 @@ pub struct ServerConfig {
     pub reconfigure: bool,
     /// The database, unless it is SQLite's file in `data_dir`.
     pub postgres: Option<PostgresConfig>,
+    /// Present if the server is a node of a cluster.
+    pub cluster: Option<ClusterConfig>,
     /// How the original's database hashed its passwords, if it did.
     pub legacy_digest: Option<LegacyDigest>,
     /// Holds `games/*.dsc` and `rooms/*.room`.
@@ -191,7 +194,7 @@ impl ServerConfig {
             Some(written) => fields.locate("DataDir", &written),
             None => Located { path: paths::system_state().join("ggzd"), is_certain: true },
         };
-        let config = Self {
+        let mut config = Self {
             port: fields.section("General").number("Port", DEFAULT_PORT),
             interface: fields.guard("Interface").word("Interface"),
             name: fields.text("ServerName").unwrap_or_else(|| "An Unconfigured GGZ Server".into()),
@@ -205,6 +208,7 @@ impl ServerConfig {
             encryption: read_encryption(fields),
             reconfigure: fields.flag("ReconfigureRooms", false),
             postgres: PostgresConfig::read(fields),
+            cluster: None,
             legacy_digest: read_legacy_digest(fields),
             names_database_host: fields.has("DatabaseHost") && !fields.has("DatabaseType"),
             conf_dir: fields
@@ -232,6 +236,7 @@ impl ServerConfig {
             metrics: Endpoint::read(fields.section("Metrics")),
             logs: LogConfig::read(fields.section("Logs")),
         };
+        config.cluster = ClusterConfig::read(fields.section("Cluster"), config.postgres.is_some());
         warn_of_unsupported(fields);
         config
     }

@@ -69,16 +69,7 @@ impl WebConfig {
             }
             origins.push(format!("{scheme}://{authority}"));
         }
-        let mut proxies = Vec::new();
-        for word in fields.names("Proxies") {
-            match parse_network(&word) {
-                Some(network) => proxies.push(network),
-                None => fields.reject(
-                    "Proxies",
-                    format!("in Proxies, {word} is neither an address nor a network like 10.0.0.0/8"),
-                ),
-            }
-        }
+        let proxies = read_networks(fields, "Proxies");
         let keep_alive = KeepAlive(fields.seconds("KeepAlive", KEEP_ALIVE_SECONDS));
         Self { endpoint: Endpoint::read(fields), origins, proxies, keep_alive }
     }
@@ -92,6 +83,17 @@ impl WebConfig {
     pub fn is_proxy(&self, address: IpAddr) -> bool {
         self.proxies.iter().any(|network| network.contains(&address))
     }
+}
+
+pub(crate) fn read_networks(fields: &mut Fields<'_>, key: &'static str) -> Vec<IpNet> {
+    let mut networks = Vec::new();
+    for word in fields.names(key) {
+        match parse_network(&word) {
+            Some(network) => networks.push(network),
+            None => fields.reject(key, format!("in {key}, {word} is neither an address nor a network like 10.0.0.0/8")),
+        }
+    }
+    networks
 }
 
 /// Reads an address, or a network such as `10.0.0.0/8`.

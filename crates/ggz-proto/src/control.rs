@@ -56,6 +56,10 @@ pub const PARENT_VARIABLE: &str = "GGZ_PARENT";
 /// The environment variable with the milliseconds for which a table is idle before it may send [`FromGame::Sleep`].
 pub const SLEEP_VARIABLE: &str = "GGZ_SLEEP_AFTER";
 
+/// The environment variable that is set if `ggzd` keeps savegames in a database, for another machine to go on from.
+/// Only then may the game send [`FromGame::Commit`].
+pub const COMMIT_VARIABLE: &str = "GGZ_COMMIT";
+
 /// The highest number of a spectator's place that a decoder believes.
 pub(crate) const MAX_SPECTATORS: usize = 65535;
 
@@ -116,6 +120,12 @@ pub enum ToGame {
     },
     /// Something for the game's referee.
     Referee(ToReferee),
+    /// Answers one [`FromGame::Commit`].
+    Committed,
+    /// For a game that commits: people may have been cut off for this long, so its time is to stand from then.
+    Outage(Duration),
+    /// Its time runs again.
+    OutageOver,
 }
 
 /// A process's offer to end, and to have another take its place when there is something to do.
@@ -253,6 +263,9 @@ pub enum FromGame {
     Sleep(Sleep),
     /// Something from the game's referee.
     Referee(FromReferee),
+    /// Has the last state in the savegame with this name, and its replay, put in the database. Without a name it
+    /// only asks for the answer, and so for any [`ToGame::Outage`] that is due.
+    Commit(Option<String>),
 }
 
 /// What a game says of a match before its first move.
@@ -331,6 +344,9 @@ impl Message for ToGame {
             Self::Channel(place) => encode_place(out.int(7), *place),
             Self::Wake { slept, memento } => encode_duration(out.int(8), *slept).string(memento),
             Self::Referee(order) => referee::encode(out.int(9), order),
+            Self::Committed => out.int(10),
+            Self::Outage(so_far) => encode_duration(out.int(11), *so_far),
+            Self::OutageOver => out.int(12),
         };
         if self.carries_channel() {
             out.char(0);
@@ -349,6 +365,9 @@ impl Message for ToGame {
             7 => Self::Channel(decode_place(input)?),
             8 => Self::Wake { slept: decode_duration(input)?, memento: input.string()? },
             9 => Self::Referee(referee::decode(input)?),
+            10 => Self::Committed,
+            11 => Self::Outage(decode_duration(input)?),
+            12 => Self::OutageOver,
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         };
         if message.carries_channel() {
@@ -421,6 +440,7 @@ impl Message for FromGame {
             Self::CanFork => out.int(14),
             Self::Sleep(offer) => offer.encode(out.int(15)),
             Self::Referee(news) => referee::encode(out.int(16), news),
+            Self::Commit(name) => out.int(17).string(name.as_deref().unwrap_or("")),
         };
     }
 
@@ -443,6 +463,7 @@ impl Message for FromGame {
             14 => Self::CanFork,
             15 => Self::Sleep(Sleep::decode(input)?),
             16 => Self::Referee(referee::decode(input)?),
+            17 => Self::Commit(optional_string(input)?),
             opcode => return Err(DecodeError::unknown("opcode", opcode)),
         })
     }

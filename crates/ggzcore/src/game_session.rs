@@ -255,19 +255,17 @@ impl GameSession {
             (ToCore::Boot(name), _) => edit(TableEdit::Boot(vec![name])),
             (ToCore::Bot(seat), _) => edit(TableEdit::Seats(vec![(seat, Some(Seat::Bot(String::new())))])),
             (ToCore::Open(seat), _) => edit(TableEdit::Seats(vec![(seat, Some(Seat::Open))])),
-            (ToCore::Chat(text), _) => {
-                match self.commands.read(&text, &self.told.table, client.is_personal) {
-                    Typed::Act(act) => Request::Act(act),
-                    Typed::Answer(words) => {
-                        self.process.send(&from_server(words));
-                        return Ok(());
-                    }
-                    Typed::Chat => {
-                        let text = ggz_proto::text::truncated(&text, client.greeting().chat_length).to_owned();
-                        Request::Chat { kind: ChatKind::Table, to: None, text }
-                    }
+            (ToCore::Chat(text), _) => match self.commands.read(&text, &self.told.table, client.is_personal) {
+                Typed::Act(act) => Request::Act(act),
+                Typed::Answer(words) => {
+                    self.process.send(&from_server(words));
+                    return Ok(());
                 }
-            }
+                Typed::Chat => {
+                    let text = ggz_proto::text::truncated(&text, client.greeting().chat_length).to_owned();
+                    Request::Chat { kind: ChatKind::Table, to: None, text }
+                }
+            },
             (ToCore::Info(seat), _) => Request::Info(seat),
             (ToCore::Rankings, _) => Request::Rankings,
             _ => return Ok(()),

@@ -1,6 +1,7 @@
 //! What the tests share. Every wait is for an event, and fails the test after [`PATIENCE`].
 
 mod home;
+mod nats;
 mod peer;
 mod player;
 mod proxy;
@@ -16,6 +17,7 @@ use std::thread;
 use std::time::Duration;
 
 pub use home::{Home, Outcome};
+pub use nats::Nats;
 pub use peer::Peer;
 pub use player::Player;
 pub use proxy::{Proxy, Told};

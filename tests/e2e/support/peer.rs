@@ -1,7 +1,7 @@
 //! A lobby connection that a test speaks through.
 
 use std::io::{Read, Write};
-use std::net::TcpStream;
+use std::net::{SocketAddr, TcpStream};
 use std::os::fd::OwnedFd;
 
 use ggz_proto::Seat;
@@ -164,7 +164,11 @@ impl Peer {
     }
 
     pub fn open_channel(&mut self) {
-        let mut socket = TcpStream::connect(self.socket.peer_addr().unwrap()).unwrap();
+        self.open_channel_at(self.socket.peer_addr().unwrap());
+    }
+
+    pub fn open_channel_at(&mut self, address: SocketAddr) {
+        let mut socket = TcpStream::connect(address).unwrap();
         socket.set_read_timeout(Some(PATIENCE)).unwrap();
         open_channel(&mut socket, &self.name, None).unwrap();
         self.channel = Some(OwnedFd::from(socket).into());

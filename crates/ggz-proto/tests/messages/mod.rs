@@ -319,6 +319,9 @@ pub fn to_game() -> impl Strategy<Value = ToGame> {
         (number(), maybe(text())).prop_map(|(number, name)| ToGame::Spectator(number, name)),
         fields!(ToGame::Reseat { from: place(), to: place() }),
         Just(ToGame::StateAck),
+        Just(ToGame::Committed),
+        duration().prop_map(ToGame::Outage),
+        Just(ToGame::OutageOver),
         number().prop_map(ToGame::Replay),
         place().prop_map(ToGame::Channel),
         fields!(ToGame::Wake { slept: duration(), memento: text() }),
@@ -347,6 +350,7 @@ pub fn from_game() -> impl Strategy<Value = FromGame> {
         (0..256_usize).prop_map(FromGame::FirstMove),
         fields!(FromGame::TimeLeft { seat: number(), seconds: number() }),
         Just(FromGame::CanFork),
+        maybe(text()).prop_map(FromGame::Commit),
         personal::from_referee().prop_map(FromGame::Referee),
         (number(), few(place()), proptest::option::of(duration()), text()).prop_map(|parts| {
             let mut offer = Sleep::default();

@@ -18,6 +18,14 @@ pub(super) struct Confirmations {
     pub last_state: TableState,
     unacknowledged_states: usize,
     awaited: Option<Awaited>,
+    patience: Patience,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) enum Patience {
+    #[default]
+    Limited,
+    Endless,
 }
 
 #[derive(Debug)]
@@ -30,6 +38,10 @@ struct Awaited {
 }
 
 impl Confirmations {
+    pub fn new(patience: Patience) -> Self {
+        Self { patience, ..Self::default() }
+    }
+
     /// Sees that a STATE follows any new savegame's name in `to_server`, and the result if it
     /// `ends_savegame`.
     pub fn ask(&mut self, to_server: &mut Vec<FromGame>, ends_savegame: bool) {
@@ -83,6 +95,10 @@ impl Confirmations {
 
     /// How much longer a confirmation is waited for, if one is.
     pub fn time_left(&self) -> Option<Duration> {
-        self.awaited.as_ref()?.given_up_at.checked_duration_since(Instant::now())
+        let awaited = self.awaited.as_ref()?;
+        match self.patience {
+            Patience::Limited => awaited.given_up_at.checked_duration_since(Instant::now()),
+            Patience::Endless => Some(STORED_WITHIN),
+        }
     }
 }

@@ -4,7 +4,8 @@
 //! of events across both. A move is *acknowledged* by anything that a player is sent after it. So
 //! after each batch of callbacks, the server calls these in this order:
 //!
-//! 1. [`Durability::save_before_sending`] appends the state to the savegame ([`save_file`]).
+//! 1. [`Durability::save_before_sending`] appends the state to the savegame ([`save_file`]). On a node of a cluster
+//!    the server then waits until `ggzd` has committed the [uncommitted savegame](Durability::uncommitted_savegame).
 //! 2. [`Durability::ask_for_confirmation`] follows a new savegame's name, or a result, with a STATE.
 //!    `ggzd` acknowledges that only once it has stored what came before ([`confirmations`]).
 //! 3. People's messages go out, unless [`Durability::hold`] says that a confirmation is awaited. A
@@ -31,7 +32,7 @@ pub(crate) use replay::{Company, ControlMessage, Step};
 pub(crate) use saves::{Save, Saves, SavesSoFar};
 
 use crate::{Error, Table, TableState};
-use confirmations::Confirmations;
+use confirmations::{Confirmations, Patience};
 use replay::Replay;
 use save_file::SaveFile;
 
@@ -40,6 +41,16 @@ pub(crate) struct Durability {
     file: SaveFile,
     /// Present if `ggzd` starts this game again when it crashes.
     recovery: Option<Recovery>,
+    commits: Commits,
+}
+
+/// How the savegame's copy in a cluster's database stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Commits {
+    /// There is no cluster.
+    Never,
+    UpToDate,
+    Behind,
 }
 
 #[derive(Debug, Default)]
@@ -59,8 +70,30 @@ pub(crate) struct DeferredSaves {
 }
 
 impl Durability {
-    pub fn new(is_restarted_after_crash: bool) -> Self {
-        Self { file: SaveFile::default(), recovery: is_restarted_after_crash.then(Recovery::default) }
+    pub fn new(is_restarted_after_crash: bool, commits: bool) -> Self {
+        let recovery = is_restarted_after_crash.then(|| Recovery {
+            // The match may have gone on elsewhere, so a confirmation is then worth any wait.
+            confirmations: Confirmations::new(if commits { Patience::Endless } else { Patience::Limited }),
+            ..Recovery::default()
+        });
+        Self { file: SaveFile::default(), recovery, commits: if commits { Commits::UpToDate } else { Commits::Never } }
+    }
+
+    pub fn commits(&self) -> bool {
+        self.commits != Commits::Never
+    }
+
+    /// The name of the savegame, if it has a state that a cluster's database may not.
+    pub fn uncommitted_savegame(&self) -> Option<String> {
+        (self.commits == Commits::Behind).then(|| self.file.name().to_owned())
+    }
+
+    pub fn note_committed(&mut self) {
+        self.commits = Commits::UpToDate;
+    }
+
+    pub fn is_savegame_failing(&self) -> bool {
+        self.file.is_failing()
     }
 
     pub fn recovers_from_crashes(&self) -> bool {
@@ -69,6 +102,15 @@ impl Durability {
 
     /// Reads the savegame that a LAUNCH names, and gives what the game will find of it.
     pub fn open(&mut self, savegame: Option<&str>) -> Result<Saves, Error> {
+        let saves = self.read(savegame)?;
+        // The last process may have died between saving and committing, or have run on a single server.
+        if self.commits() && !self.file.is_unmade() {
+            self.commits = Commits::Behind;
+        }
+        Ok(saves)
+    }
+
+    fn read(&mut self, savegame: Option<&str>) -> Result<Saves, Error> {
         if let Some(name) = savegame {
             self.file = SaveFile::read(name).map_err(|error| Error::Savegame(format!("{name}: {error}")))?;
         }
@@ -78,7 +120,7 @@ impl Durability {
     /// As [`open`](Self::open), for a table that wakes.
     pub fn wake(&mut self, savegame: Option<&str>) -> Result<Saves, Error> {
         self.note_stakes();
-        self.open(savegame)
+        self.read(savegame)
     }
 
     /// `ggzd` has been told of this state by an earlier process.
@@ -126,14 +168,21 @@ impl Durability {
         let has_result = saves.iter().any(|save| matches!(save, Save::Finished));
         let has_stakes = has_result || self.recovery.as_ref().is_none_or(|recovery| recovery.has_stakes);
 
-        // Making a file is slow, and can wait if nobody has anything to lose or if it only tidies up.
-        let deferred = if self.file.is_unmade() && !has_stakes {
+        // Making a file is slow, and can wait if nobody has anything to lose or if it only tidies up. A cluster
+        // must have each savegame before it learns its name, to tell one that is lost from one that is not made yet.
+        let deferred = if self.file.is_unmade() && !has_stakes && !self.commits() {
             std::mem::take(&mut saves)
         } else {
             Vec::from_iter(saves.pop_if(|save| matches!(save, Save::Finished)))
         };
         for save in &saves {
             self.file.write(save);
+            match save {
+                _ if !self.commits() => {}
+                Save::State { .. } => self.commits = Commits::Behind,
+                Save::Discarded => self.commits = Commits::UpToDate,
+                Save::Finished => {}
+            }
         }
         // A timer or a change of seats can have news for people without saving.
         if table.people.values().any(|person| !person.to_send.is_empty()) {

@@ -61,6 +61,10 @@ impl SaveFile {
         Ok(Self { name: name.to_owned(), file, length: bytes.len(), last_line, settled, ..Self::default() })
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     pub fn last_state(&self) -> Option<Vec<u8>> {
         self.last_line.strip_suffix(b"\n").map(<[u8]>::to_vec)
     }

@@ -1,16 +1,18 @@
 //! The sockets of a table.
 
+mod commit;
 mod output;
 mod sleep;
 mod socket;
+mod time;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{env, io};
 
-use ggz_proto::control::{FAIR_PLAY_VARIABLE, FromGame, NAMED_BOTS_VARIABLE, RESUME_VARIABLE, ToGame};
+use ggz_proto::control::{COMMIT_VARIABLE, FAIR_PLAY_VARIABLE, FromGame, NAMED_BOTS_VARIABLE, RESUME_VARIABLE, ToGame};
 use nix::errno::Errno;
 use nix::poll::PollTimeout;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent};
@@ -24,6 +26,7 @@ use crate::wire::{self, Inbox};
 use crate::{Error, Game, Table, TableState, take_control_socket};
 use sleep::Drowsiness;
 use socket::Socket;
+use time::TableTime;
 
 /// What `epoll` calls the two that are no one's channel. People's ids start at 1.
 const CONTROL: u64 = 0;
@@ -44,13 +47,16 @@ pub struct Server<G> {
     from_server: Inbox,
     /// Channels that have come, and whose messages are not whole yet.
     descriptors: VecDeque<OwnedFd>,
+    /// What `ggzd` has said while a commit was waited for.
+    postponed: VecDeque<ControlMessage>,
     /// By their people's ids. One that has broken is missing.
     channels: BTreeMap<u64, Socket>,
     thinker: Thinker,
     durability: Durability,
     drowsiness: Drowsiness,
-    /// When this process took the table, and the table's time then.
-    woke_at: (Instant, Duration),
+    time: TableTime,
+    /// From then on it says nothing to anyone.
+    has_failed_to_commit: bool,
 }
 
 impl<G: Game> Server<G> {
@@ -63,7 +69,8 @@ impl<G: Game> Server<G> {
     pub fn with_socket(game: G, control: UnixStream) -> Result<Self, Error> {
         let epoll = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC).map_err(io::Error::from)?;
         let mut session = Session::new(game, env::var(NAMED_BOTS_VARIABLE).ok().as_deref());
-        let durability = Durability::new(env::var_os(RESUME_VARIABLE).is_some());
+        let durability =
+            Durability::new(env::var_os(RESUME_VARIABLE).is_some(), env::var_os(COMMIT_VARIABLE).is_some());
         if durability.recovers_from_crashes() {
             session.table.to_server.push(FromGame::KnowsResume);
         }
@@ -80,7 +87,9 @@ impl<G: Game> Server<G> {
             descriptors: VecDeque::new(),
             channels: BTreeMap::new(),
             drowsiness: Drowsiness::from_environment(),
-            woke_at: (Instant::now(), Duration::ZERO),
+            postponed: VecDeque::new(),
+            time: TableTime::starting_at(Duration::ZERO),
+            has_failed_to_commit: false,
         })
     }
 
@@ -96,14 +105,18 @@ impl<G: Game> Server<G> {
 
     /// Handles what has happened, without waiting for more, and gives the table's state. Only as
     /// the table ends does it wait, for a few seconds at most, until its result is stored and its last
-    /// messages are out.
+    /// messages are out. On a node of a cluster it also waits until each save is in the database.
     pub fn dispatch(&mut self) -> Result<TableState, Error> {
         self.turn(Some(Duration::ZERO))
     }
 
     /// How long until the next timer runs out.
     pub fn timeout(&self) -> Option<Duration> {
-        self.next_timer().into_iter().chain(self.durability.hold()).min()
+        if !self.postponed.is_empty() || self.has_failed_to_commit {
+            return Some(Duration::ZERO);
+        }
+        let timer = self.next_timer().filter(|left| left.is_zero() || !self.time.stands());
+        timer.into_iter().chain(self.durability.hold()).min()
     }
 
     /// Runs `action` as if it were a callback, and sends what it has queued. This is how a game's
@@ -115,9 +128,8 @@ impl<G: Game> Server<G> {
         value
     }
 
-    /// The table's time, which goes on while it sleeps.
     fn now(&self) -> Duration {
-        self.woke_at.1 + self.woke_at.0.elapsed()
+        self.time.now()
     }
 
     fn next_timer(&self) -> Option<Duration> {
@@ -127,6 +139,11 @@ impl<G: Game> Server<G> {
     fn turn(&mut self, timeout: Option<Duration>) -> Result<TableState, Error> {
         if self.session.table.state == TableState::Done {
             return Ok(TableState::Done);
+        }
+        // The match goes on from its last commit, in another process.
+        if self.has_failed_to_commit {
+            self.session.table.state = TableState::Done;
+            return Err(Error::Io(io::Error::other("a move cannot be committed")));
         }
         let handled = self.handle_events(timeout);
         match handled {
@@ -160,6 +177,7 @@ impl<G: Game> Server<G> {
             waited => waited.map_err(io::Error::from)?,
         };
         self.session.table.now = self.now();
+        self.obey_received()?;
         let mut buffer = [0; 4096];
         // People go before `ggzd`, so that a move counts that was sent just before leaving.
         events[..count].sort_unstable_by_key(|event| (event.data() == CONTROL, event.data()));
@@ -170,6 +188,7 @@ impl<G: Game> Server<G> {
                 id => self.read_channel(id, &mut buffer),
             }
         }
+        self.hear_of_outage_if_timer_is_due()?;
         self.session.advance(self.now());
         Ok(())
     }
@@ -194,14 +213,23 @@ impl<G: Game> Server<G> {
 
     fn read_control(&mut self, buffer: &mut [u8]) -> Result<(), Error> {
         self.receive_control(buffer)?;
+        self.obey_received()
+    }
+
+    fn next_control_message(&mut self) -> Result<Option<ControlMessage>, Error> {
+        match self.postponed.pop_front() {
+            Some(postponed) => Ok(Some(postponed)),
+            None => self.take_control_message(),
+        }
+    }
+
+    fn obey_received(&mut self) -> Result<(), Error> {
         while self.session.table.state != TableState::Done
-            && let Some(message) = self.from_server.take::<ToGame>()
+            && let Some(control) = self.next_control_message()?
         {
-            let message = message.map_err(Error::Control)?;
-            self.drowsiness.heard += 1;
-            // The descriptor is missing if this process had no room for it.
-            let channel = if message.carries_channel() { self.descriptors.pop_front() } else { None };
-            match self.durability.hear(ControlMessage { message, channel }) {
+            // An outage may have set it back.
+            self.session.table.now = self.session.table.now.min(self.now());
+            match self.durability.hear(control) {
                 Step::Nothing => {}
                 Step::Obey(control) => {
                     // Whoever is about to leave is still owed what was queued for them.

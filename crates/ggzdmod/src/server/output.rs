@@ -8,7 +8,7 @@ use ggz_proto::control::{FromGame, ToGame, Unsent};
 use nix::poll::{PollFd, PollFlags, poll};
 
 use super::{Server, Socket, company, poll_timeout};
-use crate::durability::{Company, ControlMessage};
+use crate::durability::Company;
 use crate::table::Person;
 use crate::wire::Message;
 use crate::{Error, Game, Table, TableState};
@@ -24,9 +24,13 @@ impl<G: Game> Server<G> {
     /// so that a result is on its way before a player can leave on seeing it. But the table's end
     /// comes last, since the original then stops the game at once.
     pub(super) fn flush(&mut self) {
+        let deferred = self.durability.save_before_sending(&mut self.session.table);
+        self.commit_savegame();
+        if self.has_failed_to_commit {
+            return;
+        }
         let table = &mut self.session.table;
         let is_done = table.state == TableState::Done;
-        let deferred = self.durability.save_before_sending(table);
         let end_of_table = if is_done { table.to_server.pop() } else { None };
         self.durability.ask_for_confirmation(&mut table.to_server, &deferred);
         self.send_ahead_of_result();
@@ -67,19 +71,12 @@ impl<G: Game> Server<G> {
     /// For a table that is done, to which only acknowledgements still matter.
     fn wait_until_stored(&mut self) -> Result<(), Error> {
         while let Some(left) = self.durability.hold() {
-            match self.from_server.take::<ToGame>().transpose().map_err(Error::Control)? {
-                Some(message @ ToGame::StateAck) => {
-                    self.durability.hear(ControlMessage { message, channel: None });
+            match self.next_control_message()? {
+                Some(control) if control.message == ToGame::StateAck => {
+                    self.durability.hear(control);
                 }
                 Some(_) => {}
-                None => {
-                    let mut wanted = PollFlags::POLLIN;
-                    wanted.set(PollFlags::POLLOUT, self.control.queued() > 0);
-                    // An interruption is no different from an early wake.
-                    let _ = poll(&mut [PollFd::new(self.control.fd.as_fd(), wanted)], poll_timeout(Some(left)));
-                    self.flush_control();
-                    self.receive_control(&mut [0; 4096])?;
-                }
+                None => self.wait_for_control(poll_timeout(Some(left)))?,
             }
         }
         Ok(())

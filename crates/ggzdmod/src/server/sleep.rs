@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::env;
 use std::os::fd::{AsFd, OwnedFd};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use ggz_proto::control::{FromGame, SLEEP_VARIABLE, Sleep};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
-use super::{Server, Socket};
+use super::{Server, Socket, TableTime};
 use crate::sleep::Memento;
 use crate::{Error, Game, Place, TableState};
 
@@ -67,7 +67,7 @@ impl<G: Game> Server<G> {
 
     pub(super) fn wake(&mut self, slept: Duration, memento: &str) -> Result<(), Error> {
         let memento: Memento = serde_json::from_str(memento).map_err(|error| Error::Memento(error.to_string()))?;
-        self.woke_at = (Instant::now(), memento.now + slept);
+        self.time = TableTime::starting_at(memento.now + slept);
         self.session.table.now = self.now();
         self.session.table.saves = self.durability.wake(memento.saves.name.as_deref())?;
         self.session.wake(memento).map_err(|error| Error::Memento(error.to_string()))?;
@@ -95,6 +95,9 @@ impl<G: Game> Server<G> {
             && self.durability.is_at_rest()
             && !self.thinker.is_busy()
             && self.from_server.pending().is_empty()
+            && self.postponed.is_empty()
+            && !self.time.stands()
+            && !self.has_failed_to_commit
             && self.channels.values().chain([&self.control]).all(Socket::is_at_rest)
     }
 

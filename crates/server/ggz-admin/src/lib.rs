@@ -4,6 +4,7 @@
 
 mod lobby;
 mod lock;
+mod node;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub use lobby::{Order, PlayerRow, TableRow};
 pub use lock::FolderLock;
+pub use node::{NodeReport, NodeState};
 
 /// The socket's name in the data folder.
 pub const SOCKET_NAME: &str = "ggzd.sock";
@@ -53,6 +55,11 @@ pub enum Command {
     DrainWithin(std::time::Duration),
     /// Gives `Done`.
     Stop,
+    /// For a node of a cluster: has its matches and clients move to the others, and stops it. Gives `Done`. It waits
+    /// for matches that cannot move, but no longer than this.
+    MoveAway(Option<std::time::Duration>),
+    /// Has the node with this name answer the command.
+    At(String, Box<Command>),
 }
 
 /// From `ggzd`.
@@ -64,6 +71,8 @@ pub enum Reply {
     NotFound,
     /// The caller is not the operator.
     Denied,
+    /// It could not be done, for this reason.
+    Failed(String),
     /// How the server is.
     Status(Status),
     /// Who is there.
@@ -93,6 +102,9 @@ pub struct Status {
     pub players: usize,
     /// How many tables are starting or running.
     pub tables: usize,
+    /// Present for a node of a cluster. The three counts above are then the whole cluster's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub node: Option<NodeReport>,
 }
 
 /// A table, with its process.
@@ -101,7 +113,10 @@ pub struct Table {
     /// What the lobby knows of it.
     #[serde(flatten)]
     pub row: TableRow,
-    /// Its process, unless that is being started.
+    /// The node of a cluster that it runs on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub node: Option<String>,
+    /// Its process, unless that is being started, or is at another node.
     pub pid: Option<u32>,
     /// The private memory of that process and its descendants.
     pub memory_bytes: Option<u64>,

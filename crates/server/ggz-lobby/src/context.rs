@@ -12,6 +12,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use crate::news::Journals;
+use crate::nodes::Outages;
 use crate::refusal::Refusal;
 use crate::{ConnectionId, Effect, Timer, Timers};
 
@@ -22,6 +23,7 @@ pub(crate) struct Context {
     pub timers: Timers<Timer>,
     pub random: StdRng,
     pub journals: Journals,
+    pub outages: Outages,
     effects: VecDeque<Effect>,
     last_number: u64,
     last_result_key: u64,
@@ -37,6 +39,7 @@ impl Context {
             timers: Timers::default(),
             random,
             journals: Journals::default(),
+            outages: Outages::default(),
             effects: VecDeque::new(),
             last_number,
         }

@@ -2,7 +2,9 @@
 
 use std::fmt;
 use std::net::IpAddr;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::time::Duration;
 
 use ggz_admin::Order;
 use ggz_conf::{Catalog, GameDescription, Limit, ServerConfig};
@@ -10,13 +12,17 @@ use ggz_proto::Seat;
 use ggz_proto::control::{FromGame, ToGame};
 use ggz_proto::lobby::{Notice, Request};
 use ggz_records::TableKey;
+use serde::{Deserialize, Serialize};
 
 use crate::tables::READY_WITHIN;
 use crate::{Answer, Bulletin, Job, JobId};
 
 /// Names a connection. The server never uses one twice.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct ConnectionId(pub u64);
+
+/// The connections and channels of one node of a cluster.
+pub type NodeConnections = RangeInclusive<ConnectionId>;
 
 /// Something that happened.
 #[derive(Clone, Debug)]
@@ -51,6 +57,15 @@ pub enum Event {
     Reconfigured(Box<ServerConfig>),
     /// Nobody can connect any more, and so nobody can come back.
     Draining,
+    /// A node of the cluster lets nobody new in, and waits for these connections to end.
+    NodeDraining(NodeConnections),
+    /// A node has gone, with these connections and the games of these tables. No [`Event::GameEnded`] comes for
+    /// those, and they can store nothing more.
+    NodeLost(NodeConnections, Vec<TableKey>),
+    /// For this long already, people may have been cut off by a fault of the cluster's.
+    Outage(Duration),
+    /// That has ended.
+    OutageOver,
     /// The server is about to exit, and this is the last chance to store anything.
     Stopping,
     /// Time has passed.
@@ -118,10 +133,12 @@ pub struct TableStart {
     pub seats: Vec<Seat>,
     /// The savegame to go on from.
     pub savegame: Option<String>,
+    /// The connection of the first whom it is started for.
+    pub launcher: Option<ConnectionId>,
 }
 
 /// Why a table ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Ending {
     /// Its game said that it was done.
     Done,
@@ -141,6 +158,8 @@ pub enum Ending {
     Declined,
     /// Nobody came to sit at it.
     Unattended,
+    /// Its node has gone, and it is restored on another.
+    Moved,
 }
 
 impl Ending {
@@ -162,6 +181,7 @@ impl fmt::Display for Ending {
             Self::Closed => f.write_str("the operator closed it"),
             Self::Declined => f.write_str("its challenge was declined"),
             Self::Unattended => f.write_str("nobody sat at it"),
+            Self::Moved => f.write_str("it moves to another node"),
         }
     }
 }

@@ -111,6 +111,8 @@ pub enum Job {
     KeepLogins(Vec<KeptLogin>),
     /// Gives `Done`, having deleted the file and its replay if its name says that the game leaves that to the server.
     DiscardSavegame {
+        /// The table that it was of.
+        table: TableKey,
         /// The game in whose folder it is.
         game: Arc<GameDescription>,
         /// What the game called it.
@@ -238,6 +240,15 @@ impl<T> Default for Backlog<T> {
 impl<T> Backlog<T> {
     pub fn is_waiting(&self) -> bool {
         self.unfinished_jobs > 0
+    }
+
+    /// Has the messages wait for a job that has failed, until [`end_wait_for_retry`](Self::end_wait_for_retry).
+    pub fn wait_for_retry(&mut self) {
+        self.unfinished_jobs += 1;
+    }
+
+    pub fn end_wait_for_retry(&mut self) {
+        self.unfinished_jobs -= 1;
     }
 
     pub fn hold(&mut self, message: T) {

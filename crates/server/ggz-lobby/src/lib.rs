@@ -11,6 +11,7 @@
 //! | `tables` | a table from its launch to its end, its seats, its host and who is invited |
 //! | `matches` | who started a match, what going costs, and results |
 //! | `durability` | the promise that no acknowledged move or result is lost |
+//! | `nodes` | what a cluster's outages and lost nodes cost, which is as little as can be |
 //!
 //! Each has a type that keeps its data consistent, and knows nothing of the others. A rule that
 //! crosses subjects, such as logging out from a seat, is a method of [`Lobby`] in the module where it
@@ -22,6 +23,7 @@ mod interface;
 mod jobs;
 mod matches;
 mod news;
+mod nodes;
 mod operator;
 mod people;
 mod refusal;
@@ -35,10 +37,10 @@ use std::time::Instant;
 use ggz_conf::{Catalog, ServerConfig};
 use ggz_records::{Remembered, TableKey};
 
-pub use interface::{ConnectionId, Effect, Ending, Event, Offence, TableStart};
+pub use interface::{ConnectionId, Effect, Ending, Event, NodeConnections, Offence, TableStart};
 pub use jobs::{Answer, Job, JobId, NameClaim};
 pub use news::Bulletin;
-pub use people::{AccountJob, ConnectionCounts, Ledger, Origin, Rate, ReportJob};
+pub use people::{AccountJob, ConnectionCounts, Ledger, Origin, Rate, ReportJob, greeting};
 pub use timers::Timers;
 
 use context::Context;
@@ -132,6 +134,10 @@ impl Lobby {
                 self.is_draining = true;
                 self.send_visitors_away();
             }
+            Event::NodeDraining(connections) => self.warn_of_draining_node(&connections),
+            Event::NodeLost(connections, tables) => self.lose_node(&connections, tables),
+            Event::Outage(so_far) => self.cx.outages.begin(now, so_far),
+            Event::OutageOver => self.cx.outages.end(now),
             Event::Stopping => {
                 self.retry_all_results();
                 self.keep_logins();

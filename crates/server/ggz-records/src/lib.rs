@@ -12,6 +12,7 @@ use ggz_conf::KeptStatistics;
 use ggz_proto::lobby::{Permissions, Record, Stats};
 use ggz_proto::referee::Awaited;
 use ggz_proto::{Outcome, Seat};
+use serde::{Deserialize, Serialize};
 
 pub use name::{Name, SERVER_NAME};
 pub use penalty::{Penalty, Sanction, Subject};
@@ -25,7 +26,7 @@ const PROVISIONAL_BELOW: u32 = 10;
 pub type Digest = [u8; 32];
 
 /// Names a table on the whole server, and across restarts. Clients know only its number in its room.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct TableKey(pub u64);
 
 impl fmt::Display for TableKey {
@@ -33,6 +34,11 @@ impl fmt::Display for TableKey {
         write!(f, "table #{}", self.0)
     }
 }
+
+/// Numbers one stretch of a node's part in a cluster. Each is higher than all before it. Whatever a node writes
+/// names its epoch, so taking that away shuts the node out, even if it has been paused and does not know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Epoch(pub i64);
 
 /// What a server starts from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -189,6 +195,8 @@ pub struct SavedTable {
     pub awaited: Awaited,
     /// What admits people to it, if it is private.
     pub invitation: Option<String>,
+    /// The node of a cluster that it ran on.
+    pub node: Option<String>,
 }
 
 /// Someone who sat down to the match of a [`SavedTable`]. If a bot has their seat, they have gone.

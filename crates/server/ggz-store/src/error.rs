@@ -88,6 +88,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether a database server is away, starting or busy.
+    pub fn may_pass(&self) -> bool {
+        matches!(self, Self::Postgres(error) if error.may_pass())
+    }
+
     /// Whether the file is at fault, so that trying again will not help.
     pub fn is_damage(&self) -> bool {
         let Self::Sqlite(error) = self else { return matches!(self, Self::Damaged(_)) };

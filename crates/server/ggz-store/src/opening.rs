@@ -26,6 +26,7 @@ pub struct Location {
 enum Use {
     Shared,
     Sole,
+    Node,
 }
 
 impl Location {
@@ -72,6 +73,11 @@ impl Store {
         Self::open_as(location, Use::Sole)
     }
 
+    /// As [`open`](Self::open), for a node of a cluster. It keeps a single server and a restore out while it lasts.
+    pub fn join(location: &Location) -> Result<(Self, Vec<String>)> {
+        Self::open_as(location, Use::Node)
+    }
+
     fn open_as(location: &Location, kind: Use) -> Result<(Self, Vec<String>)> {
         let connection = match (open_existing(location)?, &location.postgres) {
             (Some(connection), _) => connection,
@@ -82,6 +88,7 @@ impl Store {
             Connection::Sqlite(sqlite) => sqlite.use_write_ahead_log()?,
             // Before any migration, which a server that is running would not expect.
             Connection::Postgres(postgres) if kind == Use::Sole => postgres.claim()?,
+            Connection::Postgres(postgres) if kind == Use::Node => postgres.share_claim()?,
             Connection::Postgres(_) => {}
         }
         let mut store = Self::new(connection);
@@ -124,8 +131,8 @@ impl Store {
         }
     }
 
-    /// A further connection to a database that is open, which is only for reading and never waits for a writer.
-    pub fn open_reader(location: &Location) -> Result<Self> {
+    /// A further connection to a database that is open. With SQLite it is only for reading, and never waits for a writer.
+    pub fn open_another(location: &Location) -> Result<Self> {
         Ok(Self::new(match &location.postgres {
             Some(postgres) => connect(postgres)?,
             None => Connection::Sqlite(Sqlite::open_to_read(&location.file())?),

@@ -1,4 +1,6 @@
-//! Unfinished tables. The savegames themselves are their games' business.
+//! Unfinished tables. Their savegames are files, or else in [`savegames`](crate::savegames).
+
+use std::collections::HashMap;
 
 use ggz_proto::Seat;
 use ggz_records::{SavedPlayer, SavedTable, TableKey};
@@ -10,14 +12,14 @@ use crate::{Result, Store};
 impl Store {
     /// Keeps a table, in place of what was kept of it before.
     pub fn save_table(&mut self, table: &SavedTable) -> Result<()> {
-        let SavedTable { key, game, room, host, seats, players, savegame, is_slow, awaited, invitation } = table;
+        let SavedTable { key, game, room, host, seats, players, savegame, is_slow, awaited, invitation, node } = table;
         let awaited = serde_json::to_string(awaited).ok().filter(|_| *is_slow);
         let id = key.0.cast_signed();
         self.write(|transaction| {
             forget(transaction, *key)?;
             transaction.execute(
-                "INSERT INTO saved_tables VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
-                params![id, game, room, host, savegame, is_slow, invitation, awaited],
+                "INSERT INTO saved_tables VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
+                params![id, game, room, host, savegame, is_slow, invitation, awaited, node],
             )?;
             for (position, seat) in (0_u32..).zip(seats) {
                 let insert = "INSERT INTO saved_seats VALUES (?1, ?2, ?3, ?4)";
@@ -39,8 +41,8 @@ impl Store {
     }
 
     pub(crate) fn saved_tables(&self) -> Result<Vec<SavedTable>> {
-        let seats = "SELECT kind, name FROM saved_seats WHERE table_id = ?1 ORDER BY position";
-        let players = "SELECT * FROM saved_players WHERE table_id = ?1 ORDER BY position";
+        let mut seats = self.by_table("saved_seats", saved_seat)?;
+        let mut players = self.by_table("saved_players", saved_player)?;
         self.connection.rows("SELECT * FROM saved_tables ORDER BY id", params![], |row| {
             let id: i64 = row.get("id")?;
             let awaited: Option<String> = row.get("awaited")?;
@@ -49,14 +51,25 @@ impl Store {
                 game: row.get("game")?,
                 room: row.get("room")?,
                 host: row.get("host")?,
-                seats: self.connection.rows(seats, params![id], saved_seat)?,
-                players: self.connection.rows(players, params![id], saved_player)?,
+                seats: seats.remove(&id).unwrap_or_default(),
+                players: players.remove(&id).unwrap_or_default(),
                 savegame: row.get("savegame")?,
                 is_slow: row.get("is_slow")?,
                 awaited: awaited.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default(),
                 invitation: row.get("invitation")?,
+                node: row.get("node")?,
             })
         })
+    }
+
+    /// A query for each table would keep a cluster waiting for its next lobby.
+    fn by_table<T>(&self, rows: &str, read: fn(&Row<'_>) -> Result<T>) -> Result<HashMap<i64, Vec<T>>> {
+        let mut by_table = HashMap::<i64, Vec<T>>::new();
+        self.connection.rows(&format!("SELECT * FROM {rows} ORDER BY table_id, position"), params![], |row| {
+            by_table.entry(row.get("table_id")?).or_default().push(read(row)?);
+            Ok(())
+        })?;
+        Ok(by_table)
     }
 }
 

@@ -11,10 +11,12 @@ const FOR_SQLITE: &[&str] = &[
     include_str!("../migrations/5.sql"),
     include_str!("../migrations/6.sql"),
     include_str!("../migrations/7.sql"),
+    include_str!("../migrations/8.sql"),
 ];
 
 /// The first of these makes [`FIRST_IN_POSTGRES`] from nothing.
-const FOR_POSTGRES: &[&str] = &[include_str!("../migrations/postgres/7.sql")];
+const FOR_POSTGRES: &[&str] =
+    &[include_str!("../migrations/postgres/7.sql"), include_str!("../migrations/postgres/8.sql")];
 const FIRST_IN_POSTGRES: usize = 7;
 
 pub const LATEST: usize = FOR_SQLITE.len();

@@ -9,7 +9,7 @@ use crate::sql::{Access, Connection, Parameter, Row, params};
 use crate::{Result, Safety, Store, opening, schema};
 
 /// Each comes after those that it refers to.
-const TABLES: [&str; 15] = [
+const TABLES: [&str; 17] = [
     "accounts",
     "name_keys",
     "login_tokens",
@@ -25,6 +25,8 @@ const TABLES: [&str; 15] = [
     "saved_tables",
     "saved_seats",
     "saved_players",
+    "savegames",
+    "savegame_frames",
 ];
 
 /// The tables whose rows PostgreSQL numbers from a sequence, which an insert with a number does not advance.
@@ -76,8 +78,10 @@ impl Destination {
             schema::migrate(transaction)?;
             transaction.run_script(&format!("TRUNCATE {}", TABLES.join(", ")))?;
             // A server that was cut off from it meanwhile must not go on as if nothing had changed.
-            transaction.run_script("UPDATE schema_version SET holder = NULL")?;
+            transaction.run_script("UPDATE schema_version SET holder = NULL; DELETE FROM nodes")?;
             copy_tables(&source.connection, transaction)?;
+            // The savegames may come from a cluster that had counted further.
+            transaction.run_script("UPDATE savegames SET epoch = 0")?;
             for table in NUMBERED {
                 // Never backwards: a sequence is not undone with a transaction that fails.
                 let sequence = format!("pg_get_serial_sequence('{table}', 'id')");

@@ -25,7 +25,7 @@ const MAX_CALL_BYTES: u64 = 64 << 10;
 const ACCEPT_AGAIN_AFTER: Duration = Duration::from_millis(100);
 
 /// Where a command's reply goes.
-pub type Caller = mpsc::Sender<Reply>;
+pub type Caller = Box<dyn FnOnce(Reply) + Send>;
 
 pub struct Admin {
     commands: Mailbox<(Command, Caller)>,
@@ -94,7 +94,8 @@ fn serve(socket: &UnixStream, secret: &str, post: &Post<(Command, Caller)>) -> i
         return ggz_admin::write(socket, &Reply::Denied);
     }
     let (caller, reply) = mpsc::channel();
-    post.send((call.command, caller));
+    // The receiver waits below.
+    post.send((call.command, Box::new(move |reply| drop(caller.send(reply)))));
     let mut reply = reply.recv().map_err(io::Error::other)?;
     // Filled in here, since reading /proc for every table would hold up the loop.
     if let Reply::Tables(tables) = &mut reply {

@@ -48,6 +48,15 @@ impl Health {
         }
     }
 
+    /// Logs and counts an error of a connection whose failing says nothing of the lobby's own.
+    pub fn check_alone<T>(&self, purpose: &str, result: ggz_store::Result<T>) -> Option<T> {
+        if let Err(error) = &result {
+            self.errors.fetch_add(1, Ordering::Relaxed);
+            error!("cannot {purpose}: {error}");
+        }
+        result.ok()
+    }
+
     /// Logs and counts an error.
     pub fn check<T>(&self, purpose: &str, result: ggz_store::Result<T>) -> Option<T> {
         if let Err(error) = &result {

@@ -3,6 +3,7 @@
 mod admin;
 mod capacity;
 mod cli;
+mod cluster;
 mod database;
 mod games;
 mod hashers;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use ggz_admin::{NodeReport, NodeState};
 use ggz_conf::Limit;
 use ggz_lobby::Lobby;
 use ggz_records::TableKey;
@@ -30,15 +31,47 @@ pub struct Metrics {
     refusals: Labelled<Counter>,
     database_errors: Counter,
     loop_delay: Histogram,
+    /// Present at a node of a cluster.
+    node: Option<NodeMetrics>,
     launching: FxHashMap<TableKey, Instant>,
 }
 
-impl Metrics {
-    pub fn new() -> Self {
-        fn add<M: Metric + Clone>(registry: &mut Registry, name: &str, help: &str, metric: M) -> M {
-            registry.register(name, help, metric.clone());
-            metric
+struct NodeMetrics {
+    is_serving: Gauge,
+    has_lobby: Gauge,
+    has_nats: Gauge,
+    connections: Gauge,
+    tables: Gauge,
+    differences: Gauge,
+    terms: Counter,
+}
+
+fn add<M: Metric + Clone>(registry: &mut Registry, name: &str, help: &str, metric: M) -> M {
+    registry.register(name, help, metric.clone());
+    metric
+}
+
+impl NodeMetrics {
+    fn new(all: &mut Registry) -> Self {
+        Self {
+            is_serving: add(all, "node_serving", "Whether this node takes players", Gauge::default()),
+            has_lobby: add(all, "node_lobby", "Whether it holds the lobby", Gauge::default()),
+            has_nats: add(all, "node_nats", "Whether it is connected to NATS", Gauge::default()),
+            connections: add(all, "node_connections", "Lobby connections at this node", Gauge::default()),
+            tables: add(all, "node_tables", "Tables that this node runs", Gauge::default()),
+            differences: add(
+                all,
+                "node_differences",
+                "Ways in which its files are unlike the lobby's",
+                Gauge::default(),
+            ),
+            terms: add(all, "node_terms", "How often it has joined the cluster", Counter::default()),
         }
+    }
+}
+
+impl Metrics {
+    pub fn new(is_node: bool) -> Self {
         let mut registry = Registry::with_prefix("ggzd");
         let all = &mut registry;
         let seconds = |shortest| Histogram::new(exponential_buckets(shortest, 2.0, 16));
@@ -58,6 +91,7 @@ impl Metrics {
                 "How long a turn of the event loop kept new events waiting",
                 seconds(0.000_05),
             ),
+            node: is_node.then(|| NodeMetrics::new(all)),
             launching: FxHashMap::default(),
             registry,
         }
@@ -90,17 +124,38 @@ impl Metrics {
         self.loop_delay.observe(length.as_secs_f64());
     }
 
-    pub fn render(&self, lobby: &Lobby, sleeping_tables: usize, database_errors: u64) -> String {
+    pub fn note_term(&mut self) {
+        self.launching.clear();
+        if let Some(node) = &self.node {
+            node.terms.inc();
+        }
+    }
+
+    pub fn note_node(&self, report: &NodeReport) {
+        let Some(node) = &self.node else { return };
+        node.is_serving.set((report.state == NodeState::Serving).into());
+        node.has_lobby.set(report.lobby.into());
+        node.has_nats.set(report.nats.into());
+        node.connections.set(report.connections as i64);
+        node.tables.set(report.tables as i64);
+        node.differences.set(report.differences.len() as i64);
+    }
+
+    /// Only the node with the lobby counts what is the lobby's, so that a sum over a cluster is right.
+    pub fn render(&self, lobby: Option<&Lobby>, sleeping_tables: usize, database_errors: u64) -> String {
         self.database_errors.inc_by(database_errors.saturating_sub(self.database_errors.get()));
         // A counter that appears only with its first count would hide that one from a rate.
         for limit in Limit::ALL {
             self.refusals.get_or_create(&[("limit", limit.to_string())]).inc_by(0);
         }
-        self.connections.set(lobby.connection_count() as i64);
-        self.players.set(lobby.player_count() as i64);
+        self.connections.set(lobby.map_or(0, Lobby::connection_count) as i64);
+        self.players.set(lobby.map_or(0, Lobby::player_count) as i64);
         self.sleeping_tables.set(sleeping_tables as i64);
         let mut by_game = BTreeMap::<_, usize>::new();
-        for (game, tables) in lobby.tables_by_game() {
+        if lobby.is_none() {
+            self.tables.clear();
+        }
+        for (game, tables) in lobby.into_iter().flat_map(Lobby::tables_by_game) {
             *by_game.entry(game).or_default() += tables;
         }
         for (game, tables) in by_game {

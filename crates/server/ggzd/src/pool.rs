@@ -65,11 +65,22 @@ impl<T> Mailbox<T> {
     }
 
     pub fn post(&self) -> Post<T> {
-        Post { sender: self.post.sender.clone(), waker: Arc::clone(&self.post.waker) }
+        self.post.clone()
+    }
+
+    /// An empty one, which gets nothing of what is on its way to this.
+    pub fn successor(&self) -> Self {
+        Self::new(&self.post.waker)
     }
 
     pub fn take(&self) -> Option<T> {
         self.received.try_recv().ok()
+    }
+}
+
+impl<T> Clone for Post<T> {
+    fn clone(&self) -> Self {
+        Self { sender: self.sender.clone(), waker: Arc::clone(&self.waker) }
     }
 }
 

@@ -10,6 +10,7 @@ use mio::{Registry, Waker};
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, WatchDescriptor};
 
 use crate::admin::Caller;
+use crate::cluster::Fingerprint;
 use crate::net::tls;
 use crate::pool::{Mailbox, Pool};
 use crate::problems::Problems;
@@ -35,6 +36,7 @@ pub enum Cause {
 pub struct Reloaded {
     pub config: ServerConfig,
     pub catalog: Catalog,
+    pub fingerprint: Fingerprint,
     pub tls: Option<tls::Config>,
     pub dump: Option<Box<dyn Write + Send>>,
     pub problems: Problems,
@@ -138,7 +140,8 @@ impl Files {
             None
         });
         problems.log();
-        Reloaded { config, catalog: self.catalog.clone(), tls, dump, problems, cause }
+        let fingerprint = Fingerprint::of(&config, &self.catalog);
+        Reloaded { config, catalog: self.catalog.clone(), fingerprint, tls, dump, problems, cause }
     }
 
     fn read_settings(&mut self) -> Problems {

@@ -8,6 +8,7 @@ use ggz_records::TableKey;
 use mio::unix::SourceFd;
 use mio::{Interest, Registry, Token};
 
+use crate::cluster::TunnelId;
 use crate::games::SpareGroupId;
 use crate::net::http::ExchangeId;
 
@@ -37,6 +38,10 @@ pub enum Source {
     Http(ExchangeId),
     /// The exit of any of these spare processes.
     Spares(SpareGroupId),
+    /// This node's end of a channel between two nodes.
+    Tunnel(TunnelId),
+    /// A connection from a load balancer, which has yet to say whose it is.
+    Balanced(u64),
 }
 
 impl Source {
@@ -56,6 +61,8 @@ impl Source {
             Self::Sleeper(TableKey(id)) => (11, id),
             Self::RelayGame(ConnectionId(id)) => (12, id),
             Self::InnerChannels(ConnectionId(id)) => (13, id),
+            Self::Tunnel(TunnelId(id)) => (14, id),
+            Self::Balanced(id) => (15, id),
         };
         Token((id << KIND_BITS | kind) as usize)
     }
@@ -76,7 +83,9 @@ impl Source {
             10 => Self::Spares(SpareGroupId(id)),
             11 => Self::Sleeper(TableKey(id)),
             12 => Self::RelayGame(ConnectionId(id)),
-            _ => Self::InnerChannels(ConnectionId(id)),
+            13 => Self::InnerChannels(ConnectionId(id)),
+            14 => Self::Tunnel(TunnelId(id)),
+            _ => Self::Balanced(id),
         }
     }
 

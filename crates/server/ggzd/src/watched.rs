@@ -1,14 +1,13 @@
 //! Sockets that are read and watched no more than they need be.
 
 use std::io;
-use std::net::Shutdown;
-use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::net::UnixStream;
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 
 use ggz_sys::Outbox;
 use mio::event::Event;
 use mio::unix::SourceFd;
 use mio::{Interest, Registry};
+use nix::sys::socket::{Shutdown, shutdown};
 
 use crate::source::{Input, Source};
 
@@ -48,10 +47,10 @@ impl Readiness {
     }
 }
 
-/// Our end of a socket pair with a game. Such a socket says that it can be written to each time that the game
-/// reads, so it is watched for that only while something waits.
+/// Our end of a socket pair with a game, or of a channel that leads to another node. A pair says that it can be
+/// written to each time that the game reads, so it is watched for that only while something waits.
 pub struct LocalSocket {
-    socket: UnixStream,
+    socket: OwnedFd,
     source: Source,
     pub outbox: Outbox,
     pub readiness: Readiness,
@@ -59,7 +58,8 @@ pub struct LocalSocket {
 }
 
 impl LocalSocket {
-    pub fn new(socket: UnixStream, source: Source, registry: &Registry) -> io::Result<Self> {
+    pub fn new(socket: impl Into<OwnedFd>, source: Source, registry: &Registry) -> io::Result<Self> {
+        let socket = socket.into();
         source.watch(registry, &socket)?;
         // If bytes wait already, watching has brought an event for them.
         Ok(Self { socket, source, outbox: Outbox::default(), readiness: Readiness::Drained, awaits_room: false })
@@ -89,7 +89,7 @@ impl LocalSocket {
 
     pub fn shut_down(&mut self, how: Shutdown) {
         // It fails only if the other end is gone, which has the same effect.
-        let _ = self.socket.shutdown(how);
+        let _ = shutdown(self.socket.as_raw_fd(), how);
         self.readiness = Readiness::Closing;
     }
 }

@@ -30,7 +30,7 @@ pub struct Options {
 }
 
 const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 no server is running, \
-    4 no such player, table or account, 5 not permitted.";
+    4 no such player, table, account or node, 5 not permitted.";
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -98,6 +98,9 @@ pub enum Command {
     },
     /// Stop the server now; unfinished tables come back at its next start
     Stop,
+    /// See and drain the nodes of a cluster
+    #[command(subcommand)]
+    Nodes(NodesCommand),
     /// Manage accounts
     #[command(subcommand)]
     User(UserCommand),
@@ -113,6 +116,24 @@ pub enum Command {
         /// Do not ask first
         #[arg(short, long)]
         yes: bool,
+    },
+}
+
+#[derive(Debug, Subcommand)]
+pub enum NodesCommand {
+    /// List the nodes, with what each last said of itself
+    List,
+    /// See whether a node answers through NATS
+    Ping { name: String },
+    /// Move a node's matches and players to the others, and stop it
+    Drain {
+        name: String,
+        /// Return only when it has stopped
+        #[arg(long)]
+        wait: bool,
+        /// Wait no longer than this for matches that cannot move
+        #[arg(long, value_name = "SECONDS", value_parser = duration)]
+        timeout: Option<Duration>,
     },
 }
 

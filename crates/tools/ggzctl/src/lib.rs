@@ -6,6 +6,7 @@ mod bans;
 mod cli;
 mod database;
 mod live;
+mod nodes;
 mod output;
 mod prompt;
 mod reports;
@@ -75,6 +76,7 @@ fn run(options: Options, bundle: &Bundle) -> Result<Output> {
         Command::Bans => bans::list(&server),
         Command::Reports => reports::list(&server),
         Command::CloseReport { id } => reports::close(&server, id),
+        Command::Nodes(command) => nodes::run(&server, command),
         Command::User(command) => accounts::run(&server, command),
         Command::Database(command) => database::run(&server, command),
         Command::Backup { path } => backup::write(&server, &path),

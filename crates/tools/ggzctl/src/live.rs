@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use ggz_admin::{Command, FolderLock, Order, Reply, Status};
 use ggz_proto::TableState;
 use serde_json::json;
@@ -12,6 +12,9 @@ use crate::output::{Output, age, or_dash};
 use crate::server::Server;
 
 const STRANGE: &str = "the server answered another question";
+
+/// Before that of the process.
+const NODE_COLUMN: usize = 4;
 
 pub fn ping(server: &Server) -> Result<Output> {
     let asked_at = Instant::now();
@@ -34,8 +37,15 @@ pub fn status(server: &Server) -> Result<Output> {
         ("players", status.players.to_string()),
         ("tables", status.tables.to_string()),
     ];
+    let node = status.node.iter().map(|node| {
+        let lobby = if node.lobby { ", with the lobby" } else { "" };
+        ("node", format!("{}, {}{lobby}", node.name, node.state))
+    });
     let addresses = status.listening.iter().map(|(purpose, address)| (purpose.as_str(), address.to_string()));
-    Ok(Output::new(&status, facts.into_iter().chain(addresses).map(|(name, value)| vec![name.to_owned(), value])))
+    Ok(Output::new(
+        &status,
+        facts.into_iter().chain(node).chain(addresses).map(|(name, value)| vec![name.to_owned(), value]),
+    ))
 }
 
 pub fn players(server: &Server) -> Result<Output> {
@@ -58,7 +68,12 @@ pub fn players(server: &Server) -> Result<Output> {
 
 pub fn tables(server: &Server) -> Result<Output> {
     let Reply::Tables(tables) = server.call(Command::Tables)? else { bail!(STRANGE) };
-    Ok(Output::table(&tables, &["ID", "GAME", "ROOM", "STATE", "PID", "MEMORY", "AGE", "PLAYERS"], |table| {
+    let mut header = vec!["ID", "GAME", "ROOM", "STATE", "PID", "MEMORY", "AGE", "PLAYERS"];
+    let is_node = server.node_name().is_some();
+    if is_node {
+        header.insert(NODE_COLUMN, "NODE");
+    }
+    Ok(Output::table(&tables, &header, |table| {
         let row = &table.row;
         let memory = table.memory_bytes.map(|bytes| format!("{} KiB", bytes >> 10));
         let state = match row.state {
@@ -67,7 +82,7 @@ pub fn tables(server: &Server) -> Result<Output> {
             TableState::Playing => "playing",
             TableState::Done => "done",
         };
-        vec![
+        let mut cells = vec![
             row.id.to_string(),
             row.game.clone(),
             row.room.clone(),
@@ -76,7 +91,11 @@ pub fn tables(server: &Server) -> Result<Output> {
             or_dash(memory),
             age(row.age_seconds),
             row.players.join(" "),
-        ]
+        ];
+        if is_node {
+            cells.insert(NODE_COLUMN, or_dash(table.node.as_ref()));
+        }
+        cells
     }))
 }
 
@@ -96,7 +115,18 @@ pub fn close_table(server: &Server, id: u64) -> Result<Output> {
 }
 
 pub fn reload(server: &Server) -> Result<Output> {
-    let Reply::Reloaded(reload) = server.call(Command::Reload)? else { bail!(STRANGE) };
+    let Reply::Reloaded(mut reload) = server.call(Command::Reload)? else { bail!(STRANGE) };
+    for name in server.other_nodes().context("this node has reloaded, but the others are not known")? {
+        let at_node = |words: String| format!("at {name}: {words}");
+        match server.call(Command::At(name.clone(), Command::Reload.into())) {
+            Ok(Reply::Reloaded(other)) => {
+                reload.errors.extend(other.errors.into_iter().map(at_node));
+                reload.warnings.extend(other.warnings.into_iter().map(at_node));
+            }
+            Ok(_) => reload.errors.push(at_node(STRANGE.into())),
+            Err(error) => reload.errors.push(format!("{error:#}")),
+        }
+    }
     let errors = reload.errors.iter().map(|error| format!("error: {error}"));
     let problems = errors.chain(reload.warnings.iter().map(|warning| format!("warning: {warning}")));
     let lines = problems.chain([format!("games: {}, rooms: {}", reload.games, reload.rooms)]);

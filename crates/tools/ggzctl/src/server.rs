@@ -7,14 +7,14 @@ use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use ggz_admin::{Call, Command, FolderLock, Order, Reply, SECRET_NAME, SOCKET_NAME};
 use ggz_conf::{Bundle, Catalog, Diagnostics, PostgresConfig, ServerConfig, Source, paths};
 use ggz_proto::lobby::Secret;
 use ggz_store::{Location, Store};
 use nix::unistd::{AccessFlags, Uid, User, eaccess, geteuid, getuid, setegid, seteuid};
 
-use crate::{Failure, output};
+use crate::{Failure, nodes, output};
 
 const REPLY_WITHIN: Duration = Duration::from_secs(20);
 
@@ -104,6 +104,19 @@ impl Server {
         self.config.postgres.as_ref()
     }
 
+    /// Its name in its cluster, if it is a node.
+    pub fn node_name(&self) -> Option<&str> {
+        Some(&self.config.cluster.as_ref()?.node)
+    }
+
+    /// The names of the cluster's other nodes that are running.
+    pub fn other_nodes(&self) -> Result<Vec<String>> {
+        let Some(own) = self.node_name() else { return Ok(Vec::new()) };
+        let store = Store::open_another(&self.database())?;
+        let living = nodes::living(&store).with_context(|| self.cannot_use_database())?;
+        Ok(living.into_iter().map(|node| node.name).filter(|name| name != own).collect())
+    }
+
     pub fn cannot_use_database(&self) -> String {
         format!("cannot use the database {}", self.database())
     }
@@ -151,7 +164,12 @@ impl Server {
     /// Tells the server, if one is running, of what has been stored.
     pub fn tell(&self, order: Order) -> Result<()> {
         match self.call(Command::Order(order)) {
-            Err(error) if matches!(error.downcast_ref(), Some(Failure::NoServer { .. })) => Ok(()),
+            Err(error) if matches!(error.downcast_ref(), Some(Failure::NoServer { .. })) => {
+                let Some(other) = self.other_nodes()?.pop() else { return Ok(()) };
+                bail!(
+                    "the change is stored, but this node is not running to tell the lobby; repeat the command at {other}"
+                )
+            }
             told => told.map(drop).context("the change is stored, but the running server has not heard of it"),
         }
     }
@@ -178,6 +196,7 @@ impl Server {
     fn reply(&self, socket: &UnixStream) -> Result<Reply> {
         match ggz_admin::read(socket, u64::MAX) {
             Ok(Reply::Denied) => Err(Failure::Denied(self.folder().to_owned()).into()),
+            Ok(Reply::Failed(cause)) => Err(anyhow!(cause)),
             Err(error) if error.kind() == ErrorKind::WouldBlock => {
                 Err(anyhow!("the server has not answered in {REPLY_WITHIN:?}"))
             }

@@ -38,6 +38,7 @@ impl Lobby {
             arguments: table.arguments.clone(),
             seats: table.seats.iter().map(|(_, state)| at_launch(state.for_game())).collect(),
             savegame: table.durability.prepare_restart(),
+            launcher: None,
         };
         self.cx.emit(Effect::RestartTable(key, start));
         let places = places_to_replay(table);

@@ -33,6 +33,8 @@ pub(crate) enum GameOutput {
     Message(FromGame),
     /// It has exited or crashed, or never started.
     End,
+    /// The node that it ran on has gone.
+    NodeLost,
 }
 
 /// How safe one table's match is.
@@ -44,6 +46,8 @@ pub(crate) struct TableDurability {
     was_restored: bool,
     /// Whether its game has said that it is ready, since the server started.
     pub has_been_ready: bool,
+    /// Whether its game puts its savegames in a cluster's database.
+    pub commits: bool,
     /// When its game has lately crashed.
     crashes: Vec<Instant>,
 }
@@ -72,6 +76,7 @@ impl TableDurability {
             backlog: Backlog::default(),
             was_restored: restored_from.is_some(),
             has_been_ready: false,
+            commits: false,
             savegame: restored_from.map_or(Savegame::None, Savegame::Unfinished),
             stored: StoredTable::UpToDate,
             crashes: Vec::new(),
@@ -90,6 +95,11 @@ impl TableDurability {
 }
 
 impl Table {
+    /// Whether its match could go on at another node.
+    pub(crate) fn can_move(&self) -> bool {
+        self.game.allow_restore && self.durability.commits
+    }
+
     /// Whether this table was restored and nobody has come back to it yet, or its game has not.
     pub(crate) fn awaits_resumption(&self) -> bool {
         self.durability.was_restored && !(self.durability.has_been_ready && self.matches.attendance.has_had_players())
@@ -129,12 +139,17 @@ impl Lobby {
         match output {
             GameOutput::Message(message) => self.obey_game(key, message),
             GameOutput::End => {
-                if !self.restart_after_crash(key)
-                    && let Some(table) = self.remove_table(key)
-                {
-                    self.discard_savegame(table);
+                if !self.restart_after_crash(key) {
+                    self.forget_ended_game(key);
                 }
             }
+            GameOutput::NodeLost => self.move_table(key),
+        }
+    }
+
+    pub(crate) fn forget_ended_game(&mut self, key: TableKey) {
+        if let Some(table) = self.remove_table(key) {
+            self.discard_savegame(table);
         }
     }
 }

@@ -7,8 +7,8 @@ use std::time::Duration;
 use ggz_conf::GameDescription;
 use ggz_records::{MatchPlayer, MatchRecord, TableKey};
 
-use super::{Savegame, TableDurability};
-use crate::jobs::Purpose;
+use super::{GameOutput, Savegame, TableDurability};
+use crate::jobs::{Backlog, Purpose};
 use crate::tables::Table;
 use crate::{Answer, Job, Lobby, Timer};
 
@@ -38,7 +38,12 @@ impl TableDurability {
 impl Lobby {
     /// Whether a table that has ended may yet bring a result, or one is yet to be stored.
     pub fn awaits_results(&self) -> bool {
-        !self.unstored_results.is_empty() || self.jobs.is_storing_a_result() || self.tables.iter().any(Table::has_ended)
+        self.is_storing_results() || self.tables.iter().any(Table::has_ended)
+    }
+
+    /// Whether a result is yet to be stored.
+    pub fn is_storing_results(&self) -> bool {
+        !self.unstored_results.is_empty() || self.jobs.is_storing_a_result()
     }
 
     /// The store forgets the saved table as it takes the result, and so only if it does.
@@ -62,6 +67,9 @@ impl Lobby {
     pub(crate) fn finish_storing_result(&mut self, game: Arc<GameDescription>, result: MatchRecord, answer: Answer) {
         let Answer::Recorded(stored, standings) = answer else {
             if self.unstored_results.0.len() < MAX_UNSTORED {
+                if let Some(backlog) = self.backlog_behind(&result) {
+                    backlog.wait_for_retry();
+                }
                 self.unstored_results.0.push_back((game, result));
             }
             self.cx.ensure_timer(Timer::RecordAgain, TRY_AGAIN_AFTER);
@@ -78,6 +86,9 @@ impl Lobby {
     pub(crate) fn retry_next_result(&mut self) {
         self.cx.timers.cancel(Timer::RecordAgain);
         if let Some((game, result)) = self.unstored_results.0.pop_front() {
+            if let Some(backlog) = self.backlog_behind(&result) {
+                backlog.end_wait_for_retry();
+            }
             self.start_storing(game, result);
         }
     }
@@ -87,6 +98,13 @@ impl Lobby {
         while !self.unstored_results.is_empty() {
             self.retry_next_result();
         }
+    }
+
+    /// The messages that wait while a result cannot be stored. A single server lets the players hear of it at once,
+    /// and stores it later. A node may lose its lease before that.
+    fn backlog_behind(&mut self, result: &MatchRecord) -> Option<&mut Backlog<GameOutput>> {
+        self.cx.config.cluster.as_ref()?;
+        Some(&mut self.tables.get_mut(result.table)?.durability.backlog)
     }
 
     fn start_storing(&mut self, game: Arc<GameDescription>, result: MatchRecord) {

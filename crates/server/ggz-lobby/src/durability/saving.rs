@@ -1,5 +1,6 @@
 //! Keeping unfinished tables in the store, so that they come back after a restart.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use ggz_proto::Seat;
@@ -45,7 +46,8 @@ impl StoredTable {
 impl Lobby {
     /// Starts a table from before a restart. One that cannot come back now stays stored for the next start.
     pub(crate) fn restore_table(&mut self, saved: SavedTable) {
-        let SavedTable { key, game, room, host, seats, players, savegame, is_slow, awaited, invitation } = saved;
+        let SavedTable { key, game, room, host, seats, players, savegame, is_slow, awaited, invitation, node: _ } =
+            saved;
         let is_its_game = |id| self.games[id].name.plain() == game && self.games[id].allow_restore;
         let Some(home) =
             self.rooms.iter().find(|each| each.description.id == room && each.game.is_some_and(is_its_game))
@@ -83,27 +85,41 @@ impl Lobby {
 
     fn drop_savegame(&mut self, key: TableKey) {
         let Some(table) = self.tables.get_mut(key) else { return };
-        let was_stored = table.game.allow_restore && table.durability.savegame.unfinished().is_some();
-        table.durability.savegame = Savegame::None;
-        if was_stored {
+        let dropped = std::mem::replace(&mut table.durability.savegame, Savegame::None);
+        let (game, is_committed) = (Arc::clone(&table.game), table.durability.commits);
+        if let Savegame::Unfinished(name) = dropped
+            && game.allow_restore
+        {
             self.forget_saved_table(key);
+            // The game can delete only its own file.
+            if is_committed {
+                self.start_job(Job::DiscardSavegame { table: key, game, name }, Purpose::DiscardSavegame);
+            }
         }
         self.pay_owed_acks(key);
     }
 
     /// Stores a table as it is now, if it is one that would come back.
     pub(crate) fn save_table(&mut self, key: TableKey) {
+        let Some(saved) = self.tables.get(key).and_then(|table| self.record_of(table)) else { return };
         let Some(table) = self.tables.get_mut(key) else { return };
-        let Some(savegame) = table.durability.savegame.unfinished() else { return };
-        if !table.game.allow_restore || table.has_ended() {
-            return;
-        }
         if let StoredTable::Writing { is_stale, .. } = &mut table.durability.stored {
             *is_stale = true;
             return;
         }
-        let saved = SavedTable {
-            key,
+        let owed_acks = table.durability.stored.owed_acks();
+        table.durability.stored = StoredTable::Writing { is_stale: false, owed_acks };
+        self.start_job(Job::SaveTable(saved), Purpose::SaveTable(key));
+    }
+
+    /// What a table would come back from, if it is one that would.
+    pub(crate) fn record_of(&self, table: &Table) -> Option<SavedTable> {
+        let savegame = table.durability.savegame.unfinished()?;
+        if !table.game.allow_restore || table.has_ended() {
+            return None;
+        }
+        Some(SavedTable {
+            key: table.key,
             game: table.game.name.plain().to_owned(),
             room: self.rooms[table.room].description.id.clone(),
             host: table.host.launcher.clone(),
@@ -113,10 +129,9 @@ impl Lobby {
             is_slow: table.matches.is_slow(),
             awaited: table.referee.awaited.clone(),
             invitation: table.invitation.clone(),
-        };
-        let owed_acks = table.durability.stored.owed_acks();
-        table.durability.stored = StoredTable::Writing { is_stale: false, owed_acks };
-        self.start_job(Job::SaveTable(saved), Purpose::SaveTable(key));
+            // The lobby does not know where its tables run.
+            node: None,
+        })
     }
 
     pub(crate) fn finish_saving_table(&mut self, key: TableKey, answer: &Answer) {
@@ -160,7 +175,8 @@ impl Lobby {
     pub(super) fn discard_savegame(&mut self, table: Table) {
         let is_wanted = table.ending().is_some_and(|ending| is_still_wanted(&table, ending));
         if !is_wanted && let Savegame::Unfinished(name) = table.durability.savegame {
-            self.start_job(Job::DiscardSavegame { game: table.game, name }, Purpose::DiscardSavegame);
+            let job = Job::DiscardSavegame { table: table.key, game: table.game, name };
+            self.start_job(job, Purpose::DiscardSavegame);
         }
     }
 
@@ -199,7 +215,7 @@ impl Lobby {
 }
 
 fn is_still_wanted(table: &Table, ending: Ending) -> bool {
-    table.awaits_resumption() && !ending.is_final()
+    ending == Ending::Moved || (table.awaits_resumption() && !ending.is_final())
 }
 
 /// The seats with which a table would come back. A game that holds seats keeps them for their players.

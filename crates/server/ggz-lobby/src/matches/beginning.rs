@@ -81,7 +81,7 @@ impl Lobby {
         table.matches.attendance.note_player(player);
         let Some(current) = table.matches.current_mut() else { return };
         match current.person_mut(seat) {
-            Some(person) => person.come_back(self.cx.now),
+            Some(person) => person.come_back(self.cx.now, &self.cx.outages),
             None => {
                 current.starters.insert(seat, Starter::Person(Person::new(Entrant::person(player), Presence::Here)));
             }

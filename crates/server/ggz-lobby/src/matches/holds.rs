@@ -143,10 +143,13 @@ impl Lobby {
 
     /// Ends the holds for someone who cannot come back, so that nobody inherits a seat with the name.
     pub(crate) fn give_up_held_seats(&mut self, name: &str) {
-        for table in self.tables.naming(name) {
-            if let Some(seat) = table.seats.seat_held_for(name) {
-                self.cx.set_timer(Timer::Hold(table.key, seat), Duration::ZERO);
+        let held = self.tables.naming(name).filter_map(|table| Some((table.key, table.seats.seat_held_for(name)?)));
+        for (key, seat) in Vec::from_iter(held) {
+            let current = self.tables.get_mut(key).and_then(|table| table.matches.current_mut());
+            if let Some(person) = current.and_then(|current| current.person_mut(seat)) {
+                person.cannot_come_back = true;
             }
+            self.cx.set_timer(Timer::Hold(key, seat), Duration::ZERO);
         }
     }
 
@@ -162,12 +165,13 @@ impl Lobby {
     /// A held seat has run out, or the grace of someone who has left.
     pub(crate) fn expire_hold(&mut self, key: TableKey, seat: SeatId) {
         let Some(table) = self.tables.get(key) else { return };
-        if !table.matches.is_under_way() {
-            self.release_seat(key, seat);
-        } else if self.table_waits(key) || self.cx.timers.is_set(Timer::Launch(key)) {
+        let Some(current) = table.matches.current() else { return self.release_seat(key, seat) };
+        if let Some(owed) = current.time_owed(seat, &table.game, self.cx.now, &self.cx.outages) {
+            self.cx.set_timer(Timer::Hold(key, seat), owed.max(GRACE));
+        } else if self.table_waits(key) || self.cx.timers.is_set(Timer::Launch(key)) || self.cx.outages.is_present() {
             // The game may have a result that cannot be heard just now.
             self.cx.set_timer(Timer::Hold(key, seat), GRACE);
-        } else if table.matches.current().is_some_and(|current| current.was_overtaken_by_leaver(seat)) {
+        } else if current.was_overtaken_by_leaver(seat) {
             // Whoever has left must not win because another's time runs out during their grace.
             self.cx.set_timer(Timer::Hold(key, seat), GRACE);
         } else {

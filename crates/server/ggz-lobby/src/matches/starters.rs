@@ -8,6 +8,7 @@ use ggz_proto::Seat;
 use ggz_records::{CompetitorKind, Name, SavedPlayer};
 
 use super::attendance::Entrant;
+use crate::nodes::Outages;
 use crate::tables::SeatId;
 
 /// Nobody else is kept waiting for a person who plays alone.
@@ -32,6 +33,8 @@ pub(super) struct Person {
     pub has_moved: bool,
     /// How long their absences have lasted, apart from one that goes on.
     time_away: Duration,
+    /// Whether their name is anybody's now, so that not even an outage keeps their seat.
+    pub cannot_come_back: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +53,7 @@ pub(super) enum Presence {
 
 impl Person {
     pub fn new(entrant: Entrant, presence: Presence) -> Self {
-        Self { entrant, presence, has_moved: false, time_away: Duration::ZERO }
+        Self { entrant, presence, has_moved: false, time_away: Duration::ZERO, cannot_come_back: false }
     }
 
     pub fn name(&self) -> &str {
@@ -65,9 +68,9 @@ impl Person {
         matches!(self.presence, Presence::Forfeited | Presence::Excused)
     }
 
-    pub fn come_back(&mut self, now: Instant) {
+    pub fn come_back(&mut self, now: Instant, outages: &Outages) {
         if let Presence::Away { since } = self.presence {
-            self.time_away += now - since;
+            self.time_away += outages.counted_part_of(since..now);
             self.presence = Presence::Here;
         }
     }
@@ -161,6 +164,21 @@ impl Match {
         } else {
             game.hold_seat.saturating_sub(person.time_away)
         }
+    }
+
+    /// How much longer a seat is held whose time is up, because outages have taken some of that.
+    pub(super) fn time_owed(
+        &self,
+        seat: SeatId,
+        game: &GameDescription,
+        now: Instant,
+        outages: &Outages,
+    ) -> Option<Duration> {
+        let person = self.person(seat).filter(|person| !person.cannot_come_back)?;
+        let Presence::Away { since } = person.presence else { return None };
+        let counted = outages.counted_part_of(since..now);
+        let owed = self.time_left(person, game).saturating_sub(counted);
+        (counted < now - since && !owed.is_zero()).then_some(owed)
     }
 
     pub(super) fn note_account_deleted(&mut self, name: &Name) {

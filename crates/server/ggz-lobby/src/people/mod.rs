@@ -33,6 +33,7 @@ pub(crate) use login::Login;
 pub(crate) use moderation::Measure;
 pub(crate) use player::Player;
 pub(crate) use sessions::Session;
+pub use sessions::greeting;
 
 use crate::ConnectionId;
 use crate::refusal::Handled;

@@ -25,6 +25,8 @@ pub(crate) struct Player {
     pub knows: ClientKnowledge,
     /// The channel that they have opened for the next table that they join.
     pub(super) parked_channel: Option<ConnectionId>,
+    /// The one that was last given to a game.
+    pub last_channel: Option<ConnectionId>,
     pub(super) channel_proof: ChannelProof,
     pub(super) resume_token: Option<Token>,
     /// The lasting token that this connection has shown or been given.
@@ -81,6 +83,7 @@ impl Player {
             lag: Lag::default(),
             knows: ClientKnowledge::default(),
             parked_channel: None,
+            last_channel: None,
             channel_proof: ChannelProof::Address,
             resume_token: None,
             login_token: None,
@@ -119,6 +122,10 @@ impl Player {
     }
 
     /// Whoever takes it must pass it to a game or close it.
+    pub fn parked_channel(&self) -> Option<ConnectionId> {
+        self.parked_channel
+    }
+
     pub fn take_channel(&mut self) -> Option<ConnectionId> {
         self.parked_channel.take()
     }

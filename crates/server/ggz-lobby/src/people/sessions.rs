@@ -7,7 +7,7 @@
 use std::net::IpAddr;
 use std::time::{Duration, Instant};
 
-use ggz_conf::Limit;
+use ggz_conf::{Limit, ServerConfig};
 use ggz_proto::lobby::{self, Action, Code, Greeting, Notice, Request};
 use ggz_proto::text::truncated;
 use log::info;
@@ -20,7 +20,7 @@ use crate::news::Scope;
 use crate::refusal::{Handled, Refusal};
 use crate::requests::EXTENSIONS;
 use crate::rooms::CHAT_LENGTH;
-use crate::{ConnectionId, Effect, Lobby, Offence, Timer};
+use crate::{ConnectionId, Effect, Lobby, NodeConnections, Offence, Timer};
 
 /// Longer than any locale's name.
 const MAX_LANGUAGE_BYTES: usize = 64;
@@ -79,6 +79,10 @@ impl People {
         self.session(connection).map_or("", |session| &session.language)
     }
 
+    pub fn connections_among(&self, range: &NodeConnections) -> Vec<ConnectionId> {
+        self.sessions.keys().copied().filter(|connection| range.contains(connection)).collect()
+    }
+
     /// The connections from addresses that are banned.
     pub(super) fn banned_sessions(&self, now: Instant) -> Vec<ConnectionId> {
         let banned = self.sessions.iter().filter(|(_, session)| self.sanctions.bans_address(session.address, now));
@@ -120,22 +124,22 @@ pub(super) fn be_patient(cx: &mut Context, connection: ConnectionId, patience: D
     }
 }
 
-impl Lobby {
-    /// What a client is told on connecting.
-    pub fn greeting(&self, full: bool) -> Notice {
-        let is_tls_announced = self.cx.config.encryption.as_ref().map(|tls| tls.is_announced);
-        let quiet_tls = (is_tls_announced == Some(false)).then_some(lobby::TLS_EXTENSION);
-        Notice::Greeting(Greeting {
-            software: concat!("GGZ-rs-", env!("CARGO_PKG_VERSION")).into(),
-            name: self.cx.config.name.clone(),
-            version: lobby::VERSION,
-            full,
-            tls: is_tls_announced == Some(true),
-            chat_length: CHAT_LENGTH,
-            extensions: EXTENSIONS.iter().copied().chain(quiet_tls).map(str::to_owned).collect(),
-        })
-    }
+/// What a client is told on connecting.
+pub fn greeting(config: &ServerConfig, full: bool) -> Notice {
+    let is_tls_announced = config.encryption.as_ref().map(|tls| tls.is_announced);
+    let quiet_tls = (is_tls_announced == Some(false)).then_some(lobby::TLS_EXTENSION);
+    Notice::Greeting(Greeting {
+        software: concat!("GGZ-rs-", env!("CARGO_PKG_VERSION")).into(),
+        name: config.name.clone(),
+        version: lobby::VERSION,
+        full,
+        tls: is_tls_announced == Some(true),
+        chat_length: CHAT_LENGTH,
+        extensions: EXTENSIONS.iter().copied().chain(quiet_tls).map(str::to_owned).collect(),
+    })
+}
 
+impl Lobby {
     pub(crate) fn connect(&mut self, connection: ConnectionId, address: IpAddr) {
         let admitted = if self.people.sanctions.bans_address(address, self.cx.now) {
             Err(Refusal::because(Code::NoPermission, "your address is banned from the server")
@@ -143,7 +147,7 @@ impl Lobby {
         } else {
             self.people.usage.admit_connection(&self.cx, address, self.people.sessions.len())
         };
-        self.cx.send(connection, self.greeting(admitted.is_err()));
+        self.cx.send(connection, greeting(&self.cx.config, admitted.is_err()));
         match admitted {
             Ok(()) => {
                 info!(target: "connections", "{address} connected");

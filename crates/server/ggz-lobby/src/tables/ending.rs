@@ -110,7 +110,7 @@ impl Lobby {
         let Some(table) = self.tables.get(key) else { return };
         let occupants: Vec<_> = table.seats.occupants().map(|(place, occupant)| (place, occupant.connection)).collect();
         let reason = match ending {
-            Ending::Failed | Ending::NotReady => LeaveReason::GameError,
+            Ending::Failed | Ending::NotReady | Ending::Moved => LeaveReason::GameError,
             _ => LeaveReason::GameOver,
         };
         self.publish(key, TableChange::State(TableState::Done));

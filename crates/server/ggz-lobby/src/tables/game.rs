@@ -34,6 +34,11 @@ impl Lobby {
             FromGame::FirstMove(seat) => self.note_first_move(key, SeatId(seat)),
             FromGame::TimeLeft { seat, seconds } => self.announce_time_left(key, SeatId(seat), seconds),
             FromGame::Referee(news) => self.hear_referee(key, news),
+            FromGame::Commit(_) => {
+                if let Some(table) = self.tables.get_mut(key) {
+                    table.durability.commits = true;
+                }
+            }
             FromGame::TellsMoves => {
                 if let Some(table) = self.tables.get_mut(key) {
                     table.matches.note_game_tells_moves();

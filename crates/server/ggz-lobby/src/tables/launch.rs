@@ -155,7 +155,7 @@ impl Lobby {
             phase: Phase::Starting(started_for),
             names: Box::default(),
         };
-        let start = TableStart { game, arguments: table.arguments.clone(), seats, savegame };
+        let start = TableStart { game, arguments: table.arguments.clone(), seats, savegame, launcher };
         let (is_listed_at_once, is_slow) = (table.is_restored_at_once(), table.matches.is_slow());
         self.tables.add(table);
         self.keep_restored_seats(key);

@@ -209,7 +209,9 @@ impl Lobby {
                 return Err(refusal);
             }
         };
-        let channel = self.people.player_mut(joiner)?.take_channel().ok_or(Code::SeatAssignFail)?;
+        let player = self.people.player_mut(joiner)?;
+        let channel = player.take_channel().ok_or(Code::SeatAssignFail)?;
+        player.last_channel = Some(channel);
         self.occupy(key, place, joiner);
         Ok((place, channel))
     }

@@ -6,7 +6,7 @@
 //! - Names are compared and sorted as `nocase(name)`, which ignores the case of ASCII letters.
 //! - `unixepoch()` is the time by the database's clock.
 //! - A value has one of SQLite's five types. A truth is 0 or 1.
-//! - Whatever writes is in a transaction. A statement outside one may be sent twice.
+//! - Whatever writes is in a transaction, unless it does no harm twice. A statement outside one may be sent twice.
 
 mod parameter;
 mod postgres;

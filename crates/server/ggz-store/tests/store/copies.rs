@@ -29,6 +29,8 @@ fn filled() -> (Database, Store) {
     store.together(Safety::FromCrashes, play).unwrap();
     store.save_table(&saved_table()).unwrap();
     database.run("INSERT INTO imports VALUES ('somewhere', 5)");
+    database.run("INSERT INTO savegames VALUES (7, 'go.7', 'Go', x'7b7d0a', 0, 1)");
+    database.run("INSERT INTO savegame_frames VALUES (7, 'go.7', 0, x'7b7d0a')");
     (database, store)
 }
 

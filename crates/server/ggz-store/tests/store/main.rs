@@ -22,6 +22,7 @@ macro_rules! on_both_databases {
 
 mod accounts;
 mod copies;
+mod leases;
 mod matches;
 mod moderation;
 mod sqlite_only;

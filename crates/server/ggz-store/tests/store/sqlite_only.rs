@@ -47,7 +47,7 @@ fn a_table_saved_by_version_1_belongs_to_those_whose_seats_it_kept() {
     let (store, _) = Store::open(&Location::in_folder(folder.path())).unwrap();
     assert_eq!(
         store.remembered().unwrap().tables,
-        [SavedTable { is_slow: false, awaited: Awaited::default(), invitation: None, ..saved_table() }]
+        [SavedTable { is_slow: false, awaited: Awaited::default(), invitation: None, node: None, ..saved_table() }]
     );
 }
 

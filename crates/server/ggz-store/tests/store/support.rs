@@ -111,6 +111,7 @@ pub fn saved_table() -> SavedTable {
         is_slow: true,
         awaited: Awaited::new(vec![0], Some(1_800_000_000)),
         invitation: Some("c0ffee".into()),
+        node: Some("b".into()),
         key: TableKey(7),
         game: "Go".into(),
         room: "go".into(),

@@ -4,7 +4,6 @@
 //! its stream and not by its exit, so whatever it sent before it died still counts.
 
 use std::io;
-use std::net::Shutdown;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -16,6 +15,7 @@ use ggz_sys::server::Child;
 use log::{Level, debug, error, info, log, warn};
 use mio::Registry;
 use mio::event::Event;
+use nix::sys::socket::Shutdown;
 
 use super::control::Control;
 use super::dialect::DialectClues;
@@ -25,7 +25,7 @@ use super::parents::ParentHandle;
 use super::short_names::ShortNames;
 use super::sleeper::Sleeper;
 use super::starter::{Process, ProcessSpec};
-use crate::source::{Input, Source};
+use crate::source::{Input, Source, unwatch};
 
 /// Each message of a game can make news for a whole room, or work for the store.
 const MESSAGES_PER_PERIOD: u32 = 300;
@@ -147,6 +147,26 @@ impl Game {
 
     pub fn table_has_ended(&self) -> bool {
         matches!(self.table, Table::Ended(_))
+    }
+
+    /// Whether anyone may be waiting for it, or have a clock running.
+    pub fn has_company(&self) -> bool {
+        match &self.stream {
+            Stream::Awaited(_) | Stream::Open(_) => !self.table_has_ended(),
+            Stream::Asleep(sleeper) => sleeper.is_listening(),
+            Stream::Failed(_) | Stream::Ended => false,
+        }
+    }
+
+    /// Kills its process, and gives that to be reaped elsewhere. No event for it can come after this, which could be
+    /// taken for one of a later table with the same key.
+    pub fn abandon(mut self, registry: &Registry) -> Option<Child> {
+        self.wake(registry);
+        let LiveProcess { child, .. } = *self.process?;
+        child.kill();
+        // It fails only if there is no watch to end.
+        let _ = unwatch(registry, &child);
+        Some(child)
     }
 
     pub fn has_failed(&self) -> bool {

@@ -3,9 +3,9 @@
 //! The kernel kills a game when the thread that started it ends, and so also when ggzd is killed.
 
 use std::io;
-use std::path::Path;
 use std::sync::{Arc, mpsc};
 
+use ggz_conf::ServerConfig;
 use ggz_sys::server::{Filter, Keeper, Spawner};
 
 use super::Secrets;
@@ -26,12 +26,12 @@ pub struct Launcher {
 
 impl Launcher {
     /// Call it early, for the sake of [`Keeper::start`] and [`Spawner::new`].
-    pub fn new(data_dir: &Path, secrets: &Secrets) -> io::Result<Self> {
+    pub fn new(config: &ServerConfig, secrets: &Secrets) -> io::Result<Self> {
         let keeper = Arc::new(Keeper::start()?);
         let pool = |filter| {
             Pool::new(
                 "launcher",
-                [ProcessStarter::new(Spawner::new(keeper.clone(), filter)?, data_dir, secrets.clone())?],
+                [ProcessStarter::new(Spawner::new(keeper.clone(), filter)?, config, secrets.clone())?],
             )
         };
         Ok(Self {

@@ -1,5 +1,7 @@
 //! Tables' processes: starting them, talking to them, and seeing that they end.
 
+mod commits;
+mod committer;
 mod control;
 mod dialect;
 mod durability;
@@ -23,7 +25,7 @@ use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ggz_conf::Catalog;
+use ggz_conf::{Catalog, GameDescription};
 use ggz_lobby::{Ending, TableStart, Timers};
 use ggz_proto::control::{FromGame, Sleep, ToGame};
 use ggz_records::TableKey;
@@ -34,9 +36,11 @@ use mio::{Registry, Waker};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use rustc_hash::FxHashMap;
 
+pub use commits::Commits;
+pub use committer::WorkingCopy;
 pub use launcher::Launcher;
 pub use sandbox::Secrets;
-pub use savegames::MatchFiles;
+pub use savegames::{MatchFiles, frames_that_count};
 pub use spares::SpareGroupId;
 pub use starter::game_folder;
 
@@ -72,6 +76,8 @@ pub struct Games {
     launcher: Launcher,
     started: Mailbox<(TableKey, io::Result<Process>)>,
     pub spares: Spares,
+    /// Present at a node of a cluster.
+    pub commits: Option<Commits>,
     games: FxHashMap<TableKey, Box<Game>>,
     /// Those that were sent something in this turn of the loop.
     unflushed: Vec<TableKey>,
@@ -99,23 +105,34 @@ enum Deadline {
     Kill,
     /// For a table that is asleep.
     Wake,
+    /// The next try at a commit that has failed.
+    Recommit,
 }
 
 impl Deadline {
-    const ALL: [Self; 7] =
-        [Self::HalfMessage, Self::Rest, Self::Relaunch, Self::MakeWay, Self::Interrupt, Self::Kill, Self::Wake];
+    const ALL: [Self; 8] = [
+        Self::HalfMessage,
+        Self::Rest,
+        Self::Relaunch,
+        Self::MakeWay,
+        Self::Interrupt,
+        Self::Kill,
+        Self::Wake,
+        Self::Recommit,
+    ];
 }
 
 impl Games {
     pub fn new(registry: Registry, launcher: Launcher, waker: &Arc<Waker>, log_game_names: bool) -> io::Result<Self> {
         Ok(Self {
             spares: Spares::new(registry.try_clone()?, launcher.clone(), waker),
+            commits: None,
             registry,
             launcher,
             started: Mailbox::new(waker),
             games: FxHashMap::default(),
             unflushed: Vec::new(),
-            last_dormant_at: Instant::now() + FIRST_DORMANT_AFTER,
+            last_dormant_at: Instant::now(),
             deadlines: Timers::default(),
             reap_strays_at: None,
             dead_end: Arc::new(UnixStream::pair()?.0.into()),
@@ -138,7 +155,7 @@ impl Games {
     /// Takes a table whose game is started only when it is needed.
     pub fn start_dormant(&mut self, key: TableKey, start: TableStart) {
         self.add(key, start);
-        self.last_dormant_at += DORMANT_WOKEN_EVERY;
+        self.last_dormant_at = self.last_dormant_at.max(Instant::now() + FIRST_DORMANT_AFTER) + DORMANT_WOKEN_EVERY;
         self.deadlines.set((key, Deadline::Wake), self.last_dormant_at);
     }
 
@@ -277,12 +294,20 @@ impl Games {
         self.games.get(&key).map_or("", |game| game.spec.game.name.plain())
     }
 
+    pub fn description_of(&self, key: TableKey) -> Option<Arc<GameDescription>> {
+        Some(Arc::clone(&self.games.get(&key)?.spec.game))
+    }
+
+    pub fn count(&self) -> usize {
+        self.games.len()
+    }
+
     pub fn sleeping_count(&self) -> usize {
         self.games.values().filter(|game| game.is_asleep()).count()
     }
 
-    pub fn pid_of(&self, key: TableKey) -> Option<u32> {
-        self.games.get(&key)?.child().map(Child::id)
+    pub fn pids(&self) -> FxHashMap<TableKey, u32> {
+        self.games.iter().filter_map(|(&key, game)| Some((key, game.child()?.id()))).collect()
     }
 
     /// Acts on a deadline that has come, and gives its table, which should then be read.
@@ -297,6 +322,7 @@ impl Games {
             Deadline::Rest => {}
             Deadline::Wake => self.wake(key),
             Deadline::Relaunch => self.order_process(key),
+            Deadline::Recommit => self.commit_again(key),
             Deadline::Interrupt => {
                 if game.interrupt() {
                     self.deadlines.set((key, Deadline::Kill), now + KILL_AFTER);
@@ -314,8 +340,22 @@ impl Games {
         Some(key)
     }
 
+    /// Kills every game and forgets it, as a node's term ends.
+    pub fn abandon_all(&mut self) {
+        let children: Vec<Child> = self.games.drain().filter_map(|(_, game)| game.abandon(&self.registry)).collect();
+        let successor = self.started.successor();
+        self.launcher.discard((children, std::mem::replace(&mut self.started, successor)));
+        self.unflushed.clear();
+        self.deadlines = Timers::default();
+        self.last_dormant_at = Instant::now();
+        self.reap_strays_at = Some(Instant::now() + REAP_STRAYS_AFTER);
+        if let Some(commits) = &mut self.commits {
+            commits.forget_all();
+        }
+    }
+
     /// Interrupts every game and gives them a moment together, before it kills those that are left.
-    pub fn stop_all(self) {
+    pub fn stop_all(&mut self) {
         let children: Vec<&Child> = self.games.values().filter_map(|game| game.child()).collect();
         for child in &children {
             child.interrupt();
@@ -329,10 +369,16 @@ impl Games {
         for child in &children {
             child.kill();
         }
+        if let Some(commits) = self.commits.take() {
+            commits.finish();
+        }
     }
 
     fn add(&mut self, key: TableKey, start: TableStart) {
         let label = if self.log_game_names { format!("{key} ({})", start.game.name.plain()) } else { key.to_string() };
+        if let (Some(commits), Some(savegame)) = (&mut self.commits, &start.savegame) {
+            commits.add_restored(key, &start.game.folder_name(), savegame);
+        }
         self.games.insert(key, Game::new(label, start).into());
     }
 
@@ -341,6 +387,7 @@ impl Games {
         match message {
             FromGame::Log(_) | FromGame::KnowsResume | FromGame::Unsent(_) => {}
             FromGame::Sleep(offer) => self.fall_asleep(key, offer),
+            FromGame::Commit(savegame) => return self.commit(key, savegame),
             FromGame::CanFork => {
                 let game = self.games.get_mut(&key).filter(|game| game.spec.game.fork)?;
                 game.parent = self.launcher.parents.provide(&game.spec, &self.launcher);
@@ -377,6 +424,9 @@ impl Games {
     /// Has a process come through [`Self::adopt_next`]: from the table's own parent, a spare one, or a new one.
     fn order_process(&mut self, key: TableKey) {
         let Some(game) = self.games.get(&key) else { return };
+        if self.commits.as_mut().is_some_and(|commits| commits.fetch_first(key)) {
+            return;
+        }
         if let Some(parent) = &game.parent {
             self.launcher.wake(parent, game.spec.clone(), key, self.started.post());
         } else if let Some(spare) = self.spares.take(&game.spec) {
@@ -389,6 +439,9 @@ impl Games {
     fn forget_if_finished(&mut self, key: TableKey) {
         if self.games.get(&key).is_some_and(|game| game.is_finished()) {
             self.games.remove(&key);
+            if let Some(commits) = &mut self.commits {
+                commits.forget(key);
+            }
             for deadline in Deadline::ALL {
                 self.deadlines.cancel((key, deadline));
             }
@@ -396,7 +449,7 @@ impl Games {
     }
 }
 
-/// The others make no news for a room and no work for the store.
+/// The others make no news for a room, and no work for the store that the game does not wait for.
 fn is_counted(message: &FromGame) -> bool {
-    !matches!(message, FromGame::Log(_) | FromGame::KnowsResume | FromGame::Unsent(_))
+    !matches!(message, FromGame::Log(_) | FromGame::KnowsResume | FromGame::Unsent(_) | FromGame::Commit(_))
 }

@@ -30,6 +30,10 @@ impl Sleeper {
         (Self::Asleep { memento, since: Instant::now(), channels }, watched)
     }
 
+    pub fn is_listening(&self) -> bool {
+        matches!(self, Self::Asleep { channels, .. } if !channels.is_empty())
+    }
+
     /// What the next process is told first.
     pub fn wake(self, registry: &Registry) -> Vec<(ToGame, Option<SharedSocket>)> {
         let (memento, since, channels) = match self {

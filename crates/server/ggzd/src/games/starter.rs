@@ -9,8 +9,8 @@ use std::os::unix::net::UnixStream;
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 
-use ggz_conf::{GameDescription, Interface, paths};
-use ggz_proto::control::{Dialect, FORK_VARIABLE, PARENT_VARIABLE};
+use ggz_conf::{GameDescription, Interface, ServerConfig, paths};
+use ggz_proto::control::{COMMIT_VARIABLE, Dialect, FORK_VARIABLE, PARENT_VARIABLE};
 use ggz_sys::server::{Child, Confinement, Parent, Program, ResourceLimits, Spawner};
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 
@@ -61,6 +61,7 @@ pub struct ProcessStarter {
     spawner: Spawner,
     null: File,
     data_dir: PathBuf,
+    is_node: bool,
     secrets: Secrets,
     /// Where the game servers are that run a script, and speak for it.
     hosts_folder: PathBuf,
@@ -82,11 +83,12 @@ pub fn game_folder(data_dir: &Path, game: &GameDescription) -> PathBuf {
 }
 
 impl ProcessStarter {
-    pub fn new(spawner: Spawner, data_dir: &Path, secrets: Secrets) -> io::Result<Self> {
+    pub fn new(spawner: Spawner, config: &ServerConfig, secrets: Secrets) -> io::Result<Self> {
         Ok(Self {
             spawner,
             null: File::options().read(true).write(true).open("/dev/null")?,
-            data_dir: path::absolute(data_dir)?,
+            data_dir: path::absolute(&config.data_dir)?,
+            is_node: config.cluster.is_some(),
             secrets,
             hosts_folder: paths::own_folder().unwrap_or_default(),
             prepared: HashMap::new(),
@@ -138,6 +140,9 @@ impl ProcessStarter {
             },
             confinement: footing.grants().map(Confinement::new).transpose()?.map(Arc::new),
         };
+        if self.is_node && game.allow_restore {
+            program.environment.push((COMMIT_VARIABLE.into(), "1".into()));
+        }
         // A script around a game is there to do something for each table.
         if game.fork && !is_script(&program.path)? {
             program.environment.push((FORK_VARIABLE.into(), "1".into()));

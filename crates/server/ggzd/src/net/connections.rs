@@ -345,6 +345,19 @@ impl Connections {
         }
     }
 
+    pub fn count(&self) -> usize {
+        self.open.values().filter(|connection| !connection.closing).count()
+    }
+
+    /// Drops every connection, as a node's term ends.
+    pub fn abandon_all(&mut self) {
+        self.say_going_away();
+        self.open.clear();
+        self.parked.clear();
+        self.parked_inside.clear();
+        self.lost.clear();
+    }
+
     fn schedule_ping(&mut self, id: ConnectionId) {
         if !self.keep_alive.is_zero() {
             self.pings.set(id, Instant::now() + self.keep_alive);

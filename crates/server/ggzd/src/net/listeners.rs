@@ -92,6 +92,11 @@ impl Listeners {
         self.sockets.values().filter_map(|(service, listener)| Some((*service, listener.local_addr().ok()?)))
     }
 
+    /// The numbers of the sockets of a service.
+    pub fn numbers_of(&self, wanted: Service) -> Vec<u64> {
+        self.sockets.iter().filter(|(_, (service, _))| *service == wanted).map(|(&number, _)| number).collect()
+    }
+
     pub fn close_to_players(&mut self) {
         self.sockets.retain(|_, (service, _)| *service == Service::Metrics);
     }

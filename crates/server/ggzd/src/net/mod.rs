@@ -1,5 +1,6 @@
 //! Everything that faces clients.
 
+mod balanced;
 mod codec;
 mod connections;
 pub mod http;
@@ -10,6 +11,7 @@ mod stream;
 pub mod tls;
 mod websocket;
 
+pub use balanced::Balanced;
 pub use connections::{Connections, Heard};
 pub use listeners::{Accepted, Listeners, Service};
 pub use relays::Relays;

@@ -97,6 +97,12 @@ impl Relays {
         }
     }
 
+    /// Drops every channel, as a node's term ends.
+    pub fn abandon_all(&mut self) {
+        self.say_going_away();
+        self.relays.clear();
+    }
+
     pub fn note_client_event(&mut self, id: ConnectionId, event: &Event) {
         if let Some(relay) = self.relays.get_mut(&id) {
             relay.client.readiness.note(event);

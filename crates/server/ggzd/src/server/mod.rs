@@ -5,6 +5,9 @@
 
 mod arrivals;
 mod operator;
+mod packets;
+mod role;
+mod terms;
 
 use std::io;
 use std::net::IpAddr;
@@ -12,9 +15,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use ggz_conf::{Catalog, ServerConfig};
 use ggz_lobby::{ConnectionId, Effect, Ending, Event, Lobby, Offence, Timers};
 use ggz_proto::control::FromGame;
-use ggz_records::TableKey;
+use ggz_records::{Remembered, TableKey};
 use ggz_store::Store;
 use log::info;
 use mio::{Events, Interest, Poll, Waker};
@@ -22,16 +26,20 @@ use rustc_hash::FxHashSet;
 use signal_hook_mio::v1_0::Signals;
 
 use crate::admin::Admin;
-use crate::games::{Games, Launcher, Secrets};
+use crate::cluster::{Fingerprint, Keeper, Node};
+use crate::database::Health;
+use crate::games::{Commits, Games, Launcher, Secrets};
 use crate::metrics::Metrics;
 use crate::net::http::Http;
-use crate::net::{Connections, Heard, Listeners, Relays, tls};
+use crate::net::{Balanced, Connections, Heard, Listeners, Relays, tls};
 use crate::reload::{Cause, Files, Reloader};
 use crate::security_log::SecurityLog;
 use crate::source::{Input, Source};
 use crate::web::Site;
 use crate::workers::Workers;
 use crate::{log_sink, service_manager};
+use operator::Origin;
+use role::{Leader, Role};
 
 /// How often one source is read in a turn, so that a busy one cannot keep the others waiting.
 const READS_PER_TURN: usize = 16;
@@ -46,26 +54,40 @@ const PROBE_DATABASE_AFTER: Duration = Duration::from_secs(2);
 /// What a server is made of.
 pub struct Parts {
     pub files: Files,
-    pub lobby: Lobby,
     pub listeners: Listeners,
     pub tls: Option<tls::Config>,
     pub launcher: Launcher,
     pub secrets: Secrets,
-    pub store: Store,
+    pub storage: Storage,
+}
+
+/// How a server comes by its data.
+pub enum Storage {
+    /// It has the database to itself, and has read this from it.
+    Sole(Store, Remembered),
+    /// It is a node, and this keeps its lease.
+    Shared(Box<Keeper>),
 }
 
 pub struct Server {
     poll: Poll,
     signals: Signals,
     listeners: Listeners,
-    lobby: Lobby,
+    waker: Arc<Waker>,
+    /// What is in force. A node's next lobby starts from them.
+    config: ServerConfig,
+    catalog: Catalog,
+    role: Role,
+    /// Present at a node of a cluster.
+    node: Option<Node>,
+    balanced: Balanced,
     connections: Connections,
     relays: Relays,
     http: Http,
     site: Site,
     games: Games,
     reloader: Reloader,
-    workers: Workers,
+    health: Arc<Health>,
     admin: Admin,
     metrics: Metrics,
     security_log: SecurityLog,
@@ -73,7 +95,6 @@ pub struct Server {
     /// Sources that may have more to read, though no event will say so.
     ready: FxHashSet<mio::Token>,
     timers: Timers<Timer>,
-    update_interval: Duration,
     accept_is_failing: bool,
     phase: Phase,
 }
@@ -89,6 +110,10 @@ enum Timer {
     Stop,
     /// While this is set, the connection is not read.
     Rest(ConnectionId),
+    /// A node looks at the time.
+    Beat,
+    /// While this is set, a node without a lobby leaves new clients waiting.
+    RefuseClients,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -96,11 +121,13 @@ enum Phase {
     Serving,
     /// Nobody new is let in, and the server stops when the last one has left.
     Draining,
+    /// Nobody new is let in, and the node stops when the lobby says that it may.
+    Departing,
     Stopped,
 }
 
 impl Server {
-    pub fn new(Parts { files, lobby, listeners, tls, launcher, secrets, store }: Parts) -> Result<Self> {
+    pub fn new(Parts { files, listeners, tls, launcher, secrets, storage }: Parts) -> Result<Self> {
         let config = &files.config();
         let poll = Poll::new()?;
         let registry = poll.registry();
@@ -112,23 +139,44 @@ impl Server {
         let dump = config.logs.dump.as_ref().map(log_sink::open).transpose()?;
         let mut games = Games::new(registry.try_clone()?, launcher, &waker, config.logs.game_type)?;
         games.follow(&files.catalog);
+        let health = Arc::default();
+        let (mut role, mut node) = (Role::Adrift, None);
+        match (storage, &config.cluster) {
+            (Storage::Sole(store, remembered), _) => {
+                let lobby =
+                    Lobby::new(config.clone(), files.catalog.clone(), remembered, rand::random(), Instant::now());
+                let workers = Workers::new(config, store, &health, &waker)?;
+                role = Role::Leader(Leader { lobby, workers, hub: None }.into());
+            }
+            (Storage::Shared(keeper), cluster) => {
+                let cluster = cluster.clone().context("a node has no [Cluster]")?;
+                let store = Store::open_another(&config.into())?;
+                games.commits = Some(Commits::new(config.data_dir.clone(), store, cluster.lease / 2, &health, &waker)?);
+                let node = node.insert(Node::new(cluster, *keeper, &waker)?);
+                node.follow(&files.catalog, Fingerprint::of(config, &files.catalog));
+            }
+        }
         Ok(Self {
+            role,
+            node,
+            health,
+            config: config.clone(),
+            catalog: files.catalog.clone(),
+            balanced: Balanced::new(registry.try_clone()?),
             connections: Connections::new(registry.try_clone()?, config, tls, dump),
             relays: Relays::new(registry.try_clone()?, config.web.keep_alive()),
             http: Http::new(registry.try_clone()?, config.limits.connections_per_address),
             site: Site::new(config.web.clone(), &files.catalog, secrets, &waker)?,
             games,
             admin: Admin::open(&config.data_dir, &waker).context("cannot make the socket for ggzctl")?,
-            metrics: Metrics::new(),
+            metrics: Metrics::new(config.cluster.is_some()),
             security_log: SecurityLog::default(),
             started_at: Instant::now(),
-            workers: Workers::new(config, store, &waker)?,
-            update_interval: config.logs.update_interval,
             reloader: Reloader::new(files, registry, &waker)?,
             poll,
             signals,
             listeners,
-            lobby,
+            waker,
             ready: FxHashSet::default(),
             timers: Timers::default(),
             accept_is_failing: false,
@@ -141,6 +189,10 @@ impl Server {
         self.schedule_update_line();
         self.watch_database();
         self.tell_lobby(Event::Tick);
+        if self.node.is_some() {
+            self.keep_clients_waiting();
+            self.beat(Instant::now());
+        }
         self.flush();
         while self.goes_on() {
             match self.poll.poll(&mut events, self.patience()) {
@@ -151,6 +203,7 @@ impl Server {
             for event in &events {
                 self.note_event(event);
             }
+            self.check_term();
             for token in std::mem::take(&mut self.ready) {
                 self.serve(Source::from_token(token));
             }
@@ -164,7 +217,10 @@ impl Server {
         self.connections.say_going_away();
         self.relays.say_going_away();
         self.games.stop_all();
-        self.workers.finish_writes();
+        if let Role::Leader(leader) = std::mem::replace(&mut self.role, Role::Adrift) {
+            leader.workers.finish_writes();
+        }
+        self.leave_cluster();
         Ok(())
     }
 
@@ -182,6 +238,11 @@ impl Server {
             Source::Relay(id) => self.relays.note_client_event(id, event),
             Source::RelayGame(id) => self.relays.note_game_event(id, event),
             Source::Http(id) => self.http.note_event(id, event),
+            Source::Tunnel(id) => {
+                if let Some(term) = self.node.as_mut().and_then(|node| node.term.as_mut()) {
+                    term.tunnels.note_event(id, event);
+                }
+            }
             _ => {}
         }
         self.ready.insert(event.token());
@@ -189,8 +250,10 @@ impl Server {
 
     fn goes_on(&self) -> bool {
         match self.phase {
-            Phase::Serving => true,
-            Phase::Draining => self.lobby.connection_count() > 0 || self.lobby.awaits_results(),
+            Phase::Serving | Phase::Departing => true,
+            Phase::Draining => {
+                self.role.lobby().is_some_and(|lobby| lobby.connection_count() > 0 || lobby.awaits_results())
+            }
             Phase::Stopped => false,
         }
     }
@@ -201,7 +264,8 @@ impl Server {
             return Some(Duration::ZERO);
         }
         let deadlines = [
-            self.lobby.next_tick(),
+            self.role.lobby().and_then(Lobby::next_tick),
+            self.balanced.next_deadline(),
             self.connections.next_deadline(),
             self.relays.next_deadline(),
             self.http.next_deadline(),
@@ -242,6 +306,11 @@ impl Server {
                 false
             }
             Source::Http(id) => self.serve_http(id),
+            Source::Tunnel(id) => self.pump_tunnel(id),
+            Source::Balanced(id) => {
+                self.read_balanced(id);
+                false
+            }
             Source::Files => self.note_changed_files(),
             Source::Output(key) => matches!(self.games.read_output(key), Input::Again),
             Source::Exit(key) => {
@@ -259,7 +328,13 @@ impl Server {
             self.mark(Source::Control(key));
             took_any = true;
         }
-        if let Some((job, answer)) = self.workers.next_answer() {
+        if let Some(key) = self.games.take_committed() {
+            self.mark(Source::Control(key));
+            took_any = true;
+        }
+        took_any |= self.take_lease_news();
+        took_any |= self.take_packet();
+        if let Some((job, answer)) = self.role.leader().and_then(|leader| leader.workers.next_answer()) {
             self.tell_lobby(Event::Answered(job, answer));
             self.watch_database();
             took_any = true;
@@ -270,7 +345,7 @@ impl Server {
         }
         took_any |= self.games.spares.adopt_next();
         if let Some((command, caller)) = self.admin.next_command() {
-            self.obey(command, caller);
+            self.obey(command, caller, Origin::ThisMachine);
             took_any = true;
         }
         if let Some(reloaded) = self.reloader.next_finished() {
@@ -281,7 +356,7 @@ impl Server {
     }
 
     fn read_connection(&mut self, id: ConnectionId) -> bool {
-        if self.lobby.session_waits(id) || self.timers.is_set(Timer::Rest(id)) {
+        if self.role.session_waits(id) || self.timers.is_set(Timer::Rest(id)) {
             return false;
         }
         // What others have caused is not held against this one.
@@ -300,7 +375,9 @@ impl Server {
     }
 
     fn read_game(&mut self, key: TableKey) -> bool {
-        let input = if self.lobby.table_waits(key) { Input::Idle } else { self.games.read(key) };
+        // A node reads on, since its game's commits need not wait for the lobby.
+        let waits = self.node.is_none() && self.role.lobby().is_some_and(|lobby| lobby.table_waits(key));
+        let input = if waits { Input::Idle } else { self.games.read(key) };
         // A service manager signals the games too. Their ends are then no crashes, and their savegames stay.
         match input {
             Input::End => self.take_signals(),
@@ -328,13 +405,6 @@ impl Server {
             Input::Idle | Input::Again => {}
         }
         has_more
-    }
-
-    fn tell_lobby(&mut self, event: Event) {
-        self.lobby.handle(Instant::now(), event);
-        while let Some(effect) = self.lobby.next_effect() {
-            self.carry_out(effect);
-        }
     }
 
     fn carry_out(&mut self, effect: Effect) {
@@ -371,12 +441,17 @@ impl Server {
                 self.games.stop(key, ending);
                 self.mark(Source::Control(key));
             }
-            Effect::Work(id, job) => self.workers.start(id, job),
+            Effect::Work(id, job) => {
+                if let Some(leader) = self.role.leader() {
+                    leader.workers.start(id, job);
+                }
+            }
         }
     }
 
     fn expire(&mut self, now: Instant) {
         self.tell_lobby(Event::Tick);
+        self.balanced.expire(now);
         self.connections.expire(now);
         self.relays.expire(now);
         self.http.expire(now);
@@ -389,17 +464,22 @@ impl Server {
                 Timer::Accept(listener) => self.mark(Source::Listener(listener)),
                 Timer::Reload => self.reloader.start(Cause::ChangedFile),
                 Timer::ProbeDatabase => {
-                    self.workers.probe_database();
+                    if let Some(leader) = self.role.leader() {
+                        leader.workers.probe_database();
+                    }
                     self.watch_database();
                 }
                 Timer::Stop => self.phase = Phase::Stopped,
                 Timer::Rest(id) => self.mark(Source::Connection(id)),
+                Timer::Beat => self.beat(now),
+                Timer::RefuseClients => self.accept_waiting_clients(),
                 Timer::LogUpdate => {
-                    let lobby = &self.lobby;
-                    let connections = lobby.connection_count();
-                    let players = lobby.player_count();
-                    let tables = lobby.table_count();
-                    info!(target: "update", "connections: {connections}, players: {players}, tables: {tables}");
+                    if let Some(lobby) = self.role.lobby() {
+                        let connections = lobby.connection_count();
+                        let players = lobby.player_count();
+                        let tables = lobby.table_count();
+                        info!(target: "update", "connections: {connections}, players: {players}, tables: {tables}");
+                    }
                     self.schedule_update_line();
                 }
             }
@@ -421,11 +501,14 @@ impl Server {
             }
             let lost = self.connections.take_lost();
             if lost.is_empty() {
-                return;
+                break;
             }
             for id in lost {
                 self.tell_lobby(Event::Disconnected(id));
             }
+        }
+        if let Some(Node { term: Some(term), bus, .. }) = &mut self.node {
+            term.links.flush(&bus.outlet);
         }
     }
 
@@ -439,14 +522,15 @@ impl Server {
     }
 
     fn watch_database(&mut self) {
-        if self.workers.needs_probes() {
+        if self.role.leader().is_some_and(|leader| leader.workers.needs_probes()) {
             self.timers.set_if_unset(Timer::ProbeDatabase, Instant::now() + PROBE_DATABASE_AFTER);
         }
     }
 
     fn schedule_update_line(&mut self) {
-        if !self.update_interval.is_zero() {
-            self.timers.set_if_unset(Timer::LogUpdate, Instant::now() + self.update_interval);
+        let interval = self.config.logs.update_interval;
+        if !interval.is_zero() {
+            self.timers.set_if_unset(Timer::LogUpdate, Instant::now() + interval);
         }
     }
 

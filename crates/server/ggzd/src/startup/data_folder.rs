@@ -1,6 +1,6 @@
 //! The server's hold on its data folder.
 
-use std::fs::{self, DirBuilder};
+use std::fs::{self, DirBuilder, File};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::process;
@@ -8,9 +8,9 @@ use std::process;
 use anyhow::{Context, Result, bail};
 use ggz_admin::{FolderLock, PID_NAME};
 use ggz_conf::Catalog;
-use ggz_store::Location;
+use ggz_store::{Location, Savegame, Store};
 
-use crate::games::game_folder;
+use crate::games::{WorkingCopy, game_folder};
 
 /// Keeps a second server out, which would restore the same tables.
 pub struct DataFolder {
@@ -29,6 +29,21 @@ impl DataFolder {
         };
         fs::write(path.join(PID_NAME), format!("{}\n", process::id())).with_context(unwritable)?;
         Ok(Self { path: path.to_owned(), _lock: lock })
+    }
+
+    /// For a single server whose data has been a cluster's, or comes from a cluster's backup.
+    pub fn take_savegames_from(&self, store: &mut Store) -> Result<()> {
+        let committed = store.committed_savegames()?;
+        for (table, name) in &committed {
+            let Some(Savegame { folder, state, frames }) = store.savegame(*table, name)? else { continue };
+            let copy = WorkingCopy::of(&self.path, &folder, name).with_context(|| format!("{name} is no savegame"))?;
+            copy.files.write(&state, &frames).with_context(|| format!("cannot write the savegame {name}"))?;
+        }
+        if !committed.is_empty() {
+            // The files are about to be all that there is.
+            nix::unistd::syncfs(File::open(&self.path)?)?;
+        }
+        Ok(store.forget_cluster()?)
     }
 
     pub fn make_room_for(&self, catalog: &Catalog) -> Result<()> {

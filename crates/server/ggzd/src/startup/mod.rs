@@ -8,11 +8,9 @@ use std::net::SocketAddr;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
-use ggz_conf::{Bundle, Catalog, Diagnostics, RegistrationPolicy, ServerConfig, Severity, Source, paths};
-use ggz_lobby::Lobby;
+use ggz_conf::{Bundle, Catalog, Diagnostics, NatsLogin, RegistrationPolicy, ServerConfig, Severity, Source, paths};
 use ggz_proto::lobby::{self, DEFAULT_PORT};
 use ggz_proto::text::printable;
 use ggz_store::{Location, Store};
@@ -20,10 +18,11 @@ use log::info;
 
 use crate::capacity::Capacity;
 use crate::cli::Options;
+use crate::cluster::Keeper;
 use crate::games::{Launcher, Secrets};
 use crate::problems::Problems;
 use crate::reload::{Files, Overrides};
-use crate::server::{Parts, Server};
+use crate::server::{Parts, Server, Storage};
 use crate::{logging, service_manager};
 use data_folder::DataFolder;
 use preflight::{Cleared, Purpose};
@@ -120,28 +119,26 @@ fn serve(mut files: Files, mut problems: Problems, mode: Mode) -> Result<()> {
     let config = files.config();
 
     let secrets = Secrets::new(&config, files.path.as_deref());
-    let launcher = Launcher::new(&config.data_dir, &secrets).context("cannot prepare to start games")?;
+    let launcher = Launcher::new(&config, &secrets).context("cannot prepare to start games")?;
     let folder = DataFolder::lock(&config.data_dir)?;
-    let location = Location::from(&config);
-    let database = || data_folder::cannot_use_database(&location);
-    let (store, news) = Store::claim(&location).with_context(database)?;
-    let remembered = store.remembered().with_context(database)?;
+    let storage = match &config.cluster {
+        Some(cluster) => {
+            let mut keeper = Keeper::new(&config, cluster);
+            problems.warn_of_each(keeper.enrol_at_start()?);
+            Storage::Shared(keeper.into())
+        }
+        None => claim_database(&config, &folder, &mut problems)
+            .with_context(|| data_folder::cannot_use_database(&Location::from(&config)))?,
+    };
     folder.make_room_for(&files.catalog)?;
 
-    problems.warn_of_each(news);
-    let unconfirmed = store.unconfirmed_count().with_context(database)?;
-    if unconfirmed > 0 && config.registration == RegistrationPolicy::Closed {
-        problems.warn(format!("{unconfirmed} accounts cannot log in until `ggzctl user confirm` accepts them"));
-    }
     warn_of_system(&mut problems);
     logging::start(&config.logs, detached.is_some())?;
     problems.log();
     capacity.log(&config);
 
     let (games, rooms) = (files.catalog.games.len(), files.catalog.rooms.len());
-    let lobby = Lobby::new(config.clone(), files.catalog.clone(), remembered, rand::random(), Instant::now());
-    let server =
-        Server::new(Parts { files, lobby, listeners, tls, launcher, secrets, store }).context("cannot start")?;
+    let server = Server::new(Parts { files, listeners, tls, launcher, secrets, storage }).context("cannot start")?;
     if let Some(url) = &web {
         info!(target: "notices", "browsers are served at {url}");
     }
@@ -164,13 +161,31 @@ fn serve(mut files: Files, mut problems: Problems, mode: Mode) -> Result<()> {
     server.run().context("the event loop failed")
 }
 
+fn claim_database(config: &ServerConfig, folder: &DataFolder, problems: &mut Problems) -> Result<Storage> {
+    let (mut store, news) = Store::claim(&Location::from(config))?;
+    problems.warn_of_each(news);
+    folder.take_savegames_from(&mut store)?;
+    let unconfirmed = store.unconfirmed_count()?;
+    if unconfirmed > 0 && config.registration == RegistrationPolicy::Closed {
+        problems.warn(format!("{unconfirmed} accounts cannot log in until `ggzctl user confirm` accepts them"));
+    }
+    let remembered = store.remembered()?;
+    Ok(Storage::Sole(store, remembered))
+}
+
 fn warn_of_open_password(files: &Files, problems: &mut Problems) {
-    let has_password = files.written.postgres.as_ref().is_some_and(|postgres| postgres.password.is_some());
+    let ServerConfig { postgres, cluster, .. } = &files.written;
+    let secret = if postgres.as_ref().is_some_and(|postgres| postgres.password.is_some()) {
+        "the DatabasePassword"
+    } else if cluster.as_ref().is_some_and(|cluster| cluster.nats.login != NatsLogin::None) {
+        "the credentials for NATS"
+    } else {
+        return;
+    };
     if let Some(path) = &files.path
-        && has_password
         && path.metadata().is_ok_and(|file| file.mode() & 0o004 != 0)
     {
-        problems.warn(format!("everyone on this machine can read the DatabasePassword in {}", path.display()));
+        problems.warn(format!("everyone on this machine can read {secret} in {}", path.display()));
     }
 }
 

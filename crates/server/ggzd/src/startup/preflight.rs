@@ -11,6 +11,7 @@ use ggz_store::{Location, Store};
 use nix::unistd::{AccessFlags, User, access, geteuid};
 
 use super::{Mode, data_folder};
+use crate::cluster::check_authority;
 use crate::net::{Listeners, Service, tls};
 use crate::problems::Problems;
 
@@ -63,8 +64,14 @@ pub fn run(config: &ServerConfig, mode: Mode, purpose: Purpose, problems: &mut P
         }
     }
     let location = Location::from(config);
-    let warnings = Store::inspect(&location).with_context(|| data_folder::cannot_use_database(&location))?;
-    problems.warn_of_each(warnings);
+    match Store::inspect(&location) {
+        // A node says so in its log, and waits for it.
+        Err(error) if error.may_pass() && config.cluster.is_some() && purpose == Purpose::Start => {}
+        inspected => problems.warn_of_each(inspected.with_context(|| data_folder::cannot_use_database(&location))?),
+    }
+    if let Some(cluster) = &config.cluster {
+        check_authority(&cluster.nats)?;
+    }
     Ok(cleared)
 }
 

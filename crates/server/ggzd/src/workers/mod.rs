@@ -19,7 +19,7 @@ use log::error;
 use mio::Waker;
 
 use crate::database::{Database, Health};
-use crate::games::{MatchFiles, game_folder};
+use crate::games::{MatchFiles, frames_that_count, game_folder};
 use crate::hashers::Hashers;
 use crate::motd::{Counts, Motd};
 use crate::pool::{Mailbox, Post};
@@ -30,8 +30,10 @@ use accounts::account;
 const LAST_WRITES_WITHIN: Duration = Duration::from_secs(3);
 
 pub struct Workers {
-    pub health: Arc<Health>,
+    health: Arc<Health>,
     has_database_server: bool,
+    /// Whether savegames are in the database.
+    is_node: bool,
     pools: Pools,
     groups: WriteGroups,
     motd: Arc<Motd>,
@@ -47,16 +49,16 @@ struct Pools {
 }
 
 impl Workers {
-    pub fn new(config: &ServerConfig, writer: Store, waker: &Arc<Waker>) -> anyhow::Result<Self> {
-        let health = Arc::default();
+    pub fn new(config: &ServerConfig, writer: Store, health: &Arc<Health>, waker: &Arc<Waker>) -> anyhow::Result<Self> {
         let pools = Pools {
-            reader: Database::new("reader", Store::open_reader(&config.into())?, &health)?,
-            writer: Database::new("writer", writer, &health)?,
+            reader: Database::new("reader", Store::open_another(&config.into())?, health)?,
+            writer: Database::new("writer", writer, health)?,
             hashers: Hashers::new()?,
         };
 
         Ok(Self {
-            health,
+            health: Arc::clone(health),
+            is_node: config.cluster.is_some(),
             has_database_server: config.postgres.is_some(),
             pools,
             groups: WriteGroups::default(),
@@ -128,12 +130,22 @@ impl Workers {
             Job::RecordMatch(game, finished) => {
                 let folder = game_folder(&self.data_dir, &game);
                 let files = finished.savegame.as_ref().and_then(|name| MatchFiles::of(&folder, name));
-                let stored_files = files.clone();
+                // A working copy is its node's to remove.
+                let stored_files = files.clone().filter(|_| !self.is_node);
+                let is_node = self.is_node;
                 let work = move |store: &mut Store| {
-                    let replay = files.as_ref().map(MatchFiles::read_replay).unwrap_or_default();
-                    store
-                        .record_match(&finished, &replay)
-                        .map(|(stored, standings)| Answer::Recorded(stored, standings))
+                    let (stored, standings) = match finished.savegame.as_deref().filter(|_| is_node) {
+                        Some(name) => {
+                            let frames = store.savegame(finished.table, name)?.map(|savegame| savegame.frames);
+                            let recorded =
+                                store.record_match(&finished, &frames_that_count(&frames.unwrap_or_default()))?;
+                            store.forget_savegame(finished.table, name)?;
+                            recorded
+                        }
+                        None => store
+                            .record_match(&finished, &files.map(|files| files.read_replay()).unwrap_or_default())?,
+                    };
+                    Ok(Answer::Recorded(stored, standings))
                 };
                 let on_commit = move |answer| {
                     if let Some(files) = stored_files {
@@ -154,9 +166,13 @@ impl Workers {
             Job::KeepLogins(logins) => {
                 writer.answer(reply, "store the logins", move |store| store.keep_logins(&logins).map(done))
             }
-            Job::DiscardSavegame { game, name } => {
-                let folder = game_folder(&self.data_dir, &game);
-                writer.run(move |_, _| {
+            Job::DiscardSavegame { table, game, name } => {
+                let (folder, is_node) = (game_folder(&self.data_dir, &game), self.is_node);
+                writer.run(move |store, health| {
+                    if is_node {
+                        // If this fails, the next lobby finds it to be a stray.
+                        health.check("forget a savegame", store.forget_savegame(table, &name));
+                    }
                     if let Some(files) = MatchFiles::of(&folder, &name) {
                         files.remove();
                     }

@@ -42,6 +42,22 @@ pub enum PostgresError {
 }
 
 impl PostgresError {
+    /// Whether PostgreSQL is away, starting or busy, and nothing is known to be wrong with it or the settings.
+    pub fn may_pass(&self) -> bool {
+        let passing = [
+            SqlState::CANNOT_CONNECT_NOW,
+            SqlState::ADMIN_SHUTDOWN,
+            SqlState::CRASH_SHUTDOWN,
+            SqlState::TOO_MANY_CONNECTIONS,
+            SqlState::LOCK_NOT_AVAILABLE,
+        ];
+        match self {
+            Self::Refused { code, .. } => passing.contains(code),
+            Self::Connection(_) | Self::Silent(_) => true,
+            Self::Claimed | Self::Superseded | Self::Emptied | Self::Encoding(_) | Self::MayNotCreate => false,
+        }
+    }
+
     /// Whether a new connection may do better.
     pub(super) fn ends_session(&self) -> bool {
         match self {

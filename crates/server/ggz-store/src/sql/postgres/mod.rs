@@ -38,6 +38,8 @@ pub struct Postgres {
     claim: Cell<Claim>,
     patience: Cell<Duration>,
     lock_wait: Cell<Duration>,
+    /// What a node of a cluster adds to the start of each transaction that writes.
+    guards: RefCell<String>,
 }
 
 #[derive(Debug)]
@@ -55,6 +57,8 @@ enum Link {
 #[derive(Clone, Copy, Debug)]
 enum Claim {
     None,
+    /// It shares the lock below with the other nodes of a cluster.
+    Shared,
     /// It takes the lock that keeps a second server out.
     Locked,
     /// It also finds this number as the holder. The lock goes with a connection, and another program may have had it since.
@@ -79,21 +83,34 @@ impl Postgres {
             claim: Cell::new(Claim::None),
             patience: Cell::new(USUAL_PATIENCE),
             lock_wait: Cell::new(LOCK_WAIT),
+            guards: RefCell::default(),
         })
     }
 
     /// Keeps other servers out while this connection lasts, and fails if one is there.
     pub fn claim(&self) -> Result<()> {
-        self.request(take_server_lock)?;
+        self.request(|session| take_server_lock(session, Claim::Locked))?;
         self.claim.set(Claim::Locked);
         Ok(())
+    }
+
+    /// As [`claim`](Self::claim), but lets in others that do the same.
+    pub fn share_claim(&self) -> Result<()> {
+        self.request(|session| take_server_lock(session, Claim::Shared))?;
+        self.claim.set(Claim::Shared);
+        Ok(())
+    }
+
+    /// Has each later transaction that writes run these statements once it has the writers' lock.
+    pub fn guard_writes(&self, statements: &str) {
+        self.guards.borrow_mut().push_str(statements);
     }
 
     /// Shuts out for good a server that had claimed the database before, since what it has in memory is now stale.
     /// It needs the schema.
     pub fn sign_claim(&self) -> Result<()> {
         let holder: i64 = rand::random();
-        self.run_script(&format!("UPDATE schema_version SET holder = {holder}"))?;
+        self.run_script(&format!("UPDATE schema_version SET holder = {holder}; DELETE FROM nodes"))?;
         self.claim.set(Claim::Signed(holder));
         Ok(())
     }
@@ -146,9 +163,11 @@ impl Postgres {
             Access::Write(_) => format!(
                 "BEGIN ISOLATION LEVEL READ COMMITTED;
                  SET LOCAL lock_timeout = {};
-                 SELECT pg_advisory_xact_lock({WRITER_LOCK})",
+                 SELECT pg_advisory_xact_lock({WRITER_LOCK});
+                 {}",
                 // Zero would mean for ever.
-                self.lock_wait.get().as_millis().max(1)
+                self.lock_wait.get().as_millis().max(1),
+                self.guards.borrow()
             ),
         };
         let begun = self.run_script(&script);
@@ -240,9 +259,7 @@ impl Postgres {
 
     fn dial(&self) -> session::Result<Session> {
         let mut session = self.dialer.dial()?;
-        if let Claim::Locked | Claim::Signed(_) = self.claim.get() {
-            take_server_lock(&mut session)?;
-        }
+        take_server_lock(&mut session, self.claim.get())?;
         if let Claim::Signed(holder) = self.claim.get()
             && session.query("SELECT 1 FROM schema_version WHERE holder = ?1", params![holder])?.is_empty()
         {
@@ -253,8 +270,13 @@ impl Postgres {
 }
 
 /// It waits a moment, since PostgreSQL may not yet have noticed that the last holder is gone.
-fn take_server_lock(session: &mut Session) -> session::Result<()> {
-    match session.run_script(&format!("SELECT pg_advisory_lock({SERVER_LOCK})")) {
+fn take_server_lock(session: &mut Session, claim: Claim) -> session::Result<()> {
+    let lock = match claim {
+        Claim::None => return Ok(()),
+        Claim::Shared => "pg_advisory_lock_shared",
+        Claim::Locked | Claim::Signed(_) => "pg_advisory_lock",
+    };
+    match session.run_script(&format!("SELECT {lock}({SERVER_LOCK})")) {
         Err(PostgresError::Refused { code: SqlState::LOCK_NOT_AVAILABLE, .. }) => Err(PostgresError::Claimed),
         taken => taken,
     }
