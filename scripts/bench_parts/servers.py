@@ -97,8 +97,8 @@ class Server:
         return bench(row, "--server", f"127.0.0.1:{self.port}", "--pid", self.process.pid, *arguments, seconds=seconds)
 
 
-def bench(*arguments: object, seconds: int = 60) -> Column:
-    command = [str(BINARIES / "ggz-bench"), "--json", "--patience", "10", "--time-limit", str(seconds)]
+def bench(*arguments: object, seconds: int = 60, binaries: Path = BINARIES) -> Column:
+    command = [str(binaries / "ggz-bench"), "--json", "--patience", "10", "--time-limit", str(seconds)]
     command += map(str, arguments)
     # Its standard error stays ours, for the progress display and the cause of a failure.
     done = subprocess.run(command, stdout=subprocess.PIPE, check=False)

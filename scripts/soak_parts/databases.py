@@ -10,11 +10,11 @@ import socket
 import sqlite3
 import subprocess
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
-from .faults import PATIENCE, eventually, require
+from .faults import PATIENCE, eventually, parent_of, require
 
 
 class Database(Protocol):
@@ -23,9 +23,9 @@ class Database(Protocol):
 
     def query(self, sql: str, *values: str) -> list[Any]: ...
 
-    def crash_and_restart(self) -> None: ...
+    def connections_of(self, pid: int) -> int: ...
 
-    def close(self) -> None: ...
+    def crash_and_restart(self) -> None: ...
 
 
 class Sqlite:
@@ -39,11 +39,11 @@ class Sqlite:
         with closing(sqlite3.connect(self.uri, PATIENCE, uri=True)) as database:
             return database.execute(sql, values).fetchall()
 
+    def connections_of(self, pid: int) -> int:
+        return 0
+
     def crash_and_restart(self) -> None:
         """It has no process but ggzd's."""
-
-    def close(self) -> None:
-        """Its file goes with the server's folder."""
 
 
 class Postgres:
@@ -60,6 +60,7 @@ class Postgres:
             os.chown(self.folder.name, self.user, -1)
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = str(probe.getsockname()[1])
+        self.address = ["-h", "127.0.0.1", "-p", self.port, "-U", "ggz"]
         options = ["--no-sync", "--auth=trust", "--username=ggz", "--encoding=UTF8"]
         made = self.spawn("initdb", *options, "--no-locale", "data").wait()
         require(made == 0, "initdb has failed")
@@ -72,6 +73,7 @@ class Postgres:
             user=self.user,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            start_new_session=True,
         )
 
     def start(self) -> None:
@@ -79,7 +81,7 @@ class Postgres:
         self.process = self.spawn("postgres", "-D", "data", "-k", "", *address)
 
         def complaint() -> str | None:
-            is_ready = self.spawn("pg_isready", *address, "-U", "ggz").wait() == 0
+            is_ready = self.spawn("pg_isready", *self.address).wait() == 0
             return None if is_ready else "PostgreSQL does not start"
 
         eventually(complaint)
@@ -95,19 +97,44 @@ class Postgres:
         for number, value in enumerate(values):
             sql = sql.replace("?", f":'value{number}'", 1)
             command += ["-v", f"value{number}={value}"]
-        command += ["-h", "127.0.0.1", "-p", self.port, "-U", "ggz", "postgres"]
+        command += [*self.address, "postgres"]
         script = f"SET search_path = ggz_server; SELECT to_json(q) FROM ({sql}) AS q"
         lines = subprocess.check_output(command, input=script, text=True).splitlines()
         # Columns may share a name.
         rows = (json.loads(line, object_pairs_hook=list) for line in lines)
         return [tuple(value for _, value in row) for row in rows]
 
+    def connections_of(self, pid: int) -> int:
+        rows = (line.split() for line in Path("/proc/net/tcp").read_text().splitlines()[1:])
+        port = f":{int(self.port):04X}"
+        sockets = {f"socket:[{row[9]}]" for row in rows if row[2].endswith(port)}
+        count = 0
+        for link in Path(f"/proc/{pid}/fd").iterdir():
+            with suppress(FileNotFoundError):
+                count += os.readlink(link) in sockets
+        return count
+
     def crash_and_restart(self) -> None:
         self.crash()
         self.start()
 
+    def signal_all(self, number: signal.Signals) -> None:
+        """The first process goes first, so that it starts no others meanwhile."""
+        self.process.send_signal(number)
+        for entry in Path("/proc").glob("[0-9]*"):
+            with suppress(OSError):
+                if parent_of(int(entry.name)) == self.process.pid:
+                    os.kill(int(entry.name), number)
+
+    def pause(self) -> None:
+        self.signal_all(signal.SIGSTOP)
+
+    def resume(self) -> None:
+        self.signal_all(signal.SIGCONT)
+
     def crash(self) -> None:
         """It makes no checkpoint on this signal, so its next start is a recovery."""
+        self.resume()
         self.process.send_signal(signal.SIGQUIT)
         self.process.wait()
 

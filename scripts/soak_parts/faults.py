@@ -6,6 +6,7 @@ import socket
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 
 PATIENCE = 30.0
 
@@ -29,6 +30,10 @@ def eventually(find_fault: Callable[[], str | None]) -> None:
     while fault := find_fault():
         require(time.monotonic() < deadline, fault)
         time.sleep(0.01)
+
+
+def parent_of(pid: int) -> int:
+    return int(Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[1])
 
 
 def receive(connection: socket.socket) -> bytes:

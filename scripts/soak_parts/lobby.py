@@ -8,13 +8,13 @@ from typing import Any
 from xml.etree.ElementTree import Element, XMLPullParser
 
 from .faults import Cut, receive, require, send
-from .server import Server
+from .server import UnderTest
 
 
 class Lobby:
     """One connection that speaks the lobby protocol."""
 
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: UnderTest) -> None:
         self.socket, self.life = server.connect()
         self.parser: Any = XMLPullParser(["start", "end"])
         self.depth = 0

@@ -16,7 +16,7 @@ from .games import (
 )
 from .lobby import Lobby
 from .players import Match, Player, Progress
-from .server import SLEEP_AFTER_MS, Server
+from .server import SLEEP_AFTER_MS, UnderTest, outcomes
 
 GAMES_PER_ACCOUNT = 20
 # ggzd gives a table up at its third crash in a minute.
@@ -29,13 +29,14 @@ SERVER_KILLS_UNTIL = 0.75
 class Run:
     """What the pairs share."""
 
-    def __init__(self, server: Server, games: int, seconds: float) -> None:
+    def __init__(self, server: UnderTest, games: int, seconds: float) -> None:
         self.server, self.games, self.seconds = server, games, seconds
         self.started_at = time.monotonic()
         self.lock = threading.Lock()
         self.counts: Counter[str] = Counter()
         self.players: list[Player] = []
         self.is_over = False
+        self.is_suffering = False
 
     def count(self, what: str) -> None:
         with self.lock:
@@ -55,7 +56,8 @@ class Run:
         with self.lock:
             due = self.counts["games"] // GAMES_PER_SERVER_KILL
             is_due = due > self.counts["servers"]
-            is_due &= self.part_done() < SERVER_KILLS_UNTIL
+            is_due &= self.part_done() < SERVER_KILLS_UNTIL and not self.is_suffering
+            self.is_suffering |= is_due
             self.counts["servers"] += is_due
             return is_due
 
@@ -95,7 +97,7 @@ class Pair:
         self.kills = 0
         while True:
             try:
-                if not self.sit_down(match) or self.exchange():
+                if not self.sit_down_unless_upset(match) or self.exchange():
                     break
             except Cut:
                 if not self.drop_the_cut_off():
@@ -123,7 +125,16 @@ class Pair:
 
     def has_result(self) -> bool:
         host = self.players[0]
-        return len(self.server.outcomes(host.name)) > len(host.outcomes)
+        return len(outcomes(self.server, host.name)) > len(host.outcomes)
+
+    def sit_down_unless_upset(self, match: Match) -> bool:
+        """A cluster may refuse a request in mid-disaster. What is truly lost is missed again afterwards."""
+        try:
+            return self.sit_down(match)
+        except Fault:
+            if any(p.lobby and p.lobby.life != self.server.life for p in self.players):
+                raise Cut from None
+            raise
 
     def sit_down(self, match: Match) -> bool:
         """Seats whoever has no channel. Says whether the match still has a table."""
@@ -207,7 +218,8 @@ class Pair:
             self.run.count("clients")
             return True
         if 0.15 < luck < 0.2 and self.run.take_server_kill():
-            self.server.kill_and_restart()
+            self.server.suffer()
+            self.run.is_suffering = False
         return False
 
     def kill_game(self) -> None:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import socket
 import struct
+import time
 from dataclasses import dataclass
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from .faults import receive, require, send
+from .faults import PATIENCE, receive, require, send
 from .games import (
     CHOOSE,
     MOVE,
@@ -21,7 +22,7 @@ from .games import (
     Notice,
 )
 from .lobby import Lobby
-from .server import Server
+from .server import UnderTest, outcomes
 
 
 @dataclass
@@ -114,7 +115,7 @@ class Match(NamedTuple):
 class Player:
     """An account, and its connections."""
 
-    def __init__(self, server: Server, name: str) -> None:
+    def __init__(self, server: UnderTest, name: str) -> None:
         self.server, self.name = server, name
         self.is_registered = False
         self.outcomes: list[str] = []
@@ -132,22 +133,31 @@ class Player:
 
     def log_in(self) -> Lobby:
         lobby = self.lobby = Lobby(self.server)
-        if self.token_life == lobby.life:
-            code = lobby.login("resume", self.name, self.token)
-        elif self.is_registered:
-            code = lobby.login("normal", self.name, "secret")
-        else:
-            code = lobby.login("first", self.name, "secret")
-            # A registration that was not acknowledged may have been stored all the same.
-            if code == "username already taken":
-                code = lobby.login("normal", self.name, "secret")
+        code = lobby.login("resume", self.name, self.token) if self.token else ""
+        # A cluster's lobby may have outlasted what has cut the connection, or not.
+        if code != "ok" and self.token_life != lobby.life:
+            self.close_forgotten()
+            code = self.log_in_with_password(lobby)
         require(code == "ok", f"{self.name} cannot log in: {code}")
         self.is_registered = True
         self.token = lobby.ask("<RESUMETOKEN/>", "RESUMETOKEN").attrib["VALUE"]
         self.token_life = lobby.life
+        self.close_forgotten()
+        return lobby
+
+    def log_in_with_password(self, lobby: Lobby) -> str:
+        code = "" if self.is_registered else lobby.login("first", self.name, "secret")
+        # A registration that was not acknowledged may have been stored all the same, and the end of
+        # a connection that had got no token may still be on its way to the lobby.
+        deadline = time.monotonic() + PATIENCE
+        while code in ("", "username already taken", "already logged in") and time.monotonic() < deadline:
+            time.sleep(0.01 if code else 0)
+            code = lobby.login("normal", self.name, "secret")
+        return code
+
+    def close_forgotten(self) -> None:
         while self.forgotten:
             self.forgotten.pop().close()
-        return lobby
 
     def open_channel(self, seat: int, match: Match) -> None:
         self.close_channel()
@@ -168,11 +178,11 @@ class Player:
         """Silently, as when a network goes, or else as when a client is killed."""
         self.forgotten += [end.socket for end in (self.lobby, self.channel) if end]
         self.lobby = self.channel = self.room = None
-        while self.forgotten and not silently:
-            self.forgotten.pop().close()
+        if not silently:
+            self.close_forgotten()
 
     def check_results(self) -> str | None:
-        stored = self.server.outcomes(self.name)
+        stored = outcomes(self.server, self.name)
         if stored == self.outcomes:
             return None
         fault = f"{self.name} has the results {stored}, not {self.outcomes}"

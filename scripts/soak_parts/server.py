@@ -12,21 +12,25 @@ import threading
 from collections import Counter, deque
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from .databases import Database
-from .faults import PATIENCE, Fault, require
+from .faults import PATIENCE, Fault, parent_of, require
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 
 # Players pause for about as long, so moves and accidents meet tables in every state.
 SLEEP_AFTER_MS = 3
 
+# Its socket, and those of the runtime that waits for it.
+OF_DATABASE_CONNECTION = Counter({"socket": 1, "anon_inode:[eventpoll]": 2, "anon_inode:[eventfd]": 1})
+
 CONFIGURATION = """\
 [General]
 Interface = 127.0.0.1
 Port = 0
 {database}
+{further}
 [Directories]
 ConfDir = .
 DataDir = data
@@ -38,16 +42,47 @@ Registrations = 0
 """
 
 
+class UnderTest(Protocol):
+    """A single server, or a cluster."""
+
+    lock: threading.Lock
+
+    @property
+    def life(self) -> int:
+        """It rises whenever connections may have been cut with good reason."""
+
+    def connect(self) -> tuple[socket.socket, int]: ...
+
+    def query(self, sql: str, *values: str) -> list[Any]: ...
+
+    def kill_game_of(self, name: str) -> bool: ...
+
+    def kill_parent_of(self, game: str) -> bool: ...
+
+    def suffer(self) -> None:
+        """Has the next disaster, and returns when that is over."""
+
+    def servers(self) -> list[Server]: ...
+
+    def stop(self) -> None: ...
+
+
 class Server:
     """ggzd in its own folder, through all its lives."""
 
-    def __init__(self, binaries: Path, folder: Path, database: Database) -> None:
+    def __init__(
+        self, binaries: Path, folder: Path, database: Database, further: str = ""
+    ) -> None:
         self.binaries, self.folder, self.database = binaries, folder, database
         self.lock = threading.Lock()
         self.life = 0
         self.sleeps = 0
         self.log: deque[str] = deque(maxlen=60)
-        (folder / "ggzd.conf").write_text(CONFIGURATION.format(database=database.keys()))
+        # How often a node has dropped its clients, or has given up on another.
+        self.upsets = 0
+        folder.mkdir(exist_ok=True)
+        text = CONFIGURATION.format(database=database.keys(), further=further)
+        (folder / "ggzd.conf").write_text(text)
         (folder / "games").mkdir()
         (folder / "rooms").mkdir()
         (folder / "rooms/entry.room").write_text("[RoomInfo]\nName = Entry\n")
@@ -96,6 +131,8 @@ class Server:
                     self.parents[found[1]] = int(found[2])
                 elif "falls asleep" in line:
                     self.sleeps += 1
+                elif "drops its clients" in line or "so its tables move" in line:
+                    self.upsets += 1
         has_spoken.set()
 
     def stop(self) -> None:
@@ -104,7 +141,10 @@ class Server:
         self.process.wait()
         self.reader.join(PATIENCE)
 
-    def kill_and_restart(self) -> None:
+    def servers(self) -> list[Server]:
+        return [self]
+
+    def suffer(self) -> None:
         with self.lock:
             require(self.process.poll() is None, "ggzd has ended by itself")
             self.stop()
@@ -143,17 +183,15 @@ class Server:
         with self.lock:
             return self.database.query(sql, *values)
 
-    def outcomes(self, name: str) -> list[str]:
-        sql = "SELECT outcome FROM match_players WHERE name = ? ORDER BY match_id"
-        return [outcome for (outcome,) in self.query(sql, name)]
-
     def descriptors(self) -> Counter[str]:
-        """Without the data folder's files and the sandboxes' rules, which are kept for reuse."""
+        """Without the data folder's files, the sandboxes' rules and the database's connections, which are kept for reuse."""
         kinds: Counter[str] = Counter()
         for link in Path(f"/proc/{self.process.pid}/fd").iterdir():
             with suppress(FileNotFoundError):
                 kind = re.sub(r":\[\d+\]", "", os.readlink(link))
                 kinds[kind] += "data/ggzd." not in kind and "landlock" not in kind
+        for _ in range(self.database.connections_of(self.process.pid)):
+            kinds -= OF_DATABASE_CONNECTION
         return kinds
 
     def live_parents(self) -> int:
@@ -170,5 +208,6 @@ class Server:
         return found
 
 
-def parent_of(pid: int) -> int:
-    return int(Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[1])
+def outcomes(server: UnderTest, name: str) -> list[str]:
+    sql = "SELECT outcome FROM match_players WHERE name = ? ORDER BY match_id"
+    return [outcome for (outcome,) in server.query(sql, name)]

@@ -12,7 +12,7 @@ from .games import (
 )
 from .lobby import Lobby
 from .pairs import Pair, Run
-from .server import Server
+from .server import UnderTest
 
 PAIRS = 8
 COUNTERS = ("wins", "losses", "ties", "forfeits")
@@ -37,14 +37,22 @@ def left_over(what: str, found: object) -> str | None:
     return f"{what} left over: {found}" if found else None
 
 
-def soak(server: Server, games: int, seconds: float, seed: int) -> Run:
+def soak(server: UnderTest, games: int, seconds: float, seed: int) -> Run:
     def visit() -> Lobby:
         lobby = Lobby(server)
         require(lobby.login("guest", "visitor", "") == "ok", "a guest cannot log in")
         return lobby
 
     visit().log_out()
-    descriptors, processes = server.descriptors(), len(server.processes())
+    all_servers = server.servers()
+
+    def count_descriptors() -> Counter[str]:
+        return sum((each.descriptors() for each in all_servers), Counter())
+
+    def all_processes() -> set[int]:
+        return {pid for each in all_servers for pid in each.processes()}
+
+    descriptors, processes = count_descriptors(), len(all_processes())
 
     run = Run(server, games, seconds)
     with ThreadPoolExecutor(PAIRS) as pool:
@@ -66,13 +74,14 @@ def soak(server: Server, games: int, seconds: float, seed: int) -> Run:
         eventually(lambda: left_over("tables", len(visitor.listing("table"))))
     visitor.log_out()
     eventually(lambda: left_over("tables", server.query("SELECT * FROM saved_tables")))
+    eventually(lambda: left_over("savegames", server.query("SELECT name FROM savegames")))
     # ggzd and its keeper have new numbers by now, and each game may have a parent.
-    parents = server.live_parents()
+    parents = sum(each.live_parents() for each in all_servers)
     processes += parents
     descriptors += Counter({"socket": parents, "anon_inode:[pidfd]": parents})
-    eventually(lambda: left_over("processes", len(server.processes()) - processes))
-    eventually(lambda: left_over("descriptors", server.descriptors() - descriptors))
-    require(server.sleeps > 0, "no table has slept")
+    eventually(lambda: left_over("processes", len(all_processes()) - processes))
+    eventually(lambda: left_over("descriptors", count_descriptors() - descriptors))
+    require(any(each.sleeps for each in all_servers), "no table has slept")
     server.stop()
-    eventually(lambda: left_over("processes", server.processes()))
+    eventually(lambda: left_over("processes", all_processes()))
     return run

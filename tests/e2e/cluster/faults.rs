@@ -10,17 +10,12 @@ use ggz_tictactoe::protocol as game;
 use nix::sys::signal::{Signal, kill};
 
 use super::{
-    Cluster, ROOM, SQUARES, begin_match, come_back, finish_match, guest_login, node_of_table, play_on, serving, visit,
+    Cluster, ROOM, SQUARES, begin_match, come_back, finish_match, guest_login, node_of_table, play_on, send_move,
+    serving, visit,
 };
 use crate::own_tables::{open, panel};
 use crate::support::{Nats, Peer, Player, Proxy, Server, assert_has};
 use crate::tictactoe::{play, skip_to};
-
-/// Sends the next move, and does not wait for what comes of it.
-fn send_move(player: &mut Peer, turn: usize) {
-    skip_to(player, &game::Notice::YourTurn);
-    player.channel().send(&game::Request::Move(SQUARES[turn])).unwrap();
-}
 
 #[track_caller]
 fn assert_channel_ends_in_silence(player: &mut Peer) {

@@ -4,7 +4,7 @@ mod faults;
 mod one_lobby;
 mod operating;
 
-use ggz_board::End;
+use ggz_board::{End, Verdict};
 use ggz_proto::lobby::{Code, LoginKind, Request};
 use ggz_test_postgres::Postgres;
 use ggz_tictactoe::protocol::Notice;
@@ -98,11 +98,19 @@ fn finish_match(at: [&Server; 2], moves: usize) {
 
 fn play_on(players: &mut [Peer; 2], moves: usize) {
     for turn in moves..SQUARES.len() {
-        play(&mut players[turn % 2], SQUARES[turn]);
+        send_move(&mut players[turn % 2], turn);
+        // News of the other's going and coming may be in between.
+        skip_to(&mut players[turn % 2], &Notice::Verdict(Verdict::Accepted));
     }
     for player in players {
         skip_to(player, &Notice::GameOver(End::Won(0)));
     }
+}
+
+/// Does not wait for what comes of it.
+fn send_move(player: &mut Peer, turn: usize) {
+    skip_to(player, &Notice::YourTurn);
+    player.channel().send(&ggz_tictactoe::protocol::Request::Move(SQUARES[turn])).unwrap();
 }
 
 fn node_of_table(asked: &Server) -> String {

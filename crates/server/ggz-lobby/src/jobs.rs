@@ -111,13 +111,13 @@ pub enum Job {
     KeepLogins(Vec<KeptLogin>),
     /// Gives `Done`, having deleted the file and its replay if its name says that the game leaves that to the server.
     DiscardSavegame {
-        /// The table that it was of.
-        table: TableKey,
         /// The game in whose folder it is.
         game: Arc<GameDescription>,
         /// What the game called it.
         name: String,
     },
+    /// Gives `Done`, having deleted whatever savegames the table has left in a cluster's database.
+    ForgetCommits(TableKey),
     /// Gives `Motd`, or `Done` if there is no message of the day.
     Motd {
         /// The reader's locale.

@@ -2,7 +2,7 @@
 ALTER TABLE saved_tables ADD COLUMN node TEXT;
 
 -- A cluster keeps its savegames here, and its backups bring them to SQLite. A single server makes files of them as it
--- starts. `folder` is the game's in gamedata. Of two writes, the one with the higher epoch and then serial counts.
+-- starts. `folder` is the game's in gamedata. Of two writes in one epoch, the one with the higher serial counts.
 CREATE TABLE savegames (
     table_id INTEGER NOT NULL,
     name     TEXT NOT NULL,

@@ -66,7 +66,7 @@ impl Store {
                  INSERT INTO savegames SELECT table_id, name, folder, state, epoch, ?2 FROM given, fence
                  ON CONFLICT (table_id, name) DO UPDATE
                  SET state = excluded.state, epoch = excluded.epoch, serial = excluded.serial
-                 WHERE (excluded.epoch, excluded.serial) > (savegames.epoch, savegames.serial)
+                 WHERE excluded.epoch != savegames.epoch OR excluded.serial > savegames.serial
              ),
              replays AS (
                  INSERT INTO savegame_frames SELECT table_id, name, position, frames FROM given, fence WHERE frames != ''
@@ -102,11 +102,11 @@ impl Store {
             .rows(query, params![], |row| Ok((TableKey(row.get::<i64>("table_id")?.cast_unsigned()), row.get("name")?)))
     }
 
-    /// Forgets a savegame, if it was here.
-    pub fn forget_savegame(&mut self, table: TableKey, name: &str) -> Result<()> {
+    /// Forgets a table's savegame with this name, or else all of them.
+    pub fn forget_savegames(&mut self, table: TableKey, name: Option<&str>) -> Result<()> {
         self.write(|transaction| {
             for rows in ["savegames", "savegame_frames"] {
-                let delete = format!("DELETE FROM {rows} WHERE table_id = ?1 AND name = ?2");
+                let delete = format!("DELETE FROM {rows} WHERE table_id = ?1 AND (name = ?2 OR ?2 IS NULL)");
                 transaction.execute(&delete, params![table.0.cast_signed(), name])?;
             }
             Ok(())

@@ -80,7 +80,7 @@ impl Destination {
             // A server that was cut off from it meanwhile must not go on as if nothing had changed.
             transaction.run_script("UPDATE schema_version SET holder = NULL; DELETE FROM nodes")?;
             copy_tables(&source.connection, transaction)?;
-            // The savegames may come from a cluster that had counted further.
+            // The savegames may come from a cluster whose epochs this one will use too.
             transaction.run_script("UPDATE savegames SET epoch = 0")?;
             for table in NUMBERED {
                 // Never backwards: a sequence is not undone with a transaction that fails.

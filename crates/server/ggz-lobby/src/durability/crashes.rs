@@ -28,6 +28,7 @@ impl Lobby {
         if !is_wanted || !table.game.resume_after_crash {
             return false;
         }
+        table.durability.may_leave_commits = true;
         if table.durability.count_crash(self.cx.now) >= MAX_CRASHES {
             warn!(target: "tables", "{key} has crashed {MAX_CRASHES} times in {CRASH_PERIOD:?}, and is given up");
             return false;

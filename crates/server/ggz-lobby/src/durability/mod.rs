@@ -48,6 +48,8 @@ pub(crate) struct TableDurability {
     pub has_been_ready: bool,
     /// Whether its game puts its savegames in a cluster's database.
     pub commits: bool,
+    /// Whether it may have committed one that no result will name, as a game does that crashes at either end of a match.
+    may_leave_commits: bool,
     /// When its game has lately crashed.
     crashes: Vec<Instant>,
 }
@@ -77,6 +79,7 @@ impl TableDurability {
             was_restored: restored_from.is_some(),
             has_been_ready: false,
             commits: false,
+            may_leave_commits: restored_from.is_some(),
             savegame: restored_from.map_or(Savegame::None, Savegame::Unfinished),
             stored: StoredTable::UpToDate,
             crashes: Vec::new(),
@@ -143,7 +146,12 @@ impl Lobby {
                     self.forget_ended_game(key);
                 }
             }
-            GameOutput::NodeLost => self.move_table(key),
+            GameOutput::NodeLost => {
+                if let Some(table) = self.tables.get_mut(key) {
+                    table.durability.may_leave_commits = true;
+                }
+                self.move_table(key);
+            }
         }
     }
 

@@ -1,6 +1,5 @@
 //! Keeping unfinished tables in the store, so that they come back after a restart.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use ggz_proto::Seat;
@@ -85,16 +84,11 @@ impl Lobby {
 
     fn drop_savegame(&mut self, key: TableKey) {
         let Some(table) = self.tables.get_mut(key) else { return };
-        let dropped = std::mem::replace(&mut table.durability.savegame, Savegame::None);
-        let (game, is_committed) = (Arc::clone(&table.game), table.durability.commits);
-        if let Savegame::Unfinished(name) = dropped
-            && game.allow_restore
-        {
+        let was_stored = table.game.allow_restore && table.durability.savegame.unfinished().is_some();
+        table.durability.savegame = Savegame::None;
+        table.durability.may_leave_commits = true;
+        if was_stored {
             self.forget_saved_table(key);
-            // The game can delete only its own file.
-            if is_committed {
-                self.start_job(Job::DiscardSavegame { table: key, game, name }, Purpose::DiscardSavegame);
-            }
         }
         self.pay_owed_acks(key);
     }
@@ -173,10 +167,16 @@ impl Lobby {
 
     /// Has the savegame of a table whose game has ended deleted, unless a result or the store names it.
     pub(super) fn discard_savegame(&mut self, table: Table) {
-        let is_wanted = table.ending().is_some_and(|ending| is_still_wanted(&table, ending));
-        if !is_wanted && let Savegame::Unfinished(name) = table.durability.savegame {
-            let job = Job::DiscardSavegame { table: table.key, game: table.game, name };
-            self.start_job(job, Purpose::DiscardSavegame);
+        if table.ending().is_some_and(|ending| is_still_wanted(&table, ending)) {
+            return;
+        }
+        // A result takes its savegame out of a cluster's database, and that is mostly all that there is.
+        let has_ended_plainly = table.durability.has_finished_savegame() && table.ending() != Some(Ending::Forfeited);
+        if self.cx.config.cluster.is_some() && (table.durability.may_leave_commits || !has_ended_plainly) {
+            self.start_job(Job::ForgetCommits(table.key), Purpose::DiscardSavegame);
+        }
+        if let Savegame::Unfinished(name) = table.durability.savegame {
+            self.start_job(Job::DiscardSavegame { game: table.game, name }, Purpose::DiscardSavegame);
         }
     }
 

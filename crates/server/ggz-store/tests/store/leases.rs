@@ -64,6 +64,15 @@ fn a_commit_that_is_repeated_or_comes_late_undoes_nothing() {
     }
     assert_eq!(stored(&store), Some(("three".into(), "abcd".into())));
 
+    // A table can move to a node whose term began before that of its last one.
+    let b = enrol(&mut store, "b");
+    store.begin_term(b).unwrap();
+    assert_eq!(store.commit_savegames(Epoch(2), 9, &commit("at b", 4, "")).unwrap(), Fenced::In);
+    store.evict(Epoch(2)).unwrap();
+    assert_eq!(store.commit_savegames(Epoch(1), 5, &commit("at a", 4, "")).unwrap(), Fenced::In);
+    assert_eq!(store.commit_savegames(Epoch(2), 10, &commit("late", 4, "")).unwrap(), Fenced::Out);
+    assert_eq!(stored(&store), Some(("at a".into(), "abcd".into())));
+
     // No table has been stored with it, so the next lobby has no use for it.
     store.begin_term(a).unwrap();
     assert_eq!((stored(&store), database.count("savegame_frames")), (None, 0));

@@ -1,5 +1,6 @@
 //! The connection to NATS, on a thread of its own. Each node listens on one subject, and nothing is kept for later.
 
+use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
@@ -20,6 +21,7 @@ use crate::pool::{Mailbox, Post};
 
 const CONNECT_WITHIN: Duration = Duration::from_secs(3);
 const CONNECT_AGAIN_AFTER: Duration = Duration::from_millis(250);
+const MOST_COMPLAINTS: usize = 20;
 const LAST_PACKETS_WITHIN: Duration = Duration::from_secs(1);
 
 pub struct Bus {
@@ -50,8 +52,8 @@ enum Order {
 #[derive(Default)]
 struct Condition {
     is_connected: AtomicBool,
-    /// What was last logged, which is not worth repeating several times a second.
-    complaint: Mutex<String>,
+    /// What has been logged since it last connected, and is not worth repeating several times a second.
+    complaints: Mutex<Vec<String>>,
 }
 
 impl Bus {
@@ -115,19 +117,20 @@ struct Carrier {
 
 impl Carrier {
     async fn run(self, mut orders: UnboundedReceiver<Order>) -> anyhow::Result<()> {
-        let client = self.connect().await?;
+        let Some((client, mut known)) = self.first_connection(&mut orders).await else { return Ok(()) };
         let (mut cluster, mut listener) = (String::new(), None);
-        while let Some(order) = orders.recv().await {
-            match order {
-                Order::Listen { cluster: id } if id == cluster => {}
-                Order::Listen { cluster: id } => {
-                    let subscriber = client.subscribe(subject(&id, &self.config.node)).await?;
-                    let listening = tokio::spawn(listen(subscriber, self.post.clone(), Arc::clone(&self.condition)));
-                    if let Some(earlier) = listener.replace(listening) {
-                        earlier.abort();
-                    }
-                    cluster = id;
+        loop {
+            if let Some(id) = known.take().filter(|id| *id != cluster) {
+                let subscriber = client.subscribe(subject(&id, &self.config.node)).await?;
+                let listening = tokio::spawn(listen(subscriber, self.post.clone(), Arc::clone(&self.condition)));
+                if let Some(earlier) = listener.replace(listening) {
+                    earlier.abort();
                 }
+                cluster = id;
+            }
+            let Some(order) = orders.recv().await else { return Ok(()) };
+            match order {
+                Order::Listen { cluster: id } => known = Some(id),
                 // The library would keep them for the next connection, by when they would mislead.
                 Order::Publish { .. } | Order::Flush(_) if !self.condition.is_connected.load(Ordering::Relaxed) => {}
                 Order::Publish { to, packet } => {
@@ -142,7 +145,26 @@ impl Carrier {
                 }
             }
         }
-        Ok(())
+    }
+
+    /// With the cluster's id, if that has come meanwhile. The library could retry this too, but would not say why it
+    /// fails, and the first connection is the one that shows a wrong setting.
+    async fn first_connection(&self, orders: &mut UnboundedReceiver<Order>) -> Option<(Client, Option<String>)> {
+        let mut known = None;
+        while !orders.is_closed() {
+            let connected = self.connect().await;
+            while let Ok(order) = orders.try_recv() {
+                if let Order::Listen { cluster } = order {
+                    known = Some(cluster);
+                }
+            }
+            match connected {
+                Ok(client) => return Some((client, known)),
+                Err(cause) => self.condition.complain_of_connecting(&self.config.nats.servers.join(", "), &cause),
+            }
+            tokio::time::sleep(CONNECT_AGAIN_AFTER).await;
+        }
+        None
     }
 
     async fn connect(&self) -> anyhow::Result<Client> {
@@ -151,7 +173,6 @@ impl Carrier {
         let mut options = ConnectOptions::new()
             .name(format!("ggzd {}", self.config.node))
             .require_tls(*is_encrypted)
-            .retry_on_initial_connect()
             .connection_timeout(CONNECT_WITHIN)
             .reconnect_delay_callback(|attempts| if attempts <= 1 { Duration::ZERO } else { CONNECT_AGAIN_AFTER })
             // After two that are not answered, it tries the next server.
@@ -180,25 +201,29 @@ impl Condition {
         match event {
             Event::Connected => {
                 self.is_connected.store(true, Ordering::Relaxed);
-                self.complaint.lock().unwrap_or_else(PoisonError::into_inner).clear();
+                self.complaints.lock().unwrap_or_else(PoisonError::into_inner).clear();
                 info!(target: "notices", "connected to NATS");
             }
             Event::Disconnected => {
                 self.is_connected.store(false, Ordering::Relaxed);
                 self.complain("the connection to NATS is lost".into());
             }
-            Event::ClientError(cause) => self.complain(format!("cannot connect to NATS at {servers}: {cause}")),
+            Event::ClientError(cause) => self.complain_of_connecting(servers, &cause),
             Event::ServerError(cause) => self.complain(format!("NATS says: {cause}")),
             Event::SlowConsumer(_) => self.complain("messages from NATS come faster than they can be read".into()),
             Event::LameDuckMode | Event::Draining | Event::Closed => {}
         }
     }
 
+    fn complain_of_connecting(&self, servers: &str, cause: &dyn Display) {
+        self.complain(format!("cannot connect to NATS at {servers}: {cause}"));
+    }
+
     fn complain(&self, words: String) {
-        let mut last = self.complaint.lock().unwrap_or_else(PoisonError::into_inner);
-        if *last != words {
+        let mut logged = self.complaints.lock().unwrap_or_else(PoisonError::into_inner);
+        if logged.len() < MOST_COMPLAINTS && !logged.contains(&words) {
             warn!("{words}");
-            *last = words;
+            logged.push(words);
         }
     }
 }

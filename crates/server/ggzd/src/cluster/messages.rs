@@ -1,4 +1,7 @@
 //! What nodes say to each other on a link. Each connection goes by the id that its own node has given it.
+//!
+//! A message that cannot be read ends a node's term. So whatever a client or a game has had a hand in is wrapped, and
+//! costs only itself if it does not read back, or is from a later release.
 
 use std::net::IpAddr;
 
@@ -7,10 +10,11 @@ use base64::prelude::BASE64_STANDARD;
 use ggz_conf::Limit;
 use ggz_lobby::{ConnectionId, Ending, Event, Offence};
 use ggz_proto::control::{FromGame, ToGame};
-use ggz_proto::lobby::{Notice, Request};
+use ggz_proto::lobby::{Action, Notice, Request};
 use ggz_proto::{Seat, wire};
 use ggz_records::{Epoch, TableKey};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use serde_json::value::RawValue;
 
 use super::{Fingerprint, NodeId};
 
@@ -27,13 +31,13 @@ pub enum Up {
     Connected(ConnectionId, IpAddr),
     Secured(ConnectionId),
     /// After this or the next, the connection is not read until [`Down::ReadOn`].
-    Request(ConnectionId, Request),
+    Request(ConnectionId, #[serde(with = "wrapped_request")] Request),
     ChannelOpened {
         owner: ConnectionId,
         channel: ConnectionId,
     },
     Disconnected(ConnectionId),
-    FromGame(TableKey, #[serde(with = "as_on_control_socket")] FromGame),
+    FromGame(TableKey, #[serde(with = "wrapped_from_game")] FromGame),
     GameEnded(TableKey),
     /// The node has read its files again.
     Reloaded(Introduction),
@@ -47,7 +51,7 @@ pub enum Up {
 pub enum Down {
     /// The node is a member. Its files differ from the lobby's in these ways. It comes again after each reload.
     Welcome(Vec<String>),
-    Send(Vec<ConnectionId>, Vec<Notice>),
+    Send(Vec<ConnectionId>, #[serde(deserialize_with = "known_notices")] Vec<Notice>),
     Close(ConnectionId),
     Park(ConnectionId),
     ReadOn(ConnectionId),
@@ -178,5 +182,73 @@ mod as_on_control_socket {
 
     pub fn deserialize<'de, D: Deserializer<'de>, M: wire::Message>(deserializer: D) -> Result<M, D::Error> {
         M::decode(&mut wire::Reader::new(&as_base64::deserialize(deserializer)?)).map_err(de::Error::custom)
+    }
+}
+
+mod wrapped_from_game {
+    pub use super::as_on_control_socket::serialize;
+    use super::*;
+
+    /// Text that was no UTF-8 has grown in being read, and may have been cut in being written again.
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<FromGame, D::Error> {
+        let read = wire::Message::decode(&mut wire::Reader::new(&as_base64::deserialize(deserializer)?));
+        Ok(read.unwrap_or_else(|error| FromGame::Log(error.to_string())))
+    }
+}
+
+mod wrapped_request {
+    use super::*;
+
+    #[derive(Serialize, Deserialize)]
+    enum Wrapped<R> {
+        Whole(R),
+        /// It has no JSON of its own.
+        Malformed(Action),
+    }
+
+    pub fn serialize<S: Serializer>(request: &Request, serializer: S) -> Result<S::Ok, S::Error> {
+        match request {
+            Request::Malformed(action) => Wrapped::Malformed(*action),
+            whole => Wrapped::Whole(whole),
+        }
+        .serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Request, D::Error> {
+        let read = serde_json::from_str(Box::<RawValue>::deserialize(deserializer)?.get());
+        Ok(match read {
+            Ok(Wrapped::Whole(request)) => request,
+            Ok(Wrapped::Malformed(action)) => Request::Malformed(action),
+            Err(_) => Request::Malformed(Action::Protocol),
+        })
+    }
+}
+
+fn known_notices<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Notice>, D::Error> {
+    let notices = Vec::<Box<RawValue>>::deserialize(deserializer)?;
+    Ok(notices.iter().filter_map(|notice| serde_json::from_str(notice.get()).ok()).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use ggz_proto::referee::FromReferee;
+
+    use super::*;
+
+    fn sent(message: &Up) -> Up {
+        serde_json::from_slice(&serde_json::to_vec(message).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn nothing_from_a_client_a_game_or_a_later_release_makes_a_message_unreadable() {
+        let malformed = sent(&Up::Request(ConnectionId(1), Request::Malformed(Action::Login)));
+        assert!(matches!(malformed, Up::Request(_, Request::Malformed(Action::Login))));
+        let overlong = FromGame::Referee(FromReferee::Remark("\u{fffd}".repeat(30_000)));
+        assert!(matches!(sent(&Up::FromGame(TableKey(1), overlong)), Up::FromGame(_, FromGame::Log(_))));
+
+        let later = serde_json::from_str(r#"{"Request":[1,{"Whole":{"type":"later"}}]}"#).unwrap();
+        assert!(matches!(later, Up::Request(_, Request::Malformed(Action::Protocol))));
+        let later = serde_json::from_str(r#"{"Send":[[1],[{"type":"later"},{"type":"end"}]]}"#).unwrap();
+        assert!(matches!(later, Down::Send(_, notices) if notices == [Notice::End]));
     }
 }

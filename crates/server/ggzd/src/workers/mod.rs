@@ -139,7 +139,7 @@ impl Workers {
                             let frames = store.savegame(finished.table, name)?.map(|savegame| savegame.frames);
                             let recorded =
                                 store.record_match(&finished, &frames_that_count(&frames.unwrap_or_default()))?;
-                            store.forget_savegame(finished.table, name)?;
+                            store.forget_savegames(finished.table, Some(name))?;
                             recorded
                         }
                         None => store
@@ -166,13 +166,13 @@ impl Workers {
             Job::KeepLogins(logins) => {
                 writer.answer(reply, "store the logins", move |store| store.keep_logins(&logins).map(done))
             }
-            Job::DiscardSavegame { table, game, name } => {
-                let (folder, is_node) = (game_folder(&self.data_dir, &game), self.is_node);
-                writer.run(move |store, health| {
-                    if is_node {
-                        // If this fails, the next lobby finds it to be a stray.
-                        health.check("forget a savegame", store.forget_savegame(table, &name));
-                    }
+            // If this fails, the next lobby finds them to be strays.
+            Job::ForgetCommits(key) => {
+                self.write_in_group(reply, "forget a savegame", move |store| store.forget_savegames(key, None))
+            }
+            Job::DiscardSavegame { game, name } => {
+                let folder = game_folder(&self.data_dir, &game);
+                writer.run(move |_, _| {
                     if let Some(files) = MatchFiles::of(&folder, &name) {
                         files.remove();
                     }

@@ -1,0 +1,1 @@
+"""The parts of the scripts that run a cluster on this machine."""
