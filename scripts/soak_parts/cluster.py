@@ -46,6 +46,10 @@ class Cluster:
             further = f"{nats.keys(name, LEASE_SECONDS)}[Metrics]\nPort = {port}"
             self.health_ports[Server(binaries, folder / name, database, further)] = port
         self.present = self.servers()
+        # Whichever node has the lobby logs who sits where.
+        self.table_of: dict[str, str] = {}
+        for node in self.present:
+            node.table_of = self.table_of
         self.settle()
         disasters = self.disasters()
         self.schedule = itertools.cycle(self.dice.sample(list(disasters.items()), len(disasters)))
@@ -83,10 +87,7 @@ class Cluster:
             return self.database.query(sql, *values)
 
     def kill_game_of(self, name: str) -> bool:
-        # The lobby's node logs who sits where, and the table's which process it has.
-        tables = {node.table_of.get(name, "") for node in self.present}
-        pairs = itertools.product(self.present, tables)
-        return any(node.kill_child(node.process_of.get(table)) for node, table in pairs)
+        return any(node.kill_game_of(name) for node in self.present)
 
     def kill_parent_of(self, game: str) -> bool:
         return random.choice(self.present).kill_parent_of(game)

@@ -7,7 +7,6 @@ import select
 import threading
 import time
 from collections import Counter
-from contextlib import suppress
 
 from .faults import PATIENCE, Cut, Fault, eventually, require
 from .games import (
@@ -108,13 +107,12 @@ class Pair:
             player.outcomes.append(match.game.outcome(seat))
         require(match.progress.sent == len(match.game.moves), "it has ended early")
         # Nobody stays to help: a result that has been shown must count without them.
-        for player in self.players:
-            player.close_channel()
-            with suppress(Cut):
-                if player.lobby:
-                    player.lobby.ask("<LEAVE/><PING/>", "PONG")
+        have_left = [player.leave() for player in self.players]
         for player in self.players:
             eventually(player.check_results)
+        for seat, player in enumerate(self.players):
+            if not have_left[seat]:
+                player.give_up_held_seat(seat, match)
 
     def drop_the_cut_off(self) -> bool:
         life = self.server.life
@@ -147,13 +145,8 @@ class Pair:
             require(time.monotonic() < deadline, "there is no seat to be had")
             seat = unseated[0]
             player, lobby = self.players[seat], lobbies[seat]
-            tables = lobby.listing("table")
-            own = [t for t in tables if player.name in (each.text for each in t)]
-            if own:
-                player.open_channel(seat, match)
-                if lobby.code(f"<JOIN TABLE='{own[0].attrib['ID']}'/>", "join") != "ok":
-                    player.close_channel()
-                elif self.dice.random() < 0.05:
+            if table := player.own_table(lobby):
+                if player.join(lobby, table, seat, match) and self.dice.random() < 0.05:
                     self.kill_game()
             elif self.server.query(
                 "SELECT 1 FROM saved_seats WHERE name = ?", player.name

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from .faults import PATIENCE, receive, require, send
+from .faults import PATIENCE, Cut, Fault, receive, require, send
 from .games import (
     CHOOSE,
     MOVE,
@@ -158,6 +158,42 @@ class Player:
     def close_forgotten(self) -> None:
         while self.forgotten:
             self.forgotten.pop().close()
+
+    def own_table(self, lobby: Lobby) -> str | None:
+        own = [table for table in lobby.listing("table") if self.name in (seat.text for seat in table)]
+        return own[0].attrib["ID"] if own else None
+
+    def join(self, lobby: Lobby, table: str, seat: int, match: Match) -> bool:
+        self.open_channel(seat, match)
+        if lobby.code(f"<JOIN TABLE='{table}'/>", "join") != "ok":
+            self.close_channel()
+        return self.channel is not None
+
+    def leave(self) -> bool:
+        """Says whether the lobby has heard of it."""
+        self.close_channel()
+        if not self.lobby:
+            return False
+        try:
+            self.lobby.ask("<LEAVE/><PING/>", "PONG")
+        except Cut:
+            self.drop()
+        return self.lobby is not None
+
+    def give_up_held_seat(self, seat: int, match: Match) -> None:
+        """A table of a cluster can outlast the node of one who was about to leave it."""
+        deadline = time.monotonic() + PATIENCE
+        while time.monotonic() < deadline:
+            try:
+                lobby = self.in_room(match.game.room)
+                table = self.own_table(lobby)
+                if table is None:
+                    return
+                self.join(lobby, table, seat, match)
+                self.leave()
+            except Cut:
+                self.drop()
+        raise Fault(f"{self.name} cannot give up a seat")
 
     def open_channel(self, seat: int, match: Match) -> None:
         self.close_channel()

@@ -22,6 +22,8 @@ REPOSITORY = Path(__file__).resolve().parents[2]
 # Players pause for about as long, so moves and accidents meet tables in every state.
 SLEEP_AFTER_MS = 3
 
+LOG_LINES = 300
+
 # Its socket, and those of the runtime that waits for it.
 OF_DATABASE_CONNECTION = Counter({"socket": 1, "anon_inode:[eventpoll]": 2, "anon_inode:[eventfd]": 1})
 
@@ -77,7 +79,8 @@ class Server:
         self.lock = threading.Lock()
         self.life = 0
         self.sleeps = 0
-        self.log: deque[str] = deque(maxlen=60)
+        self.table_of: dict[str, str] = {}
+        self.log: deque[str] = deque(maxlen=LOG_LINES)
         # How often a node has dropped its clients, or has given up on another.
         self.upsets = 0
         folder.mkdir(exist_ok=True)
@@ -96,7 +99,6 @@ class Server:
 
     def start(self) -> None:
         self.port = 0
-        self.table_of: dict[str, str] = {}
         self.process_of: dict[str, int] = {}
         self.parents: dict[str, int] = {}
         self.process = subprocess.Popen(

@@ -73,6 +73,7 @@ fn every_command_reaches_the_server_from_another_folder_and_past_a_broken_file()
         ("backup ../copy.tar", 0),
         ("restore ../copy.tar --yes", 1),
         ("database copy", 1),
+        ("nodes list", 1),
         ("reload", 1),
         ("drain --wait", 0),
         ("stop", 3),

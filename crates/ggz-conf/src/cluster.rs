@@ -82,8 +82,9 @@ struct NatsServer {
 impl ClusterConfig {
     /// Gives none for a single server.
     pub(crate) fn read(fields: &mut Fields<'_>, has_postgres: bool) -> Option<Self> {
-        // After a slip in one of these, a node would take itself for a single server, or send passwords in the clear.
-        for key in ["Node", "Nats", "NatsEncryption", "NatsAuthority", "Balancers"] {
+        // After a slip in one of these, a node would send passwords in the clear, or take all players for one. Node
+        // and Nats each demand the other, and as guards they would reject a single server's file for a Note or Stats.
+        for key in ["NatsEncryption", "NatsAuthority", "Balancers"] {
             fields.guard(key);
         }
         let config = Self {

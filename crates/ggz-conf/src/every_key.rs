@@ -159,7 +159,8 @@ fn a_key_that_is_not_read_is_reported_and_a_guard_rejects_its_file() {
         for (section, line) in slips.iter().filter(|_| key != "*") {
             let (meaning, problems) = file.with(section, line);
             assert!(!problems.is_empty(), "{line}");
-            assert_eq!(meaning.is_none(), is_guard, "{line}: {problems:?}");
+            let leaves_partner_alone = !partner_of(line).is_empty();
+            assert_eq!(meaning.is_none(), is_guard || leaves_partner_alone, "{line}: {problems:?}");
         }
         if is_guard {
             assert_eq!(file.with(section, &format!("{key} = other\n{key} = {value}")).0, None, "{key}");

@@ -1,10 +1,13 @@
 //! Nodes, NATS and PostgreSQL that die or pause.
 
-use std::io::Read;
+use std::io::{Read, Write};
+use std::iter;
 use std::time::Instant;
 
-use ggz_proto::Seat;
+use ggz_proto::control::{FromGame, ToGame};
 use ggz_proto::lobby::{ChatKind, Code, LeaveReason, LoginKind, Notice, Request};
+use ggz_proto::wire::Message;
+use ggz_proto::{Seat, TableState};
 use ggz_test_postgres::Postgres;
 use ggz_tictactoe::protocol as game;
 use nix::sys::signal::{Signal, kill};
@@ -280,4 +283,24 @@ fn nodes_start_before_the_database_and_nats_and_one_serves_alone() {
     cluster.nats.start();
     b.log.expect("with the lobby at a");
     assert_eq!(guest_login(&b, "ann"), Code::AlreadyLoggedIn);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and NATS"]
+fn a_game_that_is_started_again_does_not_hear_the_answer_to_the_commit_that_it_crashed_in() {
+    let cluster = Cluster::start();
+    let a = serving(cluster.setup("a").game("TableOptions", "ResumeAfterCrash = 1"));
+    let [mut ann] = a.guests(["ann"]);
+    let mut crashing = a.table(&mut ann, &["reserved:ann"]);
+    a.home.write("data/gamedata/Puppet/one.ggzsave", "{}\n");
+    crashing.send(&FromGame::Savegame("one.ggzsave".into()));
+    crashing.set_state(TableState::Playing);
+    // Its process lingers, so the answer comes while the next one waits to be started.
+    let commit = FromGame::Commit(Some("one.ggzsave".into())).to_bytes();
+    crashing.control.write_all(&commit.repeat(2)).unwrap();
+
+    let mut successor = a.puppet();
+    successor.send(&FromGame::State(TableState::Waiting));
+    let heard: Vec<ToGame> = iter::repeat_with(|| successor.next()).take_while(|it| *it != ToGame::StateAck).collect();
+    assert!(!heard.contains(&ToGame::Committed), "{heard:?}");
 }

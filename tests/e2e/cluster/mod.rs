@@ -1,5 +1,6 @@
 //! Several nodes on a real PostgreSQL and a real NATS. They are ignored unless they are asked for, since they start both.
 
+mod balancer;
 mod faults;
 mod one_lobby;
 mod operating;

@@ -79,11 +79,16 @@ impl Commits {
             saving.step = Step::Fetching(self.last_ticket);
             send(&self.tasks, Task::Fetch((key, self.last_ticket), saving.copy.clone()));
         }
-        // A process that has crashed is owed nothing.
-        if let Step::Committing(_) = saving.step {
+        saving.step != Step::Idle
+    }
+
+    /// The table's next process would take the answer to an earlier one's commit for the answer to its own.
+    pub(super) fn withhold_answer(&mut self, key: TableKey) {
+        if let Some(saving) = self.tables.get_mut(&key)
+            && let Step::Committing(_) = saving.step
+        {
             saving.step = Step::Idle;
         }
-        saving.step != Step::Idle
     }
 
     pub(super) fn forget(&mut self, key: TableKey) {

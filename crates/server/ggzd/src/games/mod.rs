@@ -413,6 +413,9 @@ impl Games {
 
     /// A table's last process must be gone before its next starts, or it could still take a move from a channel.
     fn replace_process(&mut self, key: TableKey) {
+        if let Some(commits) = &mut self.commits {
+            commits.withhold_answer(key);
+        }
         if self.games.get(&key).is_some_and(|game| game.child().is_some()) {
             // It is most likely exiting, and its last words and status tell why.
             self.deadlines.set((key, Deadline::MakeWay), Instant::now() + GRACE);

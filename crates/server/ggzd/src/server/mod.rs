@@ -64,7 +64,7 @@ pub struct Parts {
 /// How a server comes by its data.
 pub enum Storage {
     /// It has the database to itself, and has read this from it.
-    Sole(Store, Remembered),
+    Sole(Box<Store>, Remembered),
     /// It is a node, and this keeps its lease.
     Shared(Box<Keeper>),
 }
@@ -145,7 +145,7 @@ impl Server {
             (Storage::Sole(store, remembered), _) => {
                 let lobby =
                     Lobby::new(config.clone(), files.catalog.clone(), remembered, rand::random(), Instant::now());
-                let workers = Workers::new(config, store, &health, &waker)?;
+                let workers = Workers::new(config, *store, &health, &waker)?;
                 role = Role::Leader(Leader { lobby, workers, hub: None }.into());
             }
             (Storage::Shared(keeper), cluster) => {

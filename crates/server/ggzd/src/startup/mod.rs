@@ -170,7 +170,7 @@ fn claim_database(config: &ServerConfig, folder: &DataFolder, problems: &mut Pro
         problems.warn(format!("{unconfirmed} accounts cannot log in until `ggzctl user confirm` accepts them"));
     }
     let remembered = store.remembered()?;
-    Ok(Storage::Sole(store, remembered))
+    Ok(Storage::Sole(store.into(), remembered))
 }
 
 fn warn_of_open_password(files: &Files, problems: &mut Problems) {
