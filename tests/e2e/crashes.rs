@@ -194,15 +194,15 @@ fn tic_tac_toe_outlasts_crashes() {
 
 #[test]
 fn reversi_outlasts_crashes() {
-    use ggz_reversi::protocol::{Notice, Request};
+    use ggz_reversi::protocol::{Notice, Request, Turn};
     let mut board = ggz_reversi::rules::Board::default();
     let client = move |notice| {
         match notice {
             Notice::Players(_) => return Cue::Welcome,
             Notice::GameOver(_) => return Cue::End,
-            Notice::Refused => panic!("a move is refused"),
-            Notice::Move(square) => board = board.after(square).unwrap(),
-            Notice::Pass => board = board.passed(),
+            Notice::Turn(Turn::Refused) => panic!("a move is refused"),
+            Notice::Turn(Turn::Move(square)) => board = board.after(square).unwrap(),
+            Notice::Turn(Turn::Pass) => board = board.passed(),
             Notice::Start => {}
             Notice::Sync(shown, _) => {
                 assert_eq!(shown, board);

@@ -9,22 +9,12 @@
 //! you send is queued, so a player who sends half a message or stops reading never stalls a table.
 //!
 //! ```no_run
-//! use ggzdmod::wire::{DecodeError, Framing, Message, Reader, Writer};
+//! use ggzdmod::wire::Message;
 //! use ggzdmod::{Game, Table};
 //!
+//! #[derive(Message)]
+//! #[wire(dio)]
 //! struct Line(String);
-//!
-//! impl Message for Line {
-//!     const FRAMING: Framing = Framing::Dio;
-//!
-//!     fn encode(&self, out: &mut Writer) {
-//!         out.string(&self.0);
-//!     }
-//!
-//!     fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-//!         input.string().map(Self)
-//!     }
-//! }
 //!
 //! /// Everyone hears what anyone says.
 //! struct Parlour;
@@ -57,6 +47,7 @@ mod table;
 pub mod testing;
 mod thought;
 pub mod turns;
+pub mod wire;
 
 use std::env;
 use std::os::unix::net::UnixStream;
@@ -66,7 +57,7 @@ use std::process::ExitCode;
 pub use error::Error;
 pub use game::Game;
 pub use ggz_proto::control::MatchTerms;
-pub use ggz_proto::{Outcome, Place, Seat, TableState, wire};
+pub use ggz_proto::{Outcome, Place, Seat, TableState};
 pub use server::Server;
 pub use table::{SeatResult, Table};
 pub use thought::Thought;

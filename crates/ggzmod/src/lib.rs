@@ -29,7 +29,13 @@ pub use channel::Channel;
 pub use client::{Client, Event};
 pub use ggz_proto::ggzmod::State;
 pub use ggz_proto::lobby::{LeavingCost, PlayerDetails, Ranking, Record, Stats};
-pub use ggz_proto::{Place, Seat, wire};
+pub use ggz_proto::{Place, Seat};
+
+/// A game's messages. It is the same as `ggzdmod::wire`, which says how they are derived.
+pub mod wire {
+    pub use ggz_derive::{ClientField as Field, ClientMessage as Message};
+    pub use ggz_proto::wire::*;
+}
 
 /// Whether a core client started this process.
 pub fn is_ggz_mode() -> bool {

@@ -1,16 +1,16 @@
 //! What the wire protocols of the two-player board games share.
 
 use ggz_proto::text::truncated;
-use ggz_proto::wire::{DecodeError, Reader, Writer};
 use ggz_proto::{Outcome, Seat};
 use ggzdmod::referee::{GameRules, Play, Refusal, Scores};
+use ggzdmod::wire::{DecodeError, Field, Form};
 
 /// To the original clients a longer name is a read error.
 const MAX_NAME_BYTES: usize = 16;
 
 /// Who has the two seats.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Roster(pub [Seat; 2]);
+#[derive(Clone, Debug, Default, PartialEq, Eq, Field)]
+pub struct Roster(#[wire(as = [SentSeat; 2])] pub [Seat; 2]);
 
 impl Roster {
     /// The first two of `seats`.
@@ -58,30 +58,44 @@ impl Roster {
             format!("Waiting for {} to move.", self.name(turn))
         }
     }
+}
 
-    /// Writes each seat's type, and its name unless it is open.
-    pub fn encode<'a>(&self, out: &'a mut Writer) -> &'a mut Writer {
-        for seat in &self.0 {
-            out.int(seat.code());
-            if *seat != Seat::Open {
-                out.string(truncated(seat.name(), MAX_NAME_BYTES));
-            }
+#[derive(Field)]
+#[repr(i32)]
+enum SentSeat {
+    Open = 1,
+    Bot(String) = 2,
+    Player(String) = 3,
+    Reserved(String) = 4,
+    Abandoned(String) = 5,
+}
+
+impl Form<Seat> for SentSeat {
+    fn of(seat: &Seat) -> Self {
+        let name = truncated(seat.name(), MAX_NAME_BYTES).to_owned();
+        match seat {
+            Seat::Open => Self::Open,
+            Seat::Bot(_) => Self::Bot(name),
+            Seat::Player(_) => Self::Player(name),
+            Seat::Reserved(_) => Self::Reserved(name),
+            Seat::Abandoned(_) => Self::Abandoned(name),
         }
-        out
     }
 
-    /// Reads what [`encode`](Self::encode) writes.
-    pub fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        let mut seat = || match input.int()? {
-            code if code == Seat::Open.code() => Ok(Seat::Open),
-            code => Seat::from_code(code, input.string()?),
-        };
-        Ok(Self([seat()?, seat()?]))
+    fn into_value(self) -> Result<Seat, DecodeError> {
+        Ok(match self {
+            Self::Open => Seat::Open,
+            Self::Bot(name) => Seat::Bot(name),
+            Self::Player(name) => Seat::Player(name),
+            Self::Reserved(name) => Seat::Reserved(name),
+            Self::Abandoned(name) => Seat::Abandoned(name),
+        })
     }
 }
 
 /// How a game ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Field)]
+#[wire(as = i8)]
 pub enum End {
     /// This seat won.
     Won(usize),
@@ -103,23 +117,25 @@ impl End {
             Self::Drawn => Scores::winners(2, &[]),
         }
     }
+}
 
-    /// The winner's seat, or 2 for a draw.
-    pub fn code(self) -> i8 {
-        match self {
-            Self::Won(seat) => seat as i8,
-            Self::Drawn => 2,
+/// The winner's seat, or 2 for a draw.
+impl Form<End> for i8 {
+    fn of(end: &End) -> Self {
+        match *end {
+            End::Won(seat) => seat as i8,
+            End::Drawn => 2,
         }
     }
 
-    /// The end with this [`code`](Self::code).
-    pub fn from_code(code: i8) -> Self {
-        seat_from_code(code).map_or(Self::Drawn, Self::Won)
+    fn into_value(self) -> Result<End, DecodeError> {
+        Ok(SeatCode(self).into_value()?.map_or(End::Drawn, End::Won))
     }
 }
 
 /// The answer to a move, in the order in which it is judged.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Field)]
+#[repr(i8)]
 pub enum Verdict {
     /// The table is not full, or the game is over.
     NotPlaying = -1,
@@ -148,21 +164,18 @@ impl Verdict {
     pub fn invites_another(self) -> bool {
         matches!(self, Self::OffBoard | Self::Occupied)
     }
+}
 
-    /// Reads a verdict, which is a `char`.
-    pub fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        let code = input.char()?;
-        let all = [Self::NotPlaying, Self::NotYourTurn, Self::OffBoard, Self::Occupied, Self::Accepted];
-        all.into_iter().find(|&verdict| verdict as i8 == code).ok_or_else(|| DecodeError::unknown("verdict", code))
+/// One of the two seats, or -1 for none. Any other number is none too.
+#[derive(Field)]
+pub struct SeatCode(i8);
+
+impl Form<Option<usize>> for SeatCode {
+    fn of(seat: &Option<usize>) -> Self {
+        Self(i8::of(seat))
     }
-}
 
-/// A seat as a `char`, with -1 for none.
-pub fn seat_code(seat: Option<usize>) -> i8 {
-    seat.map_or(-1, |seat| seat as i8)
-}
-
-/// The seat with this [code](seat_code).
-pub fn seat_from_code(code: i8) -> Option<usize> {
-    usize::try_from(code).ok().filter(|&seat| seat < 2)
+    fn into_value(self) -> Result<Option<usize>, DecodeError> {
+        Ok(usize::try_from(self.0).ok().filter(|&seat| seat < 2))
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use ggzdmod::wire::Field;
 use serde::{Deserialize, Serialize};
 
 /// ♣
@@ -44,7 +45,7 @@ pub fn suit_name(suit: i8) -> &'static str {
 }
 
 /// A playing card.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Field)]
 #[serde(from = "[i8; 3]", into = "[i8; 3]")]
 pub struct Card {
     /// From 2 to [`ACE`].
@@ -115,7 +116,8 @@ impl From<Card> for [i8; 3] {
 }
 
 /// A bid. One that has not been made is all zeros.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Field)]
+#[wire(as = [i8; 4])]
 pub struct Bid {
     /// How many tricks it promises.
     pub tricks: i8,

@@ -1,7 +1,7 @@
 //! The messages, which the server and the client share.
 
-use ggz_board::{End, Roster, Verdict, seat_code, seat_from_code};
-use ggzdmod::wire::{DecodeError, Framing, Message, Reader, Writer};
+use ggz_board::{End, Roster, SeatCode, Verdict};
+use ggzdmod::wire::{DecodeError, Field, Form, Message};
 
 use crate::rules::{Board, Columns, HEIGHTS, LENGTHS, Size, WIDTHS};
 
@@ -9,117 +9,99 @@ const EMPTY_CELL: u8 = 1;
 const SEATS_CELLS: [u8; 2] = [3, 2];
 
 /// From a client.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Message)]
+#[wire(easysock)]
+#[repr(i32)]
 pub enum Request {
     /// Drops a piece into a column.
-    Move(i32),
+    Move(i32) = 0,
     /// Asks for the board.
-    Sync,
+    Sync = 1,
     /// Chooses the board.
-    Options(Size),
+    Options(Size) = 2,
 }
 
 /// From the server.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Message)]
+#[wire(easysock)]
+#[repr(i32)]
 pub enum Notice {
     /// The receiver's seat.
-    Seat(usize),
+    Seat(#[wire(max = 1)] usize) = 0,
     /// Who has the seats.
-    Players(Roster),
+    Players(Roster) = 1,
     /// Someone else dropped a piece into this column.
-    Move(usize),
+    Move(#[wire(max = *WIDTHS.end())] usize) = 2,
     /// The game ended.
-    GameOver(End),
+    GameOver(End) = 3,
     /// Asks for a move.
-    YourTurn,
+    YourTurn = 4,
     /// Answers a move, with its column as it was sent.
-    Verdict(Verdict, i32),
+    Verdict(Verdict, i32) = 5,
     /// The seat whose turn it is, once the game has begun, and the board.
-    Sync(Option<usize>, Board),
+    #[wire(as = Position)]
+    Sync(Option<usize>, Board) = 6,
     /// What the other player chose.
-    Options(Size),
+    Options(#[wire(as = ChosenSize)] Size) = 7,
     /// Asks the receiver to choose the board.
-    ChooseOptions,
+    #[wire(as = Limits)]
+    ChooseOptions = 8,
 }
 
-impl Message for Request {
-    const FRAMING: Framing = Framing::Easysock;
+#[derive(Field)]
+struct Position {
+    size: Size,
+    #[wire(as = SeatCode)]
+    turn: Option<usize>,
+    /// Column by column, from the bottom up.
+    #[wire(count = size.width * size.height)]
+    cells: Vec<u8>,
+}
 
-    fn encode(&self, out: &mut Writer) {
-        match self {
-            Self::Move(column) => out.int(0).int(*column),
-            Self::Sync => out.int(1),
-            Self::Options(size) => encode_size(out.int(2), *size),
-        };
+impl Form<(Option<usize>, Board)> for Position {
+    fn of((turn, board): &(Option<usize>, Board)) -> Self {
+        let size = board.size();
+        let places = (0..size.width).flat_map(|column| (0..size.height).map(move |row| (column, row)));
+        let cells = places.map(|place| board.owner(place).map_or(EMPTY_CELL, |seat| SEATS_CELLS[seat])).collect();
+        Self { size, turn: *turn, cells }
     }
 
-    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        match input.int()? {
-            0 => Ok(Self::Move(input.int()?)),
-            1 => Ok(Self::Sync),
-            2 => decode_size(input).map(Self::Options),
-            opcode => Err(DecodeError::unknown("opcode", opcode)),
+    fn into_value(self) -> Result<(Option<usize>, Board), DecodeError> {
+        let owner = |cell: &u8| SEATS_CELLS.iter().position(|each| each == cell);
+        let columns = self.cells.chunks(self.size.height.max(1)).map(|cells| cells.iter().map_while(owner).collect());
+        let board = Board::try_from(Columns { size: self.size, columns: columns.collect() });
+        Ok((self.turn, board.map_err(|cause| DecodeError::Invalid(cause.into()))?))
+    }
+}
+
+/// A size that a client can make a board of.
+#[derive(Field)]
+struct ChosenSize(Size);
+
+impl Form<Size> for ChosenSize {
+    fn of(size: &Size) -> Self {
+        Self(*size)
+    }
+
+    fn into_value(self) -> Result<Size, DecodeError> {
+        let Size { width, height, .. } = self.0;
+        if width > *WIDTHS.end() || height > *HEIGHTS.end() {
+            return Err(DecodeError::Invalid(format!("no board is {width} by {height}")));
         }
+        Ok(self.0)
     }
 }
 
-impl Message for Notice {
-    const FRAMING: Framing = Framing::Easysock;
+/// The least and the most of each. They give the width first, though the choice gives the height first.
+#[derive(Field)]
+struct Limits([[u8; 2]; 3]);
 
-    fn encode(&self, out: &mut Writer) {
-        match self {
-            Self::Seat(seat) => out.int(0).count(*seat),
-            Self::Players(roster) => roster.encode(out.int(1)),
-            Self::Move(column) => out.int(2).count(*column),
-            Self::GameOver(end) => out.int(3).char(end.code()),
-            Self::YourTurn => out.int(4),
-            Self::Verdict(verdict, column) => out.int(5).char(*verdict as i8).int(*column),
-            Self::Sync(turn, board) => {
-                let cells =
-                    (0..board.size().width).flat_map(|column| (0..board.size().height).map(move |row| (column, row)));
-                let cells: Vec<u8> =
-                    cells.map(|cell| board.owner(cell).map_or(EMPTY_CELL, |seat| SEATS_CELLS[seat])).collect();
-                encode_size(out.int(6), board.size()).char(seat_code(*turn)).bytes(&cells)
-            }
-            Self::Options(size) => encode_size(out.int(7), *size),
-            // The limits give the width first, though the choice gives the height first.
-            Self::ChooseOptions => [WIDTHS, HEIGHTS, LENGTHS]
-                .iter()
-                .fold(out.int(8), |out, limits| out.bytes(&[*limits.start() as u8, *limits.end() as u8])),
-        };
+impl Form<()> for Limits {
+    fn of((): &()) -> Self {
+        Self([WIDTHS, HEIGHTS, LENGTHS].map(|limits| [*limits.start() as u8, *limits.end() as u8]))
     }
 
-    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        Ok(match input.int()? {
-            0 => Self::Seat(input.count(1)?),
-            1 => Self::Players(Roster::decode(input)?),
-            2 => Self::Move(input.count(*WIDTHS.end())?),
-            3 => Self::GameOver(End::from_code(input.char()?)),
-            4 => Self::YourTurn,
-            5 => Self::Verdict(Verdict::decode(input)?, input.int()?),
-            6 => {
-                let size = decode_size(input)?;
-                let turn = seat_from_code(input.char()?);
-                let owner = |cell: &u8| SEATS_CELLS.iter().position(|each| each == cell);
-                let columns = (0..size.width).map(|_| Ok(input.bytes(size.height)?.iter().map_while(owner).collect()));
-                let board = Board::try_from(Columns { size, columns: columns.collect::<Result<_, _>>()? });
-                Self::Sync(turn, board.map_err(|cause| DecodeError::Invalid(cause.into()))?)
-            }
-            7 => match decode_size(input)? {
-                size if size.width <= *WIDTHS.end() && size.height <= *HEIGHTS.end() => Self::Options(size),
-                size => return Err(DecodeError::Invalid(format!("no board is {} by {}", size.width, size.height))),
-            },
-            8 => input.bytes(6).map(|_| Self::ChooseOptions)?,
-            opcode => return Err(DecodeError::unknown("opcode", opcode)),
-        })
+    fn into_value(self) -> Result<(), DecodeError> {
+        Ok(())
     }
-}
-
-fn encode_size(out: &mut Writer, size: Size) -> &mut Writer {
-    out.bytes(&[size.height, size.width, size.length].map(|value| value as u8))
-}
-
-fn decode_size(input: &mut Reader<'_>) -> Result<Size, DecodeError> {
-    let mut value = || input.char().map(|value| usize::from(value as u8));
-    Ok(Size { height: value()?, width: value()?, length: value()? })
 }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use ggz_board::End;
 use ggzdmod::referee::pieces::{self, Item, Pick};
 use ggzdmod::referee::{Context, GameRules, Level, Options, Scores};
+use ggzdmod::wire::Field;
 use serde::{Deserialize, Serialize};
 
 use crate::bot;
@@ -25,13 +26,16 @@ pub const HEIGHTS: RangeInclusive<usize> = 4..=15;
 pub const LENGTHS: RangeInclusive<usize> = 3..=6;
 
 /// What the first player to sit down chooses.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Field)]
 pub struct Size {
     /// How many rows there are.
+    #[wire(as = u8)]
     pub height: usize,
     /// How many columns there are.
+    #[wire(as = u8)]
     pub width: usize,
     /// How many pieces in a line win.
+    #[wire(as = u8)]
     pub length: usize,
 }
 

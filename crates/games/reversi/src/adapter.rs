@@ -7,7 +7,7 @@ use ggz_board::{End, Roster};
 use ggzdmod::referee::{Event, Intent, Play, Protocol};
 use ggzdmod::{Place, Table};
 
-use crate::protocol::{Notice, Request};
+use crate::protocol::{Notice, Request, Turn};
 use crate::rules::Board;
 
 /// The server's side of the protocol.
@@ -70,13 +70,13 @@ impl Protocol<Board> for Adapter {
                 table.broadcast(&Notice::Start);
             }
             Event::Moved { seat, action, .. } => {
-                table.broadcast(&Notice::Move(*action));
+                table.broadcast(&Notice::Turn(Turn::Move(*action)));
                 if play.awaited() == [seat] {
-                    table.broadcast(&Notice::Pass);
+                    table.broadcast(&Notice::Turn(Turn::Pass));
                 }
             }
             Event::Refused(seat, _) => {
-                table.send_where(|place| !place.is_spectator(), &Notice::Refused);
+                table.send_where(|place| !place.is_spectator(), &Notice::Turn(Turn::Refused));
                 table.send(Place::Seat(seat), &sync(play));
             }
             Event::Ended => {
@@ -207,7 +207,7 @@ mod tests {
         table.send_bytes("ann", &[0, 0]);
         table.send_bytes("bob", &[0, 0, 0, 99]);
         table.send("bob", &Request::Move(18));
-        assert_eq!(table.received::<Notice>("fan").pop(), Some(Notice::Move(18)));
+        assert_eq!(table.received::<Notice>("fan").pop(), Some(Notice::Turn(Turn::Move(18))));
     }
 
     #[test]
@@ -216,6 +216,9 @@ mod tests {
         table.sit("ann");
         table.received::<Notice>("ann");
         table.send("ann", &Request::Move(64));
-        assert_eq!(table.received::<Notice>("ann"), [Notice::Refused, Notice::Sync(Board::default(), true)]);
+        assert_eq!(
+            table.received::<Notice>("ann"),
+            [Notice::Turn(Turn::Refused), Notice::Sync(Board::default(), true)]
+        );
     }
 }

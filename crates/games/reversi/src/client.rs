@@ -6,7 +6,7 @@ use ggz_terminal::ratatui::style::{Color, Stylize};
 use ggz_terminal::ratatui::text::{Line, Span};
 use ggz_terminal::safe;
 
-use crate::protocol::{Notice, Request};
+use crate::protocol::{Notice, Request, Turn};
 use crate::rules::{Board, squares};
 
 const FELT: Color = Color::Indexed(28);
@@ -36,7 +36,7 @@ impl View for ReversiClient {
     }
 
     fn hear(&mut self, notice: Notice) -> Vec<Request> {
-        self.has_just_moved = matches!(notice, Notice::Move(_)) && self.me == Some(self.board.turn);
+        self.has_just_moved = matches!(notice, Notice::Turn(Turn::Move(_))) && self.me == Some(self.board.turn);
         match notice {
             Notice::Seat(seat) => self.me = Some(seat),
             Notice::Players(roster) => {
@@ -44,13 +44,13 @@ impl View for ReversiClient {
                 self.roster = roster;
                 self.is_running = false;
             }
-            Notice::Move(square) => {
+            Notice::Turn(Turn::Move(square)) => {
                 self.board = self.board.after(square).unwrap_or(self.board);
                 self.last = Some(square);
                 self.awaits_answer = false;
                 self.passed = None;
             }
-            Notice::Pass => {
+            Notice::Turn(Turn::Pass) => {
                 self.passed = Some(self.board.turn);
                 self.board = self.board.passed();
             }
@@ -71,7 +71,7 @@ impl View for ReversiClient {
                 self.awaits_answer = false;
             }
             // If it was our move, the board follows.
-            Notice::Refused => {}
+            Notice::Turn(Turn::Refused) => {}
         }
         Vec::new()
     }

@@ -1,89 +1,52 @@
 //! The messages, which the server and the client share.
 
-use ggz_board::{End, Roster, Verdict, seat_code, seat_from_code};
-use ggzdmod::wire::{DecodeError, Framing, Message, Reader, Writer};
+use ggz_board::{End, Roster, SeatCode, Verdict};
+use ggzdmod::wire::{DecodeError, Field, Form, Message};
 
 use crate::rules::{Board, Owners};
 
 /// From a client.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Message)]
+#[wire(dio)]
+#[repr(i32)]
 pub enum Request {
-    /// Marks a square, if it is from 0 to 8.
-    Move(i32),
+    /// Marks a square, if it is from 0 to 8. One that is cut short is off the board, so that its sender is
+    /// asked again.
+    Move(#[wire(or = -1)] i32) = 0,
     /// Asks for the board.
-    Sync,
+    Sync = 1,
 }
 
 /// From the server.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Message)]
+#[wire(dio)]
+#[repr(i32)]
 pub enum Notice {
     /// The receiver's seat.
-    Seat(usize),
+    Seat(#[wire(max = 1)] usize) = 0,
     /// Who has the seats.
-    Players(Roster),
+    Players(Roster) = 1,
     /// Someone else, in this seat, marked this square.
-    Move(usize, usize),
+    Move(#[wire(max = 1)] usize, #[wire(max = 8)] usize) = 2,
     /// The game ended.
-    GameOver(End),
+    GameOver(End) = 3,
     /// Asks for a move.
-    YourTurn,
+    YourTurn = 4,
     /// Answers a move.
-    Verdict(Verdict),
+    Verdict(Verdict) = 5,
     /// The seat whose turn it is, once the game has begun, and the board.
-    Sync(Option<usize>, Board),
+    Sync(#[wire(as = SeatCode)] Option<usize>, #[wire(as = Squares)] Board) = 6,
 }
 
-impl Message for Request {
-    const FRAMING: Framing = Framing::Dio;
+#[derive(Field)]
+struct Squares(#[wire(as = [SeatCode; 9])] Owners);
 
-    fn encode(&self, out: &mut Writer) {
-        match self {
-            Self::Move(square) => out.int(0).int(*square),
-            Self::Sync => out.int(1),
-        };
+impl Form<Board> for Squares {
+    fn of(board: &Board) -> Self {
+        Self((*board).into())
     }
 
-    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        match input.int()? {
-            // A move that is cut short is off the board, so that its sender is asked again.
-            0 => Ok(Self::Move(input.int().unwrap_or(-1))),
-            1 => Ok(Self::Sync),
-            opcode => Err(DecodeError::unknown("opcode", opcode)),
-        }
-    }
-}
-
-impl Message for Notice {
-    const FRAMING: Framing = Framing::Dio;
-
-    fn encode(&self, out: &mut Writer) {
-        match self {
-            Self::Seat(seat) => out.int(0).count(*seat),
-            Self::Players(roster) => roster.encode(out.int(1)),
-            Self::Move(seat, square) => out.int(2).count(*seat).count(*square),
-            Self::GameOver(end) => out.int(3).char(end.code()),
-            Self::YourTurn => out.int(4),
-            Self::Verdict(verdict) => out.int(5).char(*verdict as i8),
-            Self::Sync(turn, board) => {
-                Owners::from(*board).map(seat_code).into_iter().fold(out.int(6).char(seat_code(*turn)), Writer::char)
-            }
-        };
-    }
-
-    fn decode(input: &mut Reader<'_>) -> Result<Self, DecodeError> {
-        Ok(match input.int()? {
-            0 => Self::Seat(input.count(1)?),
-            1 => Self::Players(Roster::decode(input)?),
-            2 => Self::Move(input.count(1)?, input.count(8)?),
-            3 => Self::GameOver(End::from_code(input.char()?)),
-            4 => Self::YourTurn,
-            5 => Self::Verdict(Verdict::decode(input)?),
-            6 => {
-                let turn = seat_from_code(input.char()?);
-                let squares = input.bytes(9)?;
-                Self::Sync(turn, Board::from(std::array::from_fn(|square| seat_from_code(squares[square] as i8))))
-            }
-            opcode => return Err(DecodeError::unknown("opcode", opcode)),
-        })
+    fn into_value(self) -> Result<Board, DecodeError> {
+        Ok(self.0.into())
     }
 }

@@ -3,6 +3,12 @@
 //! An `int` is four bytes, big-endian and signed. A `char` is one signed byte. A `string` is an
 //! `int` length that counts a closing NUL, and then those bytes.
 
+mod field;
+
+#[doc(hidden)]
+pub use field::derived;
+pub use field::{Bounded, Field, Form};
+
 use crate::text::truncated;
 
 /// The longest string, with its NUL, that the original's readers accept.
@@ -11,7 +17,7 @@ pub const MAX_STRING: usize = 32768;
 /// The longest message in any framing. It is all that a DIO length can count.
 pub const MAX_MESSAGE: usize = u16::MAX as usize;
 
-/// A message that both ends of a connection define once.
+/// A message that both ends of a connection define once. `ggzdmod::wire` and `ggzmod::wire` can derive it.
 ///
 /// ```
 /// use ggz_proto::wire::{DecodeError, Framing, Inbox, Message, Reader, Writer};
