@@ -22,7 +22,7 @@ REPOSITORY = Path(__file__).resolve().parents[2]
 # Players pause for about as long, so moves and accidents meet tables in every state.
 SLEEP_AFTER_MS = 3
 
-LOG_LINES = 300
+LOG_LINES = 100
 
 # Its socket, and those of the runtime that waits for it.
 OF_DATABASE_CONNECTION = Counter({"socket": 1, "anon_inode:[eventpoll]": 2, "anon_inode:[eventfd]": 1})

@@ -1,4 +1,5 @@
-//! What GGZ needs of Linux that safe Rust does not offer. No other crate of the project has `unsafe`.
+//! What GGZ needs of Linux that safe Rust does not offer. Apart from the C libraries, no other crate of the project
+//! has `unsafe`.
 
 #![allow(unsafe_code)]
 

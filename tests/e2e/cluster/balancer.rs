@@ -26,7 +26,8 @@ impl Haproxy {
         let free_address = || TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
         let (lobby, web) = (free_address(), free_address());
         let home = Home::new();
-        home.write("haproxy.cfg", MANUAL.split_once("```haproxy").unwrap().1.split_once("```").unwrap().0);
+        let (file, _) = MANUAL.split_once("```haproxy").unwrap().1.split_once("```").unwrap();
+        home.write("haproxy.cfg", file.trim_end_matches(' '));
         home.edit("haproxy.cfg", "bind :5688", &format!("bind {lobby}"));
         home.edit("haproxy.cfg", "bind :443", &format!("bind {web}"));
         for (host, node) in ["10.0.0.1", "10.0.0.2"].into_iter().zip(&mut nodes) {

@@ -13,8 +13,8 @@ use ggz_tictactoe::protocol as game;
 use nix::sys::signal::{Signal, kill};
 
 use super::{
-    Cluster, ROOM, SQUARES, begin_match, come_back, finish_match, guest_login, node_of_table, play_on, send_move,
-    serving, visit,
+    Cluster, ROOM, SQUARES, await_health, begin_match, come_back, finish_match, guest_login, node_of_table, play_on,
+    send_move, serving, visit,
 };
 use crate::own_tables::{open, panel};
 use crate::support::{Nats, Peer, Player, Proxy, Server, assert_has};
@@ -209,7 +209,7 @@ fn a_move_waits_for_a_database_that_restarts_within_the_lease() {
     send_move(&mut players[0], 2);
     b.log.expect("cannot commit moves");
     a.log.expect("cannot use the database");
-    assert_has(&a.monitor("/health"), "503");
+    await_health(&mut a, "503");
     assert_eq!(players[0].channel().try_receive::<game::Notice>().unwrap(), None);
 
     cluster.postgres.start_again();
@@ -226,7 +226,7 @@ fn with_the_database_silent_for_longer_nodes_refuse_clients_and_then_go_on() {
     cluster.postgres.pause();
     for node in [&mut a, &mut b] {
         node.log.expect("drops its clients and its tables");
-        assert_has(&node.monitor("/health"), "cannot use the database");
+        await_health(node, "cannot use the database");
     }
     ann.wait_until_closed();
     let mut refused = b.connect();
@@ -252,8 +252,8 @@ fn a_message_that_nats_has_lost_ends_the_link_and_no_move_with_it() {
     for node in [&mut a, &mut b] {
         node.log.expect("the connection to NATS is lost");
     }
-    assert_has(&b.monitor("/health"), "cannot reach NATS");
-    assert_has(&a.monitor("/health"), "200 OK");
+    await_health(&mut b, "cannot reach NATS");
+    await_health(&mut a, "200 OK");
     assert_eq!(bob.chat(ChatKind::Normal, None, "anybody there?"), Code::Ok);
 
     cluster.nats.start();
@@ -272,7 +272,7 @@ fn nodes_start_before_the_database_and_nats_and_one_serves_alone() {
     let mut a = cluster.setup("a").start();
     a.log.expect("cannot use the database");
     a.log.expect("cannot connect to NATS at 127.0.0.1");
-    assert_has(&a.monitor("/health"), "503");
+    await_health(&mut a, "503");
     cluster.postgres.start_again();
     a.log.expect("which has the lobby");
     let _ann = a.guests(["ann"]);

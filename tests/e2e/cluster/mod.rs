@@ -5,13 +5,15 @@ mod faults;
 mod one_lobby;
 mod operating;
 
+use std::time::Instant;
+
 use ggz_board::{End, Verdict};
 use ggz_proto::lobby::{Code, LoginKind, Request};
 use ggz_test_postgres::Postgres;
 use ggz_tictactoe::protocol::Notice;
 
 use crate::reconnect::with_tictactoe;
-use crate::support::{Nats, Peer, Server, Setup, receive};
+use crate::support::{Nats, PATIENCE, Peer, Server, Setup, assert_has, receive};
 use crate::tictactoe::{play, skip_to};
 
 const ROOM: &str = "Tic-Tac-Toe";
@@ -112,6 +114,14 @@ fn play_on(players: &mut [Peer; 2], moves: usize) {
 fn send_move(player: &mut Peer, turn: usize) {
     skip_to(player, &Notice::YourTurn);
     player.channel().send(&ggz_tictactoe::protocol::Request::Move(SQUARES[turn])).unwrap();
+}
+
+/// A node's other threads log a fault before its loop, which answers this, has heard of it.
+#[track_caller]
+fn await_health(node: &mut Server, wanted: &str) {
+    let deadline = Instant::now() + PATIENCE;
+    while !node.monitor("/health").contains(wanted) && Instant::now() < deadline {}
+    assert_has(&node.monitor("/health"), wanted);
 }
 
 fn node_of_table(asked: &Server) -> String {

@@ -155,6 +155,8 @@ pub enum Language {
     Python,
     #[value(alias = "javascript")]
     Js,
+    /// A server and a client with a protocol of their own, on the C libraries
+    C,
 }
 
 #[derive(Debug, Args)]

@@ -22,54 +22,22 @@ const MAX_NAME_CHARS: usize = 32;
 /// The first room's file, the `GameType` of a room without a game, and the games that have always been bundled.
 pub const RESERVED_NAMES: [&str; 7] = ["entry", "none", "connectx", "hearts", "reversi", "spades", "tictactoe"];
 
+/// A new game's files, each after its name, and what its author does next.
+struct Project {
+    what: &'static str,
+    files: Vec<(String, String)>,
+    steps: Vec<&'static str>,
+}
+
 pub fn write(name: &str, language: Language, ggzdmod: Option<&str>) -> Result<()> {
     check_name(name)?;
     let folder = std::path::absolute(name)?;
     ensure!(folder.symlink_metadata().is_err(), "{} is there already", folder.display());
-
-    // The prefix keeps the package clear of names that cargo reserves, such as `test`.
-    let id = name.to_ascii_lowercase();
-    let package = format!("ggzd-{}", name.to_ascii_lowercase());
-    let (launch, steps, mut texts) = match language {
-        Language::Rust => {
-            let manifest = template!("rust/Cargo.toml.in")
-                .replace("@PACKAGE@", &package)
-                .replace("@GGZDMOD@", &dependency(ggzdmod)?);
-            let texts = vec![
-                ("Cargo.toml", manifest),
-                ("src/main.rs", template!("rust/main.rs").into()),
-                (".gitignore", "/target\n".into()),
-            ];
-            (format!("ExecutablePath = target/release/{package}"), &["cargo test", "cargo build --release"][..], texts)
-        }
-        Language::Python => {
-            let texts = vec![
-                ("game.py", template!("python/game.py").into()),
-                ("ggz.py", template!("python/ggz.py").into()),
-                ("test_game.py", template!("python/test_game.py").into()),
-                (".gitignore", "__pycache__/\n.venv/\n".into()),
-            ];
-            ("ExecutablePath = game.py\nInterface = rules".to_owned(), &["python3 -m unittest"][..], texts)
-        }
-        Language::Js => {
-            let texts = vec![
-                ("game.mjs", template!("js/game.mjs").into()),
-                ("ggz.mjs", template!("js/ggz.mjs").into()),
-                ("game.test.mjs", template!("js/game.test.mjs").into()),
-                (".gitignore", "node_modules/\n".into()),
-            ];
-            ("ExecutablePath = game.mjs\nInterface = rules".to_owned(), &["node --test"][..], texts)
-        }
-    };
-    let dsc = format!("{id}.dsc");
-    let room = format!("{id}.room");
-    texts.push((&dsc, template!("game.dsc.in").replace("@NAME@", name).replace("@LAUNCH@", &launch)));
-    texts.push(("help.txt", template!("help.txt").into()));
-    texts.push((&room, template!("game.room.in").replace("@NAME@", name)));
+    let project = Project::new(name, language, ggzdmod)?;
 
     let mut transaction = FileTransaction::default();
     transaction.put_folder(&folder, |draft| {
-        for (file, text) in &texts {
+        for (file, text) in &project.files {
             files::write_atomically(&draft.join(file), text.as_bytes())?;
             if text.starts_with("#!") {
                 fs::set_permissions(draft.join(file), Permissions::from_mode(0o755))?;
@@ -79,7 +47,7 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>) -> Result<()
     })?;
     transaction.commit();
 
-    say(format!("Wrote a guess-the-number game to {}. To test and play it:", folder.display()))?;
+    say(format!("Wrote {} to {}. To test and play it:", project.what, folder.display()))?;
     let (install, play) = match paths::server_config_file_if_present() {
         Some(_) => ("sudo ggz-config game install .    # for this machine's server", format!("ggz play {name} --bot")),
         None => {
@@ -87,15 +55,79 @@ pub fn write(name: &str, language: Language, ggzdmod: Option<&str>) -> Result<()
         }
     };
     say(format!("    cd {name}"))?;
-    for step in steps.iter().chain(&[
-        "ggz-config game check",
-        "ggz-config game dev    # every seat in a browser",
-        install,
-        &play,
-    ]) {
+    for step in project.steps.iter().chain(&[install, &play]) {
         say(format!("    {step}"))?;
     }
     Ok(())
+}
+
+impl Project {
+    fn new(name: &str, language: Language, ggzdmod: Option<&str>) -> Result<Self> {
+        Ok(match language {
+            Language::Rust => {
+                // The prefix keeps the package clear of names that cargo reserves, such as `test`.
+                let package = format!("ggzd-{}", name.to_ascii_lowercase());
+                let manifest = template!("rust/Cargo.toml.in")
+                    .replace("@PACKAGE@", &package)
+                    .replace("@GGZDMOD@", &dependency(ggzdmod)?);
+                let sources = [
+                    ("Cargo.toml", &*manifest),
+                    ("src/main.rs", template!("rust/main.rs")),
+                    (".gitignore", "/target\n"),
+                ];
+                let launch = format!("ExecutablePath = target/release/{package}");
+                Self::of_rules(name, &launch, &sources, &["cargo test", "cargo build --release"])
+            }
+            Language::Python => {
+                let sources = [
+                    ("game.py", template!("python/game.py")),
+                    ("ggz.py", template!("python/ggz.py")),
+                    ("test_game.py", template!("python/test_game.py")),
+                    (".gitignore", "__pycache__/\n.venv/\n"),
+                ];
+                Self::of_rules(name, "ExecutablePath = game.py\nInterface = rules", &sources, &["python3 -m unittest"])
+            }
+            Language::Js => {
+                let sources = [
+                    ("game.mjs", template!("js/game.mjs")),
+                    ("ggz.mjs", template!("js/ggz.mjs")),
+                    ("game.test.mjs", template!("js/game.test.mjs")),
+                    (".gitignore", "node_modules/\n"),
+                ];
+                Self::of_rules(name, "ExecutablePath = game.mjs\nInterface = rules", &sources, &["node --test"])
+            }
+            Language::C => Self::in_c(name),
+        })
+    }
+
+    fn of_rules(name: &str, launch: &str, sources: &[(&str, &str)], first_steps: &[&'static str]) -> Self {
+        let id = name.to_ascii_lowercase();
+        let mut files = owned(sources);
+        files.push((format!("{id}.dsc"), template!("game.dsc.in").replace("@NAME@", name).replace("@LAUNCH@", launch)));
+        files.push(("help.txt".into(), template!("help.txt").into()));
+        files.push((format!("{id}.room"), template!("game.room.in").replace("@NAME@", name)));
+        let steps =
+            [first_steps, &["ggz-config game check", "ggz-config game dev    # every seat in a browser"]].concat();
+        Self { what: "a guess-the-number game", files, steps }
+    }
+
+    fn in_c(name: &str) -> Self {
+        let mut files = owned(&[
+            ("protocol.h", template!("c/protocol.h")),
+            ("server.c", template!("c/server.c")),
+            ("client.c", template!("c/client.c")),
+            ("Makefile", template!("c/Makefile")),
+            (".gitignore", "/server\n/client\n"),
+        ]);
+        files.push((format!("{}.dsc", name.to_ascii_lowercase()), template!("c/game.dsc.in").replace("@NAME@", name)));
+        files.push(("module.dsc".into(), template!("c/module.dsc.in").replace("@NAME@", name)));
+        let steps = vec!["make    # it needs the package ggz-libs, or scripts/install-c-libraries from GGZ's source"];
+        Self { what: "a server and a client for Nim", files, steps }
+    }
+}
+
+fn owned(files: &[(&str, &str)]) -> Vec<(String, String)> {
+    files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect()
 }
 
 /// Refuses now a name with which the game could not be installed later.
@@ -106,7 +138,8 @@ fn check_name(name: &str) -> Result<()> {
         is_plain && name.len() <= MAX_NAME_CHARS,
         "a game's name is a letter and then letters, digits, - and _, up to {MAX_NAME_CHARS} in all"
     );
-    let is_taken = RESERVED_NAMES.iter().any(|each| each.eq_ignore_ascii_case(name));
+    // A client's description is module.dsc.
+    let is_taken = RESERVED_NAMES.iter().chain(&["module"]).any(|each| each.eq_ignore_ascii_case(name));
     ensure!(!is_taken, "ggzd already uses the name {name}; choose another");
     Ok(())
 }
