@@ -193,7 +193,8 @@ int ggz_list_compare_str(void *left, void *right);
 void *ggz_list_create_str(void *text);
 void ggz_list_destroy_str(void *text);
 
-/* ---- Settings, from a file of [Section] and Key = value lines. Letter case matters. */
+/* ---- Settings, from a file of [Section] and Key = value lines. Letter case matters, and a value is all the
+ * rest of its line, with any quotes and any #. */
 
 /* Files cannot be written, so only GGZ_CONF_RDONLY works. With GGZ_CONF_TRY, a failure is not logged. */
 typedef enum { GGZ_CONF_RDONLY = 1, GGZ_CONF_RDWR = 2, GGZ_CONF_CREATE = 4, GGZ_CONF_TRY = 8 } GGZConfType;

@@ -63,7 +63,8 @@ typedef enum {
     GGZDMOD_EVENT_SPECTATOR_SEAT,  /* GGZSeat */
     GGZDMOD_EVENT_PLAYER_DATA,     /* int: this seat's socket is readable, or has ended. It comes for as long as it is */
     GGZDMOD_EVENT_SPECTATOR_DATA,  /* int: the same for a spectator */
-    GGZDMOD_EVENT_ERROR            /* char: why ggzd is lost. DONE follows. Without a handler, the program exits with 255 */
+    GGZDMOD_EVENT_ERROR            /* char: why ggzd is lost. Without a handler, the program exits with 255. The state is
+                                      DONE next, of which STATE tells unless it was still CREATED */
 } GGZdModEvent;
 
 typedef void (*GGZdModHandler)(GGZdMod *mod, GGZdModEvent event, const void *data);

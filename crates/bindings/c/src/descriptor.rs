@@ -1,8 +1,20 @@
 //! Reading and writing a descriptor that the game owns. It may be of any kind, or not open at all.
 
 use std::ffi::c_int;
+use std::mem::MaybeUninit;
 
 use nix::errno::Errno;
+
+/// With its device, so that it is unique.
+pub type Inode = (libc::dev_t, libc::ino_t);
+
+/// There is none unless it is open.
+pub fn inode(fd: c_int) -> Option<Inode> {
+    let mut status = MaybeUninit::uninit();
+    // SAFETY: there is room for the status, which is filled in if the call succeeds.
+    let status = unsafe { (libc::fstat(fd, status.as_mut_ptr()) == 0).then(|| status.assume_init()) }?;
+    Some((status.st_dev, status.st_ino))
+}
 
 /// Reads once.
 pub fn read(fd: c_int, buffer: &mut [u8]) -> Result<usize, Errno> {
@@ -45,13 +57,13 @@ pub fn close(fd: c_int) -> Result<(), Errno> {
     Errno::result(unsafe { libc::close(fd) }).map(drop)
 }
 
-/// What `poll` says of reading each of `fds`. A signal ends the wait, with nothing to say.
-pub fn poll(fds: &[c_int], may_wait: bool) -> Result<Vec<libc::pollfd>, Errno> {
+/// Those of `fds` that a read would not wait for. A signal ends the wait, with none.
+pub fn readable(fds: &[c_int], may_wait: bool) -> Result<Vec<c_int>, Errno> {
     let mut polled: Vec<_> = fds.iter().map(|&fd| libc::pollfd { fd, events: libc::POLLIN, revents: 0 }).collect();
     let timeout = if may_wait { -1 } else { 0 };
     // SAFETY: the array has that length.
     match Errno::result(unsafe { libc::poll(polled.as_mut_ptr(), polled.len() as libc::nfds_t, timeout) }) {
-        Ok(_) | Err(Errno::EINTR) => Ok(polled),
+        Ok(_) | Err(Errno::EINTR) => Ok(polled.iter().filter(|each| each.revents != 0).map(|each| each.fd).collect()),
         Err(errno) => Err(errno),
     }
 }

@@ -103,6 +103,15 @@ impl Text {
         self.get().map_or(&[], CStr::to_bytes)
     }
 
+    /// Reads no more than this many bytes, so those need have no NUL.
+    pub fn at_most(&self, count: usize) -> &[u8] {
+        if self.0.is_null() {
+            return &[];
+        }
+        // SAFETY: `strnlen` has just read that many.
+        unsafe { slice::from_raw_parts(self.0.cast(), libc::strnlen(self.0, count)) }
+    }
+
     pub fn lossy(&self) -> Option<Cow<'_, str>> {
         self.get().map(CStr::to_string_lossy)
     }

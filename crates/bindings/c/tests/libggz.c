@@ -50,6 +50,8 @@ static void strings_may_be_null_and_are_cut_to_fit(void)
     CHECK(strcmp(built, "a 1") == 0 && ggz_free(built) == 0);
     CHECK(memcmp(ggz_strncpy(buffer, "hello", 3), "he\0xx", 5) == 0 && *ggz_strncpy(buffer, "a", 0) == 'h');
     CHECK(*ggz_strncpy(buffer, NULL, 3) == 0 && ggz_strncpy(NULL, "a", 3) == NULL);
+    char *without_nul = memset(ggz_malloc(2), 'y', 2);
+    CHECK(strcmp(ggz_strncpy(buffer, without_nul, 3), "yy") == 0 && ggz_free(without_nul) == 0);
     CHECK(ggz_strcmp(NULL, "") < 0 && ggz_strcmp("b", "a") > 0 && ggz_strcmp(NULL, NULL) == 0);
     CHECK(ggz_strcasecmp("Ab", "aB") == 0 && ggz_strcasecmp("a", NULL) > 0);
     CHECK(ggz_string_to_seattype(ggz_seattype_to_string(GGZ_SEAT_BOT)) == GGZ_SEAT_BOT);
@@ -254,11 +256,11 @@ static void settings_are_read_however_they_were_saved(void)
 {
     char path[] = "settings-XXXXXX";
     int fd = mkstemp(path);
-    SEND(fd, "\xef\xbb\xbf[Bot]\r\n# Name = no\r\nstray\r\nName = \"A\\n\" = b \r\nLevel = 1\r\n[Bot]\r\nLevel=2");
+    SEND(fd, "\xef\xbb\xbf[Bot] # a\r\n# Name = no\r\nstray\r\n= 1\r\nName = \"A\\n\" = b\\ \r\nLevel = 1\r\n[B\r\n[Bot]\r\nLevel=2");
     int file = ggz_conf_parse(path, GGZ_CONF_RDONLY);
     char *name = ggz_conf_read_string(file, "Bot", "Name", NULL), *other = ggz_conf_read_string(9, NULL, NULL, "x");
     note("%s|%s|%d|%d", name, other, ggz_conf_read_int(file, "Bot", "Level", 0), ggz_conf_read_int(file, "Bot", "Name", 7));
-    HEARD("\"A\\n\" = b|x|2|7");
+    HEARD("\"A\\n\" = b\\|x|2|7");
     CHECK(ggz_free(name) == 0 && ggz_free(other) == 0);
     ggz_conf_close(file);
     CHECK(ggz_conf_read_string(file, "Bot", "Name", NULL) == NULL);

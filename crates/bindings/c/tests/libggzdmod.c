@@ -166,8 +166,31 @@ static void a_handler_may_free_the_object(void)
 static void a_channel_that_the_game_has_closed_is_forgotten(void)
 {
     launch_and_seat_ann();
-    close(ggzdmod_get_seat(mod, 0).fd);
+    int fd = ggzdmod_get_seat(mod, 0).fd;
+    CHECK(dup2(open("/dev/null", O_RDONLY), fd) == fd);
     CHECK(ggzdmod_dispatch(mod) == 0 && ggzdmod_get_seat(mod, 0).fd == -1);
+    ggzdmod_free(mod);
+    CHECK(is_open(fd));
+}
+
+static void read_both(GGZdMod *source, GGZdModEvent event, const void *data)
+{
+    on_event(source, event, data);
+    EXPECT(ggzdmod_get_seat(source, 0).fd, "x");
+    EXPECT(ggzdmod_get_seat(source, 1).fd, "y");
+}
+
+static void a_channel_that_another_handler_has_read_is_not_told_of(void)
+{
+    int ann = launch_and_seat_ann();
+    SEND(ggzd, INT("\1") INT("\1") INT("\3") INT("\4") "bob\0");
+    int bob = pass_channel(ggzd);
+    CHECK(ggzdmod_dispatch(mod) == 1);
+    SEND(ann, "x");
+    SEND(bob, "y");
+    ggzdmod_set_handler(mod, GGZDMOD_EVENT_PLAYER_DATA, read_both);
+    CHECK(ggzdmod_dispatch(mod) == 1);
+    HEARD("1: 1 2 AI -;7: 0;");
     ggzdmod_free(mod);
 }
 
@@ -198,6 +221,7 @@ int main(void)
     RUN(a_change_of_state_in_its_handler_keeps_the_order);
     RUN(a_handler_may_free_the_object);
     RUN(a_channel_that_the_game_has_closed_is_forgotten);
+    RUN(a_channel_that_another_handler_has_read_is_not_told_of);
     RUN(garbage_from_ggzd_is_an_error);
     RUN(an_end_inside_the_launch_ends_the_loop);
     return 0;

@@ -29,7 +29,10 @@ static void on_event(GGZMod *source, GGZModEvent event, const void *data)
     const GGZChat *chat = data;
     note("%d:", event);
     switch (event) {
-    case GGZMOD_EVENT_STATE: note(" %d", numbers[0]); break;
+    case GGZMOD_EVENT_STATE:
+        CHECK(ggzmod_get_state(source) != GGZMOD_STATE_WAITING || ggzmod_get_server_fd(source) >= 0);
+        note(" %d", numbers[0]);
+        break;
     case GGZMOD_EVENT_SERVER: CHECK(numbers[0] == ggzmod_get_server_fd(source)); break;
     case GGZMOD_EVENT_PLAYER: note(" %d %d", numbers[0], numbers[1]); break;
     case GGZMOD_EVENT_SEAT: note(" %u %d %s", seat->num, seat->type, or_none(seat->name)); break;

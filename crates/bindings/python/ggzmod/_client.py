@@ -73,6 +73,7 @@ _SIGNATURES: dict[str, Signature] = {
     "get_num_spectator_seats": (c_int, []),
     "get_player": (c_char_p, [POINTER(c_int)] * 2),
     "get_seat": (CSeat, [c_int]),
+    "get_server_fd": (c_int, []),
     "get_spectator_seat": (CSpectator, [c_int]),
     "get_state": (c_int, []),
     "player_request_info": (c_int, [c_int]),
@@ -110,7 +111,7 @@ class Client:
         return bool(self._native.call("set_state", state) == 0)
 
     def send(self, message: Writer) -> None:
-        """To the game's server, from `on_server` on."""
+        """To the game's server, once the state is WAITING."""
         if self._channel is None:
             raise ConnectionError("there is no channel to the game's server yet")
         self._channel.send(message)

@@ -99,11 +99,13 @@ class Session(Generic[Notice]):
 
     def _hear(self, event: int, data: int) -> None:
         game, client = self.game, self.client
+        # The state changes first, and from then on the game may send.
+        if client._channel is None and (fd := self._native.call("get_server_fd")) >= 0:
+            client._channel = Channel(fd, game.framing)
         match _Event(event):
             case _Event.STATE:
                 game.on_state(client, State(int_at(data)))
             case _Event.SERVER:
-                client._channel = Channel(int_at(data), game.framing)
                 game.on_server(client)
             case _Event.PLAYER:
                 game.on_player(client)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TypeVar
 
-from . import DecodeError, Framing, Inbox, Reader, Writer
+from . import MAX_MESSAGE, DecodeError, Framing, Inbox, Reader, Writer
 
 T = TypeVar("T")
 
@@ -50,7 +50,7 @@ class Channel:
     def receive(self, decode: Callable[[Reader], T]) -> Iterator[T | DecodeError]:
         """Reads once, and gives each message that is then whole, or why it is none."""
         try:
-            data = self.socket.recv(4096, socket.MSG_DONTWAIT)
+            data = self.socket.recv(MAX_MESSAGE, socket.MSG_DONTWAIT)
         except BlockingIOError:
             return
         except OSError:

@@ -46,12 +46,13 @@ class Native:
         """`on_event` gets each event's number, and the address of its data."""
 
         def handle(_: int, event: int, data: int) -> None:
-            if self._raised:
-                return
+            # The events after an exception are not lost to a game that catches it, and the first is the one raised.
+            earlier, self._raised = self._raised, None
             try:
                 on_event(event, data)
             except BaseException as error:  # noqa: BLE001
-                self._raised = error
+                earlier = earlier or error
+            self._raised = earlier
 
         # C has only its address.
         self._handler = _Handler(handle)

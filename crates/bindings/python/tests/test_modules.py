@@ -132,7 +132,7 @@ class Tables(unittest.TestCase):
         self.assert_heard(game, ("on_state", ggzmod.State.CREATED), ("on_state", ggzmod.State.CONNECTED), ("on_server",))
         self.assertEqual((client.name, client.place), ("ann", None))
 
-        server.sendall(Writer().int(5).framed(Framing.DIO))
+        server.sendall(Writer().int(5).bytes(bytes(9000)).framed(Framing.DIO))
         core.sendall(bare(3, "ann", 0, 0, 4, 0, 3, "ann", 7, 1, 0, 1, 0, 1, 2, 3, 4, 5, 6, 7, 5, 0, "cy", 6, "cy", "hi"))
         core.sendall(bare(8, 1, 0, "Ann", "", "", 9, 2, "ann", 1, 9, "cy", 2, 8))
         session.dispatch(None)
@@ -149,6 +149,11 @@ class Tables(unittest.TestCase):
         )
         self.assertEqual(client.stats(client.place), ggzmod.Stats(ggzmod.Record(1, 2, 3, 4), None, 6, None))
         self.assertEqual((client.seats, client.spectators), ([Seat(SeatType.PLAYER, "ann")], {0: "cy"}))
+
+        game.on_chat = lambda *_: 1 / 0
+        core.sendall(bare(6, "cy", "hi", 5, 0, ""))
+        self.assertRaises(ZeroDivisionError, session.dispatch, None)
+        self.assert_heard(game, ("on_spectator", 0, "cy"))
 
         core.recv(99)
         client.chat("yes"), client.request_sit(), client.send(Writer().char(1))

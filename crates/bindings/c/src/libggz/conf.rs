@@ -1,5 +1,6 @@
 //! Reading a game's own files of `[Section]` and `Key = value` lines.
 
+use std::collections::BTreeMap;
 use std::ffi::{OsStr, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -7,7 +8,6 @@ use std::ptr;
 use std::sync::Mutex;
 
 use ggz_conf::Source;
-use ini::{Ini, ParseOption};
 
 use super::{debug, lock, memory};
 use crate::ffi::{FAILED, Text, to_int};
@@ -15,27 +15,32 @@ use crate::ffi::{FAILED, Text, to_int};
 const READ_ONLY: c_int = 0x01;
 const TRY: c_int = 0x08;
 
-/// By their handles. One that is closed leaves a gap.
-static FILES: Mutex<Vec<Option<Ini>>> = Mutex::new(Vec::new());
+/// The values, by section and key. Of two equal keys the last counts.
+type Settings = BTreeMap<(String, String), String>;
 
-fn parse(path: &Path, options: c_int) -> Result<Ini, String> {
+/// By their handles. One that is closed leaves a gap.
+static FILES: Mutex<Vec<Option<Settings>>> = Mutex::new(Vec::new());
+
+/// A value is taken as it stands. The crates for such files would take `:` for `=`, and a last `\` for a line that goes on.
+fn parse(path: &Path, options: c_int) -> Result<Settings, String> {
     if options & !TRY != READ_ONLY {
         return Err("this libggz opens a file only with GGZ_CONF_RDONLY".into());
     }
+    let (mut settings, mut section) = (Settings::new(), "");
     let lines = Source::open(path).map_err(|error| error.to_string())?.lines();
-    // Any other line would run into the next one's key.
-    let is_usable = |line: &&str| line.starts_with('[') || line.contains('=');
-    let usable: Vec<&str> = lines.iter().map(|line| line.trim()).filter(is_usable).collect();
-    let verbatim = ParseOption { enabled_quote: false, enabled_escape: false, ..ParseOption::default() };
-    Ini::load_from_str_opt(&usable.join("\n"), verbatim).map_err(|error| error.msg.into_owned())
+    for line in lines.iter().map(|line| line.trim()).filter(|line| !line.starts_with(['#', ';'])) {
+        if let Some(header) = line.strip_prefix('[') {
+            section = header.split(']').next().unwrap_or_default().trim();
+        } else if let Some((key, value)) = line.split_once('=') {
+            settings.insert((section.to_owned(), key.trim().to_owned()), value.trim().to_owned());
+        }
+    }
+    Ok(settings)
 }
 
-/// Of two equal keys the last counts.
 fn value(handle: c_int, section: &Text, key: &Text) -> Option<String> {
-    let (files, key) = (lock(&FILES), key.lossy()?);
-    let file = files.get(usize::try_from(handle).ok()?)?.as_ref()?;
-    let values = file.section_all(Some(section.lossy()?)).flat_map(|section| section.get_all(&key));
-    values.last().map(str::to_owned)
+    let name = (section.lossy()?.into_owned(), key.lossy()?.into_owned());
+    lock(&FILES).get(usize::try_from(handle).ok()?)?.as_ref()?.get(&name).cloned()
 }
 
 #[unsafe(no_mangle)]

@@ -9,7 +9,7 @@ const SEAT_TYPES: [&CStr; 6] = [c"none", c"open", c"bot", c"player", c"reserved"
 #[unsafe(no_mangle)]
 extern "C" fn ggz_strncpy(buffer: Out<u8>, text: Text, size: usize) -> *mut u8 {
     // SAFETY: the header asks for a buffer of that size.
-    unsafe { buffer.fill(size, &text.bytes()[..text.bytes().len().min(size.saturating_sub(1))]) };
+    unsafe { buffer.fill(size, text.at_most(size.saturating_sub(1))) };
     buffer.into_raw()
 }
 

@@ -31,9 +31,15 @@ pub struct Occupant {
     /// A spectator's place has none.
     pub seat: Option<Seat>,
     name: Option<CString>,
-    /// It is only a number, since games close their channels at will.
-    fd: c_int,
+    channel: Option<Channel>,
     pub player_data: *mut c_void,
+}
+
+/// A game may close this, and its number may then be anything else's. So it is known by its inode.
+#[derive(Clone, Copy)]
+struct Channel {
+    fd: c_int,
+    inode: Option<descriptor::Inode>,
 }
 
 #[derive(Default)]
@@ -51,8 +57,19 @@ impl CSeat {
     }
 }
 
+impl Channel {
+    fn of(socket: OwnedFd) -> Self {
+        let fd = socket.into_raw_fd();
+        Self { fd, inode: descriptor::inode(fd) }
+    }
+
+    fn is_open(&self) -> bool {
+        descriptor::inode(self.fd) == self.inode
+    }
+}
+
 impl Occupant {
-    const NOBODY: Self = Self { seat: None, name: None, fd: NO_CHANNEL, player_data: ptr::null_mut() };
+    const NOBODY: Self = Self { seat: None, name: None, channel: None, player_data: ptr::null_mut() };
 
     pub fn in_seat(seat: Seat, channel: Option<OwnedFd>) -> Self {
         let seat = if seat == Seat::Bot(String::new()) { Seat::Bot(UNNAMED_BOT.into()) } else { seat };
@@ -61,7 +78,7 @@ impl Occupant {
 
     /// With an empty name it is nobody.
     pub fn watching(name: &str, channel: Option<OwnedFd>) -> Self {
-        Self { name: optional_c_string(name), fd: channel.map_or(NO_CHANNEL, IntoRawFd::into_raw_fd), ..Self::NOBODY }
+        Self { name: optional_c_string(name), channel: channel.map(Channel::of), ..Self::NOBODY }
     }
 
     pub fn is_person(&self) -> bool {
@@ -75,15 +92,15 @@ impl Occupant {
             number: number as c_uint,
             kind,
             name: pointer_to(self.name.as_ref()),
-            fd: self.fd,
+            fd: self.channel.map_or(NO_CHANNEL, |channel| channel.fd),
             player_data: self.player_data,
         }
     }
 
     fn close_channel(&self) {
-        if self.fd != NO_CHANNEL {
-            // The game may have closed it already.
-            let _ = descriptor::close(self.fd);
+        if let Some(channel) = self.channel.filter(Channel::is_open) {
+            // It is closed even if this fails.
+            let _ = descriptor::close(channel.fd);
         }
     }
 }
@@ -103,6 +120,7 @@ impl Seating {
 
     /// Gives what was there, whose channel is closed.
     pub fn replace(&mut self, place: Place, new: Occupant) -> Occupant {
+        self.forget_closed_channels();
         let (row, vacant): (_, fn() -> Occupant) = match place {
             Place::Seat(_) => (&mut self.seats, open_seat),
             Place::Spectator(_) => (&mut self.spectators, || Occupant::NOBODY),
@@ -117,29 +135,32 @@ impl Seating {
     pub fn reseat(&mut self, from: Place, to: Place, is_playing: bool) -> Option<[Occupant; 2]> {
         let person = self.get(from).filter(|occupant| occupant.is_person())?;
         let name = person.name.as_deref().unwrap_or_default().to_string_lossy().into_owned();
-        let fd = std::mem::replace(&mut person.fd, NO_CHANNEL);
+        let channel = person.channel.take();
         let player_data = std::mem::take(&mut person.player_data);
         let left_behind = match from {
             Place::Seat(_) if is_playing => Occupant::in_seat(Seat::Abandoned(name.clone()), None),
             Place::Seat(_) => open_seat(),
             Place::Spectator(_) => Occupant::NOBODY,
         };
-        let moved =
-            Occupant { name: optional_c_string(&name), seat: to.seat().map(|_| Seat::Player(name)), fd, player_data };
+        let moved = Occupant {
+            name: optional_c_string(&name),
+            seat: to.seat().map(|_| Seat::Player(name)),
+            channel,
+            player_data,
+        };
         Some([self.replace(from, left_behind), self.replace(to, moved)])
     }
 
     /// Players in order, and then spectators.
     pub fn channels(&self) -> impl Iterator<Item = (Place, c_int)> {
-        let players = self.seats.iter().enumerate().map(|(number, each)| (Place::Seat(number), each.fd));
-        let spectators = self.spectators.iter().enumerate().map(|(number, each)| (Place::Spectator(number), each.fd));
-        players.chain(spectators).filter(|&(_, fd)| fd != NO_CHANNEL)
+        let players = self.seats.iter().enumerate().map(|(number, each)| (Place::Seat(number), each));
+        let spectators = self.spectators.iter().enumerate().map(|(number, each)| (Place::Spectator(number), each));
+        players.chain(spectators).filter_map(|(place, occupant)| Some((place, occupant.channel?.fd)))
     }
 
-    /// For one that the game has closed, and whose number may soon be another's.
-    pub fn forget_channel(&mut self, place: Place) {
-        if let Some(occupant) = self.get(place) {
-            occupant.fd = NO_CHANNEL;
+    pub fn forget_closed_channels(&mut self) {
+        for occupant in self.seats.iter_mut().chain(&mut self.spectators) {
+            occupant.channel = occupant.channel.filter(Channel::is_open);
         }
     }
 

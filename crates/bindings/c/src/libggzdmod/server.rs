@@ -112,12 +112,12 @@ impl Server {
     }
 
     fn handle_events(self: &Rc<Self>, control: c_int, may_wait: bool) -> Result<usize, Error> {
+        self.seating.borrow_mut().forget_closed_channels();
         let mut fds = vec![control];
         fds.extend(self.seating.borrow().channels().filter(|&(place, _)| self.watches(place)).map(|(_, fd)| fd));
-        let polled = descriptor::poll(&fds, may_wait).map_err(io::Error::from)?;
         let mut handled = 0;
-        for ready in polled.iter().filter(|each| each.revents != 0) {
-            let has_acted = if ready.fd == control { self.obey_next()? } else { self.tell_of_channel(ready) };
+        for fd in descriptor::readable(&fds, may_wait).map_err(io::Error::from)? {
+            let has_acted = if fd == control { self.obey_next()? } else { self.tell_of_channel(fd) };
             handled += usize::from(has_acted);
         }
         Ok(handled)
@@ -127,15 +127,13 @@ impl Server {
         self.handlers[data_event(place) as usize].get().is_some() && self.state.get() != TableState::Done
     }
 
-    fn tell_of_channel(self: &Rc<Self>, ready: &libc::pollfd) -> bool {
-        // Its person may have moved or gone in this round.
-        let found = self.seating.borrow().channels().find(|&(_, fd)| fd == ready.fd);
+    fn tell_of_channel(self: &Rc<Self>, fd: c_int) -> bool {
+        // Since the round began, its person may have moved or gone, and a handler may have read it or closed it.
+        self.seating.borrow_mut().forget_closed_channels();
+        let found = self.seating.borrow().channels().find(|&(_, each)| each == fd);
         let Some((place, _)) = found.filter(|&(place, _)| self.watches(place)) else { return false };
-        if ready.revents & libc::POLLNVAL != 0 {
-            self.seating.borrow_mut().forget_channel(place);
-            return false;
-        }
-        self.fire(data_event(place), &to_int(place.number()))
+        let is_readable = descriptor::readable(&[fd], false).is_ok_and(|fds| !fds.is_empty());
+        is_readable && self.fire(data_event(place), &to_int(place.number()))
     }
 
     fn obey_next(self: &Rc<Self>) -> Result<bool, Error> {

@@ -81,6 +81,10 @@ impl Game {
                 Some(Ok(None)) => return true,
                 // The game's own changes make no event.
                 Some(Ok(Some(ggzmod::Event::State(State::Done)))) => Error::Closed,
+                Some(Ok(Some(ggzmod::Event::Channel(channel)))) => {
+                    self.tell_of_channel(OwnedFd::from(channel).into_raw_fd());
+                    continue;
+                }
                 Some(Ok(Some(event))) => {
                     self.tell_of_state();
                     self.tell_of(event);
@@ -104,11 +108,6 @@ impl Game {
 
     fn tell_of(self: &Rc<Self>, event: ggzmod::Event) {
         match event {
-            ggzmod::Event::Channel(channel) => {
-                let fd = OwnedFd::from(channel).into_raw_fd();
-                self.channel.set(Some(fd));
-                self.fire(Event::Server, &fd);
-            }
             ggzmod::Event::Player => self.tell_of_player(),
             ggzmod::Event::Seat(number) => self.tell_of_seat(number),
             ggzmod::Event::Spectator(number) => self.tell_of_spectator(number),
@@ -121,6 +120,13 @@ impl Game {
             ggzmod::Event::Rankings(rankings) => self.tell_of_rankings(&rankings),
             _ => {}
         }
+    }
+
+    /// Games start to play as they get it, for which they must be waiting.
+    fn tell_of_channel(self: &Rc<Self>, fd: c_int) {
+        self.channel.set(Some(fd));
+        self.tell_of_state();
+        self.fire(Event::Server, &fd);
     }
 
     fn tell_of_player(self: &Rc<Self>) {
