@@ -304,3 +304,22 @@ fn a_game_that_is_started_again_does_not_hear_the_answer_to_the_commit_that_it_c
     let heard: Vec<ToGame> = iter::repeat_with(|| successor.next()).take_while(|it| *it != ToGame::StateAck).collect();
     assert!(!heard.contains(&ToGame::Committed), "{heard:?}");
 }
+
+#[test]
+#[ignore = "needs PostgreSQL and NATS"]
+fn a_game_with_files_of_its_own_goes_on_at_their_node_even_if_that_is_full() {
+    let cluster = Cluster::start();
+    let [_a, mut b] = cluster.nodes(["a", "b"]);
+    let mut hosts = b.guests(["ann", "bob"]);
+    let _games = [0, 1].map(|number| {
+        let mut game = b.table(&mut hosts[number], &["open"]);
+        game.send(&FromGame::Savegame(format!("own-{number}")));
+        game.set_state(TableState::Playing);
+        game
+    });
+    b.home.edit("ggzd.conf", "Lease = 4", "Lease = 4\nNodeTables = 1");
+    b.crash_and_restart(Server::COMMAND);
+    let mut restored = [b.puppet(), b.puppet()].map(|game| game.launch.savegame.unwrap());
+    restored.sort();
+    assert_eq!(restored, ["own-0", "own-1"]);
+}

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use ggz_conf::{GameDescription, Limit};
 use ggz_proto::Seat;
+use ggz_proto::control::MANAGED_SAVEGAME_SUFFIX;
 use ggz_proto::lobby::{Action, Code, Permissions, TablePlan};
 use ggz_proto::text::truncated;
 use ggz_records::TableKey;
@@ -155,8 +156,11 @@ impl Lobby {
             phase: Phase::Starting(started_for),
             names: Box::default(),
         };
+        // In a cluster, a game with files of its own waits for their node, and nobody must sit down meanwhile.
+        let may_wait = self.cx.config.cluster.is_some()
+            && savegame.as_ref().is_some_and(|name| !name.ends_with(MANAGED_SAVEGAME_SUFFIX));
         let start = TableStart { game, arguments: table.arguments.clone(), seats, savegame, launcher };
-        let (is_listed_at_once, is_slow) = (table.is_restored_at_once(), table.matches.is_slow());
+        let (is_listed_at_once, is_slow) = (table.is_restored_at_once() && !may_wait, table.matches.is_slow());
         self.tables.add(table);
         self.keep_restored_seats(key);
         self.rooms[room].add_starting_table();

@@ -151,7 +151,10 @@ impl Hub {
                 Event::Disconnected(global(id))
             }
             Up::FromGame(key, _) | Up::GameEnded(key) if self.placements.node_of(key) != Some(from) => return,
-            Up::FromGame(key, message) => Event::FromGame(key, message),
+            Up::FromGame(key, message) => {
+                self.placements.note_heard_from(key);
+                Event::FromGame(key, message)
+            }
             Up::GameEnded(key) => {
                 self.placements.note_game_has_ended(key, true, &mut self.members);
                 Event::GameEnded(key)
@@ -227,7 +230,7 @@ impl Hub {
                 }
             }
             Effect::Work(id, Job::SaveTable(table)) => {
-                let node = self.node_of_table(table.key).map(str::to_owned);
+                let node = self.placements.home_of(table.key).or(self.node_of_table(table.key)).map(str::to_owned);
                 return Some(Effect::Work(id, Job::SaveTable(SavedTable { node, ..table })));
             }
             Effect::ResumeSession(_) | Effect::ResumeTable(_) | Effect::Work(..) => return Some(effect),

@@ -23,7 +23,8 @@ pub struct Placements {
     placed: FxHashMap<TableKey, Placement>,
     waiting: FxHashMap<TableKey, Start>,
     deadlines: Timers<TableKey>,
-    /// The names of the nodes that restored tables were on, until they are placed.
+    /// The names of the nodes that restored tables were on, until their games have been heard from. One whose game
+    /// does not commit fails elsewhere, and must still be stored with the node that has its savegame.
     homes: FxHashMap<TableKey, String>,
     /// The nodes that had a lease as the lobby started, and have not said hello yet.
     expected: Vec<String>,
@@ -70,9 +71,9 @@ impl Placements {
     ) -> Placed {
         let home = self.homes.get(&key);
         let is_home_here = home.is_some_and(|home| find_by_name(members, home).is_some());
-        if let Some(savegame) = start.savegame.as_ref().filter(|_| !is_home_here) {
+        if start.savegame.is_some() && !is_home_here {
             // A game's own files are at its home alone. If that does not come, the table stays stored for the next lobby.
-            let has_own_files = !savegame.ends_with(MANAGED_SAVEGAME_SUFFIX);
+            let has_own_files = has_own_files(&start);
             if has_own_files || follows_players || home.is_some_and(|home| self.expected.contains(home)) {
                 if !has_own_files {
                     self.deadlines.set(key, Instant::now() + WAITS_FOR);
@@ -103,6 +104,10 @@ impl Placements {
         self.waiting.keys().copied().filter(|&key| self.home_of(key) == Some(name)).collect()
     }
 
+    pub fn note_heard_from(&mut self, key: TableKey) {
+        self.homes.remove(&key);
+    }
+
     /// Says whether the table had been waiting, and so has no node to tell of its game's end.
     pub fn note_stopped(&mut self, key: TableKey, members: &mut Members) -> bool {
         self.update(key, members, |placement| placement.is_stopped = true);
@@ -120,18 +125,25 @@ impl Placements {
             self.placed.extract_if(|_, placement| placement.node == epoch).map(|(key, _)| key).collect();
         keys.sort_unstable();
         // It may be back at once, as after a restart or a gap.
-        self.homes.extend(keys.iter().map(|&key| (key, name.to_owned())));
+        for &key in &keys {
+            self.homes.entry(key).or_insert_with(|| name.to_owned());
+        }
         keys
     }
 
     /// For the tables of a node that has gone which have not been restored.
     pub fn forget_unused_homes(&mut self) {
-        self.homes.retain(|key, _| self.waiting.contains_key(key));
+        self.homes.retain(|key, _| self.waiting.contains_key(key) || self.placed.contains_key(key));
     }
 
     fn place_now(&mut self, key: TableKey, start: Start, near: Option<Epoch>, members: &mut Members) -> Placed {
-        let home = self.homes.remove(&key).and_then(|home| find_by_name(members, &home));
-        let Some(node) = choose(members, &start, [home, near]) else { return Placed::Nowhere };
+        let home = self.homes.get(&key).and_then(|home| find_by_name(members, home));
+        let chosen = if has_own_files(&start) {
+            home.filter(|home| members.get(home).is_some_and(|member| member.differences.allow(&start.game)))
+        } else {
+            choose(members, &start, [home, near])
+        };
+        let Some(node) = chosen else { return Placed::Nowhere };
         members.entry(node).and_modify(|member| member.tables += 1);
         self.placed.insert(key, Placement { node, is_stopped: false, game_has_ended: false });
         Placed::At(node, start)
@@ -143,8 +155,13 @@ impl Placements {
         if placement.is_stopped && placement.game_has_ended {
             members.entry(placement.node).and_modify(|member| member.tables -= 1);
             self.placed.remove(&key);
+            self.homes.remove(&key);
         }
     }
+}
+
+fn has_own_files(start: &Start) -> bool {
+    start.savegame.as_ref().is_some_and(|savegame| !savegame.ends_with(MANAGED_SAVEGAME_SUFFIX))
 }
 
 fn find_by_name(members: &Members, name: &str) -> Option<Epoch> {
